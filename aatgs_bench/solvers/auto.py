@@ -1,0 +1,3 @@
+from .aatgs import AATGS
+class Auto(AATGS):
+    name = "auto"

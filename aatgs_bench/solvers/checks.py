@@ -1,0 +1,56 @@
+"""Checks of the arguments of the methods and of `solve`."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+
+class ParameterError(ValueError):
+    """An argument that makes no sense. `parameter` is its name."""
+
+    def __init__(self, parameter: str, expected: str, value: object) -> None:
+        super().__init__(parameter, expected, value)
+        self.parameter = parameter
+
+    def __str__(self) -> str:
+        return "{} must be {}, not {!r}".format(*self.args)
+
+
+def _is_real(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    """A whole number; 1e3 is one."""
+    if not (_is_real(value) and (isinstance(value, Integral) or float(value).is_integer()) and value >= least):
+        raise ParameterError(name, f"a whole number of at least {least}", value)
+    return int(value)
+
+
+def length(name: str, value: Any) -> int | None:
+    """A window or restart length. None and infinity both mean no limit."""
+    return None if value is None or (_is_real(value) and value == math.inf) else whole(name, value, 1)
+
+
+def threshold(name: str, value: Any) -> float:
+    if not (_is_real(value) and value > 0):
+        raise ParameterError(name, "a positive number or inf", value)
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if not (_is_real(value) and 0 < value < math.inf):
+        raise ParameterError(name, "a finite, positive number", value)
+    return float(value)
+
+
+def tolerance(name: str, value: Any) -> float:
+    if not (_is_real(value) and 0 <= value < math.inf):
+        raise ParameterError(name, "a finite number, zero or more", value)
+    return float(value)
+
+
+def nonzero(name: str, value: Any) -> float:
+    if not (_is_real(value) and 0 < abs(value) < math.inf):
+        raise ParameterError(name, "a finite real number other than zero", value)
+    return float(value)

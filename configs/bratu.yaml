@@ -1,0 +1,3 @@
+problem: bratu
+methods:
+  - AATGS[3,-]
