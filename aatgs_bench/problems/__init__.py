@@ -1,0 +1,1 @@
+"""The problems that a config can name. `registry` lists them."""

@@ -1,0 +1,1 @@
+"""Data sets, and the formats that users bring them in."""

@@ -1,0 +1,62 @@
+"""Relaxing a Lennard-Jones cluster: section 4.3 of the paper."""
+
+from itertools import product
+
+import numpy as np
+from pydantic import Field
+
+from ..jit import kernel
+from ..solvers.arrays import Array
+from .objective import Objective
+from .problem import Problem
+from .spec import Inputs, ProblemSpec
+
+LATTICE_CONSTANT = 2 ** (2 / 3)  # puts nearest neighbours at the minimum of the pair potential
+FCC_CELL = np.array([[0, 0, 0], [0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5]])
+
+
+class LennardJones(ProblemSpec):
+    """The nearest minimum of a Lennard-Jones cluster's energy, from a randomly perturbed FCC lattice.
+
+    E = Σ 4 (r⁻¹² - r⁻⁶) over all pairs, and f = -∇E.
+    """
+
+    name = "lennard_jones"
+    beta = 1.5e-4
+
+    cells: int = Field(3, ge=1, description="unit cells a side, of four atoms each")
+    perturbation: float = Field(0.1, ge=0, description="each coordinate moves uniformly within ± this")
+
+    def unknowns(self, inputs: Inputs) -> int:
+        return 12 * self.cells**3
+
+    def build(self, seed: int, inputs: Inputs) -> Problem:
+        corners = np.array(list(product(range(self.cells), repeat=3)))
+        lattice = LATTICE_CONSTANT * (corners[:, None] + FCC_CELL).ravel()
+        start = lattice + np.random.default_rng(seed).uniform(-self.perturbation, self.perturbation, lattice.size)
+        energy = Objective(_energy_and_forces)
+        fields = {"start": lambda x: start.reshape(-1, 3), "end": lambda x: x.reshape(-1, 3)}
+        return Problem(energy.descent, start, {"energy": energy.value}, fields=fields)
+
+
+@kernel
+def _energy_and_forces(positions: Array) -> tuple[float, Array]:
+    # A coordinate a row, so that the loop over the partners of an atom vectorises.
+    x, y, z = positions[0::3].copy(), positions[1::3].copy(), positions[2::3].copy()
+    forces = np.zeros((3, x.size))
+    fx, fy, fz = forces[0], forces[1], forces[2]
+    energies = np.zeros(x.size)
+    for i in range(x.size):
+        energy = on_x = on_y = on_z = 0.0
+        for j in range(i):
+            dx, dy, dz = x[i] - x[j], y[i] - y[j], z[i] - z[j]
+            inverse2 = 1 / (dx * dx + dy * dy + dz * dz)
+            inverse6 = inverse2 * inverse2 * inverse2
+            energy += 4 * inverse6 * (inverse6 - 1)
+            push = 24 * inverse2 * inverse6 * (2 * inverse6 - 1)
+            on_x, on_y, on_z = on_x + push * dx, on_y + push * dy, on_z + push * dz
+            fx[j] -= push * dx
+            fy[j] -= push * dy
+            fz[j] -= push * dz
+        energies[i], fx[i], fy[i], fz[i] = energy, on_x, on_y, on_z
+    return energies.sum(), forces.T.ravel()

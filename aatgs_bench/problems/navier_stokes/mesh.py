@@ -1,0 +1,74 @@
+"""The cavity's mesh, and an order of its nodes that keeps LU factors sparse.
+
+Points are in lattice units: a square of the mesh has side 4, so that every P2 node is a whole number.
+"""
+
+from itertools import product
+
+import numpy as np
+from skfem import MeshTri
+
+from ...solvers.arrays import Array
+
+SIDE = 4
+Point = tuple[int, int]
+
+
+def cavity_mesh(n: int) -> MeshTri:
+    """n × n squares cut from lower left to upper right, the outer n/10 layers refined once.
+
+    The paper does not describe its mesh. For n = 100 this one has exactly its 190,643 unknowns.
+    """
+    layers = n // 10
+    fine: list[tuple[Point, ...]] = []
+    coarse: list[tuple[Point, ...]] = []
+    for i, j in product(range(n), repeat=2):
+        x, y = SIDE * i, SIDE * j
+        halves = [((x, y), (x + SIDE, y), (x + SIDE, y + SIDE)), ((x, y), (x + SIDE, y + SIDE), (x, y + SIDE))]
+        if min(i, j, n - 1 - i, n - 1 - j) < layers:
+            fine += [quarter for half in halves for quarter in _quarters(*half)]
+        else:
+            coarse += halves
+    hanging = {point for triangle in fine for point in triangle}
+    triangles = fine + [part for triangle in coarse for part in _bisected(triangle, hanging)]
+    points, corners = np.unique(np.reshape(triangles, (-1, 2)), axis=0, return_inverse=True)
+    return MeshTri(np.ascontiguousarray(points.T) / (SIDE * n), np.ascontiguousarray(corners.reshape(-1, 3).T))
+
+
+def _middle(a: Point, b: Point) -> Point:
+    return (a[0] + b[0]) // 2, (a[1] + b[1]) // 2
+
+
+def _quarters(a: Point, b: Point, c: Point) -> list[tuple[Point, ...]]:
+    ab, bc, ca = _middle(a, b), _middle(b, c), _middle(c, a)
+    return [(a, ab, ca), (ab, b, bc), (ca, bc, c), (ab, bc, ca)]
+
+
+def _bisected(triangle: tuple[Point, ...], hanging: set[Point]) -> list[tuple[Point, ...]]:
+    """The triangle, cut from each `hanging` node on its sides to the opposite corner."""
+    for k in range(3):
+        a, b, c = triangle[k:] + triangle[:k]
+        if SIDE in (abs(a[0] - b[0]), abs(a[1] - b[1])) and (middle := _middle(a, b)) in hanging:
+            return _bisected((a, middle, c), hanging) + _bisected((middle, b, c), hanging)
+    return [triangle]
+
+
+def nested_dissection(points: Array, n: int) -> Array:
+    """An order of the lattice `points` (2 × N): each half of the domain, then the grid line between them.
+
+    Within a square or a line, the points stay in the order given.
+    """
+
+    def order(inside: Array, low: Array, high: Array) -> list[Array]:
+        axis = np.argmax(high - low)
+        if high[axis] - low[axis] == 1:
+            return [inside]
+        line = (low[axis] + high[axis]) // 2
+        offset, on_axis = points[axis, inside] - SIDE * line, np.arange(2) == axis
+        return [
+            *order(inside[offset < 0], low, np.where(on_axis, line, high)),
+            *order(inside[offset > 0], np.where(on_axis, line, low), high),
+            inside[offset == 0],
+        ]
+
+    return np.concatenate(order(np.arange(points.shape[1]), np.zeros(2, int), np.full(2, n)))

@@ -1,0 +1,91 @@
+"""One Picard step: the flow that a given velocity field convects."""
+
+import numpy as np
+import scipy.sparse
+from skfem import Basis, ElementTriP2, MeshTri
+from skfem.models import laplace, unit_load
+
+from ...solvers.arrays import Array
+from .linear_solver import LaggedLU
+from .mesh import SIDE, nested_dissection
+from .spaces import TaylorHood
+
+
+class PicardMap:
+    """v = (w, ·) ↦ (u, p), where for all test functions (φ, q)
+
+        (∇u, ∇φ) / Re + ½ (w·∇u, φ) - ½ (w·∇φ, u) - (p, div φ) = 0,    (div u, q) = 0.
+
+    u is (1, 0) on the lid and 0 on the walls and at the lid's corners. The pressure has mean zero.
+    Only the convection changes from step to step, and it is added into a fixed sparsity pattern.
+    """
+
+    def __init__(self, spaces: TaylorHood, reynolds: float) -> None:
+        self._spaces, self._solver = spaces, LaggedLU()
+        x, y = spaces.lattice(spaces.velocity)
+        lid = (y == SIDE * spaces.n) & (x > 0) & (x < SIDE * spaces.n)
+        self._walls = np.flatnonzero(np.tile(spaces.on_wall, 2))
+        self._wall_values = np.concatenate([lid, np.zeros_like(lid)])[self._walls]
+        self._areas = unit_load.assemble(spaces.pressure)
+
+        # Pressures come after their neighbouring velocities, so that no pivot is zero. The last one is
+        # held, since the equations fix the pressure only up to a constant.
+        points = np.hstack([spaces.lattice(basis) for basis in (spaces.velocity, spaces.velocity, spaces.pressure)])
+        order = nested_dissection(points, spaces.n)
+        self._free = order[~np.isin(order, self._walls)][:-1]
+        self._lay_out(reynolds)
+
+        mapping = spaces.velocity.mapping
+        self._to_reference = mapping.invA * abs(mapping.detA)
+        self._convection = _reference_convection()
+
+    def __call__(self, v: Array) -> Array:
+        if not np.isfinite(v @ v):
+            return np.full_like(v, np.nan)
+        rows, free = self._assemble(v), self._free
+        result = v.copy()
+        result[self._walls] = self._wall_values
+        # Solving for the change of v keeps the error of the solve small beside f = Picard(v) - v.
+        rounding = np.finfo(float).eps * np.linalg.norm(abs(rows) @ abs(result))
+        result[free] += self._solver.solve(rows[:, free], -(rows @ result), rounding)
+        pressure = self._spaces.split(result)[2]
+        pressure -= self._areas @ pressure
+        return result
+
+    def _lay_out(self, reynolds: float) -> None:
+        """Set up the Stokes part of the free unknowns' equations, and where each convection entry goes."""
+        spaces, free = self._spaces, self._free
+        viscous = laplace.assemble(spaces.velocity) / reynolds
+        dx, dy = (-spaces.derivative(axis, spaces.pressure) for axis in (0, 1))
+        stokes = scipy.sparse.block_array([[viscous, None, dx.T], [None, viscous, dy.T], [dx, dy, None]]).tocoo()
+
+        nodes = spaces.velocity.element_dofs.T
+        nodes = np.concatenate([nodes, nodes + spaces.nodes])
+        rows = np.concatenate([stokes.row, np.repeat(nodes, 6, axis=1).ravel()])
+        columns = np.concatenate([stokes.col, np.tile(nodes, 6).ravel()]).astype(np.int64)
+        position = np.full(spaces.size, -1)
+        position[free] = np.arange(free.size)
+        # Entries in the rows of held unknowns all go to slot 0, which is dropped.
+        keys = np.where(position[rows] < 0, -1, columns * free.size + position[rows])
+        keys, slots = np.unique(keys, return_inverse=True)
+        self._stokes, self._slots = np.bincount(slots[: stokes.nnz], stokes.data, keys.size), slots[stokes.nnz :]
+        starts = np.searchsorted(keys[1:] // free.size, np.arange(spaces.size + 1))
+        self._pattern = (keys[1:] % free.size).astype(np.int32), starts.astype(np.int32)
+
+    def _assemble(self, v: Array) -> scipy.sparse.csc_array:
+        """The free unknowns' equations, with a column for every unknown."""
+        spaces = self._spaces
+        wind = np.array(spaces.split(v)[:2])[:, spaces.velocity.element_dofs]
+        reference_wind = np.einsum("abe,bke->eak", self._to_reference, wind).reshape(-1, 12)
+        entries = np.tile((reference_wind @ self._convection).ravel(), 2)
+        data = self._stokes + np.bincount(self._slots, entries, self._stokes.size)
+        return scipy.sparse.csc_array((data[1:], *self._pattern), shape=(self._free.size, spaces.size))
+
+
+def _reference_convection() -> Array:
+    """The skew-symmetric part of ∫ φ_k ∂_a φ_j φ_i on the reference triangle, as a matrix (a, k) × (i, j)."""
+    basis = Basis(MeshTri.init_refdom(), ElementTriP2(), intorder=5)
+    values = np.array([np.asarray(function)[0] for (function,) in basis.basis])
+    gradients = np.array([function.grad[:, 0] for (function,) in basis.basis])
+    tensor = np.einsum("kq,jaq,iq,q->akij", values, gradients, values, basis.dx[0])
+    return (tensor - tensor.swapaxes(2, 3)).reshape(12, 36) / 2

@@ -1,0 +1,36 @@
+"""The stream function ψ of a flow in the cavity: u = (∂ψ/∂y, -∂ψ/∂x)."""
+
+import numpy as np
+from skfem.models import laplace
+
+from ...solvers.arrays import Array
+from .linear_solver import factorise
+from .mesh import nested_dissection
+from .spaces import TaylorHood
+
+
+class StreamFunction:
+    """Solves -Δψ = ∂u_y/∂x - ∂u_x/∂y with P2 elements and ψ = 0 on the walls."""
+
+    def __init__(self, spaces: TaylorHood) -> None:
+        self._spaces, self._points = spaces, spaces.lattice(spaces.velocity)
+        order = nested_dissection(self._points, spaces.n)
+        self._free = free = order[~spaces.on_wall[order]]
+        self._dx, self._dy = (spaces.derivative(axis, spaces.velocity)[free] for axis in (0, 1))
+        # Positive definite, so it needs no pivoting.
+        self._factors = factorise(laplace.assemble(spaces.velocity)[free][:, free].tocsc(), np.float64)
+
+    def __call__(self, v: Array) -> Array:
+        """ψ at the P2 nodes."""
+        ux, uy, _ = self._spaces.split(v)
+        psi = np.zeros(self._spaces.nodes)
+        psi[self._free] = self._factors.solve(self._dx @ uy - self._dy @ ux)
+        return psi
+
+    def sampled(self, v: Array) -> Array:
+        """ψ[y, x] on an even grid of 2n + 1 points a side, all of which are nodes."""
+        on_grid = (self._points % 2 == 0).all(axis=0)
+        x, y = self._points[:, on_grid] // 2
+        grid = np.zeros((2 * self._spaces.n + 1,) * 2)
+        grid[y, x] = self(v)[on_grid]
+        return grid

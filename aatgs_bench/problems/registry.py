@@ -1,0 +1,24 @@
+"""The problems by name."""
+
+from .bratu import Bratu
+from .h_equation import HEquation
+from .lennard_jones import LennardJones
+from .linear import Linear
+from .logistic import Logistic
+from .minimax import Minimax
+from .navier_stokes import NavierStokes
+from .python import PythonProblem
+from .spec import ProblemSpec
+
+_SPECS: tuple[type[ProblemSpec], ...] = (
+    Bratu,
+    HEquation,
+    LennardJones,
+    NavierStokes,
+    Logistic,
+    Minimax,
+    Linear,
+    PythonProblem,
+)
+
+PROBLEMS = {spec.name: spec for spec in _SPECS}
