@@ -39,7 +39,7 @@ class AA(Accelerator):
 
     def _advance(self, x: Array, f: Array, beta: float) -> Array:
         window = self._window
-        window.project(f)
+        window.project(x, f)
         if window.informative(x, beta):
             x_next = window.mix_least_squares(x, f, beta)
         else:

@@ -54,18 +54,19 @@ class AATGS(Accelerator):
 
     def _start(self, x: Array, f: Array, beta: float) -> Array:
         self._window = Window(min(self.m or math.inf, self.d or math.inf), x, self.comm)
-        self._growth = ErrorGrowth(self.C)
+        self._growth = ErrorGrowth()
         self._last_restart = 0
         return self._window.plain_step(x, f, beta)  # line 2
 
     def _advance(self, x: Array, f: Array, beta: float) -> Array:
         window = self._window
-        window.project(f)  # s_ij and θ_i, lines 7 and 14
+        window.project(x, f)  # s_ij and θ_i, lines 7 and 14
         if window.informative(x, beta):
-            if not window.orthogonalise(x, f):  # lines 9 and 11
-                window.keep_only_new(x, f)  # line 12 would divide by zero
+            if not window.orthogonalise(f):  # lines 9 and 11
+                window.keep_only_new(f)  # line 12 would divide by zero
                 self._mark_restart()
-            unstable = MONITORS[self.monitor](self._growth.update(window)) > self.eta  # Algorithm 3.1
+            w = self._growth.update(window, self.C * window.dx_max)  # Algorithm 3.1, line 6
+            unstable = MONITORS[self.monitor](w) > self.eta
             x_next = window.mix(x, f, beta)  # lines 8, 12 and 15
         else:
             x_next, unstable = window.plain_step(x, f, beta), False

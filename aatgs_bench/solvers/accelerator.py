@@ -29,8 +29,6 @@ class Accelerator(ABC):
     """A method of this package. A subclass gives `_start` and `_advance`, on flat vectors."""
 
     name: ClassVar[str]
-    #: Whether `step` has an answer to a residual that is not finite.
-    recovers = False
 
     def __init__(self, beta: Beta, comm: Communicator | None) -> None:
         self.beta = beta if callable(beta) else checks.nonzero("beta", beta)
@@ -77,6 +75,11 @@ class Accelerator(ABC):
             advice = "; call reset() before another problem" if name == "x" else ""
             raise ValueError(f"{name} has shape {array.shape}, but the iterates have shape {self._shape}{advice}")
         return array.ravel() if ready else flatten(array, self._dtype, name)
+
+    @property
+    def recovers(self) -> bool:
+        """Whether the next `step` has an answer to a residual that is not finite."""
+        return False
 
     @classmethod
     def defaults(cls) -> dict[str, Any]:

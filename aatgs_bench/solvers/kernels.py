@@ -39,12 +39,15 @@ def _subtract(target: Array, weight: Any, vector: Array) -> None:
 
 
 @inlined
-def _largest_change(new: Array, old: Array, scale: float) -> Any:
-    # Non-negative floats are ordered as their bits are, and only the integer maximum vectorises.
-    bits = 0
+def _distances(new: Array, old: Array, scale: float) -> Any:
+    """The sum and the maximum of the squares of scale · (new - old)."""
+    total, bits = 0.0, np.int64(0)
     for k in range(new.size):
-        bits = max(bits, np.float64(_square(scale * (new[k] - old[k]))).view(np.int64))  # type: ignore[assignment]
-    return np.sqrt(np.int64(bits).view(np.float64))
+        square = np.float64(_square(scale * (new[k] - old[k])))
+        total += square
+        # Non-negative floats are ordered as their bits are, and only the integer maximum vectorises.
+        bits = max(bits, square.view(np.int64))
+    return total, np.int64(bits).view(np.float64)
 
 
 @kernel
@@ -69,15 +72,22 @@ def differ(a: Array, b: Array) -> bool:
 
 @kernel
 def overlaps(
-    start: int, stop: int, sums: Array, Q: Array, first: int, count: int, f: Array, scale: float
-) -> float:
-    """sums[0] = (q_i, Δf) for each i, then ‖scale · Δf‖²; sums[1] = (q_i, f), then ‖scale · f‖²."""
+    start: int, stop: int, sums: Array, Q: Array, U: Array, first: int, count: int,
+    x: Array, f: Array, scale: float,
+) -> float:  # fmt: skip
+    """Measure x and f against the window, and return ‖scale · Δx‖∞².
+
+    sums[0] = (q_i, Δf) for each i, then ‖scale · Δf‖², then ‖scale · Δx‖².
+    sums[1] = (q_i, f) for each i, then ‖scale · f‖².
+    """
     rows = len(Q)
-    sums[:, : count + 1] = 0
+    new = (first + count) % rows
+    sums[:, : count + 2] = 0
     buffer = np.empty(BLOCK, sums.dtype)
+    largest = 0.0
     for lo in range(start, stop, BLOCK):
         hi = min(lo + BLOCK, stop)
-        now, before, change = f[lo:hi], Q[(first + count) % rows, lo:hi], buffer[: hi - lo]
+        now, before, change = f[lo:hi], Q[new, lo:hi], buffer[: hi - lo]
         change_square = now_square = 0.0
         for k in range(hi - lo):
             change[k] = now[k] - before[k]
@@ -93,23 +103,24 @@ def overlaps(
                 theta += q[k].conjugate() * (1.0 * now[k])
             sums[0, i] += s
             sums[1, i] += theta
-    return 0.0
+        step_square, largest_here = _distances(x[lo:hi], U[new, lo:hi], scale)
+        sums[0, count + 1] += step_square
+        largest = max(largest, largest_here)
+    return largest
 
 
 @kernel
 def orthogonalise(
-    start: int, stop: int, sums: Array, Q: Array, U: Array, first: int, s: Array,
-    x: Array, f: Array, scale: float, again: bool,
-) -> float:  # fmt: skip
+    start: int, stop: int, sums: Array, Q: Array, first: int, s: Array, f: Array, scale: float, again: bool
+) -> float:
     """Make the new row q = Δf - Σ s_i q_i or, `again`, take Σ s_i q_i off it once more.
 
-    sums = (q_i, q) for each i, then ‖scale · q‖², then (scale · q, f). Returns ‖scale · Δx‖∞.
+    sums = (q_i, q) for each i, then ‖scale · q‖², then (scale · q, f).
     """
     rows, count = len(Q), s.size
     new = (first + count) % rows
     sums[: count + 2] = 0
     buffer = np.empty(BLOCK, sums.dtype)
-    largest = 0.0
     for lo in range(start, stop, BLOCK):
         hi = min(lo + BLOCK, stop)
         now, stored, q = f[lo:hi], Q[new, lo:hi], buffer[: hi - lo]
@@ -127,8 +138,7 @@ def orthogonalise(
         sums[count + 1] += theta
         for i in range(count):
             sums[i] += _dot(Q[(first + i) % rows, lo:hi], q)
-        largest = max(largest, _largest_change(x[lo:hi], U[new, lo:hi], scale))
-    return largest
+    return 0.0
 
 
 @kernel

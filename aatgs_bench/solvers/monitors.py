@@ -1,6 +1,7 @@
 """The automatic restart of AATGS: section 3 of the paper."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from operator import itemgetter, mul
 
@@ -19,19 +20,21 @@ MONITORS: dict[str, Callable[[Sequence[float]], float]] = {
 
 
 class ErrorGrowth:
-    """The bound w_j on the rounding error in u_j, by the recurrence
+    """A bound on the error that Gram-Schmidt passes from pair to pair:
 
-    w_j = (C ‖Δx‖∞ + Σ |s_ij| w_i) / s_jj.
+    w_j = (fresh + Σ |s_ij| w_i) / s_jj,
+
+    where `fresh` is what the new pair brings: in the paper, C ‖Δx‖∞.
     """
 
-    def __init__(self, C: float) -> None:
-        self._C = C
+    def __init__(self) -> None:
         self._w: list[float] = []
 
-    def update(self, window: Window) -> list[float]:
+    def update(self, window: Window, fresh: float) -> list[float]:
         """Add the pair that `window` has just orthogonalised, and return the w_i of the window."""
         w = self._w
         del w[: len(w) - window.count]
         inherited = sum(map(mul, map(abs, window.s.tolist()), w))
-        w.append((self._C * window.dx_max + inherited) / window.s_jj)
+        # An infinite w_i would turn into NaN on meeting s_ij = 0.
+        w.append(min((fresh + inherited) / window.s_jj, sys.float_info.max))
         return w

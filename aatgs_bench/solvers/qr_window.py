@@ -24,7 +24,7 @@ class QRWindow(Window):
 
     def mix_least_squares(self, x: Array, f: Array, beta: float) -> Array:
         """Add Δf to the factorisation and return (x - Xγ) + β(f - Fγ), where γ = F⁺f."""
-        independent = self.orthogonalise(x, f)
+        independent = self.orthogonalise(f)
         k, theta = self.count, self.theta
         R = np.zeros((k + 1, k + 1), theta.dtype)
         R[:k, :k] = self._R[:k, :k]

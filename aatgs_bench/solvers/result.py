@@ -1,5 +1,6 @@
 """What `solve` tells its caller."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -65,7 +66,7 @@ def explain(status: Status, norms: list[float], tolerance: float) -> str:
     if status is Status.NON_FINITE:
         advice = "Try a smaller beta or a better start." if j else "Check x0 and f."
         return f"x or f(x) is not finite at iteration {j}. {advice}"
-    reached = f"The smallest ‖f‖ was {min(norms):.3g}, against a tolerance of {tolerance:.3g}."
+    reached = f"The smallest ‖f‖ was {min(filter(math.isfinite, norms)):.3g}, against a tolerance of {tolerance:.3g}."
     if status is Status.BREAKDOWN:
         return (
             f"At iteration {j} not even a plain step changes x. {reached} "

@@ -30,6 +30,7 @@ class Window:
         self.first = self.count = 0
         self.f_norm = math.nan  # ‖f_j‖₂
         self.df_norm = math.nan  # ‖Δf‖₂
+        self.dx_norm = math.nan  # ‖Δx‖₂
         self.dx_max = math.nan  # ‖Δx‖∞
         self.s_jj = math.nan
         self._scale = 1.0
@@ -38,7 +39,7 @@ class Window:
     def _allocate(self, rows: int, dtype: str) -> None:
         self.Q, self.U = np.zeros((rows, self.n), dtype), np.zeros((rows, self.n), dtype)
         wide = np.result_type(dtype, np.float64)
-        self._overlaps, self._remainder = np.zeros((2, rows), wide), np.zeros(rows + 1, wide)
+        self._overlaps, self._remainder = np.zeros((2, rows + 1), wide), np.zeros(rows + 1, wide)
 
     @property
     def s(self) -> Array:
@@ -68,14 +69,16 @@ class Window:
         self._rescale()
         return plain_step(x, f, beta)
 
-    def project(self, f: Array) -> None:
-        """Measure f and Δf, and their overlaps with the stored q_i. Nothing is overwritten yet."""
+    def project(self, x: Array, f: Array) -> None:
+        """Measure Δx, f and Δf, and the overlaps with the stored q_i. Nothing is overwritten yet."""
         if self.count + 1 == len(self.Q) < self.depth:
             self._grow()
         sums, count, scale = self._overlaps, self.count, self._scale
-        threads.accumulate(kernels.overlaps, self.n, sums, self.Q, self.first, count, f, scale)
+        largest = threads.accumulate(kernels.overlaps, self.n, sums, self.Q, self.U, self.first, count, x, f, scale)
         if self.comm is not None:
-            reductions.across_ranks(self.comm, sums[:, : count + 1], 0.0)
+            largest = max(reductions.across_ranks(self.comm, sums[:, : count + 2], largest))
+        self.dx_max = math.sqrt(largest) / scale
+        self.dx_norm = math.sqrt(sums.item(0, count + 1).real) / scale
         self.df_norm = math.sqrt(sums.item(0, count).real) / scale
         self.f_norm = math.sqrt(sums.item(1, count).real) / scale
 
@@ -88,19 +91,19 @@ class Window:
         # Computed as g(x) - x, a residual carries the rounding of x as well as its own.
         return self.df_norm > NOISE * self.eps * (self.f_norm + reductions.norm(self.comm, x) / abs(beta))
 
-    def orthogonalise(self, x: Array, f: Array) -> bool:
+    def orthogonalise(self, f: Array) -> bool:
         """Take the stored q_i out of Δf, by classical Gram-Schmidt. Return whether anything is left."""
         s, floor = self.s, DEPENDENT * self.eps * self.df_norm
-        left = self._subtract(s, x, f, again=False)
+        left = self._subtract(s, f, again=False)
         if left and self.s_jj > floor and max(map(abs, left)) > ORTHOGONAL * self.eps * self.s_jj:
             correction = np.array(left)
-            self._subtract(correction, x, f, again=True)
+            self._subtract(correction, f, again=True)
             s += correction
         return self.s_jj > max(floor, SMALLEST_NORM)
 
-    def keep_only_new(self, x: Array, f: Array) -> None:
+    def keep_only_new(self, f: Array) -> None:
         """Undo `orthogonalise` and forget the stored pairs, so that Δf itself is the new direction."""
-        self._subtract(-self.s, x, f, again=True)
+        self._subtract(-self.s, f, again=True)
         self._overlaps[1, 0] = self.theta[-1]
         self.clear()
 
@@ -125,18 +128,16 @@ class Window:
         self._rescale()
         return x_next
 
-    def _subtract(self, s: Array, x: Array, f: Array, again: bool) -> list[complex]:
+    def _subtract(self, s: Array, f: Array, again: bool) -> list[complex]:
         """One Gram-Schmidt pass. Returns the overlaps that it leaves."""
         sums, count, scale = self._remainder, self.count, self._scale
-        largest = threads.accumulate(
-            kernels.orthogonalise, self.n, sums, self.Q, self.U, self.first, s, x, f, scale, again
-        )
+        threads.accumulate(kernels.orthogonalise, self.n, sums, self.Q, self.first, s, f, scale, again)
         if self.comm is not None:
-            largest = max(reductions.across_ranks(self.comm, sums[: count + 2], largest))
+            reductions.across_ranks(self.comm, sums[: count + 2], 0.0)
         *left, square, along_f = sums[: count + 2].tolist()
         length = math.sqrt(square.real)
         self._overlaps[1, count] = along_f / length if length else 0.0
-        self.s_jj, self.dx_max = length / scale, largest / scale
+        self.s_jj = length / scale
         return left
 
     def _rescale(self) -> None:
