@@ -13,8 +13,8 @@ from .window import Window
 
 WINDOW = 5
 GROWTH = 300  # errors amplified by more than this call for a restart,
-LEAK = 0.01  # if Δf also overlaps this much with pairs that a three-term recurrence would not need,
-GAIN, PATIENCE = 1.5, 20  # once ‖f‖ has fallen by GAIN since the last restart, or after PATIENCE steps
+LEAK = 0.02  # if Δf also overlaps this much with pairs that a three-term recurrence would not need,
+GAIN, PATIENCE = 1.1, 20  # once ‖f‖ has fallen by GAIN since the last restart, or after PATIENCE steps
 CANCELLATION = 1000  # a Δf this much longer than its new part calls for a restart regardless
 STABLE = 2  # the plain iteration diverges where β times the slope of f exceeds this
 SLOPES = 20  # for how many steps a steep slope holds β down

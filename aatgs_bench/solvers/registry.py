@@ -21,7 +21,7 @@ METHODS: tuple[type[Accelerator], ...] = (
 
 _LABEL = re.compile(r"(?P<name>[^\[\]()]+)(?:\[(?P<square>[^\[\]()]*)\]|\((?P<round>[^\[\]()]*)\))?")
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
-_UNLIMITED = {"-", "--", "inf", ".inf", "infinity", "∞", "none"}
+UNLIMITED = {"-", "--", "inf", ".inf", "infinity", "∞", "none"}
 
 
 def plain_text(text: str) -> str:
@@ -44,7 +44,7 @@ def parse_label(label: str) -> tuple[type[Accelerator], dict[str, Any]]:
     arguments: dict[str, Any] = {}
     for name, number in zip(names, numbers, strict=False):
         try:
-            value = None if number in _UNLIMITED else float(number)
+            value = None if number in UNLIMITED else float(number)
         except ValueError:
             raise ValueError(f'"{label}": {name} must be a whole number, or - for no limit') from None
         arguments[name] = int(value) if value is not None and value.is_integer() else value
