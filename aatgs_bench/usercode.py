@@ -1,6 +1,7 @@
 """Find and load the Python code that a config names: `my_file.py:make` or `package.module:make`."""
 
 import ast
+import copy
 import hashlib
 import importlib
 import importlib.util
@@ -29,7 +30,9 @@ def input_files(factory: str, arguments: Mapping[str, Any], folder: Path) -> dic
         main = (folder / Path(source.replace("\\", "/")).expanduser()).resolve()
         if not main.is_file():
             nearby = [path.name for path in main.parent.glob("*.py")]
-            raise InputError(f'there is no file "{source}" relative to the config. {suggest(main.name, nearby)}')
+            raise InputError(
+                f'there is no file "{source}" relative to the config. {suggest(main.name, nearby)}'
+            )
         root = main.parent
     else:
         main, root = _find_module(source, folder)
@@ -41,26 +44,28 @@ def input_files(factory: str, arguments: Mapping[str, Any], folder: Path) -> dic
     return files
 
 
-def call(factory: str, arguments: Mapping[str, Any], files: Mapping[str, Path], **offered: Any) -> Any:
-    """Call the factory with its arguments, and with those of `offered` that it has a parameter for."""
-    function = _load(factory, files)
-    parameters = inspect.signature(function).parameters
-    paths = {key: str(files[f"argument {key}"]) for key in arguments if f"argument {key}" in files}
-    return function(**{**{key: value for key, value in offered.items() if key in parameters}, **arguments, **paths})
+def parameters(factory: str, files: Mapping[str, Path]) -> list[str]:
+    """The names of the factory's parameters."""
+    return list(inspect.signature(_load(factory, files)).parameters)
 
 
-def check(factory: str, arguments: Mapping[str, Any], files: Mapping[str, Path], offered: str) -> None:
+def check(factory: str, arguments: Mapping[str, Any], files: Mapping[str, Path]) -> None:
     """Raise an InputError unless the factory loads and takes these arguments. It is not called."""
     signature = inspect.signature(_load(factory, files))
-    parameters = signature.parameters
-    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.parameters.values()):
         for key in arguments:
-            if key not in parameters:
-                raise InputError(f'{factory} has no argument "{key}". {suggest(key, parameters)}')
+            if key not in signature.parameters:
+                raise InputError(f'{factory} has no argument "{key}". {suggest(key, signature.parameters)}')
     try:
-        signature.bind(**{**dict.fromkeys({offered} & parameters.keys()), **arguments})
+        signature.bind(**arguments)
     except TypeError as error:
         raise InputError(f"{factory} is {error}") from None
+
+
+def call(factory: str, arguments: Mapping[str, Any], files: Mapping[str, Path]) -> Any:
+    """Call the factory. An argument that names a file becomes its full path."""
+    paths = {key: str(files[f"argument {key}"]) for key in arguments if f"argument {key}" in files}
+    return _load(factory, files)(**{**copy.deepcopy(arguments), **paths})
 
 
 def describe(error: BaseException, files: Mapping[str, Path]) -> str:
@@ -131,7 +136,9 @@ def _imported_names(path: Path, root: Path) -> Iterator[list[str]]:
 
 def _load(factory: str, files: Mapping[str, Path]) -> Callable[..., Any]:
     source, name = _split(factory)
-    code = tuple((path, path.stat().st_mtime_ns) for role, path in files.items() if not role.startswith("argument"))
+    code = tuple(
+        (path, path.stat().st_mtime_ns) for role, path in files.items() if not role.startswith("argument")
+    )
     try:
         with _IMPORTING:
             module = _import(source, files["factory"], code)
@@ -139,7 +146,9 @@ def _load(factory: str, files: Mapping[str, Path]) -> Callable[..., Any]:
         raise InputError(f"{source} cannot be imported: {describe(error, files)}") from None
     function = getattr(module, name, None)
     if not callable(function):
-        defined = [key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
+        defined = [
+            key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__
+        ]
         raise InputError(f'{source} has no function or class "{name}". {suggest(name, defined)}')
     return function
 

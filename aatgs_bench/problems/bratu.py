@@ -16,6 +16,7 @@ class Bratu(ProblemSpec):
     """
 
     name = "bratu"
+    compiled = True
 
     n: int = Field(200, ge=1, description="interior points a side")
     alpha: float = Field(0.0, description="convection; 0 makes the Jacobian symmetric")
@@ -45,7 +46,9 @@ def _add_stencil(f: Array, v: Array, drift: float, source: float) -> None:
     for i in range(n):
         for j in range(n):
             padded[j + 1] = v[i, j]
-        _add_row(f[i], v[i - 1] if i else boundary, padded, v[i + 1] if i < n - 1 else boundary, drift, source)
+        _add_row(
+            f[i], v[i - 1] if i else boundary, padded, v[i + 1] if i < n - 1 else boundary, drift, source
+        )
 
 
 @inlined

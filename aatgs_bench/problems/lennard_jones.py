@@ -22,6 +22,7 @@ class LennardJones(ProblemSpec):
     """
 
     name = "lennard_jones"
+    compiled = True
     beta = 1.5e-4
 
     cells: int = Field(3, ge=1, description="unit cells a side, of four atoms each")
@@ -33,7 +34,9 @@ class LennardJones(ProblemSpec):
     def build(self, seed: int, inputs: Inputs) -> Problem:
         corners = np.array(list(product(range(self.cells), repeat=3)))
         lattice = LATTICE_CONSTANT * (corners[:, None] + FCC_CELL).ravel()
-        start = lattice + np.random.default_rng(seed).uniform(-self.perturbation, self.perturbation, lattice.size)
+        start = lattice + np.random.default_rng(seed).uniform(
+            -self.perturbation, self.perturbation, lattice.size
+        )
         energy = Objective(_energy_and_forces)
         fields = {"start": lambda x: start.reshape(-1, 3), "end": lambda x: x.reshape(-1, 3)}
         return Problem(energy.descent, start, {"energy": energy.value}, fields=fields)

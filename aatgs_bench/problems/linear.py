@@ -36,7 +36,9 @@ def _system(inputs: Inputs) -> tuple[Any, Array]:
     A = read_matrix(inputs["matrix"])
     n = A.shape[0]
     if A.shape != (n, n) or n == 0:
-        raise InputError(f"{inputs['matrix']}: the matrix is {n} × {A.shape[1]}, but must be square and not empty")
+        raise InputError(
+            f"{inputs['matrix']}: the matrix is {n} × {A.shape[1]}, but must be square and not empty"
+        )
     if "rhs" not in inputs:
         return A, np.ones(n)
     b = read_matrix(inputs["rhs"])

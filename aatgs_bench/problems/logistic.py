@@ -22,10 +22,13 @@ class Logistic(ProblemSpec):
     """
 
     name = "logistic"
+    compiled = True
 
     data: str = Field("madelon", description="madelon, or the path of a CSV or LIBSVM file")
     lambda_: float = Field(0.01, ge=0, alias="lambda", description="weight of the penalty")
-    target: str | int | None = Field(None, description="a CSV's label column, by name or from 1; else the last")
+    target: str | int | None = Field(
+        None, description="a CSV's label column, by name or from 1; else the last"
+    )
 
     @property
     def _is_madelon(self) -> bool:
@@ -44,7 +47,12 @@ class Logistic(ProblemSpec):
         dataset, features, labels = self._load(inputs)
         signed, penalty = labels[:, None] * _standardise(features), self.lambda_
         loss = Objective(lambda theta: _loss_and_descent(signed, penalty, theta))
-        return Problem(loss.descent, np.zeros(signed.shape[1]), {"loss": loss.value}, summary={"dataset": lambda _: dataset})
+        return Problem(
+            loss.descent,
+            np.zeros(signed.shape[1]),
+            {"loss": loss.value},
+            summary={"dataset": lambda _: dataset},
+        )
 
     def _load(self, inputs: Inputs) -> tuple[str, Array, Array]:
         if not self._is_madelon:

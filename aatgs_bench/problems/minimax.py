@@ -24,13 +24,12 @@ class Minimax(ProblemSpec):
         return 2 * self.n
 
     def memory(self) -> int:
-        return 32 * self.n**2
+        return 100 * self.n**2
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
         n, step, random = self.n, self.step, np.random.default_rng(seed)
         A, b, c = random.standard_normal((n, n)), random.standard_normal(n), random.standard_normal(n)
-        singular_values = np.linalg.svd(A, compute_uv=False)
-        A /= singular_values[0]
+        A /= np.linalg.norm(A, 2)
         equilibrium = -np.concatenate([np.linalg.solve(A.T, c), np.linalg.solve(A, b)])
         size = np.linalg.norm(equilibrium)
 
@@ -42,16 +41,11 @@ class Minimax(ProblemSpec):
             residual,
             random.standard_normal(2 * n),
             {"distance": lambda z: float(np.linalg.norm(z - equilibrium) / size)},
-            fields={
-                "simultaneous": lambda z: _spectrum(singular_values / singular_values[0], 0.0),
-                "alternating": lambda z: _spectrum(singular_values / singular_values[0], step),
-            },
+            fields={"simultaneous": lambda z: _spectrum(A, 0.0), "alternating": lambda z: _spectrum(A, step)},
         )
 
 
-def _spectrum(sigma: Array, step: float) -> Array:
-    """The real and imaginary parts of f's eigenvalues: the roots of μ² + step σ² μ + σ² for each σ of A."""
-    middle = -step * sigma**2 / 2
-    offset = np.emath.sqrt(middle**2 - sigma**2)
-    roots = np.concatenate([middle + offset, middle - offset])
-    return np.column_stack([roots.real, roots.imag])
+def _spectrum(A: Array, step: float) -> Array:
+    """The eigenvalues of f's Jacobian, as rows of a real and an imaginary part."""
+    eigenvalues = np.linalg.eigvals(np.block([[np.zeros_like(A), -A], [A.T, -step * A.T @ A]]))
+    return np.column_stack([eigenvalues.real, eigenvalues.imag])

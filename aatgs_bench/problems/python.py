@@ -21,19 +21,19 @@ class PythonProblem(ProblemSpec):
 
     factory: str = Field(description="my_file.py:make or package.module:make")
 
-    @property
-    def _arguments(self) -> dict[str, Any]:
-        return self.model_extra or {}
-
     def inputs(self, folder: Path) -> Inputs:
-        return usercode.input_files(self.factory, self._arguments, folder)
+        return usercode.input_files(self.factory, self.model_extra or {}, folder)
 
     def unknowns(self, inputs: Inputs) -> int:
-        usercode.check(self.factory, self._arguments, inputs, offered="seed")
+        usercode.check(self.factory, self._arguments(0, inputs), inputs)
         return 0
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        problem = usercode.call(self.factory, self._arguments, inputs, seed=seed)
+        problem = usercode.call(self.factory, self._arguments(seed, inputs), inputs)
         if not isinstance(problem, Problem):
             raise TypeError(f"{self.factory} returned {type(problem).__name__}, not an aatgs_bench.Problem")
         return problem
+
+    def _arguments(self, seed: int, inputs: Inputs) -> dict[str, Any]:
+        offered = {"seed": seed} if "seed" in usercode.parameters(self.factory, inputs) else {}
+        return offered | (self.model_extra or {})

@@ -23,6 +23,8 @@ class ProblemSpec(BaseModel):
     name: ClassVar[str]
     #: The mixing parameter, where the config gives none.
     beta: ClassVar[float] = 1.0
+    #: Whether the residual's first call loads compiled code, and should be made before the clock starts.
+    compiled: ClassVar[bool] = False
 
     @abstractmethod
     def build(self, seed: int, inputs: Inputs) -> Problem:

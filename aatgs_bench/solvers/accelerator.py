@@ -74,7 +74,9 @@ class Accelerator(ABC):
         array: Any = value if ready else as_numbers(value, name)
         if array.shape != self._shape:
             advice = "; call reset() before another problem" if name == "x" else ""
-            raise ValueError(f"{name} has shape {array.shape}, but the iterates have shape {self._shape}{advice}")
+            raise ValueError(
+                f"{name} has shape {array.shape}, but the iterates have shape {self._shape}{advice}"
+            )
         return array.ravel() if ready else flatten(array, self._dtype, name)
 
     @property

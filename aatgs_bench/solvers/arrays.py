@@ -30,7 +30,9 @@ def complex_like(dtype: np.dtype[Any]) -> np.dtype[Any]:
 def flatten(array: Array, dtype: np.dtype[Any], name: str) -> Array:
     """A contiguous, writable vector of type `dtype`; a view where that is possible."""
     if array.dtype.kind == "c" and dtype.kind != "c":
-        raise TypeError(f"{name} is complex, but the iteration began with real values; start from a complex x")
+        raise TypeError(
+            f"{name} is complex, but the iteration began with real values; start from a complex x"
+        )
     # numba would compile each kernel again for read-only arrays.
     if array.dtype != dtype or not array.flags.carray:
         with np.errstate(over="ignore"):

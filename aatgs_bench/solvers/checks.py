@@ -22,7 +22,9 @@ def _is_real(value: object) -> bool:
 
 def whole(name: str, value: Any, least: int) -> int:
     """A whole number; 1e3 is one."""
-    if not (_is_real(value) and (isinstance(value, Integral) or float(value).is_integer()) and value >= least):
+    if not (
+        _is_real(value) and (isinstance(value, Integral) or float(value).is_integer()) and value >= least
+    ):
         raise ParameterError(name, f"a whole number of at least {least}", value)
     return int(value)
 

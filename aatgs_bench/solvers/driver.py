@@ -99,7 +99,9 @@ def _iterate(
         norms.append(norm)
         if norm < smallest:
             best[:], smallest = x, norm
-        stop = callback is not None and _ask(callback, Iterate(j, _show(x, shape), _show(f, shape), norm), comm)
+        stop = callback is not None and _ask(
+            callback, Iterate(j, _show(x, shape), _show(f, shape), norm), comm
+        )
 
         if not math.isfinite(norm) and not (j and getattr(method, "recovers", False)):
             status = Status.NON_FINITE
@@ -130,7 +132,9 @@ def _own_copy(method: Method | str | None, comm: Communicator | None) -> tuple[M
     elif isinstance(method, str):
         kind, arguments = parse_label(method)
         method = kind(**arguments)
-    if isinstance(method, type) or not all(callable(getattr(method, name, None)) for name in ("step", "reset")):
+    if isinstance(method, type) or not all(
+        callable(getattr(method, name, None)) for name in ("step", "reset")
+    ):
         raise TypeError(
             f'method must be a label such as "AATGS[3,-]", or an object with step and reset such as AATGS(), '
             f"not {method!r}"

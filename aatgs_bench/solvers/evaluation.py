@@ -19,7 +19,11 @@ class Evaluator:
     """
 
     def __init__(
-        self, function: Callable[[Any], Any], fixed_point: bool, shape: tuple[int, ...], comm: Communicator | None
+        self,
+        function: Callable[[Any], Any],
+        fixed_point: bool,
+        shape: tuple[int, ...],
+        comm: Communicator | None,
     ) -> None:
         self._function, self._fixed_point, self._shape, self._comm = function, fixed_point, shape, comm
         self._name = "g(x)" if fixed_point else "f(x)"

@@ -33,7 +33,9 @@ def across_ranks(comm: Communicator, sums: Array, own: float) -> list[float]:
     return total[sums.size :].real.tolist()
 
 
-def total(comm: Communicator | None, counts: Sequence[float], norm: float = 0.0) -> tuple[Sequence[float], float]:
+def total(
+    comm: Communicator | None, counts: Sequence[float], norm: float = 0.0
+) -> tuple[Sequence[float], float]:
     """The sum of each count over the ranks, and the 2-norm of a vector from the norms of its slices."""
     if comm is None:
         return counts, norm

@@ -74,7 +74,9 @@ class Window:
         if self.count + 1 == len(self.Q) < self.depth:
             self._grow()
         sums, count, scale = self._overlaps, self.count, self._scale
-        largest = threads.accumulate(kernels.overlaps, self.n, sums, self.Q, self.U, self.first, count, x, f, scale)
+        largest = threads.accumulate(
+            kernels.overlaps, self.n, sums, self.Q, self.U, self.first, count, x, f, scale
+        )
         if self.comm is not None:
             largest = max(reductions.across_ranks(self.comm, sums[:, : count + 2], largest))
         self.dx_max = math.sqrt(largest) / scale

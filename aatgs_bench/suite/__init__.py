@@ -1,0 +1,1 @@
+"""From a config to stored results: `config` reads and plans, `execution` runs, `store` keeps."""

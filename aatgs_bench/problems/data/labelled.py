@@ -14,7 +14,9 @@ from ..spec import data_limit
 from .caching import until_changed
 from .table import MISSING, read_table
 
-_LIBSVM = re.compile(r"^[ \t]*[^\s,;#]+(?:[ \t]+qid:\d+)?[ \t]+\d+:[^\s:;]+(?:[ \t]+\d+:|[ \t]*(?:#.*)?$)", re.M)
+_LIBSVM = re.compile(
+    r"^[ \t]*[^\s,;#]+(?:[ \t]+qid:\d+)?[ \t]+\d+:[^\s:;]+(?:[ \t]+\d+:|[ \t]*(?:#.*)?$)", re.M
+)
 
 
 @until_changed
@@ -41,7 +43,9 @@ def _read_libsvm(text: str, path: Path) -> tuple[Array, dict[int, str]]:
                 if index == "qid":
                     continue
                 if not index.isdecimal() or int(index) in sample:
-                    raise InputError(f'{path}: row {row}: expected index:value with a new index, found "{word}"')
+                    raise InputError(
+                        f'{path}: row {row}: expected index:value with a new index, found "{word}"'
+                    )
                 sample[int(index)] = _finite(value, f"{path}: row {row}, feature {index}")
             samples.append(sample)
     # A feature that no sample has would be a constant column, and change nothing.
@@ -77,7 +81,9 @@ def _signs(labels: dict[int, str], path: Path) -> Array:
     negative, positive = sorted(label for label, _ in counts.most_common(2))
     for row, label in classes.items():
         if label not in (negative, positive):
-            hint = " If this is not the label column, name the right one with target." if len(counts) > 3 else ""
+            hint = (
+                " If this is not the label column, name the right one with target." if len(counts) > 3 else ""
+            )
             raise InputError(
                 f'{path}: row {row}: "{labels[row]}" is a third class, beside "{negative}" and "{positive}".{hint}'
             )

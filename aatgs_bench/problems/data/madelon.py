@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 import zipfile
+import zlib
 from functools import cache
 from pathlib import Path
 
@@ -33,7 +34,9 @@ def locate() -> dict[str, Path]:
         if not missing:
             return paths
         if len(missing) < len(paths):
-            raise InputError(f"{missing[0]} is missing, though the other Madelon file is there. Get it from {URL}")
+            raise InputError(
+                f"{missing[0]} is missing, though the other Madelon file is there. Get it from {URL}"
+            )
     return {}
 
 
@@ -44,12 +47,9 @@ def fetch() -> str | None:
     if os.environ.get("AATGS_BENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
         reason = "AATGS_BENCH_OFFLINE forbids the download"
     else:
-        try:
-            _download(_cache())
-        except (OSError, KeyError, zipfile.BadZipFile, InputError) as error:
-            reason = f"the download failed ({type(error).__name__})"
-        else:
+        if (failure := _try_download(URL, _cache())) is None:
             return None
+        reason = f"the download failed ({failure})"
     return (
         f"Madelon was not found and {reason}, so a generated stand-in is used. Its results cannot be compared "
         f"with the paper's. For the real data, unzip {URL} and set AATGS_BENCH_DATA to the folder that holds "
@@ -88,14 +88,25 @@ def _cache() -> Path:
     return Path(pooch.os_cache("aatgs-bench")) / "madelon"
 
 
-def _download(folder: Path) -> None:
+@cache  # once is enough to wait for a time-out
+def _try_download(url: str, folder: Path) -> str | None:
+    try:
+        _download(url, folder)
+    except (KeyError, zipfile.BadZipFile, zlib.error, InputError):
+        return "what came is not Madelon"
+    except OSError as error:
+        return type(error).__name__
+    return None
+
+
+def _download(url: str, folder: Path) -> None:
     """Put both files in `folder` at once, after checking them."""
     import pooch
 
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
         archive, unpacked = Path(scratch, "madelon.zip"), Path(scratch, "madelon")
-        pooch.HTTPDownloader(timeout=TIMEOUT)(URL, archive, None)
+        pooch.HTTPDownloader(timeout=TIMEOUT)(url, archive, None)
         unpacked.mkdir()
         with zipfile.ZipFile(archive) as members:
             for name in FILES.values():

@@ -21,7 +21,9 @@ _VALUES = {
     "complex": ("two numbers", [_NUMBER, _NUMBER]),
     "pattern": ("no value", []),
 }
-_BANNER = re.compile(rf"\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+({'|'.join(_VALUES)})\s+([\w-]+).*", re.I)
+_BANNER = re.compile(
+    rf"\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+({'|'.join(_VALUES)})\s+([\w-]+).*", re.I
+)
 
 
 @until_changed

@@ -35,7 +35,8 @@ def read_table(text: str, path: Path, target: str | int | None) -> tuple[Array, 
 
     # With commas between the cells, a comma inside one may as well group thousands.
     decimal_comma = any("," in cells[k] for cells in rows.values() for k in used) and (
-        delimiter == ";" or any(re.search(r",(?!\d{3}\b)|\b0,", cells[k]) for cells in rows.values() for k in used)
+        delimiter == ";"
+        or any(re.search(r",(?!\d{3}\b)|\b0,", cells[k]) for cells in rows.values() for k in used)
     )
     features = np.array([[_number(cells[k], decimal_comma) for k in used] for cells in rows.values()])
     for i, j in np.argwhere(~np.isfinite(features))[:1]:
@@ -66,7 +67,9 @@ def _find_header(rows: Rows, path: Path) -> tuple[list[str], Rows]:
         raise InputError(f"{path}: expected a table with a column of labels and at least one of numbers")
     # A title has a cell or two. A header may lack a name, and a first sample its values.
     numbers = {row: sum(map(_is_number, cells)) for row, cells in islice(rows.items(), 100)}
-    first = next((row for row in numbers if numbers[row] and (filled[row] > 2 or filled[row] >= usual - 1)), None)
+    first = next(
+        (row for row in numbers if numbers[row] and (filled[row] > 2 or filled[row] >= usual - 1)), None
+    )
     if first is None:
         raise InputError(f"{path}: found no row of numbers")
     above = [row for row in numbers if row < first and filled[row] >= max(usual - 1, 2)]
@@ -87,7 +90,9 @@ def _find_header(rows: Rows, path: Path) -> tuple[list[str], Rows]:
     for row, cells in rows.items():
         if _width(cells) > width:
             raise InputError(f"{path}: row {row} has {_width(cells)} cells, where the others have {width}")
-    return (header + [""] * width)[:width], {row: (cells + [""] * width)[:width] for row, cells in rows.items()}
+    return (header + [""] * width)[:width], {
+        row: (cells + [""] * width)[:width] for row, cells in rows.items()
+    }
 
 
 def _names_columns(cells: list[str], below: list[str]) -> bool:
@@ -110,7 +115,9 @@ def _find_target(header: list[str], used: list[int], target: str | int | None, p
     if target is None:
         return used[-1]
     wanted = str(target).strip()
-    matches = [k for k in used if header[k] == wanted] or [k for k in used if header[k].casefold() == wanted.casefold()]
+    matches = [k for k in used if header[k] == wanted] or [
+        k for k in used if header[k].casefold() == wanted.casefold()
+    ]
     if len(matches) > 1:
         raise InputError(f'{path}: {len(matches)} columns are called "{target}". Give target as a number')
     if isinstance(target, int) and target - 1 in used:

@@ -44,7 +44,7 @@ class NavierStokes(ProblemSpec):
         return Problem(
             residual,
             np.zeros(spaces.size),
-            summary={"unknowns": len, "psi_min": lambda v: stream_function()(v).min()},
+            summary={"unknowns": len, "psi_min": lambda v: stream_function().minimum(v)},
             fields={"psi": lambda v: stream_function().sampled(v)},
             fields_at=PICTURED_STEP,
         )

@@ -14,7 +14,9 @@ PATIENCE = 20  # GMRES iterations; about the price of a new factorisation
 
 def factorise(matrix: Any, dtype: type[np.floating[Any]]) -> Any:
     """The LU factors of a matrix that is already in a good order, without pivoting."""
-    return splu(matrix.astype(dtype), permc_spec="NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return splu(
+        matrix.astype(dtype), permc_spec="NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )
 
 
 class LaggedLU:

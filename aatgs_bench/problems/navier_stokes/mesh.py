@@ -24,7 +24,10 @@ def cavity_mesh(n: int) -> MeshTri:
     coarse: list[tuple[Point, ...]] = []
     for i, j in product(range(n), repeat=2):
         x, y = SIDE * i, SIDE * j
-        halves = [((x, y), (x + SIDE, y), (x + SIDE, y + SIDE)), ((x, y), (x + SIDE, y + SIDE), (x, y + SIDE))]
+        halves = [
+            ((x, y), (x + SIDE, y), (x + SIDE, y + SIDE)),
+            ((x, y), (x + SIDE, y + SIDE), (x, y + SIDE)),
+        ]
         if min(i, j, n - 1 - i, n - 1 - j) < layers:
             fine += [quarter for half in halves for quarter in _quarters(*half)]
         else:
@@ -32,7 +35,9 @@ def cavity_mesh(n: int) -> MeshTri:
     hanging = {point for triangle in fine for point in triangle}
     triangles = fine + [part for triangle in coarse for part in _bisected(triangle, hanging)]
     points, corners = np.unique(np.reshape(triangles, (-1, 2)), axis=0, return_inverse=True)
-    return MeshTri(np.ascontiguousarray(points.T) / (SIDE * n), np.ascontiguousarray(corners.reshape(-1, 3).T))
+    return MeshTri(
+        np.ascontiguousarray(points.T) / (SIDE * n), np.ascontiguousarray(corners.reshape(-1, 3).T)
+    )
 
 
 def _middle(a: Point, b: Point) -> Point:

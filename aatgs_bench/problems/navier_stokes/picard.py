@@ -30,7 +30,9 @@ class PicardMap:
 
         # Pressures come after their neighbouring velocities, so that no pivot is zero. The last one is
         # held, since the equations fix the pressure only up to a constant.
-        points = np.hstack([spaces.lattice(basis) for basis in (spaces.velocity, spaces.velocity, spaces.pressure)])
+        points = np.hstack(
+            [spaces.lattice(basis) for basis in (spaces.velocity, spaces.velocity, spaces.pressure)]
+        )
         order = nested_dissection(points, spaces.n)
         self._free = order[~np.isin(order, self._walls)][:-1]
         self._lay_out(reynolds)
@@ -57,7 +59,9 @@ class PicardMap:
         spaces, free = self._spaces, self._free
         viscous = laplace.assemble(spaces.velocity) / reynolds
         dx, dy = (-spaces.derivative(axis, spaces.pressure) for axis in (0, 1))
-        stokes = scipy.sparse.block_array([[viscous, None, dx.T], [None, viscous, dy.T], [dx, dy, None]]).tocoo()
+        stokes = scipy.sparse.block_array(
+            [[viscous, None, dx.T], [None, viscous, dy.T], [dx, dy, None]]
+        ).tocoo()
 
         nodes = spaces.velocity.element_dofs.T
         nodes = np.concatenate([nodes, nodes + spaces.nodes])
@@ -68,7 +72,10 @@ class PicardMap:
         # Entries in the rows of held unknowns all go to slot 0, which is dropped.
         keys = np.where(position[rows] < 0, -1, columns * free.size + position[rows])
         keys, slots = np.unique(keys, return_inverse=True)
-        self._stokes, self._slots = np.bincount(slots[: stokes.nnz], stokes.data, keys.size), slots[stokes.nnz :]
+        self._stokes, self._slots = (
+            np.bincount(slots[: stokes.nnz], stokes.data, keys.size),
+            slots[stokes.nnz :],
+        )
         starts = np.searchsorted(keys[1:] // free.size, np.arange(spaces.size + 1))
         self._pattern = (keys[1:] % free.size).astype(np.int32), starts.astype(np.int32)
 

@@ -20,17 +20,23 @@ class StreamFunction:
         # Positive definite, so it needs no pivoting.
         self._factors = factorise(laplace.assemble(spaces.velocity)[free][:, free].tocsc(), np.float64)
 
-    def __call__(self, v: Array) -> Array:
-        """ψ at the P2 nodes."""
+    def sampled(self, v: Array) -> Array:
+        """ψ[y, x] on an even grid of 2n + 1 points a side, all of which are nodes."""
         ux, uy, _ = self._spaces.split(v)
         psi = np.zeros(self._spaces.nodes)
         psi[self._free] = self._factors.solve(self._dx @ uy - self._dy @ ux)
-        return psi
-
-    def sampled(self, v: Array) -> Array:
-        """ψ[y, x] on an even grid of 2n + 1 points a side, all of which are nodes."""
         on_grid = (self._points % 2 == 0).all(axis=0)
         x, y = self._points[:, on_grid] // 2
         grid = np.zeros((2 * self._spaces.n + 1,) * 2)
-        grid[y, x] = self(v)[on_grid]
+        grid[y, x] = psi[on_grid]
         return grid
+
+    def minimum(self, v: Array) -> float:
+        """The least ψ, at the bottom of a paraboloid through the lowest sample and its neighbours."""
+        psi = self.sampled(v)
+        y, x = np.unravel_index(psi[1:-1, 1:-1].argmin(), psi[1:-1, 1:-1].shape)
+        near = psi[y : y + 3, x : x + 3]
+        gradient = np.array([near[2, 1] - near[0, 1], near[1, 2] - near[1, 0]]) / 2
+        twist = (near[2, 2] - near[2, 0] - near[0, 2] + near[0, 0]) / 4
+        hessian = np.array([[np.diff(near[:, 1], 2)[0], twist], [twist, np.diff(near[1], 2)[0]]])
+        return float(near[1, 1] - gradient @ np.linalg.pinv(hessian) @ gradient / 2)

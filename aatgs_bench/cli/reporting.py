@@ -1,0 +1,55 @@
+"""What `plot`, `verify` and `report` do."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from ..errors import InputError
+from ..report.exhibits import exhibits, general_exhibits
+from ..report.html import html_page
+from ..report.readme import write_readme
+from ..report.stored import find_results, load_results
+from ..report.verdicts import judge_all, tally
+from ..suite.atomic import write_atomically
+from .terminal import print_table
+
+
+def plot_results(names: Sequence[str], given: Path | None, x: str) -> None:
+    folder = find_results(given)
+    results, faults = load_results(folder, names)
+    for stored in results.values():
+        for exhibit in exhibits(stored, x):
+            click.echo(exhibit.save(stored.folder))
+    for exhibit in [] if names else general_exhibits(results):
+        click.echo(exhibit.save(folder))
+    _raise_any(faults)
+
+
+def verify_results(given: Path | None) -> bool:
+    """Returns whether every difference from the paper is a known one."""
+    folder = find_results(given)
+    results, faults = load_results(folder, required=False)
+    _raise_any(faults)
+    verdicts = judge_all(results)
+    rows = [
+        [each.config, each.claim.statement, each.claim.paper, each.ours, each.wording] for each in verdicts
+    ]
+    print_table("The paper's claims", ["config", "claim", "paper", "ours", "verdict"], rows, limit=None)
+    click.echo(tally(verdicts))
+    if results:
+        click.echo(write_readme(folder, results, verdicts))
+    return not any(each.unexpected for each in verdicts)
+
+
+def write_report(given: Path | None) -> None:
+    folder = find_results(given)
+    results, faults = load_results(folder)
+    _raise_any(faults)
+    write_atomically(folder / "report.html", html_page(results, judge_all(results)).encode())
+    click.echo(folder / "report.html")
+
+
+def _raise_any(faults: Sequence[InputError]) -> None:
+    if faults:
+        raise InputError("\n".join(map(str, faults)))

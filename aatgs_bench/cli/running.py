@@ -1,0 +1,88 @@
+"""What `run` does."""
+
+import shlex
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import click
+
+from ..errors import InputError
+from ..notation import assignments
+from ..report.overview import overview
+from ..report.stored import Stored
+from ..suite.cluster import run_on_cluster
+from ..suite.config import find_config, plan
+from ..suite.execution import Execution, Executor, results_folder
+from ..suite.outcome import ERROR
+from ..suite.preflight import check_runs
+from ..suite.workers import run_locally
+from .terminal import MAX_ROWS, print_table, progress_bar, warn
+
+
+def run_configs(
+    configs: Sequence[str], jobs: int, scheduler: str | None,
+    results: Path | None, overrides: Sequence[str], quick: bool, force: bool, dry_run: bool,
+) -> bool:  # fmt: skip
+    """Check all the configs, and then run each. Returns whether no run raised."""
+    paths = list({path.resolve(): path for path in map(find_config, configs)}.values())
+    plans = [plan(path, overrides, quick, download=not dry_run) for path in paths]
+    for name, count in Counter(each.name.casefold() for each in plans).items():
+        if count > 1:
+            raise InputError(
+                f'{count} configs are called "{name}", and would share a results folder. Rename one'
+            )
+    executions = [Execution(each, results_folder(results, each), force, warn) for each in plans]
+    for execution in executions:
+        check_runs(execution.pending, here=scheduler is None)
+    for warning in dict.fromkeys(warning for each in plans for warning in each.warnings):
+        warn(warning)
+
+    if dry_run:
+        for execution in executions:
+            _print_plan(execution)
+        return True
+    executor: Executor = partial(run_locally, jobs=jobs)
+    if scheduler:
+        executor = partial(run_on_cluster, address=scheduler, warn=warn)
+    errors = [_complete(execution, executor) for execution in executions]
+    for folder in dict.fromkeys(execution.folder.parent for execution in executions):
+        option = "" if folder == Path("results") else f" --results {shlex.quote(str(folder))}"
+        click.echo(f"For figures and tables: aatgs-bench plot{option}")
+    return not any(errors)
+
+
+def _complete(execution: Execution, executor: Executor) -> int:
+    """Run, store and print one config. Returns how many of its runs raised."""
+    name, total = execution.plan.name, len(execution.plan.runs)
+    computed = len(execution.pending)
+    with progress_bar(name) as progress:
+        stored = Stored(execution.folder, execution.complete(executor, progress))
+    table = overview(stored)
+    print_table(name, table.header, table.rows)
+    failed = [run for run in stored.rows if run["status"] == ERROR]
+    for run in failed[:MAX_ROWS]:
+        click.echo("Error in run {run_id} ({experiment}, {label}): {message}".format_map(run), err=True)
+    raised = f", {len(failed):,} raised" if len(failed) else ""
+    click.echo(
+        f"{name}: {computed:,} computed, {total - computed:,} cached{raised}. Stored in {execution.folder}"
+    )
+    return len(failed)
+
+
+def _print_plan(execution: Execution) -> None:
+    runs, pending = execution.plan.runs, set(execution.pending)
+    rows = [
+        [
+            run.experiment,
+            f"{run.task.problem.name}: {assignments(run.task.problem.parameters)}",
+            run.label,
+            assignments(run.task.method.options),
+            str(run.task.seed),
+            "to run" if run in pending else "cached",
+        ]
+        for run in runs
+    ]
+    print_table(execution.plan.name, ["experiment", "problem", "label", "options", "seed", ""], rows)
+    click.echo(f"{execution.plan.name}: {len(runs):,} runs, {len(pending):,} to compute")

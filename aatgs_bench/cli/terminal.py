@@ -1,0 +1,51 @@
+"""Printing. Nothing is read as markup, so that AA[m,d] and users' labels stay as they are."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+MAX_ROWS = 60
+
+
+def warn(message: str) -> None:
+    click.echo(f"{click.style('Warning:', fg='yellow')} {message}", err=True)
+
+
+def print_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], limit: int | None = MAX_ROWS
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, title=Text(title, "bold"), title_justify="left", pad_edge=False)
+    for name in header:
+        table.add_column(Text(name), overflow="fold")
+    rows = list(rows)
+    for row in rows[:limit]:
+        table.add_row(*map(Text, row))
+    console = Console()
+    if not console.is_terminal:  # a log has no width to fit
+        console.width = 200
+    with console.capture() as captured:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    if limit and len(rows) > limit:
+        click.echo(f"… and {len(rows) - limit:,} more rows")
+
+
+@contextmanager
+def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to report runs done and due. It draws on a terminal only."""
+    console = Console(stderr=True)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task(name, visible=False)
+        yield lambda done, total: progress.update(bar, completed=done, total=total, visible=True)

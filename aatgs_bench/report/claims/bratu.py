@@ -1,0 +1,82 @@
+"""The claims of section 4.1."""
+
+import math
+
+from ..evidence import Evidence
+from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
+
+
+def _symmetric(e: Evidence) -> Measurement:
+    e = e.where(alpha=0, eta=math.inf, max_iterations=1000)
+    return ratio(e.iterations("AATGS[3,-]"), e.iterations("AA[20,-]"), e.iterations("AA[100,-]"))
+
+
+def _automatic(e: Evidence) -> float:
+    return e.iterations("AATGS[5,-]")
+
+
+def _fixed(e: Evidence) -> float:
+    return e.where(eta=math.inf).iterations("AATGS[5,50]")
+
+
+SECTION = Section(
+    "Bratu (section 4.1)",
+    DEFAULTS
+    | {
+        "problem": "bratu",
+        "problem.n": 200,
+        "problem.lambda": 1,
+        "problem.alpha": 20,
+        "rtol": 1e-8,
+        "max_iterations": 2000,
+    },
+    [
+        Claim(
+            "At α = 0, AATGS(3) beats AA(20) and AA(100), all without restarts",
+            paper="better",
+            how="iterations to 1e-8, over the better AA's",
+            measure=_symmetric,
+            tolerance=FEWER,
+        ),
+        Claim(
+            "At α = 20, AATGS(5) does better with either kind of restart than with none",
+            paper="better",
+            how="iterations of the slower kind, over those with no restart",
+            measure=lambda e: ratio(
+                max(_automatic(e), _fixed(e)), e.where(eta=math.inf).iterations("AATGS[5,-]")
+            ),
+            tolerance=FEWER,
+        ),
+        Claim(
+            "The automatic restart and d = 50 perform alike",
+            paper="similar",
+            how="ratio of iterations",
+            measure=lambda e: ratio(_automatic(e), _fixed(e)),
+            tolerance=SIMILAR,
+        ),
+        Claim(
+            "The automatic restart is the better of the two",
+            paper="slightly better",
+            how="ratio of iterations",
+            measure=lambda e: ratio(_automatic(e), _fixed(e)),
+            tolerance=FEWER,
+            known=KnownDifference(
+                Interval(1, 1.05), "the first count moves between about 740 and 870 with rounding"
+            ),
+        ),
+        Claim(
+            "At α = 20, AATGS(5) beats AA[5,50]",
+            paper="better",
+            how="ratio of iterations",
+            measure=lambda e: ratio(_automatic(e), e.iterations("AA[5,50]")),
+            tolerance=FEWER,
+        ),
+        Claim(
+            "At α = 20, AATGS(5) keeps up with AA[20,50]",
+            paper="comparable",
+            how="ratio of iterations",
+            measure=lambda e: ratio(_automatic(e), e.iterations("AA[20,50]")),
+            tolerance=SIMILAR,
+        ),
+    ],
+)

@@ -1,0 +1,92 @@
+"""A claim of the paper, as data."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..evidence import Evidence
+
+
+class Measurement(NamedTuple):
+    value: float  # what is held against the tolerance
+    text: str  # what the reader is shown
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float = -math.inf
+    high: float = math.inf
+    strict: bool = False
+
+    def __contains__(self, value: float) -> bool:
+        return self.low <= value <= self.high and not (
+            self.strict and math.isfinite(value) and value in (self.low, self.high)
+        )
+
+    def __str__(self) -> str:
+        if self.low == self.high:
+            return f"exactly {self.low:g}"
+        if self.low == -math.inf:
+            return f"{'below' if self.strict else 'at most'} {self.high:g}"
+        if self.high == math.inf:
+            return f"{'above' if self.strict else 'at least'} {self.low:g}"
+        return f"{self.low:g} to {self.high:g}"
+
+
+FEWER = Interval(high=1, strict=True)
+SIMILAR = Interval(0.8, 1.25)  # our reading of "similar", "comparable" and "small variance"
+
+
+@dataclass(frozen=True)
+class KnownDifference:
+    """How far ours is known to differ, and why. Anything outside `within` is still unexpected."""
+
+    within: Interval
+    reason: str
+
+
+@dataclass(frozen=True)
+class Claim:
+    statement: str
+    paper: str
+    how: str
+    measure: Callable[[Evidence], Measurement]
+    tolerance: Interval
+    known: KnownDifference | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    """One of the paper's experiments: the settings that its claims assume, and the claims."""
+
+    title: str
+    setup: Mapping[str, Any]
+    claims: list[Claim]
+    seeds: int = 1
+
+
+#: The paper's defaults, by summary column.
+DEFAULTS = {"beta": 1.0, "eta": 1e3, "C": 1.0, "monitor": "latest", "atol": 0.0}
+
+
+def count(iterations: float) -> str:
+    return "F" if math.isinf(iterations) else f"{iterations:g}"
+
+
+def ratio(iterations: float, *others: float) -> Measurement:
+    """Iterations over the fewest of the `others`."""
+    value = iterations / min(others) if min(others) else math.nan
+    return Measurement(value, f"{count(iterations)} against {', '.join(map(count, others))}")
+
+
+def spread(*iterations: float) -> Measurement:
+    """The most iterations over the fewest."""
+    return Measurement(ratio(max(iterations), min(iterations)).value, ", ".join(map(count, iterations)))
+
+
+def worst(*measurements: Measurement) -> Measurement:
+    """The largest value, for a claim that must hold in each of several cases."""
+    values = [measurement.value for measurement in measurements]
+    value = math.nan if any(map(math.isnan, values)) else max(values)
+    return Measurement(value, "; ".join(measurement.text for measurement in measurements))

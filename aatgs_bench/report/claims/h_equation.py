@@ -1,0 +1,90 @@
+"""The claims of section 4.2."""
+
+import math
+
+import numpy as np
+
+from ..evidence import Evidence
+from .claim import DEFAULTS, FEWER, Claim, Interval, Measurement, Section, ratio, worst
+
+TGS5, TGS20, AA5, AA20 = METHODS = "AATGS[5,-]", "AATGS[20,-]", "AA[5,20]", "AA[20,20]"
+DRAWN = (0.99, 1)
+
+
+def _counts(e: Evidence, omega: float, *methods: str) -> list[float]:
+    return [e.where(omega=omega).iterations(method) for method in methods]
+
+
+def _gap(e: Evidence, omega: float, *methods: str) -> Measurement:
+    """How far apart the methods' curves get, in decades."""
+    curves = [e.where(omega=omega).series(method)[0] for method in methods]
+    gap = np.ptp(np.log10(curves), axis=0).max() if len(set(map(len, curves))) == 1 else math.inf
+    return Measurement(gap, f"{gap:.2g} decades")
+
+
+def _stagnation(e: Evidence, omega: float) -> Measurement:
+    (norms,) = e.where(omega=omega).series(AA20)
+    gain = norms[:16].min() / norms[:21].min() if norms.size > 20 else math.inf
+    return Measurement(gain, f"{gain:.2g}×")
+
+
+def _harder(e: Evidence) -> Measurement:
+    easy, middle, hard = (min(_counts(e, omega, *METHODS)) for omega in (0.5, *DRAWN))
+    return worst(ratio(easy, middle), ratio(middle, hard))
+
+
+SECTION = Section(
+    "Chandrasekhar's H-equation (section 4.2)",
+    DEFAULTS | {"problem": "h_equation", "problem.n": 1000, "rtol": 1e-12, "max_iterations": 120},
+    [
+        Claim(
+            "AA(5) beats AA(20) at ω = 0.99 and at ω = 1",
+            paper="consistently better",
+            how="the larger ratio of iterations to 1e-12",
+            measure=lambda e: worst(*(ratio(*_counts(e, omega, AA5, AA20)) for omega in DRAWN)),
+            tolerance=FEWER,
+        ),
+        Claim(
+            "AA(20) stalls before its restart at step 20",
+            paper="stagnates",
+            how="the larger gain in the least residual over steps 16 to 20, at both ω",
+            measure=lambda e: worst(*(_stagnation(e, omega) for omega in DRAWN)),
+            tolerance=Interval(high=10),
+        ),
+        Claim(
+            "AATGS(5) and AATGS(20) give the same curve at both ω",
+            paper="identical",
+            how="the widest gap between the residuals, in decades",
+            measure=lambda e: worst(*(_gap(e, omega, TGS5, TGS20) for omega in DRAWN)),
+            tolerance=Interval(high=0.1),
+        ),
+        Claim(
+            "A larger ω is harder",
+            paper="more challenging",
+            how="the larger ratio of the fewest iterations, from ω = 0.5 to 0.99 to 1",
+            measure=_harder,
+            tolerance=FEWER,
+        ),
+        Claim(
+            "At ω = 0.5 all four accelerated curves coincide",
+            paper="overlap",
+            how="the widest gap between the residuals, in decades",
+            measure=lambda e: _gap(e, 0.5, *METHODS),
+            tolerance=Interval(high=0.1),
+        ),
+        Claim(
+            "At ω = 0.99 AA(20) falls behind the other three",
+            paper="slower",
+            how="iterations of the slowest other, over AA(20)'s",
+            measure=lambda e: ratio(max(_counts(e, 0.99, TGS5, TGS20, AA5)), *_counts(e, 0.99, AA20)),
+            tolerance=FEWER,
+        ),
+        Claim(
+            "At ω = 1 AATGS beats AA",
+            paper="better",
+            how="iterations of the slower AATGS, over the faster AA's",
+            measure=lambda e: ratio(max(_counts(e, 1, TGS5, TGS20)), *_counts(e, 1, AA5, AA20)),
+            tolerance=FEWER,
+        ),
+    ],
+)

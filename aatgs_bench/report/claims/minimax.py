@@ -1,0 +1,102 @@
+"""The claims of section 4.6. The paper shows one draw, which it does not give; ours are over 20."""
+
+from functools import partial
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ..evidence import Evidence
+from .claim import DEFAULTS, Claim, Interval, Measurement, Section
+
+TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
+
+
+def _final(e: Evidence, method: str) -> Array:
+    return np.array([distances[-1] for distances in e.series(method, "distance")])
+
+
+def _distance(e: Evidence, method: str) -> Measurement:
+    final = _final(e, method)
+    return Measurement(
+        float(np.median(final)), f"{np.median(final):.2g} ({final.min():.2g} to {final.max():.2g})"
+    )
+
+
+def _wins(e: Evidence) -> Measurement:
+    wins = _final(e, TGS) < np.minimum(_final(e, AA10), _final(e, AA20))
+    return Measurement(wins.mean(), f"on {wins.sum()} of {wins.size} draws")
+
+
+def _real_parts(e: Evidence, name: str) -> Measurement:
+    largest = max(abs(spectrum[:, 0]).max() for spectrum in e.fields(TGS, name))
+    return Measurement(largest, f"{largest:.1e}")
+
+
+def _longer_restart(e: Evidence) -> Measurement:
+    medians = [
+        np.median(np.nan_to_num(_final(e.where(seeds=5), method), nan=np.inf))
+        for method in ("AA[10,50]", "AA[20,50]")
+    ]
+    return Measurement(min(medians), ", ".join(f"{value:.2g}" for value in medians))
+
+
+SECTION = Section(
+    "Minimax (section 4.6)",
+    DEFAULTS
+    | {
+        "problem": "minimax",
+        "problem.n": 100,
+        "problem.step": 1e-4,
+        "beta": 1e-4,
+        "rtol": 0,
+        "max_iterations": 2000,
+    },
+    [
+        Claim(
+            "The eigenvalues of simultaneous descent-ascent are imaginary",
+            paper="real parts 0",
+            how="the largest real part in size",
+            measure=partial(_real_parts, name="simultaneous"),
+            tolerance=Interval(high=1e-12),
+        ),
+        Claim(
+            "Those of alternating descent-ascent have small real parts",
+            paper="small",
+            how="the largest real part in size",
+            measure=partial(_real_parts, name="alternating"),
+            tolerance=Interval(1e-12, 1e-3),
+        ),
+        Claim(
+            "AATGS(3) ends nearer the solution than both AAs",
+            "nearer",
+            "share of draws",
+            _wins,
+            Interval(low=0.9),
+        ),
+        Claim(
+            "The distance of AATGS(3) after 2,000 iterations",
+            paper="0.0044",
+            how="median; within a factor of 3, as draws span four decades",
+            measure=partial(_distance, method=TGS),
+            tolerance=Interval(0.0044 / 3, 0.0044 * 3),
+        ),
+        *(
+            Claim(
+                f"The distance of {method} after 2,000 iterations",
+                paper=str(paper),
+                how="median; within 25%",
+                measure=partial(_distance, method=method),
+                tolerance=Interval(0.75 * paper, 1.25 * paper),
+            )
+            for method, paper in ((AA10, 0.69), (AA20, 0.84))
+        ),
+        Claim(
+            "With d = 50 both AAs fail",
+            paper="fail to converge",
+            how="the smaller median distance, over 5 draws",
+            measure=_longer_restart,
+            tolerance=Interval(low=0.5),
+        ),
+    ],
+    seeds=20,
+)

@@ -1,0 +1,78 @@
+"""A figure that is drawn when it is needed, in the one look that all figures share."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..suite.atomic import write_atomically
+
+PANEL = (3.5, 3.1)  # inches: one column of a journal
+_LOOK: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "legend.fontsize": 7.5,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "legend.columnspacing": 1.2,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "savefig.dpi": 160,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    name: str  # of its files
+    caption: str
+    draw: Callable[[Figure], None]
+
+    def render(self, *formats: str) -> list[bytes]:
+        with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")  # a label in another script
+            figure = Figure(layout="constrained")
+            self.draw(figure)
+            files = []
+            for form in formats:
+                buffer = io.BytesIO()
+                figure.savefig(
+                    buffer, format=form, metadata={"CreationDate": None} if form == "pdf" else None
+                )
+                figure.set_layout_engine("none")  # laying out is most of the time, and once is enough
+                files.append(buffer.getvalue())
+            return files
+
+    def save(self, folder: Path) -> Path:
+        for form, content in zip(("png", "pdf"), self.render("png", "pdf"), strict=True):
+            write_atomically(folder / f"{self.name}.{form}", content)
+        return folder / f"{self.name}.png"
+
+
+def panels(figure: Figure, count: int, size: tuple[float, float] = PANEL) -> list[Axes]:
+    """Size the figure for `count` axes, in rows."""
+    columns = 2 if count == 4 else min(count, 3) if count < 10 else 4
+    rows = -(-count // columns)
+    figure.set_size_inches(
+        (size[0] * columns, size[1] * rows) if count > 1 else (1.35 * size[0], 1.15 * size[1])
+    )
+    return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def verbatim(text: str, width: int = 44) -> str:
+    """A user's text, wrapped, with nothing in it that Matplotlib would read as mathematics."""
+    return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…")).replace("$", r"\$")

@@ -1,0 +1,42 @@
+"""The table of what each method did on each problem."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..suite.outcome import ERROR
+from .stored import Row, Stored, median
+from .table import Table
+
+
+def overview(stored: Stored) -> Table:
+    rows = []
+    for case in stored.cases:
+        for label, runs in case.runs.items():
+            finished = [run for run in runs if run["status"] != ERROR]
+            cells = [_median([run["iterations"] for run in finished], "g")]
+            cells += [_median([run["residual_norm"] for run in finished], ".2e")]
+            cells += [_median(_final(stored, finished, metric), ".6g") for metric in stored.metrics]
+            cells += [_median([run["seconds"] for run in finished], ".3f")]
+            rows.append([case.title, label, _statuses(runs), *cells])
+    header = ["experiment", "label", "status", "iterations", "‖f‖", *stored.metrics, "seconds"]
+    return Table(
+        "overview", "Values at the last iteration; medians where there are several seeds.", header, rows
+    )
+
+
+def _final(stored: Stored, runs: Sequence[Row], metric: str) -> list[float]:
+    values = [stored.series(run, metric)[-1] for run in runs]
+    return [] if all(map(np.isnan, values)) else values
+
+
+def _median(values: Sequence[float], form: str) -> str:
+    return format(median(values), form) if values else ""
+
+
+def _statuses(runs: Sequence[Row]) -> str:
+    counts = Counter(run["status"] for run in runs)
+    return ", ".join(
+        f"{count} {status}" if len(runs) > 1 else status for status, count in counts.most_common()
+    )

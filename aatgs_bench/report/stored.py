@@ -1,0 +1,137 @@
+"""A config's stored results, arranged for reading."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, suggest
+from ..notation import assignments
+from ..problems.data.madelon import STAND_IN
+from ..solvers.arrays import Array
+from ..suite import store
+from ..suite.columns import HISTORY
+
+Row = dict[str, Any]  # a run's line of the summary, with None for no value
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The runs of one experiment on one problem: a panel of a figure, or a row of a comparison."""
+
+    experiment: str
+    swept: dict[str, Any]  # what tells it from the experiment's other cases
+    runs: dict[str, list[Row]]  # by label, one a seed
+    plotted: bool
+
+    @property
+    def first(self) -> Row:
+        return next(iter(self.runs.values()))[0]
+
+    @property
+    def stand_in(self) -> bool:
+        return any(run.get("dataset") == STAND_IN for runs in self.runs.values() for run in runs)
+
+    @property
+    def title(self) -> str:
+        title = ", ".join(filter(None, [self.experiment, assignments(self.swept)]))
+        return f"{title} ({STAND_IN} data)" if self.stand_in else title
+
+
+class Stored:
+    def __init__(self, folder: Path, tables: store.Tables) -> None:
+        self.folder, self.name, self.metadata = folder, folder.name, tables.metadata
+        self.rows: list[Row] = tables.summary.to_pylist()
+        self.experiments = {
+            experiment["name"]: experiment for experiment in self.metadata["config"]["experiments"]
+        }
+        self.metrics = [name for name in tables.history.column_names if name not in HISTORY]
+        self._history = tables.history.sort_by([("run_id", "ascending"), ("iteration", "ascending")])
+        self._fields = tables.fields
+        self._columns: dict[str, Array] = {}
+
+    def series(self, run: Row, column: str) -> Array:
+        """A column of the run's history. It is empty if the run raised."""
+        start, stop = np.searchsorted(self._column("run_id"), [run["run_id"], run["run_id"] + 1])
+        return self._column(column)[start:stop] if stop > start else np.empty(0)
+
+    def field(self, run: Row, name: str) -> Array:
+        row = self._field_rows[run["run_id"], name]
+        return np.array(self._fields["values"][row].as_py()).reshape(self._fields["shape"][row].as_py())
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        cases: dict[tuple[Any, ...], Case] = {}
+        for run in self.rows:
+            experiment = self.experiments[run["experiment"]]
+            swept = {key: swept_value(run, key) for key in experiment["sweep"] if "." in key}
+            identity = (run["experiment"], *map(str, swept.values()))
+            if identity not in cases:
+                cases[identity] = Case(run["experiment"], swept, {}, experiment["plot"])
+            cases[identity].runs.setdefault(run["label"], []).append(run)
+        return list(cases.values())
+
+    @cached_property
+    def _field_rows(self) -> dict[tuple[int, str], int]:
+        keys = zip(self._fields["run_id"].to_pylist(), self._fields["name"].to_pylist(), strict=True)
+        return {key: row for row, key in enumerate(keys)}
+
+    def _column(self, name: str) -> Array:
+        if name not in self._columns:
+            self._columns[name] = self._history[name].to_numpy()
+        return self._columns[name]
+
+
+def swept_value(run: Row, key: str) -> Any:
+    """The run's value of a sweep's key."""
+    value = run.get(f"method.{key}")
+    return run.get(key.removeprefix("stop.")) if value is None else value
+
+
+def cost(runs: Sequence[Row], column: str = "evaluations") -> float:
+    """The median of `column` over seeds, where a run that did not converge costs infinitely much."""
+    return median([run[column] if run["status"] == "converged" else np.inf for run in runs])
+
+
+def median(values: Sequence[float]) -> float:
+    """The median, with NaN counted as the largest."""
+    ordered = sorted(np.inf if value != value else value for value in values)
+    return (ordered[len(ordered) // 2] + ordered[~(len(ordered) // 2)]) / 2
+
+
+def find_results(given: Path | None) -> Path:
+    """The folder to read. The default one gives way to its quick results if it has no others."""
+    if given:
+        return given
+    default = Path("results")
+    return (
+        default / store.QUICK
+        if not any(_stored_in(default)) and any(_stored_in(default / store.QUICK))
+        else default
+    )
+
+
+def load_results(
+    folder: Path, names: Sequence[str] = (), required: bool = True
+) -> tuple[dict[str, Stored], list[InputError]]:
+    """The named results, or all, by name; and the errors of those that cannot be read."""
+    available = list(_stored_in(folder))
+    if required and not available:
+        raise InputError(f"{folder} holds no results. Run a config first, as in: aatgs-bench run bratu")
+    results, faults = {}, []
+    for written in names or available:
+        name = written if written in available else Path(written).stem
+        if name not in available:
+            raise InputError(f'{folder} holds no results called "{written}". {suggest(name, available)}')
+        try:
+            results[name] = Stored(folder / name, store.read(folder / name))
+        except InputError as error:
+            faults.append(error)
+    return results, faults
+
+
+def _stored_in(folder: Path) -> Iterator[str]:
+    return (path.name for path in sorted(folder.glob("*")) if store.holds_results(path))

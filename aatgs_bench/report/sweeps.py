@@ -1,0 +1,148 @@
+"""A sweep's iteration counts, as a table and as a heat map."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from ..notation import assignments, short, symbol
+from ..problems.data.madelon import STAND_IN
+from ..suite.outcome import ERROR
+from .figure import Drawing, panels, verbatim
+from .stored import Row, Stored, cost, swept_value
+from .table import Table
+
+MAX_MAPS = 12
+MAX_COLUMNS = 16
+CAPTION = "Iterations to the tolerance, as the median over seeds. F: not reached."
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """An experiment's runs by two things that vary. The rows take in any third one."""
+
+    title: str
+    row_name: str
+    column_name: str
+    cells: dict[tuple[str, str], list[Row]]
+
+    @property
+    def rows(self) -> list[str]:
+        return list(dict.fromkeys(row for row, _ in self.cells))
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(column for _, column in self.cells))
+
+
+def sweep_exhibits(stored: Stored) -> Iterator[Table | Drawing]:
+    grids = sweep_grids(stored)
+    for number, grid in enumerate(grids, 1):
+        columns = grid.columns
+        corner = f"{grid.title}: {grid.row_name} \\ {grid.column_name}"
+        rows = [
+            [row, *(count_text(grid.cells.get((row, column), [])) for column in columns)] for row in grid.rows
+        ]
+        yield Table(f"sweep_{number}" if len(grids) > 1 else "sweep", CAPTION, [corner, *columns], rows)
+    if maps := [grid for grid in grids if min(len(grid.rows), len(grid.columns)) > 1][:MAX_MAPS]:
+        yield Drawing("sweep", CAPTION, partial(_draw_maps, grids=maps))
+
+
+def sweep_grids(stored: Stored) -> list[Grid]:
+    """A grid for each plotted experiment with a sweep, unless it is one of many that `comparison` shows."""
+    runs = defaultdict(list)
+    for run in stored.rows:
+        runs[run["experiment"]].append(run)
+    swept = {
+        name: experiment
+        for name, experiment in stored.experiments.items()
+        if experiment["sweep"] and experiment["plot"]
+    }
+    minor = len(swept) < len(stored.experiments)
+    return [
+        _grid(name, list(experiment["sweep"]), runs[name], several=len(experiment["methods"]) > 1)
+        for name, experiment in swept.items()
+        if not (minor and len(experiment["sweep"]) == 1 and "." in next(iter(experiment["sweep"])))
+    ]
+
+
+def count_text(runs: Sequence[Row]) -> str:
+    if not runs:
+        return ""
+    if all(run["status"] == ERROR for run in runs):
+        return ERROR
+    return "F" if math.isinf(iterations := cost(runs, "iterations")) else f"{iterations:g}"
+
+
+def _grid(name: str, keys: list[str], runs: Sequence[Row], several: bool) -> Grid:
+    values = [{key: short(swept_value(run, key)) for key in keys} for run in runs]
+    if several or len(keys) == 1:
+        keys = [*keys, "method"]
+        for run, value in zip(runs, values, strict=True):
+            value["method"] = _stem(run, value)
+    across = keys[-1]
+    if len({value[across] for value in values}) > MAX_COLUMNS:
+        across = min(keys, key=lambda key: len({value[key] for value in values}))
+    down = [key for key in keys if key != across]
+    cells = defaultdict(list)
+    for run, value in zip(runs, values, strict=True):
+        cells[", ".join(value[key] for key in down), value[across]].append(run)
+    title = f"{name} ({STAND_IN} data)" if any(run.get("dataset") == STAND_IN for run in runs) else name
+    return Grid(title, ", ".join(map(symbol, down)), symbol(across), dict(cells))
+
+
+def _stem(run: Row, swept: dict[str, str]) -> str:
+    """The run's label without the swept options, which the row shows."""
+    label = run["label"]
+    if label.startswith(run["method"]) and run["method"].endswith("]") and {"m", "d"} & swept.keys():
+        name, _, sizes = run["method"][:-1].partition("[")
+        m, d = (key if key in swept else size for key, size in zip("md", sizes.split(","), strict=True))
+        label = f"{name}[{m},{d}]{label.removeprefix(run['method'])}"
+    parts = {assignments({key: text}) for key, text in swept.items()}
+    return ", ".join(part for k, part in enumerate(label.split(", ")) if k == 0 or part not in parts)
+
+
+def _draw_maps(figure: Figure, grids: Sequence[Grid]) -> None:
+    for axes, grid in zip(panels(figure, len(grids)), grids, strict=True):
+        _draw_map(axes, grid)
+
+
+def _draw_map(axes: Axes, grid: Grid) -> None:
+    rows, columns = ({name: k for k, name in enumerate(names)} for names in (grid.rows, grid.columns))
+    counts = np.full((len(rows), len(columns)), np.nan)
+    for (row, column), runs in grid.cells.items():
+        counts[rows[row], columns[column]] = max(cost(runs, "iterations"), 1)
+    finite = counts[np.isfinite(counts)]
+    scale = LogNorm(finite.min(), max(finite.max(), finite.min() + 1)) if finite.size else LogNorm(1, 10)
+    colours = colormaps["cividis"].with_extremes(bad="white")
+    image = axes.imshow(
+        np.ma.masked_invalid(counts), cmap=colours, norm=scale, aspect="auto", interpolation="nearest"
+    )
+    if len(rows) <= 20 and len(columns) <= 10:
+        for (row, column), runs in grid.cells.items():
+            value = counts[rows[row], columns[column]]
+            colour = "white" if np.isfinite(value) and scale(value) < 0.5 else "black"
+            axes.text(
+                columns[column], rows[row], count_text(runs), ha="center", va="center", color=colour, size=8
+            )
+        axes.set_title(verbatim(f"{grid.title}: iterations; F is a failure"))
+    else:
+        bar = axes.figure.colorbar(image, label="iterations; white is a failure", format=LogFormatter())
+        bar.ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+        axes.set_title(verbatim(grid.title))
+    for axis, names, most in ((axes.yaxis, grid.rows, 20), (axes.xaxis, grid.columns, 10)):
+        ticks = range(0, len(names), -(-len(names) // most))
+        axis.set_ticks(ticks, [verbatim(names[k], 24) for k in ticks])
+    if sum(len(label.get_text()) for label in axes.get_xticklabels()) > 36:
+        axes.tick_params(axis="x", labelrotation=90)
+    axes.set(xlabel=verbatim(grid.column_name), ylabel=verbatim(grid.row_name))
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(True)

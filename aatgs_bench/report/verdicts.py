@@ -1,0 +1,68 @@
+"""Hold the paper's claims against stored results."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from .claims import PAPER_CONFIGS
+from .claims.claim import Claim, Section
+from .evidence import Evidence, NotCheckedError, UnsoundError
+from .stored import Stored
+from .table import Table
+
+REPRODUCED, DIFFERS, NOT_CHECKED = "reproduced", "differs", "not checked"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    config: str
+    claim: Claim
+    outcome: str
+    ours: str = ""
+    reason: str = ""
+    unexpected: bool = False
+
+    @property
+    def wording(self) -> str:
+        qualifier = "" if self.outcome != DIFFERS else " (UNEXPECTED)" if self.unexpected else " (known)"
+        return f"{self.outcome}{qualifier}{': ' if self.reason else ''}{self.reason}"
+
+
+def judge_all(results: Mapping[str, Stored]) -> list[Verdict]:
+    return [
+        _judge(config, section, claim, results.get(config))
+        for config, section in PAPER_CONFIGS.items()
+        for claim in section.claims
+    ]
+
+
+def tally(verdicts: Iterable[Verdict]) -> str:
+    verdicts = list(verdicts)
+    outcomes = [verdict.outcome for verdict in verdicts]
+    return (
+        f"Of {len(verdicts)} claims, {outcomes.count(REPRODUCED)} reproduced, {outcomes.count(NOT_CHECKED)} not checked, "
+        f"{outcomes.count(DIFFERS)} differing ({sum(verdict.unexpected for verdict in verdicts)} unexpectedly)."
+    )
+
+
+def verdict_table(verdicts: Iterable[Verdict]) -> Table:
+    rows = [
+        [v.claim.statement, v.claim.paper, v.ours, v.claim.how, str(v.claim.tolerance), v.wording]
+        for v in verdicts
+    ]
+    return Table("verdicts", "", ["claim", "paper", "ours", "measure", "tolerance", "verdict"], rows)
+
+
+def _judge(config: str, section: Section, claim: Claim, stored: Stored | None) -> Verdict:
+    try:
+        value, ours = claim.measure(Evidence(stored, section.setup, section.seeds))
+    except NotCheckedError as reason:
+        return Verdict(config, claim, NOT_CHECKED, reason=str(reason))
+    except UnsoundError as reason:
+        return Verdict(config, claim, DIFFERS, reason=str(reason), unexpected=True)
+    if value in claim.tolerance:
+        return Verdict(config, claim, REPRODUCED, ours)
+    if claim.known and value in claim.known.within:
+        return Verdict(config, claim, DIFFERS, ours, claim.known.reason)
+    return Verdict(
+        config, claim, DIFFERS, ours, f"{claim.how} is {value:.3g}, not {claim.tolerance}", unexpected=True
+    )

@@ -1,0 +1,59 @@
+"""Finished runs, a file each: a checksum on the first line, then JSON."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .atomic import write_atomically
+from .outcome import Outcome
+
+
+def private_folder(results: Path) -> Path:
+    """The folder for working files, which tells git to ignore it."""
+    folder = results / ".cache"
+    if not (folder / ".gitignore").is_file():
+        folder.mkdir(parents=True, exist_ok=True)
+        write_atomically(folder / ".gitignore", b"*\n")
+    return folder
+
+
+class RunCache:
+    def __init__(self, results: Path, warn: Callable[[str], None]) -> None:
+        self._results, self._warn = results, warn
+
+    def get(self, key: str) -> Outcome | None:
+        path = self._results / ".cache" / f"{key}.run"
+        try:
+            checksum, _, body = path.read_bytes().partition(b"\n")
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        if checksum != _checksum(key, body):
+            self._warn(f"{path} is damaged. Its run will be computed again.")
+            return None
+        content = json.loads(body)
+        arrays = {part: {name: _decode(*item) for name, item in content[part].items()} for part in _ARRAYS}
+        return Outcome(**content | arrays)
+
+    def put(self, key: str, outcome: Outcome) -> None:
+        body = json.dumps(vars(outcome), default=_encode).encode()
+        write_atomically(private_folder(self._results) / f"{key}.run", _checksum(key, body) + b"\n" + body)
+
+
+_ARRAYS = ("history", "fields")
+
+
+def _checksum(key: str, body: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + body).hexdigest().encode()
+
+
+def _encode(array: Any) -> list[Any]:
+    return [array.dtype.str, array.shape, base64.b64encode(array.tobytes()).decode()]
+
+
+def _decode(dtype: str, shape: list[int], data: str) -> Any:
+    return np.frombuffer(base64.b64decode(data), dtype).reshape(shape)

@@ -1,0 +1,36 @@
+"""The columns that every stored result has, with their Arrow types. Problems and methods add their own."""
+
+HISTORY = {
+    "run_id": "int64",
+    "experiment": "string",
+    "label": "string",
+    "iteration": "int64",
+    "residual_norm": "float64",
+    "restarted": "bool",
+    "seconds": "float64",
+}
+
+SUMMARY = {
+    "run_id": "int64",
+    "experiment": "string",
+    "label": "string",
+    "problem": "string",
+    "method": "string",
+    "m": "int64",
+    "d": "int64",
+    "beta": "float64",
+    "eta": "float64",
+    "C": "float64",
+    "monitor": "string",
+    "rtol": "float64",
+    "atol": "float64",
+    "max_iterations": "int64",
+    "seed": "int64",
+    "status": "string",
+    "message": "string",
+    "iterations": "int64",
+    "evaluations": "int64",
+    "restarts": "int64",
+    "residual_norm": "float64",
+    "seconds": "float64",
+}

@@ -1,0 +1,57 @@
+"""What computed the results, without saying whose machine it was."""
+
+import os
+import platform
+import re
+import subprocess
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+
+_LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem", "pyarrow")
+
+
+@cache
+def describe_environment() -> dict[str, Any]:
+    blas = np.show_config("dicts")["Build Dependencies"]["blas"]
+    return {
+        "aatgs-bench": __version__,
+        "git commit": _commit(),
+        "python": platform.python_version(),
+        **{library: version(library) for library in _LIBRARIES},
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": _cpu(),
+        "cores": os.cpu_count(),
+        "blas": f"{blas['name']} {blas.get('version', '')}".strip(),
+        "threads": 1,  # a run; the executors see to it
+    }
+
+
+def _commit() -> str | None:
+    """The package's own commit, if it runs from a clone."""
+    clone = Path(__file__).parents[2]
+    if not (clone / ".git").exists():
+        return None
+
+    def git(*arguments: str) -> str:
+        return subprocess.run(
+            ["git", *arguments], cwd=clone, capture_output=True, text=True, check=True
+        ).stdout
+
+    with suppress(OSError, subprocess.CalledProcessError):
+        changed = git("status", "--porcelain", "aatgs_bench", "configs")
+        return git("rev-parse", "HEAD").strip() + (" with changes" if changed else "")
+    return None
+
+
+def _cpu() -> str:
+    with suppress(OSError):
+        if model := re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
+            return model[1]
+    return platform.processor()

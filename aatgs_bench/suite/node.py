@@ -1,0 +1,124 @@
+"""A value in a config, which knows where it was written."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..solvers.registry import plain_text
+
+_NUMBER = re.compile(r"[-+]?(\d(_?\d)*\.?\d*|\.\d+)([ed][-+]?\d+)?", re.ASCII)
+_INFINITY = re.compile(r"[-+]?(\.?inf|infinity|∞)")
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A scalar's text, a list of nodes, or a mapping from keys to nodes."""
+
+    content: "str | list[Node] | dict[str, Node]"
+    place: str  # "my.yaml:7"
+    path: str = ""  # "methods[1]"
+    quoted: bool = False
+
+    def error(self, cause: str) -> InputError:
+        return InputError(": ".join(filter(None, [self.place, self.path, cause])))
+
+    @property
+    def is_empty(self) -> bool:
+        return isinstance(self.content, str) and self.value() is None
+
+    def value(self) -> Any:
+        """Plain Python values, for when no type is expected."""
+        if isinstance(self.content, list):
+            return [item.value() for item in self.content]
+        if isinstance(self.content, dict):
+            return {key: item.value() for key, item in self.content.items()}
+        if self.quoted:
+            return self.content
+        number = _number(self.content)
+        return _WORDS.get(self.content.lower(), self.content) if number is None else number
+
+    def text(self) -> str:
+        if not isinstance(self.content, str):
+            kind = "list" if isinstance(self.content, list) else "mapping"
+            raise self.error(
+                f"expected a single value, not a {kind}. Use quotes for text, or sweep for several"
+            )
+        if not self.content.strip():
+            raise self.error("the value is missing")
+        return self.content.strip()
+
+    def number(self) -> int | float:
+        """The number, as an int if it is whole. Quotes around it make no difference."""
+        number = _number(self.text())
+        if number is None:
+            comma = (
+                " Use a decimal point, and no commas."
+                if "," in self.text()
+                else " Write it like 0.5 or 1e-8."
+            )
+            raise self.error(f'"{self.text()}" is not a number.{comma}')
+        return int(number) if abs(number) < 2**53 and number == int(number) else number
+
+    def flag(self) -> bool:
+        word = self.text().lower()
+        if word not in ("true", "yes", "on", "false", "no", "off"):
+            raise self.error(f'expected true or false, not "{self.text()}"')
+        return word in ("true", "yes", "on")
+
+    def items(self) -> "list[Node]":
+        """The entries of a list. Anything else is a list of one."""
+        if self.content == [] or self.content == "":
+            raise self.error("the list is empty")
+        return self.content if isinstance(self.content, list) else [self]
+
+    def entries(self) -> "dict[str, Node]":
+        if self.is_empty:
+            return {}
+        if not isinstance(self.content, dict):
+            hint = (
+                " Put a space after the colon."
+                if isinstance(self.content, str) and ":" in self.content
+                else ""
+            )
+            raise self.error(f'expected lines of the form "key: value".{hint}')
+        return self.content
+
+
+def match_keys(entries: dict[str, Node], known: Iterable[str], others: bool = False) -> dict[str, Node]:
+    """`entries` under the `known` spellings of their keys. Any other key is an error, unless `others`."""
+    spellings = {fold(key): key for key in known}
+    matched: dict[str, Node] = {}
+    for written, node in entries.items():
+        key = spellings.get(fold(written), written)
+        if key not in spellings.values() and not others:
+            raise unknown_key(written, node, spellings.values())
+        if key in matched:
+            raise node.error(f'duplicate key "{key}", first given at {matched[key].place}. Remove one')
+        matched[key] = node
+    return matched
+
+
+def unknown_key(key: str, node: Node, known: Iterable[str]) -> InputError:
+    parent = Node("", node.place, node.path.removesuffix(key).rstrip("."))
+    known = list(known)
+    nested = [option for option in known if fold(option).endswith(f".{fold(key)}")]
+    advice = f'Did you mean "{nested[0]}"?' if nested else suggest(key, known)
+    return parent.error(f'unknown key "{key}". {"Put a space after the colon." if ":" in key else advice}')
+
+
+def fold(key: str) -> str:
+    """A key without its letter case and its kind of dash or space."""
+    return re.sub("[- ]", "_", plain_text(key).lower())
+
+
+def _number(text: str) -> int | float | None:
+    text = plain_text(text).lower() if len(text) < 300 and not re.search("[²³¹⁰-⁹]", text) else ""
+    if _INFINITY.fullmatch(text):
+        return -math.inf if text[0] == "-" else math.inf
+    if not _NUMBER.fullmatch(text):
+        return None
+    return float(text.replace("d", "e")) if re.search("[.ed]", text) else int(text)

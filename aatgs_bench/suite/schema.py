@@ -1,0 +1,85 @@
+"""The JSON Schema of a config, for editors. It describes the usual spellings; the reader takes more."""
+
+from typing import Any
+
+from ..problems.registry import PROBLEMS
+from ..solvers.monitors import MONITORS
+from ..solvers.registry import METHODS
+from .task import Stop
+
+Schema = dict[str, Any]
+
+# A YAML 1.1 parser hands over 1e-8 and inf as text.
+_NUMERAL = {"type": "string", "pattern": r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|\.?[iI]nf|∞)$"}
+
+
+def config_schema() -> Schema:
+    length = {"anyOf": [{"type": "integer", "minimum": 1}, {"enum": [None, "-"]}, _NUMERAL]}
+    options = {
+        "beta": _number("the mixing parameter; by default the problem's"),
+        "m": {"description": "window size; - for full depth", **length},
+        "d": {"description": "restart every d steps; - for never", **length},
+        "eta": _number("threshold of the automatic restart; inf turns it off", exclusiveMinimum=0),
+        "C": _number("constant in the restart bound", exclusiveMinimum=0),
+        "monitor": {"description": "what is compared with eta", "enum": list(MONITORS)},
+    }
+    label = {"type": "string", "examples": ["AATGS[3,-]", "AA[5,20]", *(method.name for method in METHODS)]}
+    name = {"type": ["string", "number"]}
+    own = {"properties": {"method": {"const": "python"}, "factory": {"type": "string"}}, "type": "object"}
+    method = {
+        "anyOf": [
+            label,
+            _mapping({"method": label, "label": name, **options}, required=["method"]),
+            {**own, "required": ["method", "factory"]},
+        ]
+    }
+    seeds = [{"type": "integer", "minimum": 1}, {"type": "array", "items": {"type": "integer", "minimum": 0}}]
+    settings = {
+        "name": name,
+        "problem": {"anyOf": [{"enum": list(PROBLEMS)}, *map(_problem, PROBLEMS)]},
+        "methods": {"type": "array", "minItems": 1, "items": method},
+        "stop": _mapping(
+            {key: _number(f"default {value}", minimum=0) for key, value in vars(Stop()).items()}
+        ),
+        "seeds": {"description": "N for 0 … N-1, or a list", "anyOf": seeds},
+        "sweep": {
+            "description": "keys such as eta or problem.n, each with a list of values",
+            "type": "object",
+        },
+        "quick": {
+            "description": "keys such as problem.n, with their values for run --quick",
+            "type": "object",
+        },
+        "plot": {"description": "false leaves the experiment out of the figures", "type": "boolean"},
+        **options,
+    }
+    shared = {key: {"$ref": f"#/$defs/{key}"} for key in settings}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "aatgs-bench config",
+        **_mapping({**shared, "experiments": {"type": "array", "minItems": 1, "items": _mapping(shared)}}),
+        "$defs": settings,
+    }
+
+
+def _mapping(properties: Schema, **more: Any) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False, **more}
+
+
+def _number(description: str, **limits: float) -> Schema:
+    return {"description": description, "anyOf": [{"type": "number", **limits}, _NUMERAL]}
+
+
+def _problem(name: str) -> Schema:
+    model = PROBLEMS[name].model_json_schema()
+    properties: Schema = {"name": {"const": name}}
+    for key, field in model["properties"].items():
+        del field["title"]
+        notes = {note: field.pop(note) for note in ("description", "default") if note in field}
+        properties[key] = notes | (
+            {"anyOf": [field, _NUMERAL]} if field.get("type") in ("number", "integer") else field
+        )
+    summary = model["description"].partition("\n")[0]
+    # A problem that takes any key must be named, or no misspelt key of the others would be caught.
+    open_ended = {"additionalProperties": True, "required": ["name"]} if model["additionalProperties"] else {}
+    return _mapping(properties, description=summary, **open_ended)

@@ -1,0 +1,75 @@
+"""An experiment's settings under dotted keys, such as problem.n, and how one layer overrides another."""
+
+from collections.abc import Iterable, Mapping
+
+from .method_entry import OPTIONS
+from .node import Node, fold, match_keys, unknown_key
+
+STOP_KEYS = ["stop.rtol", "stop.atol", "stop.max_iterations"]
+#: What an experiment, or the top of the file, may hold.
+KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", "plot", *OPTIONS]
+_GROUPS = ("problem", "stop", "sweep")
+
+Settings = dict[str, Node]
+
+
+def flatten(entries: Mapping[str, Node]) -> Settings:
+    """Nested and dotted keys alike as dotted ones. A bare `problem: bratu` is problem.name."""
+    flat: Settings = {}
+    for written, node in entries.items():
+        key = _spell(written)
+        if key == "problem" and not isinstance(node.content, dict):
+            found = {"problem.name": node}
+        elif key == "sweep":
+            found = {f"sweep.{inner}": item for inner, item in flatten(node.entries()).items()}
+        elif key in _GROUPS:
+            found = flatten({f"{key}.{inner}": item for inner, item in node.entries().items()})
+        else:
+            found = {key: node}
+        for name, item in found.items():
+            if name in flat:
+                raise item.error(f'duplicate key "{name}", first given at {flat[name].place}. Remove one')
+            flat[name] = item
+    return flat
+
+
+def read_settings(node: Node, *more_keys: str) -> Settings:
+    """The settings of an experiment or of the top of the file, with their keys checked."""
+    settings = flatten(match_keys(node.entries(), [*KEYS, *more_keys], others=True))
+    for key, item in settings.items():
+        if key.startswith("stop.") and key not in STOP_KEYS:
+            raise unknown_key(key.removeprefix("stop."), item, group(dict.fromkeys(STOP_KEYS, item), "stop"))
+        if "." not in key or key.partition(".")[0] not in _GROUPS:
+            match_keys({key: item}, [*KEYS, *more_keys, *STOP_KEYS])
+    return settings
+
+
+def inherit(defaults: Settings, own: Settings) -> Settings:
+    """`own` over `defaults`. Parameters carry over only to the same problem, and a sweep is replaced whole."""
+    dropped = ["sweep."] if group(own, "sweep") else []
+    for key in ("problem.name", "problem.factory"):
+        if key in own and key in defaults and fold(own[key].text()) != fold(defaults[key].text()):
+            dropped.append("problem.")
+    kept = {key: node for key, node in defaults.items() if not key.startswith(tuple(dropped))}
+    return kept | {respell(key, kept): node for key, node in own.items()}
+
+
+def group(settings: Mapping[str, Node], name: str) -> Settings:
+    """The settings under `name`, without that prefix."""
+    return {
+        key.removeprefix(f"{name}."): node for key, node in settings.items() if key.startswith(f"{name}.")
+    }
+
+
+def respell(key: str, known: Iterable[str]) -> str:
+    """`key` as it is among the `known`, if it is there in any letter case."""
+    known = list(known)
+    return key if key in known else next((other for other in known if fold(other) == fold(key)), key)
+
+
+def _spell(key: str) -> str:
+    head, dot, rest = key.partition(".")
+    if dot and fold(head) == "sweep":
+        return f"sweep.{_spell(rest)}"
+    key = f"{fold(head)}.{rest}" if dot and fold(head) in _GROUPS else key
+    return respell(key, [*KEYS, *STOP_KEYS, "problem.name", "problem.factory"])

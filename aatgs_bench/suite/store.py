@@ -1,0 +1,146 @@
+"""A config's results on disk: three Parquet files that belong together. docs/results.md has the format."""
+
+import io
+import json
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock
+
+from ..errors import InputError
+from .cache import private_folder
+from .columns import HISTORY, SUMMARY
+
+FORMAT_VERSION = 1
+QUICK = "quick"  # the subfolder for results at the quick sizes
+_KEY = b"aatgs_bench"
+_PARTS = {"history": list(HISTORY), "summary": list(SUMMARY), "fields": ["run_id", "name", "shape", "values"]}
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    history: Any
+    summary: Any
+    fields: Any
+    metadata: dict[str, Any]
+
+
+class AbsentError(InputError):
+    """The folder holds no results."""
+
+
+class DamagedError(InputError):
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(f"{path} is damaged: {cause}. Run its config again to restore it")
+        self.path = path
+
+
+def holds_results(folder: Path) -> bool:
+    return any((folder / f"{part}.parquet").exists() for part in _PARTS)
+
+
+def write(folder: Path, tables: Tables) -> None:
+    """Replace the folder's results. All three files are complete on disk before the first is renamed."""
+    folder.mkdir(parents=True, exist_ok=True)
+    metadata = json.dumps({"format_version": FORMAT_VERSION, "batch": uuid4().hex, **tables.metadata})
+    contents = {part: _serialise(getattr(tables, part), metadata) for part in _PARTS}
+    with _locked(folder):
+        for part, content in contents.items():
+            try:
+                with _staged(folder, part).open("wb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+            except OSError as error:
+                for other in _PARTS:
+                    _staged(folder, other).unlink(missing_ok=True)
+                raise OSError(error.errno, error.strerror, str(folder / f"{part}.parquet")) from None
+        for part in _PARTS:
+            _staged(folder, part).replace(folder / f"{part}.parquet")
+
+
+def read(folder: Path) -> Tables:
+    if not holds_results(folder):
+        raise AbsentError(f"{folder} holds no results")
+    with _locked(folder):
+        paths = {part: folder / f"{part}.parquet" for part in _PARTS}
+        for path in paths.values():
+            _refuse_newer(path)
+        history, metadata = _read_part(paths["history"], "history")
+        tables = {"history": history}
+        for part in ("summary", "fields"):
+            with suppress(DamagedError):  # a writer that was killed between two renames left the rest staged
+                if _read_part(_staged(folder, part), part)[1]["batch"] == metadata["batch"]:
+                    _staged(folder, part).replace(paths[part])
+            tables[part], own = _read_part(paths[part], part)
+            if own["batch"] != metadata["batch"]:
+                raise DamagedError(paths[part], "it comes from another run than history.parquet")
+    return Tables(**tables, metadata=metadata)
+
+
+def _staged(folder: Path, part: str) -> Path:
+    return folder / f".{part}.partial"
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    with ExitStack() as stack:
+        with suppress(OSError):  # results that cannot be written to need no lock
+            stack.enter_context(FileLock(private_folder(folder.parent) / "tables.lock"))
+        yield
+
+
+def _serialise(table: Any, metadata: str) -> bytes:
+    encodings = {
+        field.name: "BYTE_STREAM_SPLIT" for field in table.schema if pa.types.is_floating(field.type)
+    }
+    encodings |= {
+        name: "DELTA_BINARY_PACKED" for name in ("run_id", "iteration") if name in table.column_names
+    }
+    buffer = io.BytesIO()
+    pq.write_table(
+        table.replace_schema_metadata({_KEY: metadata}),
+        buffer,
+        compression="zstd",
+        use_dictionary=[name for name in table.column_names if name not in encodings],
+        column_encoding=encodings,
+        write_page_checksum=True,
+    )
+    return buffer.getvalue()
+
+
+def _refuse_newer(path: Path) -> None:
+    with suppress(
+        OSError, pa.ArrowException, KeyError, TypeError, ValueError
+    ):  # `_read_part` names the damage
+        found = json.loads(pq.read_schema(path).metadata[_KEY])["format_version"]
+        if found > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {found}, which is newer than this release's {FORMAT_VERSION}. "
+                "Upgrade aatgs-bench, or use another --results folder"
+            )
+
+
+def _read_part(path: Path, part: str) -> tuple[Any, dict[str, Any]]:
+    if not path.exists():
+        raise DamagedError(path, "it is missing")
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            table = file.read()
+    except (OSError, pa.ArrowException, ValueError):
+        raise DamagedError(path, "it is not a whole Parquet file") from None
+    try:
+        metadata = json.loads(table.schema.metadata[_KEY])
+        missing = [key for key in ("batch", "config", "quick", "environment") if key not in metadata]
+    except (KeyError, TypeError, ValueError):
+        raise DamagedError(path, "it lacks the metadata that aatgs-bench writes") from None
+    if missing := missing or [column for column in _PARTS[part] if column not in table.column_names]:
+        raise DamagedError(path, f'it lacks "{missing[0]}"')
+    return table, metadata

@@ -1,0 +1,11 @@
+# Section 4.3 of the paper: 108 argon atoms. The paper does not give its start, so there are 20.
+problem: {name: lennard_jones, cells: 3, perturbation: 0.1}
+beta: 1.5e-4
+seeds: 20
+stop: {rtol: 1e-8, max_iterations: 1000}
+quick: {problem.cells: 2, seeds: 3}
+methods:
+  - AATGS[3,-]
+  - AA[3,10]
+  - AA[3,100]
+  - AA[20,100]
