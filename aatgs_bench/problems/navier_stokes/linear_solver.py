@@ -1,67 +1,53 @@
 """Solve a sequence of similar sparse systems, checking each answer."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import splu
 
 from ...solvers.arrays import Array
+from .mesh import Part
+from .multifrontal import Multifrontal
 
 RTOL = 1e-8
 PATIENCE = 20  # GMRES iterations; about the price of a new factorisation
 
 
-def factorise(matrix: Any, dtype: type[np.floating[Any]]) -> Any:
-    """The LU factors of a matrix that is already in a good order, without pivoting."""
-    return splu(
-        matrix.astype(dtype), permc_spec="NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}
-    )
-
-
 class LaggedLU:
     """GMRES, preconditioned by the single-precision LU factors of an earlier matrix while they serve."""
 
-    def __init__(self) -> None:
-        self._factors: Any = None
+    def __init__(self, pattern: Any, parts: list[Part]) -> None:
+        self._factors, self._factorised = Multifrontal(pattern, parts), False
 
-    def solve(self, matrix: Any, b: Array, atol: float) -> Array:
+    def solve(self, matrix: Any, b: Array, atol: float = 0.0) -> Array:
         """An x with ‖b - Ax‖ ≤ RTOL ‖b‖ + atol, or an ArithmeticError."""
         tolerance = RTOL * np.linalg.norm(b) + atol
         x, residual = np.zeros_like(b), b
-        for remedy in (None, _single, _double_with_pivoting):
-            if remedy:
-                self._factors = None  # free the old ones first
-                self._factors = remedy(matrix)
-            if self._factors:
-                improved = x + _gmres(matrix, residual, self._factors, tolerance / 2, may_give_up=not remedy)
+        with np.errstate(all="ignore"):  # bad factors show in the residual
+            for precondition, is_old in self._preconditioners(matrix):
+                improved = x + _gmres(matrix, residual, precondition, tolerance / 2, may_give_up=is_old)
                 remainder = b - matrix @ improved
                 if np.linalg.norm(remainder) <= tolerance:
                     return improved
                 if np.linalg.norm(remainder) < np.linalg.norm(residual):
                     x, residual = improved, remainder
-        raise ArithmeticError(
-            f"a linear solve of the Picard step left a residual of {np.linalg.norm(residual):.1e}, "
-            f"against a tolerance of {tolerance:.1e}"
-        )
+        raise ArithmeticError(f"a linear solve left a residual of {np.linalg.norm(residual):.1e}, above {tolerance:.1e}")
+
+    def _preconditioners(self, matrix: Any) -> Iterator[tuple[Callable[[Array], Array], bool]]:
+        """The old factors, then new ones, and then SuperLU's: slow, but in double precision and fully pivoted."""
+        if self._factorised:
+            yield self._factors.solve, True
+        self._factors.factorise(matrix)
+        self._factorised = True
+        yield self._factors.solve, False
+        with suppress(RuntimeError):  # singular
+            yield splu(matrix).solve, False
 
 
-def _single(matrix: Any) -> Any:
-    try:
-        factors = factorise(matrix, np.float32)
-    except RuntimeError:  # a zero pivot
-        return None
-    return lambda b: factors.solve(b.astype(np.float32))
-
-
-def _double_with_pivoting(matrix: Any) -> Any:
-    try:
-        return splu(matrix).solve
-    except RuntimeError:  # singular
-        return None
-
-
-def _gmres(matrix: Any, b: Array, precondition: Any, tolerance: float, may_give_up: bool) -> Array:
+def _gmres(matrix: Any, b: Array, precondition: Callable[[Array], Array], tolerance: float, may_give_up: bool) -> Array:
     """Flexible GMRES from 0. SciPy's `gmres` needs a preconditioner that is linear to double precision."""
     size = np.linalg.norm(b)
     if size <= tolerance:

@@ -1,9 +1,10 @@
-"""The cavity's mesh, and an order of its nodes that keeps LU factors sparse.
+"""The cavity's mesh, and the division of its nodes that keeps elimination cheap.
 
 Points are in lattice units: a square of the mesh has side 4, so that every P2 node is a whole number.
 """
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from skfem import MeshTri
@@ -11,6 +12,7 @@ from skfem import MeshTri
 from ...solvers.arrays import Array
 
 SIDE = 4
+LEAF = 64  # unknowns in a box that is not worth dividing
 Point = tuple[int, int]
 
 
@@ -58,22 +60,24 @@ def _bisected(triangle: tuple[Point, ...], hanging: set[Point]) -> list[tuple[Po
     return [triangle]
 
 
-def nested_dissection(points: Array, n: int) -> Array:
-    """An order of the lattice `points` (2 × N): each half of the domain, then the grid line between them.
+class Part(NamedTuple):
+    points: Array
+    children: int  # 2 for a line that divides a box; 0 for a box left whole
 
-    Within a square or a line, the points stay in the order given.
-    """
 
-    def order(inside: Array, low: Array, high: Array) -> list[Array]:
+def nested_dissection(points: Array, among: Array, n: int) -> list[Part]:
+    """Divide the lattice `points` (2 × N) with indices `among`: each half, then the grid line between."""
+
+    def divide(inside: Array, low: Array, high: Array) -> list[Part]:
         axis = np.argmax(high - low)
-        if high[axis] - low[axis] == 1:
-            return [inside]
+        if inside.size <= LEAF or high[axis] - low[axis] == 1:
+            return [Part(inside, 0)]
         line = (low[axis] + high[axis]) // 2
         offset, on_axis = points[axis, inside] - SIDE * line, np.arange(2) == axis
         return [
-            *order(inside[offset < 0], low, np.where(on_axis, line, high)),
-            *order(inside[offset > 0], np.where(on_axis, line, low), high),
-            inside[offset == 0],
+            *divide(inside[offset < 0], low, np.where(on_axis, line, high)),
+            *divide(inside[offset > 0], np.where(on_axis, line, low), high),
+            Part(inside[offset == 0], 2),
         ]
 
-    return np.concatenate(order(np.arange(points.shape[1]), np.zeros(2, int), np.full(2, n)))
+    return divide(among, np.zeros(2, int), np.full(2, n))

@@ -21,25 +21,25 @@ class PicardMap:
     """
 
     def __init__(self, spaces: TaylorHood, reynolds: float) -> None:
-        self._spaces, self._solver = spaces, LaggedLU()
+        self._spaces = spaces
         x, y = spaces.lattice(spaces.velocity)
         lid = (y == SIDE * spaces.n) & (x > 0) & (x < SIDE * spaces.n)
         self._walls = np.flatnonzero(np.tile(spaces.on_wall, 2))
         self._wall_values = np.concatenate([lid, np.zeros_like(lid)])[self._walls]
         self._areas = unit_load.assemble(spaces.pressure)
 
-        # Pressures come after their neighbouring velocities, so that no pivot is zero. The last one is
-        # held, since the equations fix the pressure only up to a constant.
+        # One pressure is held too, since the equations fix the pressure only up to a constant.
         points = np.hstack(
             [spaces.lattice(basis) for basis in (spaces.velocity, spaces.velocity, spaces.pressure)]
         )
-        order = nested_dissection(points, spaces.n)
-        self._free = order[~np.isin(order, self._walls)][:-1]
+        parts = nested_dissection(points, np.setdiff1d(np.arange(spaces.size - 1), self._walls), spaces.n)
+        self._free = np.concatenate([part.points for part in parts])
         self._lay_out(reynolds)
 
         mapping = spaces.velocity.mapping
         self._to_reference = mapping.invA * abs(mapping.detA)
         self._convection = _reference_convection()
+        self._solver = LaggedLU(self._assemble(np.zeros(spaces.size))[:, self._free], parts)
 
     def __call__(self, v: Array) -> Array:
         if not np.isfinite(v @ v):

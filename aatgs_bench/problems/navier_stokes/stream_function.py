@@ -4,7 +4,7 @@ import numpy as np
 from skfem.models import laplace
 
 from ...solvers.arrays import Array
-from .linear_solver import factorise
+from .linear_solver import LaggedLU
 from .mesh import nested_dissection
 from .spaces import TaylorHood
 
@@ -14,17 +14,17 @@ class StreamFunction:
 
     def __init__(self, spaces: TaylorHood) -> None:
         self._spaces, self._points = spaces, spaces.lattice(spaces.velocity)
-        order = nested_dissection(self._points, spaces.n)
-        self._free = free = order[~spaces.on_wall[order]]
+        parts = nested_dissection(self._points, np.flatnonzero(~spaces.on_wall), spaces.n)
+        self._free = free = np.concatenate([part.points for part in parts])
         self._dx, self._dy = (spaces.derivative(axis, spaces.velocity)[free] for axis in (0, 1))
-        # Positive definite, so it needs no pivoting.
-        self._factors = factorise(laplace.assemble(spaces.velocity)[free][:, free].tocsc(), np.float64)
+        self._laplacian = laplace.assemble(spaces.velocity)[free][:, free].tocsc()
+        self._solver = LaggedLU(self._laplacian, parts)
 
     def sampled(self, v: Array) -> Array:
         """ψ[y, x] on an even grid of 2n + 1 points a side, all of which are nodes."""
         ux, uy, _ = self._spaces.split(v)
         psi = np.zeros(self._spaces.nodes)
-        psi[self._free] = self._factors.solve(self._dx @ uy - self._dy @ ux)
+        psi[self._free] = self._solver.solve(self._laplacian, self._dx @ uy - self._dy @ ux)
         on_grid = (self._points % 2 == 0).all(axis=0)
         x, y = self._points[:, on_grid] // 2
         grid = np.zeros((2 * self._spaces.n + 1,) * 2)
