@@ -5,7 +5,7 @@ import math
 from . import checks
 from .accelerator import Accelerator, Beta
 from .arrays import Array
-from .qr_window import QRWindow
+from .updated_qr import UpdatedQR
 from .reductions import Communicator
 
 
@@ -33,18 +33,13 @@ class AA(Accelerator):
         self.m, self.d = checks.length("m", m), checks.length("d", d)
         super().__init__(beta, comm)
 
-    def _start(self, x: Array, f: Array, beta: float) -> Array:
-        self._window = QRWindow(min(self.m or math.inf, self.d or math.inf), x, self.comm)
-        return self._window.plain_step(x, f, beta)
+    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
+        self._qr = UpdatedQR(min(self.m or math.inf, self.d or math.inf), x, self.comm)
+        self._qr.window.plain_step(x, f, beta, x_next)
 
-    def _advance(self, x: Array, f: Array, beta: float) -> Array:
-        window = self._window
-        window.project(x, f)
-        if window.informative(x, beta):
-            x_next = window.mix_least_squares(x, f, beta)
-        else:
-            x_next = window.plain_step(x, f, beta)
-        if self.d and self._iteration % self.d == 0:
-            window.clear()
-            self.restarted = True
-        return x_next
+    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
+        self._qr.step(x, f, beta, x_next)
+        restart = self.d is not None and self._iteration % self.d == 0
+        if restart:
+            self._qr.window.clear()
+        return restart

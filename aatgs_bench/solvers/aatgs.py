@@ -3,12 +3,13 @@
 import math
 from typing import Literal
 
+from ..jit import step_logic
 from . import checks
 from .accelerator import Accelerator, Beta
-from .arrays import Array
-from .monitors import MONITORS, ErrorGrowth
+from .arrays import Array, record
+from .monitors import MONITORS, error_bound, window_bound
 from .reductions import Communicator
-from .window import Window
+from .window import Window, new_window, run, with_room
 
 
 class AATGS(Accelerator):
@@ -52,28 +53,33 @@ class AATGS(Accelerator):
             raise checks.ParameterError("monitor", " or ".join(map(repr, MONITORS)), monitor)
         super().__init__(beta, comm)
 
-    def _start(self, x: Array, f: Array, beta: float) -> Array:
-        self._window = Window(min(self.m or math.inf, self.d or math.inf), x, self.comm)
-        self._growth = ErrorGrowth()
-        self._last_restart = 0
-        return self._window.plain_step(x, f, beta)  # line 2
+    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
+        self._window = new_window(min(self.m or math.inf, self.d or math.inf), x, self.comm)
+        self._restart = record(d=float(self.d or math.inf), eta=self.eta, C=self.C, whole_window=self.monitor == "window", age=0)
+        self._window.plain_step(x, f, beta, x_next)  # line 2
 
-    def _advance(self, x: Array, f: Array, beta: float) -> Array:
-        window = self._window
-        window.project(x, f)  # s_ij and θ_i, lines 7 and 14
-        if window.informative(x, beta):
-            if not window.orthogonalise(f):  # lines 9 and 11
-                window.keep_only_new(f)  # line 12 would divide by zero
-                self._mark_restart()
-            w = self._growth.update(window, self.C * window.dx_max)  # Algorithm 3.1, line 6
-            unstable = MONITORS[self.monitor](w) > self.eta
-            x_next = window.mix(x, f, beta)  # lines 8, 12 and 15
-        else:
-            x_next, unstable = window.plain_step(x, f, beta), False
-        if unstable or self._iteration - self._last_restart == self.d:
-            window.clear()
-            self._mark_restart()
-        return x_next
+    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
+        self._window = with_room(self._window)
+        return run(_step, self._window, self._restart, x, f, beta, x_next)
 
-    def _mark_restart(self) -> None:
-        self.restarted, self._last_restart = True, self._iteration
+
+@step_logic
+def _step(window: Window, restart_record: Array, x: Array, f: Array, beta: float, x_next: Array) -> bool:
+    """Lines 4-15 of Algorithm 2.1, and then the restart of Algorithm 3.1."""
+    restart = restart_record[0]
+    restart.age += 1
+    unstable = False
+    window.project(x, f)  # s_ij and θ_i, lines 7 and 14
+    if window.informative(x, beta):
+        if not window.orthogonalise(f):  # lines 9 and 11
+            window.keep_only_new(f)  # line 12 would divide by zero
+            restart.age = 0
+        w_j = error_bound(window, restart.C * window.now.dx_max)
+        unstable = (window_bound(window) if restart.whole_window else w_j) > restart.eta
+        window.mix(x, f, beta, x_next)  # lines 8, 12 and 15
+    else:
+        window.plain_step(x, f, beta, x_next)
+    if unstable or restart.age == restart.d:
+        window.clear()
+        restart.age = 0
+    return bool(restart.age == 0)

@@ -52,18 +52,21 @@ class Accelerator(ABC):
         if j == 0:
             self._adopt(as_numbers(x, "x"), as_numbers(f, "f"))
         x, f = self._vector(x, "x"), self._vector(f, "f")
-        self.restarted = False
-        x_next = self._advance(x, f, beta) if j else self._start(x, f, beta)
+        x_next = np.empty(x.size, self._dtype)
+        if j == 0:
+            self._start(x, f, beta, x_next)
+        else:
+            self.restarted = self._advance(x, f, beta, x_next)
         self._iteration = j + 1
         return x_next if len(self._shape) == 1 else x_next.reshape(self._shape)[()]
 
     @abstractmethod
-    def _start(self, x: Array, f: Array, beta: float) -> Array:
-        """Set up new state and return x_1."""
+    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
+        """Set up new state, and put x_1 in `x_next`."""
 
     @abstractmethod
-    def _advance(self, x: Array, f: Array, beta: float) -> Array:
-        """Return x_{j+1}, for j ≥ 1."""
+    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
+        """Put x_{j+1} in `x_next`, for j ≥ 1. Return whether the step emptied the window."""
 
     def _adopt(self, x: Array, f: Array) -> None:
         (anywhere_complex,), _ = reductions.total(self.comm, ["c" in (x.dtype.kind, f.dtype.kind)])

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+CACHE_LINE = 64  # bytes
 
 
 def as_numbers(value: ArrayLike, name: str) -> Array:
@@ -38,3 +39,17 @@ def flatten(array: Array, dtype: np.dtype[Any], name: str) -> Array:
         with np.errstate(over="ignore"):
             array = np.array(array, dtype, order="C")
     return array.ravel()
+
+
+def aligned_rows(rows: int, n: int, dtype: np.dtype[Any]) -> Array:
+    """Zeros, in rows of at least n that each start a cache line and do not compete for the same ones."""
+    lines = -(-n * dtype.itemsize // CACHE_LINE) | 1
+    memory = np.zeros((rows * lines + 1) * CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    return memory[start : start + rows * lines * CACHE_LINE].view(dtype).reshape(rows, -1)
+
+
+def record(**fields: float) -> Array:
+    """An array of one record: named numbers that both Python and compiled code can change in place."""
+    layout = np.dtype([(name, type(value)) for name, value in fields.items()], align=True)
+    return np.array([tuple(fields.values())], np.dtype((np.record, layout)))

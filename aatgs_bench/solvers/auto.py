@@ -1,15 +1,17 @@
 """AATGS that needs no tuning. This method is ours, not the paper's; docs/auto.md has the evidence."""
 
 import math
-from collections import deque
+from typing import Any
 
 import numpy as np
 
+from ..jit import shared, step_logic
+from . import passes
 from .accelerator import Accelerator, Beta
-from .arrays import Array
-from .monitors import ErrorGrowth
+from .arrays import Array, record
+from .monitors import error_bound
 from .reductions import Communicator
-from .window import Window
+from .window import Window, new_window, run
 
 WINDOW = 5
 GROWTH = 300  # errors amplified by more than this call for a restart,
@@ -43,63 +45,76 @@ class Auto(Accelerator):
 
     @property
     def recovers(self) -> bool:
-        return self._iteration > 0 and self._retreats < RETREATS
+        return self._iteration > 0 and self._past[0].retreats < RETREATS
 
-    def _start(self, x: Array, f: Array, beta: float) -> Array:
-        self._window, self._growth = Window(WINDOW, x, self.comm), ErrorGrowth()
-        x_next = self._window.plain_step(x, f, beta)
-        self._accepted_norm, self._retreats = self._window.f_norm, 0
-        self._slopes: deque[float] = deque(maxlen=SLOPES)
-        self._strides = deque([abs(beta) * self._accepted_norm], WINDOW)
-        return x_next
+    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
+        self._window = new_window(WINDOW, x, self.comm)
+        self._window.plain_step(x, f, beta, x_next)
+        f_norm = float(self._window.now.f_norm)
+        self._past = record(
+            steps=0,  # that were accepted
+            f_norm=f_norm,  # after the last of them
+            retreats=0,  # since then
+            age=0,  # steps since the last restart
+            f_norm_at_restart=f_norm,
+        )
+        self._slopes, self._strides = np.zeros(SLOPES), np.full(WINDOW, abs(beta) * f_norm)
 
-    def _advance(self, x: Array, f: Array, beta: float) -> Array:
-        window = self._window
-        window.project(x, f)
-        if self._went_wrong(window):
-            return self._retreat(x)
-        self._accepted_norm, self._retreats = window.f_norm, 0
-        self._strides.append(window.dx_norm)
-        if not (window.informative(x, beta) and window.dx_norm):
-            return window.plain_step(x, f, beta)
+    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
+        return run(_step, self._window, self._past, self._slopes, self._strides, x, f, beta, x_next)
 
-        self._slopes.append(window.df_norm / window.dx_norm)
-        beta /= max(1.0, abs(beta) * max(self._slopes) / STABLE)
-        if not window.orthogonalise(f):
-            window.keep_only_new(f)
-            self.restarted = True
-        unreliable = self._unreliable(window)
-        x_next = window.mix(x, f, beta)
-        if unreliable:
-            window.clear()
-            self.restarted = True
-        return x_next
 
-    def _unreliable(self, window: Window) -> bool:
-        # With ‖Δf‖ in place of the paper's C ‖Δx‖∞, the bound is relative to the unit vector q_j.
-        growth = self._growth.update(window, window.df_norm)[-1]
-        if window.count == 0:
-            self._cycle = self._iteration, window.f_norm
-        if growth <= GROWTH:
-            return False
-        if window.df_norm > CANCELLATION * window.s_jj:
-            return True
-        began, norm_then = self._cycle
-        due = norm_then > GAIN * window.f_norm or self._iteration - began + 1 >= PATIENCE
-        return due and math.hypot(*map(abs, window.s[:-2].tolist())) > LEAK * window.s_jj
+@step_logic
+def _step(
+    window: Window, past_record: Array, slopes: Array, strides: Array, x: Array, f: Array, beta: float, x_next: Array
+) -> bool:
+    now, past = window.now, past_record[0]
+    window.project(x, f)
+    if _went_wrong(now, past, strides):
+        past.retreats += 1
+        window.clear()
+        passes.between(window.n, window.U[window.row(0)], x, RETREAT, x_next)
+        return True
+    past.steps, past.f_norm, past.retreats = past.steps + 1, now.f_norm, 0
+    strides[past.steps % WINDOW] = now.dx_norm
+    if not (window.informative(x, beta) and now.dx_norm > 0):
+        window.plain_step(x, f, beta, x_next)
+        return False
 
-    def _went_wrong(self, window: Window) -> bool:
-        if not math.isfinite(window.f_norm):
-            return True
-        if window.f_norm <= self._accepted_norm or self._retreats >= RETREATS:
-            return False
-        usual = min(self._strides) if self._retreats else max(self._strides)
-        return window.f_norm > BLOW_UP * self._accepted_norm or window.dx_norm > LEAP * usual
+    slopes[past.steps % SLOPES] = now.df_norm / now.dx_norm
+    beta /= max(1.0, abs(beta) * max(slopes) / STABLE)
+    dependent = not window.orthogonalise(f)
+    if dependent:
+        window.keep_only_new(f)
+    unreliable = _unreliable(window, past)
+    window.mix(x, f, beta, x_next)
+    if unreliable:
+        window.clear()
+    return bool(dependent or unreliable)
 
-    def _retreat(self, x: Array) -> Array:
-        self._window.clear()
-        self._retreats += 1
-        self.restarted = True
-        x_accepted = self._window.previous[0]
-        with np.errstate(over="ignore", invalid="ignore"):
-            return x_accepted + RETREAT * (x - x_accepted)
+
+@shared
+def _went_wrong(now: Any, past: Any, strides: Array) -> bool:
+    if not math.isfinite(now.f_norm):
+        return True
+    if now.f_norm <= past.f_norm or past.retreats >= RETREATS:
+        return False
+    usual = min(strides) if past.retreats else max(strides)
+    return now.f_norm > BLOW_UP * past.f_norm or now.dx_norm > LEAP * usual
+
+
+@shared
+def _unreliable(window: Window, past: Any) -> bool:
+    now, s = window.now, window.s
+    if now.pairs == 0:
+        past.age, past.f_norm_at_restart = 0, now.f_norm
+    past.age += 1
+    # With ‖Δf‖ in place of the paper's C ‖Δx‖∞, the bound is relative to the unit vector q_j.
+    if error_bound(window, now.df_norm) <= GROWTH:
+        return False
+    if now.df_norm > CANCELLATION * now.s_jj:
+        return True
+    leak = 0.0
+    for i in range(s.size - 2):
+        leak += (abs(s[i]) / now.s_jj) ** 2
+    return leak > LEAK**2 and (past.f_norm_at_restart > GAIN * now.f_norm or past.age >= PATIENCE)

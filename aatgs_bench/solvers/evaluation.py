@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from . import reductions
+from . import passes, reductions
 from .arrays import Array, as_numbers, complex_like, flatten
 from .reductions import Communicator
 
@@ -40,7 +40,7 @@ class Evaluator:
             reductions.total(self._comm, [True, False, False])  # the other ranks are waiting for this
             raise
         # A function can be finite, even zero, at an infinite x.
-        norm = reductions.local_norm(f) if math.isfinite(reductions.local_norm(x)) else math.nan
+        norm = passes.norm(None, f) if math.isfinite(passes.norm(None, x)) else math.nan
         (failed, anywhere_complex, anywhere_moved), norm = reductions.total(
             self._comm, [False, f.dtype.kind == "c", moved], norm
         )

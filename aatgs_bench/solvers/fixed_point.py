@@ -1,9 +1,10 @@
 """The iteration that the other methods accelerate."""
 
+import numpy as np
+
 from .accelerator import Accelerator, Beta
 from .arrays import Array
 from .reductions import Communicator
-from .window import plain_step
 
 
 class FixedPoint(Accelerator):
@@ -19,7 +20,11 @@ class FixedPoint(Accelerator):
     def __init__(self, beta: Beta = 1.0, *, comm: Communicator | None = None) -> None:
         super().__init__(beta, comm)
 
-    def _start(self, x: Array, f: Array, beta: float) -> Array:
-        return plain_step(x, f, beta)
+    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
+        with np.errstate(over="ignore", invalid="ignore"):  # an overflow shows in the result
+            np.multiply(f, beta, out=x_next)
+            x_next += x
 
-    _advance = _start
+    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
+        self._start(x, f, beta, x_next)
+        return False

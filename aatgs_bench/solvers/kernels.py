@@ -7,16 +7,20 @@ becomes the new pair in place.
 A kernel covers the entries `start:stop`, a block at a time, so that it reads each vector from memory
 once. It adds its inner products to `sums`, in double precision whatever the vectors' type, and returns a
 maximum, or 0. Squares are taken after multiplying by `scale`, a power of two, to keep them in range.
+
+Memory is fastest when one loop streams many vectors. So stored rows are taken two at a time, and the two
+oldest share a loop with all the other work: for m = 3, a pass is a single loop. Where a row is lacking,
+f stands in for it with a weight of zero.
 """
 
 from typing import Any
 
 import numpy as np
 
-from ..jit import inlined, kernel
+from ..jit import inlined, kernel, minus
 from .arrays import Array
 
-BLOCK = 1024
+BLOCK = 2048
 
 
 @inlined
@@ -25,29 +29,22 @@ def _square(value: Any) -> Any:
 
 
 @inlined
-def _dot(a: Array, b: Array) -> Any:
-    total = 0.0
-    for k in range(a.size):
-        total += a[k].conjugate() * b[k]
-    return total
+def _two_rows(V: Array, first: int, count: int, i: int, lo: int, hi: int, filler: Array) -> tuple[Array, Array]:
+    one = V[(first + i) % len(V), lo:hi] if i < count else filler
+    return one, V[(first + i + 1) % len(V), lo:hi] if i + 1 < count else filler
 
 
 @inlined
-def _subtract(target: Array, weight: Any, vector: Array) -> None:
-    for k in range(target.size):
-        target[k] -= weight * vector[k]
+def _two_weights(weights: Array, count: int, i: int) -> tuple[Any, Any]:
+    return weights[i] if i < count else 0.0, weights[i + 1] if i + 1 < count else 0.0
 
 
 @inlined
-def _distances(new: Array, old: Array, scale: float) -> Any:
-    """The sum and the maximum of the squares of scale · (new - old)."""
-    total, bits = 0.0, np.int64(0)
-    for k in range(new.size):
-        square = np.float64(_square(scale * (new[k] - old[k])))
-        total += square
-        # Non-negative floats are ordered as their bits are, and only the integer maximum vectorises.
-        bits = max(bits, square.view(np.int64))
-    return total, np.int64(bits).view(np.float64)
+def _add_two(sums: Array, count: int, i: int, one: Any, other: Any) -> None:
+    if i < count:
+        sums[i] += one
+    if i + 1 < count:
+        sums[i + 1] += other
 
 
 @kernel
@@ -80,33 +77,38 @@ def overlaps(
     sums[0] = (q_i, Δf) for each i, then ‖scale · Δf‖², then ‖scale · Δx‖².
     sums[1] = (q_i, f) for each i, then ‖scale · f‖².
     """
-    rows = len(Q)
-    new = (first + count) % rows
-    sums[:, : count + 2] = 0
-    buffer = np.empty(BLOCK, sums.dtype)
-    largest = 0.0
+    new = (first + count) % len(Q)
+    sums[:] = 0
+    bits = np.int64(0)
     for lo in range(start, stop, BLOCK):
         hi = min(lo + BLOCK, stop)
-        now, before, change = f[lo:hi], Q[new, lo:hi], buffer[: hi - lo]
-        change_square = now_square = 0.0
+        x_now, x_old, f_now, f_old = x[lo:hi], U[new, lo:hi], f[lo:hi], Q[new, lo:hi]
+        qa, qb = _two_rows(Q, first, count, 0, lo, hi, f_now)
+        sa = sb = ta = tb = df_square = dx_square = f_square = 0.0
         for k in range(hi - lo):
-            change[k] = now[k] - before[k]
-            change_square += _square(scale * change[k])
-            now_square += _square(scale * now[k])
-        sums[0, count] += change_square
-        sums[1, count] += now_square
-        for i in range(count):
-            q = Q[(first + i) % rows, lo:hi]
-            s = theta = 0.0
-            for k in range(hi - lo):
-                s += q[k].conjugate() * change[k]
-                theta += q[k].conjugate() * (1.0 * now[k])
-            sums[0, i] += s
-            sums[1, i] += theta
-        step_square, largest_here = _distances(x[lo:hi], U[new, lo:hi], scale)
-        sums[0, count + 1] += step_square
-        largest = max(largest, largest_here)
-    return largest
+            value = 1.0 * f_now[k]
+            df, a, b = minus(value, f_old[k]), qa[k].conjugate(), qb[k].conjugate()
+            sa, sb, ta, tb = sa + a * df, sb + b * df, ta + a * value, tb + b * value
+            df_square += _square(scale * df)
+            f_square += _square(scale * value)
+            square = np.float64(_square(scale * minus(x_now[k], x_old[k])))
+            dx_square += square
+            # Non-negative floats are ordered as their bits are, and only the integer maximum vectorises.
+            bits = max(bits, square.view(np.int64))
+        sums[0, count] += df_square
+        sums[0, count + 1] += dx_square
+        sums[1, count] += f_square
+        for i in range(0, count, 2):
+            if i:
+                qa, qb = _two_rows(Q, first, count, i, lo, hi, f_now)
+                sa = sb = ta = tb = 0.0
+                for k in range(hi - lo):
+                    value = 1.0 * f_now[k]
+                    df, a, b = minus(value, f_old[k]), qa[k].conjugate(), qb[k].conjugate()
+                    sa, sb, ta, tb = sa + a * df, sb + b * df, ta + a * value, tb + b * value
+            _add_two(sums[0], count, i, sa, sb)
+            _add_two(sums[1], count, i, ta, tb)
+    return np.int64(bits).view(np.float64)
 
 
 @kernel
@@ -117,27 +119,40 @@ def orthogonalise(
 
     sums = (q_i, q) for each i, then ‖scale · q‖², then (scale · q, f).
     """
-    rows, count = len(Q), s.size
-    new = (first + count) % rows
-    sums[: count + 2] = 0
-    buffer = np.empty(BLOCK, sums.dtype)
+    count = s.size
+    new = (first + count) % len(Q)
+    sums[:] = 0
+    deeper = np.zeros(min(BLOCK, stop - start), sums.dtype)
     for lo in range(start, stop, BLOCK):
         hi = min(lo + BLOCK, stop)
-        now, stored, q = f[lo:hi], Q[new, lo:hi], buffer[: hi - lo]
+        f_now, q_new = f[lo:hi], Q[new, lo:hi]
+        if count > 2:
+            deeper[:] = 0
+        for i in range(2, count, 2):
+            qa, qb = _two_rows(Q, first, count, i, lo, hi, f_now)
+            sa, sb = _two_weights(s, count, i)
+            for k in range(hi - lo):
+                deeper[k] += sa * qa[k] + sb * qb[k]
+        qa, qb = _two_rows(Q, first, count, 0, lo, hi, f_now)
+        sa, sb = _two_weights(s, count, 0)
+        left_a = left_b = square = along_f = 0.0
         for k in range(hi - lo):
-            q[k] = stored[k] if again else now[k] - stored[k]
-        for i in range(count):
-            _subtract(q, s[i], Q[(first + i) % rows, lo:hi])
-        square = theta = 0.0
-        for k in range(hi - lo):
-            stored[k] = q[k]
-            scaled = scale * q[k]
-            square += _square(scaled)
-            theta += scaled.conjugate() * now[k]
+            value, old = 1.0 * f_now[k], 1.0 * q_new[k]
+            q = (old if again else minus(value, old)) - (sa * qa[k] + sb * qb[k] + deeper[k])
+            left_a, left_b = left_a + qa[k].conjugate() * q, left_b + qb[k].conjugate() * q
+            square += _square(scale * q)
+            along_f += (scale * q).conjugate() * value
+            q_new[k] = q
         sums[count] += square
-        sums[count + 1] += theta
-        for i in range(count):
-            sums[i] += _dot(Q[(first + i) % rows, lo:hi], q)
+        sums[count + 1] += along_f
+        for i in range(0, count, 2):
+            if i:
+                qa, qb = _two_rows(Q, first, count, i, lo, hi, f_now)
+                left_a = left_b = 0.0
+                for k in range(hi - lo):
+                    q = 1.0 * q_new[k]
+                    left_a, left_b = left_a + qa[k].conjugate() * q, left_b + qb[k].conjugate() * q
+            _add_two(sums, count, i, left_a, left_b)
     return 0.0
 
 
@@ -150,49 +165,70 @@ def mix(
 
     The new q is multiplied by `q_factor`, and the new u is `u_factor` · (Δx - Σ s_i u_i).
     """
-    rows, count = len(Q), theta.size - 1
-    new, following = (first + count) % rows, (first + count + 1) % rows
-    buffer = np.empty((2, BLOCK), theta.dtype)
+    count = theta.size - 1
+    new, following = (first + count) % len(Q), (first + count + 1) % len(Q)
+    deeper_u, deeper_move = np.zeros((2, min(BLOCK, stop - start)), theta.dtype)
+    g_new, t_new = gamma[count], beta * theta[count]
     for lo in range(start, stop, BLOCK):
         hi = min(lo + BLOCK, stop)
-        x_now, f_now, u_new, q_new = x[lo:hi], f[lo:hi], U[new, lo:hi], Q[new, lo:hi]
-        u, move = buffer[0, : hi - lo], buffer[1, : hi - lo]
-        for k in range(hi - lo):
-            u[k] = x_now[k] - u_new[k]
-            move[k] = beta * f_now[k]
-        for i in range(count):
-            u_i, q_i = U[(first + i) % rows, lo:hi], Q[(first + i) % rows, lo:hi]
-            s_i, u_weight, q_weight = s[i], gamma[i], beta * theta[i]
+        x_now, f_now, u_new, q_new, result = x[lo:hi], f[lo:hi], U[new, lo:hi], Q[new, lo:hi], x_next[lo:hi]
+        if count > 2:
+            deeper_u[:], deeper_move[:] = 0, 0
+        for i in range(max(count - 1, 0) // 2 * 2, -1, -2):
+            ua, ub = _two_rows(U, first, count, i, lo, hi, f_now)
+            qa, qb = _two_rows(Q, first, count, i, lo, hi, f_now)
+            (sa, sb), (ga, gb) = _two_weights(s, count, i), _two_weights(gamma, count, i)
+            ta, tb = _two_weights(theta, count, i)
+            ta, tb = beta * ta, beta * tb
+            if i:
+                for k in range(hi - lo):
+                    a, b = ua[k], ub[k]
+                    deeper_u[k] += sa * a + sb * b
+                    deeper_move[k] += ga * a + gb * b + ta * qa[k] + tb * qb[k]
+                continue
             for k in range(hi - lo):
-                u[k] -= s_i * u_i[k]
-                move[k] -= u_weight * u_i[k] + q_weight * q_i[k]
-        u_weight, q_weight = gamma[count], beta * theta[count]
+                u = u_factor * (minus(x_now[k], u_new[k]) - (sa * ua[k] + sb * ub[k] + deeper_u[k]))
+                q = q_factor * q_new[k]
+                move = ga * ua[k] + gb * ub[k] + g_new * u + ta * qa[k] + tb * qb[k] + t_new * q
+                result[k] = minus(x_now[k], move + deeper_move[k] - beta * f_now[k])
+                u_new[k], q_new[k] = u, q
+        x_kept, f_kept = U[following, lo:hi], Q[following, lo:hi]
         for k in range(hi - lo):
-            u_new[k] = u_factor * u[k]
-            q_new[k] *= q_factor
-            move[k] -= u_weight * u_new[k] + q_weight * q_new[k]
-        result, x_kept, f_kept = x_next[lo:hi], U[following, lo:hi], Q[following, lo:hi]
-        for k in range(hi - lo):
-            result[k] = x_now[k] + move[k]
-            x_kept[k] = x_now[k]
-        for k in range(hi - lo):
-            f_kept[k] = f_now[k]
+            x_kept[k], f_kept[k] = x_now[k], f_now[k]
 
 
 @kernel
-def rotate(start: int, stop: int, Q: Array, first: int, rotations: Array) -> None:
-    """Apply a chain of Givens rotations (c, s) to neighbouring rows. The results move up by one row."""
-    rows = len(Q)
-    buffer = np.empty(BLOCK, rotations.dtype)
+def mix_and_rotate(
+    start: int, stop: int, Q: Array, U: Array, first: int, q_factor: float,
+    theta: Array, gamma: Array, x: Array, f: Array, beta: float, x_next: Array, rotations: Array,
+) -> None:  # fmt: skip
+    """`mix` with u = Δx, and then a chain of Givens rotations (c, s) on Q's rows, which move up by one."""
+    nothing = np.zeros(theta.size - 1, theta.dtype)
+    carried = np.empty(min(BLOCK, stop - start), theta.dtype)
     for lo in range(start, stop, BLOCK):
         hi = min(lo + BLOCK, stop)
-        oldest, carried = Q[first, lo:hi], buffer[: hi - lo]
+        mix(lo, hi, Q, U, first, nothing, q_factor, 1.0, theta, gamma, x, f, beta, x_next)
+        oldest = Q[first, lo:hi]
         for k in range(hi - lo):
             carried[k] = oldest[k]
         for i in range(len(rotations)):
             c, s = rotations[i, 0], rotations[i, 1]
-            q = Q[(first + i + 1) % rows, lo:hi]
+            q = Q[(first + i + 1) % len(Q), lo:hi]
             for k in range(hi - lo):
                 a, b = carried[k], q[k]
                 q[k] = c * a + s * b
                 carried[k] = c.conjugate() * b - s.conjugate() * a
+
+
+@kernel
+def move(start: int, stop: int, x: Array, f: Array, beta: float, x_next: Array, x_kept: Array, f_kept: Array) -> None:
+    """x_next = x + βf, and keep x and f."""
+    for k in range(start, stop):
+        x_next[k], x_kept[k], f_kept[k] = x[k] + beta * f[k], x[k], f[k]
+
+
+@kernel
+def between(start: int, stop: int, a: Array, b: Array, share: float, result: Array) -> None:
+    """result = a + share · (b - a)."""
+    for k in range(start, stop):
+        result[k] = minus(a[k], share * minus(a[k], b[k]))

@@ -1,40 +1,34 @@
 """The automatic restart of AATGS: section 3 of the paper."""
 
 import math
-import sys
-from collections.abc import Callable, Sequence
-from operator import itemgetter, mul
 
+from ..jit import shared
 from .window import Window
 
-
-def _window_norm(w: Sequence[float]) -> float:
-    return math.hypot(*w)
-
-
-#: What is compared with η, given the w_i of the window, the new one last.
-MONITORS: dict[str, Callable[[Sequence[float]], float]] = {
-    "latest": itemgetter(-1),  # w_j, as printed
-    "window": _window_norm,  # the reading that gives the numbers in the paper's table
-}
+#: What is compared with η: w_j, as printed, or the 2-norm of the window's w_i, as the paper's table needs.
+MONITORS = ("latest", "window")
+LARGEST = 1e300  # an infinite w_i would turn into NaN on meeting s_ij = 0
 
 
-class ErrorGrowth:
-    """A bound on the error that Gram-Schmidt passes from pair to pair:
+@shared
+def error_bound(window: Window, fresh: float) -> float:
+    """Store and return the bound on the error that Gram-Schmidt passes on to the new pair,
 
-    w_j = (fresh + Σ |s_ij| w_i) / s_jj,
+        w_j = (fresh + Σ |s_ij| w_i) / s_jj,
 
-    where `fresh` is what the new pair brings: in the paper, C ‖Δx‖∞.
+    where `fresh` is what the pair itself brings: in the paper, C ‖Δx‖∞.
     """
+    s, inherited = window.s, 0.0
+    for i in range(s.size):
+        inherited += abs(s[i]) * window.w[window.row(i)]
+    window.w[window.row(s.size)] = w_j = min((fresh + inherited) / window.now.s_jj, LARGEST)
+    return w_j
 
-    def __init__(self) -> None:
-        self._w: list[float] = []
 
-    def update(self, window: Window, fresh: float) -> list[float]:
-        """Add the pair that `window` has just orthogonalised, and return the w_i of the window."""
-        w = self._w
-        del w[: len(w) - window.count]
-        inherited = sum(map(mul, map(abs, window.s.tolist()), w))
-        # An infinite w_i would turn into NaN on meeting s_ij = 0.
-        w.append(min((fresh + inherited) / window.s_jj, sys.float_info.max))
-        return w
+@shared
+def window_bound(window: Window) -> float:
+    """The 2-norm of the w_i in the window, the new one included."""
+    total = 0.0
+    for i in range(window.now.pairs + 1):
+        total = math.hypot(total, window.w[window.row(i)])
+    return total

@@ -1,4 +1,4 @@
-"""Norms and sums of vectors that may be spread over MPI ranks.
+"""Sums over the MPI ranks that a vector may be spread across.
 
 Every branch that a method takes depends on reduced values alone. So all ranks take the same one, and
 none is left waiting in a collective call.
@@ -10,7 +10,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from . import kernels, threads
 from .arrays import Array
 
 
@@ -42,19 +41,3 @@ def total(
     sums = np.array(counts, dtype=np.float64)
     norms = across_ranks(comm, sums, norm)
     return sums.tolist(), math.hypot(*norms)
-
-
-def local_norm(vector: Array) -> float:
-    """The 2-norm of this rank's slice, also where its square would overflow or underflow."""
-    sums = np.empty(1)
-    threads.accumulate(kernels.sum_of_squares, vector.size, sums, vector, 1.0)
-    if 1e-280 < sums[0] < math.inf:
-        return math.sqrt(sums[0])
-    scale = 2.0**600 if sums[0] < 1 else 2.0**-600
-    threads.accumulate(kernels.sum_of_squares, vector.size, sums, vector, scale)
-    return math.sqrt(sums[0]) / scale
-
-
-def norm(comm: Communicator | None, vector: Array) -> float:
-    """The 2-norm of the whole vector."""
-    return total(comm, (), local_norm(vector))[1]

@@ -1,12 +1,17 @@
 """The pairs (q_i, u_i) that a method remembers, and Gram-Schmidt against them."""
 
 import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
-from . import kernels, reductions, threads
-from .arrays import Array
+from ..jit import shared_methods
+from . import passes
+from .arrays import Array, aligned_rows, record
 from .reductions import Communicator
+from .threads import CHUNK
 
 # In units of the vectors' machine epsilon:
 NOISE = 8  # a change of f this small is rounding
@@ -16,146 +21,162 @@ ORTHOGONAL = 512  # an overlap beyond this calls for another Gram-Schmidt pass
 PREALLOCATED_ROWS = 256  # deeper windows grow as they fill
 SMALLEST_NORM = 1e-300  # 1 / s_jj must not overflow
 
+_COMPILED: dict[tuple[Any, Any], Callable[..., Any]] = {}
 
-class Window:
+
+@shared_methods
+class Window(NamedTuple):
     """Orthonormal vectors q_i and their partners u_i, in two ring buffers of at most `depth` rows.
 
     The previous f and x wait in the row that the next pair will take, so the window is all the memory
     that a method has. A step is three passes: `project`, `orthogonalise` and `mix`.
     """
 
-    def __init__(self, depth: float, like: Array, comm: Communicator | None) -> None:
-        self.depth, self.comm, self.n = depth, comm, like.size
-        self.eps = float(np.finfo(like.dtype).eps)
-        self.first = self.count = 0
-        self.f_norm = math.nan  # ‖f_j‖₂
-        self.df_norm = math.nan  # ‖Δf‖₂
-        self.dx_norm = math.nan  # ‖Δx‖₂
-        self.dx_max = math.nan  # ‖Δx‖∞
-        self.s_jj = math.nan
-        self._scale = 1.0
-        self._allocate(int(depth) if depth <= PREALLOCATED_ROWS else 16, like.dtype.char)
+    Q: Array
+    U: Array
+    sums: Array  # rows: the overlaps with Δf, those with f, and those that Gram-Schmidt leaves
+    w: Array  # for each row of U, a bound on its error; see `monitors`
+    state: Array  # one record; see `new_window`
+    n: int
+    depth: float
+    comm: Communicator | None
 
-    def _allocate(self, rows: int, dtype: str) -> None:
-        self.Q, self.U = np.zeros((rows, self.n), dtype), np.zeros((rows, self.n), dtype)
-        wide = np.result_type(dtype, np.float64)
-        self._overlaps, self._remainder = np.zeros((2, rows + 1), wide), np.zeros(rows + 1, wide)
+    @property
+    def now(self) -> Any:
+        """The numbers that change from step to step."""
+        return self.state[0]
 
     @property
     def s(self) -> Array:
         """s_ij = (q_i, Δf) for the stored pairs, oldest first."""
-        return self._overlaps[0, : self.count]
+        return self.sums[0, : self.now.pairs]
 
     @property
     def theta(self) -> Array:
         """θ_j = Q_jᴴ f_j, the new pair last."""
-        return self._overlaps[1, : self.count + 1]
+        return self.sums[1, : self.now.pairs + 1]
 
-    @property
-    def previous(self) -> tuple[Array, Array]:
-        """The x and f of the last step."""
-        row = (self.first + self.count) % len(self.Q)
-        return self.U[row], self.Q[row]
+    def row(self, i: int) -> int:
+        """Where the i-th oldest pair is."""
+        return (self.now.first + i) % len(self.Q)
 
     def clear(self) -> None:
         """Forget the pairs, but not the previous x and f."""
-        self.first, self.count = (self.first + self.count) % len(self.Q), 0
+        self.now.first, self.now.pairs = self.row(self.now.pairs), 0
 
-    def plain_step(self, x: Array, f: Array, beta: float) -> Array:
-        """Remember x and f without making a pair of them, and return x + βf."""
-        x_kept, f_kept = self.previous
-        x_kept[:], f_kept[:] = x, f
-        self.f_norm = reductions.norm(self.comm, f)
-        self._rescale()
-        return plain_step(x, f, beta)
+    def plain_step(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
+        """Remember x and f without making a pair of them, and set x_next = x + βf."""
+        row = self.row(self.now.pairs)
+        passes.move(self.n, x, f, beta, x_next, self.U[row], self.Q[row])
+        self.now.f_norm = passes.norm(self.comm, f)
+        self.rescale()
 
     def project(self, x: Array, f: Array) -> None:
         """Measure Δx, f and Δf, and the overlaps with the stored q_i. Nothing is overwritten yet."""
-        if self.count + 1 == len(self.Q) < self.depth:
-            self._grow()
-        sums, count, scale = self._overlaps, self.count, self._scale
-        largest = threads.accumulate(
-            kernels.overlaps, self.n, sums, self.Q, self.U, self.first, count, x, f, scale
-        )
-        if self.comm is not None:
-            largest = max(reductions.across_ranks(self.comm, sums[:, : count + 2], largest))
-        self.dx_max = math.sqrt(largest) / scale
-        self.dx_norm = math.sqrt(sums.item(0, count + 1).real) / scale
-        self.df_norm = math.sqrt(sums.item(0, count).real) / scale
-        self.f_norm = math.sqrt(sums.item(1, count).real) / scale
+        now, sums = self.now, self.sums[:2]
+        largest = passes.overlaps(self.comm, self.n, sums, self.Q, self.U, now.first, now.pairs, x, f, now.scale)
+        now.dx_max = math.sqrt(largest) / now.scale
+        now.dx_norm = math.sqrt(sums[0, now.pairs + 1].real) / now.scale
+        now.df_norm = math.sqrt(sums[0, now.pairs].real) / now.scale
+        now.f_norm = math.sqrt(sums[1, now.pairs].real) / now.scale
 
     def informative(self, x: Array, beta: float) -> bool:
         """Whether Δf is finite and more than rounding, so that dividing by it is safe."""
-        if not SMALLEST_NORM < self.df_norm < math.inf:
+        now = self.now
+        if not SMALLEST_NORM < now.df_norm < math.inf:
             return False
-        if self.df_norm > math.sqrt(self.eps) * self.f_norm:
+        if now.df_norm > math.sqrt(now.eps) * now.f_norm:
             return True
         # Computed as g(x) - x, a residual carries the rounding of x as well as its own.
-        return self.df_norm > NOISE * self.eps * (self.f_norm + reductions.norm(self.comm, x) / abs(beta))
+        return now.df_norm > NOISE * now.eps * (now.f_norm + passes.norm(self.comm, x) / abs(beta))
 
     def orthogonalise(self, f: Array) -> bool:
         """Take the stored q_i out of Δf, by classical Gram-Schmidt. Return whether anything is left."""
-        s, floor = self.s, DEPENDENT * self.eps * self.df_norm
-        left = self._subtract(s, f, again=False)
-        if left and self.s_jj > floor and max(map(abs, left)) > ORTHOGONAL * self.eps * self.s_jj:
-            correction = np.array(left)
-            self._subtract(correction, f, again=True)
-            s += correction
-        return self.s_jj > max(floor, SMALLEST_NORM)
+        now, s = self.now, self.s
+        floor = DEPENDENT * now.eps * now.df_norm
+        if self.subtract(s, f, False) > ORTHOGONAL * now.eps * now.s_jj and now.s_jj > floor:
+            correction = self.sums[2, : now.pairs].copy()
+            self.subtract(correction, f, True)
+            for i in range(now.pairs):
+                s[i] += correction[i]
+        return now.s_jj > max(floor, SMALLEST_NORM)
 
     def keep_only_new(self, f: Array) -> None:
         """Undo `orthogonalise` and forget the stored pairs, so that Δf itself is the new direction."""
-        self._subtract(-self.s, f, again=True)
-        self._overlaps[1, 0] = self.theta[-1]
+        s = self.s
+        for i in range(s.size):
+            s[i] = -s[i]
+        self.subtract(s, f, True)
+        self.sums[1, 0] = self.theta[-1]
         self.clear()
 
-    def mix(self, x: Array, f: Array, beta: float) -> Array:
-        """Store the new pair and return (x - Uθ) + β(f - Qθ). The oldest pair leaves a full window."""
-        factor, theta = 1 / self.s_jj, self.theta
-        return self._mix(self.s, factor, factor, theta, theta, x, f, beta)
-
-    def _mix(
-        self, s: Array, q_factor: float, u_factor: float, theta: Array, gamma: Array,
-        x: Array, f: Array, beta: float,
-    ) -> Array:  # fmt: skip
-        x_next = np.empty(self.n, x.dtype)
-        threads.apply(
-            kernels.mix, self.n, self.Q, self.U, self.first, s, q_factor, u_factor,
-            theta, gamma, x, f, beta, x_next,
-        )  # fmt: skip
-        if self.count + 1 == self.depth:
-            self.first = (self.first + 1) % len(self.Q)
+    def mix(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
+        """Store the new pair and set x_next = (x - Uθ) + β(f - Qθ). The oldest pair leaves a full window."""
+        now, theta, factor = self.now, self.theta, 1 / self.now.s_jj
+        passes.mix(self.n, self.Q, self.U, now.first, self.s, factor, factor, theta, theta, x, f, beta, x_next)
+        if now.pairs + 1 == self.depth:
+            now.first = self.row(1)
         else:
-            self.count += 1
-        self._rescale()
-        return x_next
+            now.pairs += 1
+        self.rescale()
 
-    def _subtract(self, s: Array, f: Array, again: bool) -> list[complex]:
-        """One Gram-Schmidt pass. Returns the overlaps that it leaves."""
-        sums, count, scale = self._remainder, self.count, self._scale
-        threads.accumulate(kernels.orthogonalise, self.n, sums, self.Q, self.first, s, f, scale, again)
-        if self.comm is not None:
-            reductions.across_ranks(self.comm, sums[: count + 2], 0.0)
-        *left, square, along_f = sums[: count + 2].tolist()
-        length = math.sqrt(square.real)
-        self._overlaps[1, count] = along_f / length if length else 0.0
-        self.s_jj = length / scale
-        return left
+    def subtract(self, s: Array, f: Array, again: bool) -> float:
+        """One Gram-Schmidt pass. Returns the largest overlap that it leaves."""
+        now, left = self.now, self.sums[2]
+        passes.orthogonalise(self.comm, self.n, left, self.Q, now.first, s, f, now.scale, again)
+        length = math.sqrt(left[now.pairs].real)
+        self.sums[1, now.pairs] = left[now.pairs + 1] / length if length else 0.0
+        now.s_jj = length / now.scale
+        largest = 0.0
+        for i in range(now.pairs):
+            largest = max(largest, abs(left[i]))
+        return largest
 
-    def _rescale(self) -> None:
-        self._scale = math.ldexp(1.0, min(-math.frexp(self.f_norm)[1], 1000))
-
-    def _grow(self) -> None:
-        Q, U, rows = self.Q, self.U, len(self.Q)
-        self._allocate(int(min(2 * rows, self.depth)), Q.dtype.char)
-        for row in range(rows):
-            self.Q[row], self.U[row] = Q[(self.first + row) % rows], U[(self.first + row) % rows]
-        self.first = 0
+    def rescale(self) -> None:
+        """Choose the power of two that keeps the next step's squares in range."""
+        self.now.scale = math.ldexp(1.0, min(-math.frexp(self.now.f_norm)[1], 1000))
 
 
-def plain_step(x: Array, f: Array, beta: float) -> Array:
-    """x + βf. An overflow shows in the result, and needs no warning."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        x_next = beta * f
-        x_next += x
-    return x_next
+def new_window(depth: float, like: Array, comm: Communicator | None) -> Window:
+    state = record(
+        first=0,  # the oldest pair's row
+        pairs=0,  # how many are stored
+        eps=float(np.finfo(like.dtype).eps),
+        scale=1.0,
+        f_norm=math.nan,  # ‖f_j‖₂
+        df_norm=math.nan,  # ‖Δf‖₂
+        dx_norm=math.nan,  # ‖Δx‖₂
+        dx_max=math.nan,  # ‖Δx‖∞
+        s_jj=math.nan,
+    )
+    rows = int(depth) if depth <= PREALLOCATED_ROWS else 16
+    return Window(*_buffers(rows, like.size, like.dtype), state, like.size, float(depth), comm)
+
+
+def with_room(window: Window) -> Window:
+    """The window itself or, if it is deep and its buffers are full, a copy in larger ones."""
+    if window.depth <= PREALLOCATED_ROWS or not window.now.pairs + 1 == len(window.Q) < window.depth:
+        return window
+    rows = len(window.Q)
+    Q, U, sums, w = _buffers(int(min(2 * rows, window.depth)), window.n, window.Q.dtype)
+    for i in range(rows):
+        Q[i], U[i], w[i] = window.Q[window.row(i)], window.U[window.row(i)], window.w[window.row(i)]
+    window.now.first = 0
+    return window._replace(Q=Q, U=U, sums=sums, w=w)
+
+
+def run(step: Any, window: Window, *arguments: Any) -> Any:
+    """Run a method's step as one compiled call or, if threads or ranks share its passes, in Python."""
+    if window.n > CHUNK or window.comm is not None:
+        with np.errstate(all="ignore"):  # as in compiled code
+            return step.py_func(window, *arguments)
+    # The vectors' type settles all others. numba would take longer to find that out than a small step takes.
+    key = step, window.Q.dtype
+    if key not in _COMPILED:
+        _COMPILED[key] = step.compile(tuple(map(numba.typeof, (window, *arguments))))
+    return _COMPILED[key](window, *arguments)
+
+
+def _buffers(rows: int, n: int, dtype: np.dtype[Any]) -> tuple[Array, Array, Array, Array]:
+    sums = np.zeros((3, rows + 1), np.result_type(dtype, np.float64))
+    return aligned_rows(rows, n, dtype), aligned_rows(rows, n, dtype), sums, np.zeros(rows)

@@ -1,0 +1,23 @@
+"""Print every benchmark, or those named, as a Markdown table. The exit code is 1 if a target is missed."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+# Before NumPy loads: one thread for everybody.
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+os.environ.pop("NUMBA_NUM_THREADS", None)
+sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the plain NumPy transcription
+
+print(import_module("aatgs_bench.suite.environment").describe_environment())
+if not find_spec("sundials4py"):
+    print("KINSOL is left out: sundials4py is not installed. It needs Python 3.12 or later.")
+print("\n| what | measured | target | detail |\n|---|---|---|---|")
+met = True
+for name in sys.argv[1:] or ("steps", "scaling", "commands"):
+    for finding in import_module(f"benchmarks.{name}").measure():
+        print(finding.row(), flush=True)
+        met &= finding.met
+sys.exit(0 if met else 1)

@@ -1,0 +1,63 @@
+"""A step's cost beside the peers', on one thread."""
+
+from collections.abc import Iterator
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+import scipy.optimize
+from transcription import PlainAATGS
+
+from aatgs_bench import AA, AATGS, Auto, solve
+from aatgs_bench.problems.bratu import Bratu
+
+from .finding import Finding, duration
+from .peers import libraries
+from .timing import seconds_a_step, stepping
+
+
+def measure() -> Iterator[Finding]:
+    for n, steps, rounds, target in ((324, 100, 30, 1), (40_000, 100, 7, 5), (1_000_000, 15, 3, 3)):
+        peers = libraries(3)
+        ours = {"ours": stepping(partial(AATGS, eta=np.inf)), "NumPy": stepping(partial(PlainAATGS, eta=np.inf))}
+        times = seconds_a_step(ours | peers, n, 3, steps, rounds)
+        speedup = min(times[name] for name in peers) / times["ours"]
+        yield Finding(f"AATGS(3), n = {n:,}: fastest library ÷ ours", _list(times), speedup, at_least=target)
+
+    for m, steps in ((20, 40), (100, 10)):
+        peers = {name: loop for name, loop in libraries(m).items() if name in ("SciPy", "KINSOL")}
+        times = seconds_a_step({"ours": stepping(partial(AA, m))} | peers, 40_000, m, steps, rounds=3)
+        speedup = min(times[name] for name in peers) / times["ours"]
+        yield Finding(f"AA({m}), n = 40,000: faster library ÷ ours", _list(times), speedup, at_least=2)
+
+    for n, steps, rounds in ((324, 100, 30), (40_000, 100, 7), (1_000_000, 15, 3)):
+        loops = {"Auto": stepping(Auto), "AATGS(5)": stepping(partial(AATGS, 5, eta=np.inf))}
+        times = seconds_a_step(loops, n, 5, steps, rounds)
+        yield Finding(f"Auto ÷ AATGS(5), n = {n:,}", _list(times), times["Auto"] / times["AATGS(5)"], at_most=1.3)
+
+    yield _whole_solve()
+
+
+def _whole_solve() -> Finding:
+    bratu = Bratu().build(0, {})
+    f, x0 = bratu.residual, np.asarray(bratu.x0)
+    tolerance = 1e-8 * np.linalg.norm(f(x0))
+    solvers = {
+        "AATGS(3)": lambda: solve(f, x0, AATGS(eta=np.inf)).x,
+        "Auto": lambda: solve(f, x0).x,
+        "Newton-Krylov": lambda: scipy.optimize.newton_krylov(f, x0, f_tol=tolerance, tol_norm=np.linalg.norm),
+    }
+    times = dict.fromkeys(solvers, np.inf)
+    for _ in range(5):
+        for name, solver in solvers.items():
+            start = perf_counter()
+            x = solver()
+            times[name] = min(times[name], perf_counter() - start)
+            if np.linalg.norm(f(x)) > tolerance:
+                raise RuntimeError(f"{name} did not solve Bratu")
+    speedup = times["Newton-Krylov"] / times["AATGS(3)"]
+    return Finding("symmetric Bratu to 1e-8: SciPy's Newton-Krylov ÷ AATGS(3)", _list(times), speedup, at_least=3)
+
+
+def _list(times: dict[str, float]) -> str:
+    return ", ".join(f"{name} {duration(seconds)}" for name, seconds in times.items())
