@@ -35,7 +35,9 @@ def measure() -> Iterator[Finding]:
     yield Finding("a new process and its first solve, seconds", beside, first_call, at_most=1)
 
     (run_small, plot_small), (run_large, plot_large) = _sweep(1_000), _sweep(10_000)
-    yield Finding("10,000 tiny runs: ms a run, solve included", duration(run_large), run_large / 10, at_most=5)
+    yield Finding(
+        "10,000 tiny runs: ms a run, solve included", duration(run_large), run_large / 10, at_most=5
+    )
     for name, small, large in (("run", run_small, run_large), ("plot", plot_small, plot_large)):
         detail = f"{duration(large)} and {duration(small)}"
         yield Finding(f"`{name}`, 10,000 runs ÷ 1,000", detail, large / small, at_most=12)

@@ -17,7 +17,11 @@ class Finding:
         return self.at_least <= self.value <= self.at_most
 
     def row(self) -> str:
-        bounds = [f"{sign} {bound:g}" for sign, bound in (("≥", self.at_least), ("≤", self.at_most)) if math.isfinite(bound)]
+        bounds = [
+            f"{sign} {bound:g}"
+            for sign, bound in (("≥", self.at_least), ("≤", self.at_most))
+            if math.isfinite(bound)
+        ]
         return f"| {self.what} | {self.value:.3g} | {', '.join(bounds)}{'' if self.met else ' MISSED'} | {self.detail} |"
 
 

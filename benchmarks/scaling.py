@@ -22,12 +22,21 @@ SMALL, LARGE = 1_000_000, 10_000_000
 
 def measure() -> Iterator[Finding]:
     small, large = _step(SMALL), _step(LARGE)
-    yield Finding("time a step, n = 1e7 ÷ n = 1e6", f"{duration(large)} and {duration(small)}", large / small, at_most=15)
+    yield Finding(
+        "time a step, n = 1e7 ÷ n = 1e6",
+        f"{duration(large)} and {duration(small)}",
+        large / small,
+        at_most=15,
+    )
 
     source, target = np.ones(LARGE), np.ones(LARGE)
     copying = 2 * source.nbytes / min(repeat(partial(np.copyto, target, source), number=1, repeat=10))
     moving = TRAFFIC * source.nbytes / large
-    yield Finding("share of copy bandwidth, n = 1e7", f"{moving / 1e9:.0f} and {copying / 1e9:.0f} GB/s", moving / copying)
+    yield Finding(
+        "share of copy bandwidth, n = 1e7",
+        f"{moving / 1e9:.0f} and {copying / 1e9:.0f} GB/s",
+        moving / copying,
+    )
 
     with patch.dict(os.environ, NUMBA_NUM_THREADS=str(os.cpu_count())):
         threaded = _step(LARGE)
@@ -35,7 +44,9 @@ def measure() -> Iterator[Finding]:
 
     for n in (SMALL, LARGE):
         vectors = peak_vectors(n)
-        yield Finding(f"peak vectors in solve, n = {n:,}", f"{vectors * 8 * n / 1e6:.0f} MB", vectors, at_most=2 * M + 6)
+        yield Finding(
+            f"peak vectors in solve, n = {n:,}", f"{vectors * 8 * n / 1e6:.0f} MB", vectors, at_most=2 * M + 6
+        )
 
 
 def peak_vectors(n: int) -> float:

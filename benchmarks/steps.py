@@ -19,7 +19,10 @@ from .timing import seconds_a_step, stepping
 def measure() -> Iterator[Finding]:
     for n, steps, rounds, target in ((324, 100, 30, 1), (40_000, 100, 7, 5), (1_000_000, 15, 3, 3)):
         peers = libraries(3)
-        ours = {"ours": stepping(partial(AATGS, eta=np.inf)), "NumPy": stepping(partial(PlainAATGS, eta=np.inf))}
+        ours = {
+            "ours": stepping(partial(AATGS, eta=np.inf)),
+            "NumPy": stepping(partial(PlainAATGS, eta=np.inf)),
+        }
         times = seconds_a_step(ours | peers, n, 3, steps, rounds)
         speedup = min(times[name] for name in peers) / times["ours"]
         yield Finding(f"AATGS(3), n = {n:,}: fastest library ÷ ours", _list(times), speedup, at_least=target)
@@ -33,7 +36,9 @@ def measure() -> Iterator[Finding]:
     for n, steps, rounds in ((324, 100, 30), (40_000, 100, 7), (1_000_000, 15, 3)):
         loops = {"Auto": stepping(Auto), "AATGS(5)": stepping(partial(AATGS, 5, eta=np.inf))}
         times = seconds_a_step(loops, n, 5, steps, rounds)
-        yield Finding(f"Auto ÷ AATGS(5), n = {n:,}", _list(times), times["Auto"] / times["AATGS(5)"], at_most=1.3)
+        yield Finding(
+            f"Auto ÷ AATGS(5), n = {n:,}", _list(times), times["Auto"] / times["AATGS(5)"], at_most=1.3
+        )
 
     yield _whole_solve()
 
@@ -45,7 +50,9 @@ def _whole_solve() -> Finding:
     solvers = {
         "AATGS(3)": lambda: solve(f, x0, AATGS(eta=np.inf)).x,
         "Auto": lambda: solve(f, x0).x,
-        "Newton-Krylov": lambda: scipy.optimize.newton_krylov(f, x0, f_tol=tolerance, tol_norm=np.linalg.norm),
+        "Newton-Krylov": lambda: scipy.optimize.newton_krylov(
+            f, x0, f_tol=tolerance, tol_norm=np.linalg.norm
+        ),
     }
     times = dict.fromkeys(solvers, np.inf)
     for _ in range(5):
@@ -56,7 +63,9 @@ def _whole_solve() -> Finding:
             if np.linalg.norm(f(x)) > tolerance:
                 raise RuntimeError(f"{name} did not solve Bratu")
     speedup = times["Newton-Krylov"] / times["AATGS(3)"]
-    return Finding("symmetric Bratu to 1e-8: SciPy's Newton-Krylov ÷ AATGS(3)", _list(times), speedup, at_least=3)
+    return Finding(
+        "symmetric Bratu to 1e-8: SciPy's Newton-Krylov ÷ AATGS(3)", _list(times), speedup, at_least=3
+    )
 
 
 def _list(times: dict[str, float]) -> str:

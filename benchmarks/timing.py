@@ -9,7 +9,6 @@ from aatgs_bench.solvers import Method
 from aatgs_bench.solvers.arrays import Array
 
 
-
 class Probe:
     """A symmetric linear residual that no method solves in a benchmark's few steps. It keeps the clock."""
 

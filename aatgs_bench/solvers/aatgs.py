@@ -55,7 +55,9 @@ class AATGS(Accelerator):
 
     def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
         self._window = new_window(min(self.m or math.inf, self.d or math.inf), x, self.comm)
-        self._restart = record(d=float(self.d or math.inf), eta=self.eta, C=self.C, whole_window=self.monitor == "window", age=0)
+        self._restart = record(
+            d=float(self.d or math.inf), eta=self.eta, C=self.C, whole_window=self.monitor == "window", age=0
+        )
         self._window.plain_step(x, f, beta, x_next)  # line 2
 
     def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:

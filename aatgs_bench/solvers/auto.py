@@ -66,7 +66,14 @@ class Auto(Accelerator):
 
 @step_logic
 def _step(
-    window: Window, past_record: Array, slopes: Array, strides: Array, x: Array, f: Array, beta: float, x_next: Array
+    window: Window,
+    past_record: Array,
+    slopes: Array,
+    strides: Array,
+    x: Array,
+    f: Array,
+    beta: float,
+    x_next: Array,
 ) -> bool:
     now, past = window.now, past_record[0]
     window.project(x, f)

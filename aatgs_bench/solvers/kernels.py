@@ -29,7 +29,9 @@ def _square(value: Any) -> Any:
 
 
 @inlined
-def _two_rows(V: Array, first: int, count: int, i: int, lo: int, hi: int, filler: Array) -> tuple[Array, Array]:
+def _two_rows(
+    V: Array, first: int, count: int, i: int, lo: int, hi: int, filler: Array
+) -> tuple[Array, Array]:
     one = V[(first + i) % len(V), lo:hi] if i < count else filler
     return one, V[(first + i + 1) % len(V), lo:hi] if i + 1 < count else filler
 
@@ -221,7 +223,9 @@ def mix_and_rotate(
 
 
 @kernel
-def move(start: int, stop: int, x: Array, f: Array, beta: float, x_next: Array, x_kept: Array, f_kept: Array) -> None:
+def move(
+    start: int, stop: int, x: Array, f: Array, beta: float, x_next: Array, x_kept: Array, f_kept: Array
+) -> None:
     """x_next = x + βf, and keep x and f."""
     for k in range(start, stop):
         x_next[k], x_kept[k], f_kept[k] = x[k] + beta * f[k], x[k], f[k]

@@ -65,7 +65,9 @@ def _extend(window: Window, old: Array, x: Array, f: Array, beta: float, x_next:
 
 
 @step_logic
-def _mix(window: Window, R: Array, theta: Array, gamma: Array, x: Array, f: Array, beta: float, x_next: Array) -> Array:
+def _mix(
+    window: Window, R: Array, theta: Array, gamma: Array, x: Array, f: Array, beta: float, x_next: Array
+) -> Array:
     """Take the step, and return R without its oldest column if the window is full."""
     now, rotations = window.now, np.zeros((0, 2), R.dtype)
     q_factor = 1 / now.s_jj if R[-1, -1] else 0.0
@@ -73,7 +75,9 @@ def _mix(window: Window, R: Array, theta: Array, gamma: Array, x: Array, f: Arra
     if full:
         R = R[:, 1:].copy()
         rotations = _triangularise(R)
-    passes.mix_and_rotate(window.n, window.Q, window.U, now.first, q_factor, theta, gamma, x, f, beta, x_next, rotations)
+    passes.mix_and_rotate(
+        window.n, window.Q, window.U, now.first, q_factor, theta, gamma, x, f, beta, x_next, rotations
+    )
     if full:
         now.first = window.row(1)
     else:

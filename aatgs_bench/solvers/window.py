@@ -74,7 +74,9 @@ class Window(NamedTuple):
     def project(self, x: Array, f: Array) -> None:
         """Measure Δx, f and Δf, and the overlaps with the stored q_i. Nothing is overwritten yet."""
         now, sums = self.now, self.sums[:2]
-        largest = passes.overlaps(self.comm, self.n, sums, self.Q, self.U, now.first, now.pairs, x, f, now.scale)
+        largest = passes.overlaps(
+            self.comm, self.n, sums, self.Q, self.U, now.first, now.pairs, x, f, now.scale
+        )
         now.dx_max = math.sqrt(largest) / now.scale
         now.dx_norm = math.sqrt(sums[0, now.pairs + 1].real) / now.scale
         now.df_norm = math.sqrt(sums[0, now.pairs].real) / now.scale
@@ -113,7 +115,9 @@ class Window(NamedTuple):
     def mix(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
         """Store the new pair and set x_next = (x - Uθ) + β(f - Qθ). The oldest pair leaves a full window."""
         now, theta, factor = self.now, self.theta, 1 / self.now.s_jj
-        passes.mix(self.n, self.Q, self.U, now.first, self.s, factor, factor, theta, theta, x, f, beta, x_next)
+        passes.mix(
+            self.n, self.Q, self.U, now.first, self.s, factor, factor, theta, theta, x, f, beta, x_next
+        )
         if now.pairs + 1 == self.depth:
             now.first = self.row(1)
         else:

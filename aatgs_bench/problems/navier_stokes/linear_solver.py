@@ -34,7 +34,9 @@ class LaggedLU:
                     return improved
                 if np.linalg.norm(remainder) < np.linalg.norm(residual):
                     x, residual = improved, remainder
-        raise ArithmeticError(f"a linear solve left a residual of {np.linalg.norm(residual):.1e}, above {tolerance:.1e}")
+        raise ArithmeticError(
+            f"a linear solve left a residual of {np.linalg.norm(residual):.1e}, above {tolerance:.1e}"
+        )
 
     def _preconditioners(self, matrix: Any) -> Iterator[tuple[Callable[[Array], Array], bool]]:
         """The old factors, then new ones, and then SuperLU's: slow, but in double precision and fully pivoted."""
@@ -47,7 +49,9 @@ class LaggedLU:
             yield splu(matrix).solve, False
 
 
-def _gmres(matrix: Any, b: Array, precondition: Callable[[Array], Array], tolerance: float, may_give_up: bool) -> Array:
+def _gmres(
+    matrix: Any, b: Array, precondition: Callable[[Array], Array], tolerance: float, may_give_up: bool
+) -> Array:
     """Flexible GMRES from 0. SciPy's `gmres` needs a preconditioner that is linear to double precision."""
     size = np.linalg.norm(b)
     if size <= tolerance:

@@ -57,7 +57,9 @@ class Multifrontal:
             local[bounds[i] : bounds[i + 1]], local[later[i]] = np.arange(k), np.arange(k, k + b)
             places = local[rows[own]] * (k + b) + local[columns[own]]
             children = [local[unknowns] for unknowns in inherited[i]]
-            self._fronts.append(_Front(own, places, children, *_blocks(self._factors[self._offsets[i] :], k, b)))
+            self._fronts.append(
+                _Front(own, places, children, *_blocks(self._factors[self._offsets[i] :], k, b))
+            )
 
     def factorise(self, matrix: Any) -> None:
         updates: list[Array] = []
@@ -82,7 +84,11 @@ class Multifrontal:
 def _blocks(storage: Array, k: int, b: int) -> tuple[Array, Array, Array]:
     """A front's A⁻¹, A⁻¹B and Cᵀ, as views of the start of `storage`."""
     middle = k * (k + b)
-    return storage[: k * k].reshape(k, k), storage[k * k : middle].reshape(k, b), storage[middle : middle + k * b].reshape(k, b)
+    return (
+        storage[: k * k].reshape(k, k),
+        storage[k * k : middle].reshape(k, b),
+        storage[middle : middle + k * b].reshape(k, b),
+    )
 
 
 @kernel
@@ -128,7 +134,9 @@ def _invert(F: Array, A: Array) -> None:
 
 
 @kernel
-def _substitute(x: Array, factors: Array, offsets: Array, bounds: Array, later: Array, later_bounds: Array) -> None:
+def _substitute(
+    x: Array, factors: Array, offsets: Array, bounds: Array, later: Array, later_bounds: Array
+) -> None:
     for i in range(offsets.size - 1):
         own, others = x[bounds[i] : bounds[i + 1]], later[later_bounds[i] : later_bounds[i + 1]]
         inverse, _, lower = _blocks(factors[offsets[i] :], own.size, others.size)
