@@ -31,7 +31,7 @@ def inlined(function: Function) -> Function:
 
 @numba.njit(forceinline=True, **_LOGIC)  # type: ignore[untyped-decorator]
 def minus(a: Any, b: Any) -> Any:
-    """a - b, which a kernel may not reorder. The difference of close numbers is exact only if it comes first."""
+    """a - b, never reordered: a difference of close numbers is exact only if it comes first."""
     return a - b
 
 

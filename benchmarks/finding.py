@@ -22,7 +22,8 @@ class Finding:
             for sign, bound in (("≥", self.at_least), ("≤", self.at_most))
             if math.isfinite(bound)
         ]
-        return f"| {self.what} | {self.value:.3g} | {', '.join(bounds)}{'' if self.met else ' MISSED'} | {self.detail} |"
+        target = ", ".join(bounds) + ("" if self.met else " MISSED")
+        return f"| {self.what} | {self.value:.3g} | {target} | {self.detail} |"
 
 
 def duration(seconds: float) -> str:

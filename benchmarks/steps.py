@@ -17,7 +17,7 @@ from .timing import seconds_a_step, stepping
 
 
 def measure() -> Iterator[Finding]:
-    for n, steps, rounds, target in ((324, 100, 30, 1), (40_000, 100, 7, 5), (1_000_000, 15, 3, 3)):
+    for n, steps, rounds, target in ((324, 100, 30, 1), (40_000, 60, 40, 5), (1_000_000, 15, 3, 3)):
         peers = libraries(3)
         ours = {
             "ours": stepping(partial(AATGS, eta=np.inf)),
@@ -33,7 +33,7 @@ def measure() -> Iterator[Finding]:
         speedup = min(times[name] for name in peers) / times["ours"]
         yield Finding(f"AA({m}), n = 40,000: faster library ÷ ours", _list(times), speedup, at_least=2)
 
-    for n, steps, rounds in ((324, 100, 30), (40_000, 100, 7), (1_000_000, 15, 3)):
+    for n, steps, rounds in ((324, 100, 30), (40_000, 60, 40), (1_000_000, 15, 3)):
         loops = {"Auto": stepping(Auto), "AATGS(5)": stepping(partial(AATGS, 5, eta=np.inf))}
         times = seconds_a_step(loops, n, 5, steps, rounds)
         yield Finding(

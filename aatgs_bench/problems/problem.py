@@ -15,7 +15,7 @@ class Problem:
         residual: f(x). For x = g(x), it is g(x) - x.
         x0: The start.
         metrics: Real functions of x, by name. Each is a column of the history; its time is not counted.
-        summary: Functions of the final x, by name, that give a number or text. Each is a column of the summary.
+        summary: Functions of the final x, by name, that give a number or text for the summary.
         fields: Functions of x, by name, that give a small real array to store for figures.
         fields_at: The iteration whose x the fields are taken from. The default is the final x.
     """

@@ -39,7 +39,7 @@ class ProblemSpec(BaseModel):
         return 0
 
     def fetch(self) -> str | None:
-        """Download what `inputs` would otherwise not find. Returns a warning for the user, if there is one."""
+        """Download what `inputs` would otherwise not find. Returns a warning for the user, or None."""
         return None
 
     def inputs(self, folder: Path) -> Inputs:

@@ -12,7 +12,7 @@ from ..solvers.arrays import Array
 from .curves import MAX_CURVES
 from .figure import Drawing, panels, verbatim
 from .stored import Case, Stored, cost
-from .styles import Styles
+from .styles import Style, Styles
 from .table import Table
 
 
@@ -80,8 +80,10 @@ def _draw(figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array
     lines = []
     for order, (k, style) in enumerate(zip(shown, Styles().of(runs), strict=True)):
         marks = end ** ((np.arange(4) + (order + 0.5) / len(shown)) / 4)
-        axes.step(tau, shares[k], where="post", **style | {"marker": ""})
-        axes.plot(marks, profile(costs, marks)[k], markerfacecolor="white", **style | {"linestyle": ""})
+        line: Style = style | {"marker": ""}
+        points: Style = style | {"linestyle": ""}
+        axes.step(tau, shares[k], where="post", **line)
+        axes.plot(marks, profile(costs, marks)[k], markerfacecolor="white", **points)
         lines.append(Line2D([], [], markerfacecolor="white", **style))
     axes.legend(lines, [verbatim(labels[k], 24) for k in shown], loc="center left", bbox_to_anchor=(1, 0.5))
     axes.set_xscale("log", base=2)

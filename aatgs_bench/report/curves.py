@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..solvers.arrays import Array
@@ -82,7 +83,7 @@ def _best(case: Case) -> list[str]:
     return [label for label in case.runs if label in best]
 
 
-def _draw(axes: Axes, curves: Sequence[tuple[Array, Array]], style: Style, phase: float) -> object:
+def _draw(axes: Axes, curves: Sequence[tuple[Array, Array]], style: Style, phase: float) -> Line2D:
     at, y = curves[0]
     if len(curves) > 1:
         # A run that has ended keeps its last value. The median ends when half of them have.
@@ -96,9 +97,8 @@ def _draw(axes: Axes, curves: Sequence[tuple[Array, Array]], style: Style, phase
         at, y = at[going], np.median(held, axis=0)[going]
     # Staggered, so that curves which coincide all show.
     marks = np.unique(np.searchsorted(at, (np.arange(6) + phase) / 6 * at[-1]).clip(max=at.size - 1))
-    return axes.plot(at, y, markevery=marks.tolist(), markerfacecolor="white", markeredgewidth=0.9, **style)[
-        0
-    ]
+    (line,) = axes.plot(at, y, markevery=marks.tolist(), markeredgewidth=0.9, mfc="white", **style)
+    return line
 
 
 def _shifted(stored: Stored, case: Case, column: str) -> dict[int, Array]:

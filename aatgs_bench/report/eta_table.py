@@ -47,7 +47,7 @@ def eta_tables(stored: Stored) -> Iterator[Table]:
     if len(cells) < len(stored.rows) or not finished:
         return
     first = finished[0]
-    setting = f"{first['method']} with the {first['monitor']} monitor on {first['dataset']} data"
+    setting = "Iterations of {method} with the {monitor} monitor on {dataset} data".format_map(first)
     limit = f"F: not within {first['max_iterations']} iterations."
     least = dict.fromkeys((penalty for penalty, _ in cells), math.inf)
     for run in finished:
@@ -62,9 +62,9 @@ def eta_tables(stored: Stored) -> Iterator[Table]:
         return ERROR if run["status"] == ERROR else str(reached[0]) if reached.size else "F"
 
     tolerance = short(first["rtol"])
-    caption = f"Iterations of {setting} until the gradient's norm is {tolerance} of its first. {limit}"
+    caption = f"{setting} until the gradient's norm is {tolerance} of its first. {limit}"
     yield _table("eta_table", caption, cells, first, lambda run: count_text([run]))
-    caption = f"Iterations of {setting} until the loss is within a relative {tolerance} of the least reached. {limit}"
+    caption = f"{setting} until the loss is within a relative {tolerance} of the least. {limit}"
     yield _table("eta_table_by_loss", caption, cells, first, by_loss)
 
 

@@ -16,7 +16,7 @@ def _draw(figure: Figure) -> None:
     figure.set_size_inches(6.4, 3.0)
     axes = figure.add_subplot(xlim=(-0.5, 9.2), ylim=(-1.5, 3.2), aspect="equal")
     axes.set_axis_off()
-    for x, name in ((0, "q_1"), (1, "q_2"), (3, "q_{j-3}")):
+    for x, name in ((0.0, "q_1"), (1.0, "q_2"), (3.0, "q_{j-3}")):
         _vector(axes, x, name, facecolor="white", edgecolor="0.55", linestyle="--")
     axes.text(2, HEIGHT / 2, "⋯", ha="center", va="center", color="0.45", size=14)
     for x, name, weight in ((4.4, "q_{j-2}", "s_{j-2,j}"), (5.4, "q_{j-1}", "s_{j-1,j}")):
@@ -56,6 +56,6 @@ def _arrow(
 
 GRAM_SCHMIDT = Drawing(
     "gram_schmidt",
-    "Truncated Gram-Schmidt: a new Δf is orthogonalised against the last m - 1 vectors only, and Δx follows it.",
+    "Truncated Gram-Schmidt: a new Δf is orthogonalised against the last m - 1 vectors only. Δx follows it.",
     _draw,
 )

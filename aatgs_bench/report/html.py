@@ -65,7 +65,8 @@ def _section(stored: Stored, verdicts: Sequence[Verdict]) -> Iterator[str]:
 
 def _figure(drawing: Drawing) -> str:
     source, caption = base64.b64encode(drawing.render("png")[0]).decode(), escape(drawing.caption)
-    return f'<figure><img alt="{caption}" src="data:image/png;base64,{source}"><figcaption>{caption}</figcaption></figure>'
+    image = f'<img alt="{caption}" src="data:image/png;base64,{source}">'
+    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
 def _folded(title: str, content: str, is_open: bool) -> str:
@@ -79,7 +80,8 @@ def _table(table: Table, kind: str = "") -> str:
         "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in table.rows
     )
     caption = f"<p>{escape(table.caption)}</p>" if table.caption else ""
-    return f'{caption}<div class="scroll"><table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
+    content = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"
+    return f'{caption}<div class="scroll"><table class="{kind}">{content}</table></div>'
 
 
 def _text(value: Any) -> str:

@@ -38,9 +38,10 @@ def judge_all(results: Mapping[str, Stored]) -> list[Verdict]:
 def tally(verdicts: Iterable[Verdict]) -> str:
     verdicts = list(verdicts)
     outcomes = [verdict.outcome for verdict in verdicts]
+    unexpected = sum(verdict.unexpected for verdict in verdicts)
     return (
-        f"Of {len(verdicts)} claims, {outcomes.count(REPRODUCED)} reproduced, {outcomes.count(NOT_CHECKED)} not checked, "
-        f"{outcomes.count(DIFFERS)} differing ({sum(verdict.unexpected for verdict in verdicts)} unexpectedly)."
+        f"Of {len(verdicts)} claims, {outcomes.count(REPRODUCED)} reproduced, {outcomes.count(DIFFERS)} "
+        f"differing ({unexpected} unexpectedly) and {outcomes.count(NOT_CHECKED)} not checked."
     )
 
 

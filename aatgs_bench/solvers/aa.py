@@ -5,8 +5,8 @@ import math
 from . import checks
 from .accelerator import Accelerator, Beta
 from .arrays import Array
-from .updated_qr import UpdatedQR
 from .reductions import Communicator
+from .updated_qr import UpdatedQR
 
 
 class AA(Accelerator):

@@ -20,7 +20,7 @@ import numpy as np
 from ..jit import inlined, kernel, minus
 from .arrays import Array
 
-BLOCK = 2048
+BLOCK = 4096
 
 
 @inlined
@@ -125,7 +125,8 @@ def orthogonalise(
     new = (first + count) % len(Q)
     sums[:] = 0
     deeper = np.zeros(min(BLOCK, stop - start), sums.dtype)
-    for lo in range(start, stop, BLOCK):
+    # Last block first: the pass before has left it in the cache, and the pass after wants the first.
+    for lo in range(start + (stop - start - 1) // BLOCK * BLOCK, start - 1, -BLOCK):
         hi = min(lo + BLOCK, stop)
         f_now, q_new = f[lo:hi], Q[new, lo:hi]
         if count > 2:

@@ -28,7 +28,7 @@ def across_ranks(comm: Communicator, sums: Array, own: float) -> list[float]:
     message[sums.size + comm.Get_rank()] = own
     total = np.empty_like(message)
     comm.Allreduce(message, total)
-    sums.flat = total[: sums.size]
+    sums[...] = total[: sums.size].reshape(sums.shape)
     return total[sums.size :].real.tolist()
 
 

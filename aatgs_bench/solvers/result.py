@@ -66,7 +66,8 @@ def explain(status: Status, norms: list[float], tolerance: float) -> str:
     if status is Status.NON_FINITE:
         advice = "Try a smaller beta or a better start." if j else "Check x0 and f."
         return f"x or f(x) is not finite at iteration {j}. {advice}"
-    reached = f"The smallest ‖f‖ was {min(filter(math.isfinite, norms)):.3g}, against a tolerance of {tolerance:.3g}."
+    smallest = min(filter(math.isfinite, norms))
+    reached = f"The smallest ‖f‖ was {smallest:.3g}, against a tolerance of {tolerance:.3g}."
     if status is Status.BREAKDOWN:
         return (
             f"At iteration {j} not even a plain step changes x. {reached} "

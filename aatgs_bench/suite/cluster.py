@@ -41,8 +41,8 @@ def run_on_cluster(
         bundle = client.submit(
             tuple, _pack({path for task in tasks.values() for path in task.files.values()})
         )
-        items = [(_portable(task), code_digest(type(task.problem))) for task in tasks.values()]
-        futures = client.map(_run_remotely, [_Opaque(item) for item in items], bundle=bundle, pure=False)
+        parcels = [_Parcel(task) for task in tasks.values()]
+        futures = client.map(_run_remotely, parcels, bundle=bundle, pure=False)
         keys = dict(zip((future.key for future in futures), tasks, strict=True))
         for batch in as_completed(futures, loop=client.loop, with_results=True, raise_errors=False).batches():
             for future, result in batch:
@@ -55,11 +55,12 @@ def run_on_cluster(
                 yield keys[future.key], result
 
 
-class _Opaque:
-    """Keeps Dask from searching a value for tasks of its own."""
+class _Parcel:
+    """A task on its way. In a tuple or a dataclass, Dask would search it for tasks of its own."""
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+    def __init__(self, task: Task) -> None:
+        self.task = _moved(task, _relative)  # paths as text, which any kind of system can unpickle
+        self.code = code_digest(type(task.problem))
 
 
 def _relative(path: Path) -> str:
@@ -83,23 +84,18 @@ def _moved(task: Task, move: Callable[[Any], Any]) -> Task:
     )
 
 
-def _portable(task: Task) -> Task:
-    """With paths as text, which a worker on another kind of system can unpickle."""
-    return _moved(task, _relative)
-
-
-def _run_remotely(item: _Opaque, bundle: Bundle) -> Outcome:
+def _run_remotely(parcel: _Parcel, bundle: Bundle) -> Outcome:
     from distributed import get_worker
 
-    task, expected_code = item.value
-    if code_digest(type(task.problem)) != expected_code:
+    task = parcel.task
+    if code_digest(type(task.problem)) != parcel.code:
         return Outcome(
             ERROR, "the worker has another version of aatgs-bench, NumPy, SciPy, numba or scikit-fem"
         )
     _use_one_thread()
     digest, contents = bundle
     root = Path(get_worker().local_directory, f"aatgs-{digest}")
-    for name in task.files.values():
+    for name in map(str, task.files.values()):
         if not (root / name).exists():
             (root / name).parent.mkdir(parents=True, exist_ok=True)
             write_atomically(root / name, contents[name])

@@ -46,7 +46,7 @@ def plan(path: Path, overrides: Sequence[str] = (), quick: bool = False, downloa
         total += experiment.count()
         if total > MAX_RUNS:
             raise experiment.node.error(
-                f"the config has over {MAX_RUNS:,} runs, which is the limit. Use fewer seeds or a smaller sweep"
+                f"the config has over {MAX_RUNS:,} runs, the limit. Use fewer seeds or a smaller sweep"
             )
 
     problems = [experiment.problems() for experiment in experiments]

@@ -53,7 +53,7 @@ def _explain(error: yaml.MarkedYAMLError, line: str) -> str:
         return (
             f"{error.problem}. Check the commas, and close the bracket or quote that opens in line {opened}"
         )
-    return f"{error.problem}. Check the indentation, and put quotes around text that has a colon or starts with a sign"
+    return f"{error.problem}. Check the indentation, and quote text that has a colon or starts with a sign"
 
 
 class _Builder:

@@ -45,7 +45,7 @@ def read_settings(node: Node, *more_keys: str) -> Settings:
 
 
 def inherit(defaults: Settings, own: Settings) -> Settings:
-    """`own` over `defaults`. Parameters carry over only to the same problem, and a sweep is replaced whole."""
+    """`own` over `defaults`. Parameters carry over only to the same problem. A sweep is replaced whole."""
     dropped = ["sweep."] if group(own, "sweep") else []
     for key in ("problem.name", "problem.factory"):
         if key in own and key in defaults and fold(own[key].text()) != fold(defaults[key].text()):

@@ -84,9 +84,8 @@ def _signs(labels: dict[int, str], path: Path) -> Array:
             hint = (
                 " If this is not the label column, name the right one with target." if len(counts) > 3 else ""
             )
-            raise InputError(
-                f'{path}: row {row}: "{labels[row]}" is a third class, beside "{negative}" and "{positive}".{hint}'
-            )
+            cause = f'"{labels[row]}" is a third class, beside "{negative}" and "{positive}"'
+            raise InputError(f"{path}: row {row}: {cause}.{hint}")
     return np.array([1.0 if label == positive else -1.0 for label in classes.values()])
 
 

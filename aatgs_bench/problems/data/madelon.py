@@ -51,9 +51,9 @@ def fetch() -> str | None:
             return None
         reason = f"the download failed ({failure})"
     return (
-        f"Madelon was not found and {reason}, so a generated stand-in is used. Its results cannot be compared "
-        f"with the paper's. For the real data, unzip {URL} and set AATGS_BENCH_DATA to the folder that holds "
-        f"{' and '.join(FILES.values())}."
+        f"Madelon was not found and {reason}, so a generated stand-in is used. Its results cannot be "
+        f"compared with the paper's. For the real data, unzip {URL} and set AATGS_BENCH_DATA to the folder "
+        f"that holds {' and '.join(FILES.values())}."
     )
 
 

@@ -39,7 +39,7 @@ class LaggedLU:
         )
 
     def _preconditioners(self, matrix: Any) -> Iterator[tuple[Callable[[Array], Array], bool]]:
-        """The old factors, then new ones, and then SuperLU's: slow, but in double precision and fully pivoted."""
+        """The old factors, new ones, and then SuperLU's: slow, but pivoted and in double precision."""
         if self._factorised:
             yield self._factors.solve, True
         self._factors.factorise(matrix)

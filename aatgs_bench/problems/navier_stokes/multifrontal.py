@@ -28,7 +28,7 @@ class _Front:
 
 
 class Multifrontal:
-    """For matrices with the entries of `pattern`, in that order, and with their unknowns in the `parts`' order."""
+    """For matrices with the entries of `pattern`, in that order, and unknowns in the order of `parts`."""
 
     def __init__(self, pattern: Any, parts: list[Part]) -> None:
         rows, columns = pattern.tocoo().coords
@@ -109,7 +109,7 @@ def _extend_add(F: Array, positions: Array, update: Array) -> None:
 
 @kernel
 def _invert(F: Array, A: Array) -> None:
-    """A ← the inverse of F's leading block, by Gauss-Jordan with row pivoting. LAPACK is slower at this size."""
+    """A ← the inverse of F's leading block, by pivoted Gauss-Jordan. LAPACK is slower at this size."""
     k = len(A)
     for i in range(k):
         for j in range(k):

@@ -1,0 +1,50 @@
+PYTHON ?= python3
+JOBS ?= -1
+# KINSOL's bindings need Python 3.12. Without one, `make bench` leaves KINSOL out.
+BENCH_PYTHON ?= $(or $(shell for p in $(PYTHON) python3.12 python3.13 ~/.pyenv/versions/3.1[23]*/bin/python; do \
+	$$p -c 'import sys; assert sys.version_info >= (3, 12); print(sys.executable)' 2>/dev/null && break; done),$(PYTHON))
+
+BIN := .venv/bin
+CHEAP := h_equation logistic eta_sweep lennard_jones minimax bratu
+COSTLY := aa_grid auto_paper auto_held_out navier_stokes
+
+.PHONY: all quick install test bench clean
+
+all: install
+	$(BIN)/aatgs-bench run $(CHEAP) --jobs $(JOBS)
+	$(BIN)/aatgs-bench plot $(CHEAP)
+	$(BIN)/aatgs-bench run $(COSTLY) --jobs $(JOBS)
+	$(BIN)/aatgs-bench plot $(COSTLY)
+	$(BIN)/aatgs-bench verify
+
+quick: install
+	$(BIN)/aatgs-bench run $(CHEAP) $(COSTLY) --jobs $(JOBS) --quick
+	$(BIN)/aatgs-bench plot --results results/quick
+
+install: .venv/.installed
+
+test: .venv/.installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto
+
+bench: .venv-bench/.installed
+	.venv-bench/bin/python -m benchmarks
+
+clean:
+	rm -rf .venv .venv-bench results/.cache results/quick
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	touch $@
+
+.venv/.installed-dev: .venv/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	touch $@
+
+.venv-bench/.installed: pyproject.toml constraints.txt
+	$(BENCH_PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
+	touch $@
