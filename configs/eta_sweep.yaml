@@ -1,4 +1,5 @@
 # The paper's table: iterations on Madelon for each penalty and restart threshold.
+name: logistic regression
 problem: {name: logistic, data: madelon}
 beta: 1.0
 stop: {rtol: 1e-12, max_iterations: 1000}

@@ -1,4 +1,5 @@
 # Section 4.3 of the paper: 108 argon atoms. The paper does not give its start, so there are 20.
+name: Lennard-Jones
 problem: {name: lennard_jones, cells: 3, perturbation: 0.1}
 beta: 1.5e-4
 seeds: 20

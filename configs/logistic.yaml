@@ -1,4 +1,5 @@
 # Section 4.5 of the paper: logistic regression on Madelon, for each restart threshold.
+name: logistic regression
 problem: {name: logistic, data: madelon, lambda: 0.01}
 beta: 1.0
 stop: {rtol: 1e-12, max_iterations: 1000}

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import ScalarFormatter
 
 from ..solvers.arrays import Array
 from .curves import MAX_CURVES
@@ -87,7 +86,9 @@ def _draw(figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array
         lines.append(Line2D([], [], markerfacecolor="white", **style))
     axes.legend(lines, [verbatim(labels[k], 24) for k in shown], loc="center left", bbox_to_anchor=(1, 0.5))
     axes.set_xscale("log", base=2)
-    axes.xaxis.set_major_formatter(ScalarFormatter())
+    axes.xaxis.set_major_formatter("{x:g}")
+    if end < 4:
+        axes.set_xticks([tick for tick in (1, 1.25, 1.5, 2, 3) if tick < end])
     notes = [f"{len(cases):,} problems"] + (["stand-in data"] if any(case.stand_in for case in cases) else [])
     notes += [f"the best {len(shown)} of {len(labels):,} methods"] if len(shown) < len(labels) else []
     axes.set(xlim=(1, end), ylim=(-0.02, 1.02), title="; ".join(notes), ylabel="share solved within τ")

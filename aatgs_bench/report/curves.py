@@ -33,6 +33,7 @@ def draw_curves(axes: Axes, stored: Stored, case: Case, quantity: Quantity, x: s
     """Returns a note on what is shown, for the title."""
     shown = _best(case)
     values = _shifted(stored, case, quantity.column) if quantity.shifted else {}
+    horizon = _horizon(case, shown, x)
     lines, labels, starts, drawn = [], [], [], []
     for k, (label, style) in enumerate(
         zip(shown, styles.of(case.runs[name][0] for name in shown), strict=True)
@@ -41,7 +42,7 @@ def draw_curves(axes: Axes, stored: Stored, case: Case, quantity: Quantity, x: s
         for run in case.runs[label]:
             y = values[run["run_id"]] if quantity.shifted else stored.series(run, quantity.column)
             at = stored.series(run, "seconds")[: y.size] if x == "seconds" else np.arange(y.size)
-            if (finite := np.isfinite(y)).any():
+            if (finite := np.isfinite(y) & (at <= horizon)).any():
                 curves.append((at[finite], y[finite]))
         if curves:
             lines.append(_draw(axes, curves, style, (k + 0.5) / len(shown)))
@@ -83,6 +84,13 @@ def _best(case: Case) -> list[str]:
     return [label for label in case.runs if label in best]
 
 
+def _horizon(case: Case, shown: Sequence[str], x: str) -> float:
+    """Where the panel ends, so that a run that never converges does not squeeze the others into a corner."""
+    runs = [run for label in shown for run in case.runs[label] if run[x] is not None]
+    converged = [run[x] for run in runs if run["status"] == "converged"]
+    return max(2 * max(converged), max(run[x] for run in runs) / 3) if converged else np.inf
+
+
 def _draw(axes: Axes, curves: Sequence[tuple[Array, Array]], style: Style, phase: float) -> Line2D:
     at, y = curves[0]
     if len(curves) > 1:
@@ -115,7 +123,8 @@ def _shifted(stored: Stored, case: Case, column: str) -> dict[int, Array]:
         }
         best = min((y for y in series.values() if y.size), key=np.min, default=np.zeros(1))
         # Unless the best run has settled, the minimum is known no better than that run's last gains.
-        floor = max(ROUNDING * abs(best.min()), best[: best.size - best.size // 10].min() - best.min())
+        last = best.size // (30 if any(run["status"] == "converged" for run in runs) else 10)
+        floor = max(ROUNDING * abs(best.min()), best[: best.size - last].min() - best.min())
         for run_id, y in series.items():
             gap = y - best.min()
             reached = np.flatnonzero(gap <= floor)

@@ -11,10 +11,12 @@ from typing import Any
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 from ..suite.atomic import write_atomically
 
 PANEL = (3.5, 3.1)  # inches: one column of a journal
+DPI = 160
 _LOOK: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -32,7 +34,8 @@ _LOOK: dict[Any, Any] = {
     "legend.handlelength": 2.8,
     "legend.columnspacing": 1.2,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-    "savefig.dpi": 160,
+    "savefig.dpi": DPI,
+    "figure.constrained_layout.w_pad": 0.08,
 }
 
 
@@ -49,18 +52,29 @@ class Drawing:
             self.draw(figure)
             files = []
             for form in formats:
-                buffer = io.BytesIO()
-                figure.savefig(
-                    buffer, format=form, metadata={"CreationDate": None} if form == "pdf" else None
-                )
+                files.append(_png(figure) if form == "png" else _pdf(figure))
                 figure.set_layout_engine("none")  # laying out is most of the time, and once is enough
-                files.append(buffer.getvalue())
             return files
 
     def save(self, folder: Path) -> Path:
         for form, content in zip(("png", "pdf"), self.render("png", "pdf"), strict=True):
             write_atomically(folder / f"{self.name}.{form}", content)
         return folder / f"{self.name}.png"
+
+
+def _png(figure: Figure) -> bytes:
+    """With a palette of 256 colours, which is plenty for a plot and a third of the size."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", pil_kwargs={"compress_level": 0})
+    image = Image.open(full).convert("RGB")
+    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(small, "png", dpi=(DPI, DPI))
+    return small.getvalue()
+
+
+def _pdf(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="pdf", metadata={"CreationDate": None})
+    return buffer.getvalue()
 
 
 def panels(figure: Figure, count: int, size: tuple[float, float] = PANEL) -> list[Axes]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from ..problems.navier_stokes import PICTURED_STEP
 from .figure import verbatim
@@ -37,12 +38,13 @@ def geometry(axes: Axes, stored: Stored, run: Row) -> None:
         zlabel="$z$",
         title=verbatim(f"{len(end)} atoms, {run['label']}, seed {run['seed']}"),
     )
-    space.set_box_aspect((1, 1, 1), zoom=0.95)
+    space.set_box_aspect((1, 1, 1), zoom=1.1)
     space.view_init(elev=14, azim=-70)
     space.tick_params(pad=-2)
     for axis in (space.xaxis, space.yaxis, space.zaxis):
         axis.labelpad = -6
         axis.set_pane_color("white")
+        axis.set_major_locator(MaxNLocator(3, integer=True))
     space.legend(**_BELOW)
 
 
@@ -74,6 +76,7 @@ def spectra(axes: Axes, stored: Stored, run: Row) -> None:
     """The eigenvalues of both kinds of descent-ascent."""
     for name, colour, marker in (("simultaneous", BLUE, "x"), ("alternating", VERMILION, "+")):
         axes.plot(*stored.field(run, name).T, marker, color=colour, markeredgewidth=0.7, label=name)
+    axes.yaxis.set_major_locator(MaxNLocator(5))
     axes.ticklabel_format(axis="x", scilimits=(-2, 3), useMathText=True)
     axes.set(
         xlabel="real part", ylabel="imaginary part", title=f"spectra of descent-ascent, seed {run['seed']}"

@@ -1,0 +1,56 @@
+import os
+import textwrap
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from aatgs_bench.cli import main
+from aatgs_bench.problems.data import madelon
+
+os.environ["AATGS_BENCH_OFFLINE"] = "1"  # no test reaches the network
+if "AATGS_BENCH_DATA" in os.environ:  # tests change directory
+    os.environ["AATGS_BENCH_DATA"] = str(Path(os.environ["AATGS_BENCH_DATA"]).resolve())
+
+
+@pytest.fixture
+def real_madelon():
+    if not (files := madelon.locate()):
+        pytest.skip("needs the real Madelon data: set AATGS_BENCH_DATA")
+    return files
+
+
+@pytest.fixture
+def no_madelon(monkeypatch, tmp_path):
+    """Hides the real data. Returns the folder that now stands for the user's cache."""
+    monkeypatch.delenv("AATGS_BENCH_DATA", raising=False)
+    monkeypatch.setattr("pooch.os_cache", lambda project: tmp_path / "user-cache")
+    return tmp_path / "user-cache" / "madelon"
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file in an empty working directory."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(name, content):
+        path = Path(name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(
+            content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode()
+        )
+        return path
+
+    return write
+
+
+@pytest.fixture
+def bench(write):
+    """Runs the command in that directory, checks its exit code and returns what it printed."""
+
+    def bench(*arguments, code=0):
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result.output
+
+    return bench

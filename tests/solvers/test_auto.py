@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from systems import iterates, symmetric
+
+from aatgs_bench import AATGS, Auto, solve, solve_fixed_point
+from aatgs_bench.problems.bratu import Bratu
+from aatgs_bench.problems.h_equation import HEquation
+from aatgs_bench.problems.lennard_jones import LennardJones
+from aatgs_bench.solvers.auto import RETREATS
+
+
+def arctan_map(x):
+    return x - 0.5 * np.arctan(x)
+
+
+def minus_log(x):
+    with np.errstate(invalid="ignore"):
+        return -np.log(x)
+
+
+def test_auto_recovers_where_the_secant_method_runs_off():
+    unguarded = iterates(AATGS(1, eta=np.inf), lambda x: arctan_map(x) - x, 10.0, 30)
+    assert abs(unguarded).max() > 1e6
+    result = solve_fixed_point(arctan_map, 10.0)
+    assert result.success
+    assert abs(result.x) < 1e-7
+
+
+def test_auto_returns_into_the_domain_and_counts_those_evaluations():
+    assert solve(minus_log, 5.0, AATGS(1)).status == "non_finite"
+    calls = []
+    result = solve(lambda x: calls.append(x) or minus_log(x), 5.0)
+    assert result.x == pytest.approx(1)
+    assert min(calls) < 0
+    assert result.nfev == len(calls) == result.residual_norms.size
+
+
+def test_auto_gives_up_on_a_function_that_stays_undefined():
+    values = iter([1.0, 0.5])
+    result = solve(lambda x: next(values, np.nan), 0.0)
+    assert (result.status, result.x) == ("non_finite", 1)
+    assert result.nfev <= RETREATS + 3
+
+
+def test_auto_does_not_restart_on_a_symmetric_system():
+    A, b = symmetric(np.geomspace(1e-3, 1, 300), 0)
+    auto, unrestarted, paper = (
+        solve(lambda x: b - A @ x, np.zeros(300), method) for method in (Auto(), AATGS(eta=np.inf), AATGS())
+    )
+    assert auto.nit <= 1.1 * unrestarted.nit < paper.nit
+
+
+@pytest.mark.parametrize("spec", [Bratu(n=30, alpha=20.0), HEquation(n=50, omega=1.0), LennardJones(cells=2)])
+@pytest.mark.parametrize("scale", [2.0**-20, 2.0**20])
+def test_the_history_does_not_depend_on_units(spec, scale):
+    problem = spec.build(0, {})
+    f, x0 = problem.residual, problem.x0
+    plain = solve(f, x0, Auto(spec.beta))
+    assert plain.success
+    assert plain.restarts
+    for scaled in (
+        solve(lambda x: scale * f(x), x0, Auto(spec.beta / scale)),
+        solve(lambda x: scale * f(x / scale), scale * x0, Auto(spec.beta)),
+    ):
+        assert_allclose(scaled.residual_norms, scale * plain.residual_norms, rtol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_auto_ends_at_a_minimum_of_the_lennard_jones_energy(seed):
+    problem = LennardJones().build(seed, {})
+    x = solve(problem.residual, problem.x0, Auto(LennardJones.beta)).x
+    hessian = [(problem.residual(x - h) - problem.residual(x + h)) / 2e-5 for h in 1e-5 * np.eye(x.size)]
+    curvatures = np.linalg.eigvalsh(hessian)
+    assert_allclose(curvatures[:6], 0, atol=1e-4)  # the rigid motions
+    assert curvatures[6] > 1

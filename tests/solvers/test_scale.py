@@ -1,0 +1,82 @@
+"""Long vectors: threads, memory and MPI ranks."""
+
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from systems import chain
+
+from aatgs_bench import AATGS, solve
+from aatgs_bench.solvers.threads import CHUNK
+
+LABELS = ["AATGS[3,-]", "AA[4,-]", "auto"]
+LONG = 3 * CHUNK + 5
+
+
+@pytest.mark.parametrize("label", LABELS)
+def test_the_result_does_not_depend_on_the_thread_count(label, monkeypatch):
+    results = []
+    for threads in "123":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        results.append(solve(chain(LONG), np.zeros(LONG), label, max_iterations=10).x)
+    assert_array_equal(results[0], results[1])
+    assert_array_equal(results[0], results[2])
+
+
+@pytest.mark.parametrize("n", [500, LONG])
+def test_solves_may_run_at_once(n):
+    def run(seed):
+        return solve(chain(n, seed), np.zeros(n), max_iterations=10).x
+
+    with ThreadPoolExecutor(3) as pool:
+        assert_array_equal(list(pool.map(run, range(3))), list(map(run, range(3))))
+
+
+@pytest.mark.parametrize("m", [1, 3, 8])
+def test_solve_holds_at_most_2m_plus_6_vectors(m):
+    x0, diagonal = np.ones(LONG), -np.linspace(0.01, 1, LONG)
+    solve(lambda x: diagonal * x, x0, AATGS(m), max_iterations=3)  # load the kernels
+    tracemalloc.start()
+    solve(lambda x: diagonal * x, x0, AATGS(m), max_iterations=12)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 2 * m < peak / x0.nbytes <= 2 * m + 6
+
+
+@pytest.fixture(scope="module")
+def ranks():
+    """What each of two real ranks found. See two_ranks.py."""
+    mpiexec = shutil.which("mpiexec", path=sysconfig.get_path("scripts")) or "mpiexec"
+    command = [mpiexec, "-n", "2", sys.executable, Path(__file__).with_name("two_ranks.py"), *LABELS]
+    return json.loads(subprocess.run(command, capture_output=True, check=True, timeout=400).stdout)
+
+
+@pytest.mark.parametrize("label", LABELS)
+class TestTwoRanks:
+    def test_they_match_the_serial_run(self, ranks, label):
+        first, second = (rank[label] for rank in ranks)
+        assert first["norms"] == second["norms"]
+        assert_allclose(first["norms"], first["serial norms"], rtol=1e-6)
+        assert_allclose(first["x"] + second["x"], first["serial x"], atol=1e-10)
+
+    def test_a_step_takes_at_most_three_reductions(self, ranks, label):
+        assert 0 < np.median(ranks[0][label]["reductions"]) <= 3
+
+    def test_a_nan_on_one_rank_reaches_both(self, ranks, label):
+        expected = "converged" if label == "auto" else "non_finite"
+        assert [rank[label]["with a NaN"] for rank in ranks] == [expected, expected]
+
+    def test_an_exception_on_one_rank_ends_both(self, ranks, label):
+        messages = [rank[label]["with an exception"] for rank in ranks]
+        assert messages == ["evaluating f(x) failed on another rank", "broken"]
+
+    def test_a_rank_may_hold_nothing(self, ranks, label):
+        assert_allclose(ranks[1][label]["norms when lopsided"], ranks[0][label]["serial norms"], rtol=1e-6)
