@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import click
+from joblib import Parallel, cpu_count, delayed
 
 from ..errors import InputError
 from ..report.exhibits import exhibits, general_exhibits
 from ..report.html import html_page
 from ..report.readme import write_readme
-from ..report.stored import find_results, load_results
+from ..report.stored import Stored, find_results, load_results
 from ..report.verdicts import judge_all, tally
 from ..suite.atomic import write_atomically
 from .terminal import print_table
@@ -18,12 +19,17 @@ from .terminal import print_table
 def plot_results(names: Sequence[str], given: Path | None, x: str) -> None:
     folder = find_results(given)
     results, faults = load_results(folder, names)
-    for stored in results.values():
-        for exhibit in exhibits(stored, x):
-            click.echo(exhibit.save(stored.folder))
+    in_parallel = Parallel(max(min(len(results), cpu_count()), 1), return_as="generator")
+    saved = in_parallel(delayed(_plot)(stored, stored.folder.resolve(), x) for stored in results.values())
+    for files, stored in zip(saved, results.values(), strict=True):
+        click.echo("\n".join(str(stored.folder / file) for file in files))
     for exhibit in [] if names else general_exhibits(results):
         click.echo(exhibit.save(folder))
     _raise_any(faults)
+
+
+def _plot(stored: Stored, folder: Path, x: str) -> list[str]:
+    return [exhibit.save(folder).name for exhibit in exhibits(stored, x)]
 
 
 def verify_results(given: Path | None) -> bool:

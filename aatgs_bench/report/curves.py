@@ -56,6 +56,8 @@ def draw_curves(axes: Axes, stored: Stored, case: Case, quantity: Quantity, x: s
         margin = np.exp(max(0.04 * (np.log(top) - np.log(positive.min())), 0.2))
         axes.set_ylim(max(min(positive.min(), top) / margin, 1e-307), min(top, 1e290) * margin)
         axes.set_yscale("log")
+        if top > 1e4 * positive.min():
+            axes.minorticks_off()
     if lines:
         wide = max(map(len, labels)) > 26 or len(lines) == 1
         axes.legend(lines, labels, loc="upper center", bbox_to_anchor=(0.45, -0.2), ncols=1 if wide else 2)

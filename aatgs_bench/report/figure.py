@@ -20,6 +20,7 @@ DPI = 160
 _LOOK: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # finding a place for the title is slow
     "legend.fontsize": 7.5,
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
@@ -53,7 +54,7 @@ class Drawing:
             files = []
             for form in formats:
                 files.append(_png(figure) if form == "png" else _pdf(figure))
-                figure.set_layout_engine("none")  # laying out is most of the time, and once is enough
+                figure.set_layout_engine(None)  # laying out is most of the time, and once is enough
             return files
 
     def save(self, folder: Path) -> Path:
@@ -67,7 +68,7 @@ def _png(figure: Figure) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", pil_kwargs={"compress_level": 0})
     image = Image.open(full).convert("RGB")
-    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(small, "png", dpi=(DPI, DPI))
+    image.quantize(256, Image.Quantize.MEDIANCUT).save(small, "png", dpi=(DPI, DPI))
     return small.getvalue()
 
 

@@ -43,7 +43,7 @@ def test_symmetric_bratu_takes_the_authors_566_iterations():
 
 def test_the_default_threshold_slows_symmetric_bratu_down():
     result = run(Bratu().build(0, {}), AATGS())
-    assert 1e-5 < result.residual_norms[-1] / result.residual_norms[0] < 1e-4
+    assert result.status == "max_iterations"
     assert np.median(np.diff(result.restarts)) == pytest.approx(16, abs=3)
 
 

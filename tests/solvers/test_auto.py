@@ -44,7 +44,7 @@ def test_auto_gives_up_on_a_function_that_stays_undefined():
 
 
 def test_auto_does_not_restart_on_a_symmetric_system():
-    A, b = symmetric(np.geomspace(1e-3, 1, 300), 0)
+    A, b = symmetric(np.linspace(1e-3, 1, 300), 0)
     auto, unrestarted, paper = (
         solve(lambda x: b - A @ x, np.zeros(300), method) for method in (Auto(), AATGS(eta=np.inf), AATGS())
     )

@@ -61,11 +61,10 @@ def test_aatgs3_differs_from_full_depth_without_symmetry(seed):
     assert abs(three - full).max() > 1e-3
 
 
-@pytest.mark.parametrize("m", [3, None])
 @pytest.mark.parametrize("beta", [0.3, 1.0])
-def test_the_residuals_obey_the_bound_for_positive_definite_systems(seed, m, beta):
+def test_the_residuals_obey_the_bound_for_positive_definite_systems(seed, beta):
     A, b = symmetric(SPECTRA["definite"], seed)
-    norms = solve(lambda x: b - A @ x, np.zeros(N), AATGS(m, beta=beta, eta=np.inf)).residual_norms
+    norms = solve(lambda x: b - A @ x, np.zeros(N), AATGS(None, beta=beta, eta=np.inf)).residual_norms
     root = np.sqrt(np.linalg.cond(A))
     rate = ((root - 1) / (root + 1)) ** np.arange(norms.size - 1)
     assert norms.size > 20

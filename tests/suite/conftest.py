@@ -21,14 +21,19 @@ def make(k=0, hold=None, fault=None):
         raise RuntimeError(f"fault {k}")
     return Problem(lambda x: np.cos(x + k / 10) - x, np.zeros(3))
 """
+CONFIG = """
+problem: {name: python, factory: mine.py:make}
+sweep: {problem.k: [0, 1, 2]}
+methods:
+- fixed-point
+"""
 
 
 @pytest.fixture
 def three_runs(write):
     """A config with three runs of a user's problem that logs its builds."""
     write("mine.py", PROBLEM)
-    text = "problem: {name: python, factory: mine.py:make}\nsweep: {problem.k: [0, 1, 2]}\nmethods:\n- fixed-point\n"
-    return write("my.yaml", text)
+    return write("my.yaml", CONFIG)
 
 
 @pytest.fixture

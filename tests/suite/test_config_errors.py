@@ -20,22 +20,34 @@ MISTAKES = [
     (GOOD + "  - AATGS[0,-]", "my.yaml:4: methods[1]: m must be a whole number of at least 1"),
     (GOOD + "  - ATGS[3,-]", 'my.yaml:4: methods[1]: unknown method "ATGS[3,-]". Did you mean "AATGS"?'),
     (GOOD + "  - {method: aa, eta: 1}", 'unknown key "eta"'),
-    (GOOD + "  - {method: AA[5,20]}", 'my.yaml:4: inside [...] or {...}, a method with brackets needs quotes: "AA[5,20]"'),
-    ("problem: bratu\nmethods: [auto, AA[5,20]]", 'my.yaml:2: inside [...] or {...}, a method with brackets needs quotes'),
+    (
+        GOOD + "  - {method: AA[5,20]}",
+        'my.yaml:4: inside [...] or {...}, a method with brackets needs quotes: "AA[5,20]"',
+    ),
+    (
+        "problem: bratu\nmethods: [auto, AA[5,20]]",
+        "my.yaml:2: inside [...] or {...}, a method with brackets needs quotes",
+    ),
     ("problem: bratu\nmethods:\n\t- auto", "my.yaml:3: the line is indented with a tab"),
-    ("problem: brattu\nmethods: [auto]", 'my.yaml:1: problem: unknown problem "brattu". Did you mean "bratu"?'),
+    (
+        "problem: brattu\nmethods: [auto]",
+        'my.yaml:1: problem: unknown problem "brattu". Did you mean "bratu"?',
+    ),
     ("problem: {name: bratu, n: 2.5}\nmethods: [auto]", "my.yaml:1: problem.n: n must be a whole number"),
-    ("problem: {name: linear, matrix: A.mtx}\nmethods: [auto]", 'my.yaml:1: problem.name: there is no file "A.mtx"'),
+    (
+        "problem: {name: linear, matrix: A.mtx}\nmethods: [auto]",
+        'my.yaml:1: problem.name: there is no file "A.mtx"',
+    ),
     ("problem: bratu", '"methods" is missing'),
     ("", '"problem" is missing'),
     (GOOD + "beta: !!python/object/apply:math.sqrt [4]", "are not supported"),
     (GOOD + "#" * 1_000_000, "over the limit of 1 MB"),
     (BOMB, "with its aliases expanded"),
-    ("a: " + "[" * 1000, "nested more than"),
+    ("a: " + "[" * 40, "nested more than"),
     (GOOD + "seeds: 100001", "over 100,000 runs"),
     ("problem: {name: bratu, n: 1e6}\nmethods: [auto]", "GB of memory"),
     ("problem: {name: h_equation, n: 1e7}\nmethods: [auto]", "GB of memory"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("text", "message"), MISTAKES, ids=[message for _, message in MISTAKES])

@@ -29,11 +29,24 @@ def test_pandas_reads_the_solvers_own_numbers(bench, write):
     assert np.flatnonzero(history.restarted).tolist() == result.restarts != []
     assert history.seconds.is_monotonic_increasing
     expected = {
-        "run_id": 0, "experiment": "my", "label": "AATGS[3,-]", "problem": "lennard_jones", "problem.cells": 2,
-        "method": "AATGS[3,-]", "m": 3, "beta": 1.5e-4, "eta": 1, "monitor": "latest", "seed": 7,
-        "status": "converged", "message": result.message, "iterations": result.nit, "evaluations": result.nfev,
-        "residual_norm": result.residual_norms[-1], "seconds": history.seconds.iloc[-1],
-    }  # fmt: skip
+        "run_id": 0,
+        "experiment": "my",
+        "label": "AATGS[3,-]",
+        "problem": "lennard_jones",
+        "problem.cells": 2,
+        "method": "AATGS[3,-]",
+        "m": 3,
+        "beta": 1.5e-4,
+        "eta": 1,
+        "monitor": "latest",
+        "seed": 7,
+        "status": "converged",
+        "message": result.message,
+        "iterations": result.nit,
+        "evaluations": result.nfev,
+        "residual_norm": result.residual_norms[-1],
+        "seconds": history.seconds.iloc[-1],
+    }
     assert summary.loc[0, list(expected)].to_dict() == expected
     assert summary.d.isna().all()
 

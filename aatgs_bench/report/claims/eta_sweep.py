@@ -22,7 +22,12 @@ from .claim import (
 )
 from .logistic import MADELON, counts
 
-SENSITIVE = [(1e-4, 1e2), (1e-5, 1e2)]  # (λ, η)
+_FLIPS = KnownDifference(Interval(low=400), "the order of summation flips it between about 440-490 and F")
+SENSITIVE = {  # by (λ, η)
+    (1e-4, 1e2): _FLIPS,
+    (1e-5, 1e2): _FLIPS,
+    (1e-5, 1e5): KnownDifference(Interval(240, 246), "about 1 order of summation in 10 gives 242-245"),
+}
 GOOD = (1e3, 1e4, 1e5)
 
 
@@ -71,11 +76,11 @@ SECTION = Section(
     MADELON,
     [
         Claim(
-            "The table, apart from its two cells that are sensitive to rounding",
-            paper="34 counts",
+            "The table, apart from its three cells that are sensitive to rounding",
+            paper="33 counts",
             how="cells within 2% of the paper's, F for F",
             measure=_stable_cells,
-            tolerance=Interval(34, 34),
+            tolerance=Interval(33, 33),
         ),
         *(
             Claim(
@@ -84,11 +89,9 @@ SECTION = Section(
                 how="iterations; inf is F",
                 measure=partial(_cell, penalty=penalty, eta=eta),
                 tolerance=_band(_paper(penalty, eta)),
-                known=KnownDifference(
-                    Interval(low=400), "the order of summation flips it between about 440-490 and F"
-                ),
+                known=known,
             )
-            for penalty, eta in SENSITIVE
+            for (penalty, eta), known in SENSITIVE.items()
         ),
         Claim(
             "A smaller λ takes more iterations",

@@ -1,14 +1,16 @@
 """The claims of section 4.2."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..evidence import Evidence
-from .claim import DEFAULTS, FEWER, Claim, Interval, Measurement, Section, ratio, worst
+from .claim import DEFAULTS, FEWER, Claim, Interval, KnownDifference, Measurement, Section, ratio, worst
 
 TGS5, TGS20, AA5, AA20 = METHODS = "AATGS[5,-]", "AATGS[20,-]", "AA[5,20]", "AA[20,20]"
 DRAWN = (0.99, 1)
+RANK = "the window of AA(20) loses rank, so its steps depend on rounding"
 
 
 def _counts(e: Evidence, omega: float, *methods: str) -> list[float]:
@@ -43,13 +45,21 @@ SECTION = Section(
             how="the larger ratio of iterations to 1e-12",
             measure=lambda e: worst(*(ratio(*_counts(e, omega, AA5, AA20)) for omega in DRAWN)),
             tolerance=FEWER,
+            known=KnownDifference(Interval(1, 1.1), f"{RANK}; about 1 run in 100 overtakes AA(5) at ω = 1"),
         ),
-        Claim(
-            "AA(20) stalls before its restart at step 20",
-            paper="stagnates",
-            how="the larger gain in the least residual over steps 16 to 20, at both ω",
-            measure=lambda e: worst(*(_stagnation(e, omega) for omega in DRAWN)),
-            tolerance=Interval(high=10),
+        *(
+            Claim(
+                f"At ω = {omega}, AA(20) stalls before its restart at step 20",
+                paper="stagnates",
+                how="the gain in the least residual over steps 16 to 20",
+                measure=partial(_stagnation, omega=omega),
+                tolerance=Interval(high=10),
+                known=known,
+            )
+            for omega, known in (
+                (0.99, KnownDifference(Interval(low=10), f"{RANK}; about 1 run in 10 gains more")),
+                (1, None),
+            )
         ),
         Claim(
             "AATGS(5) and AATGS(20) give the same curve at both ω",

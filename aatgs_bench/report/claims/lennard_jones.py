@@ -57,6 +57,7 @@ SECTION = Section(
             how="ratio of median iterations",
             measure=lambda e: ratio(e.iterations(DEEP), e.iterations(SHORT)),
             tolerance=SIMILAR,
+            known=KnownDifference(Interval(0.7, 0.8), "over 20 starts AA[20,100] needs a fifth fewer"),
         ),
         Claim(
             "Both beat AA[3,100]",
