@@ -9,7 +9,13 @@ from time import perf_counter
 
 from .finding import Finding, duration
 
-FIRST_CALL = "import aatgs_bench; aatgs_bench.solve(lambda x: 1 - x - x**3, [0.0, 0.3, 0.5], 'AATGS[3,-]')"
+FIRST_CALL = """
+import time
+start = time.perf_counter()
+import aatgs_bench
+aatgs_bench.solve(lambda x: 1 - x - x**3, [0.0, 0.3, 0.5])
+print(time.perf_counter() - start)
+"""
 CAVITY = """
 import resource, sys, time
 from aatgs_bench import solve
@@ -31,8 +37,8 @@ def measure() -> Iterator[Finding]:
     numpy = min(_python("-c", "import numpy") for _ in range(5))
     beside = f"importing NumPy takes {duration(numpy)}"
     yield Finding("`--help`, seconds", beside, min(_command("--help") for _ in range(5)), at_most=0.3)
-    first_call = min(_python("-c", FIRST_CALL) for _ in range(5))
-    yield Finding("a new process and its first solve, seconds", beside, first_call, at_most=1)
+    first_call = min(float(subprocess.check_output([sys.executable, "-c", FIRST_CALL])) for _ in range(5))
+    yield Finding("import and first solve in a new process, seconds", beside, first_call, at_most=1)
 
     (run_small, plot_small), (run_large, plot_large) = _sweep(1_000), _sweep(10_000)
     yield Finding(

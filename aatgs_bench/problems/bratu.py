@@ -5,6 +5,7 @@ from pydantic import Field
 
 from ..jit import inlined, kernel
 from ..solvers.arrays import Array
+from .exponential import exp
 from .problem import Problem
 from .spec import Inputs, ProblemSpec
 
@@ -30,29 +31,26 @@ class Bratu(ProblemSpec):
         drift, source = h * self.alpha / 2, h**2 * self.lambda_
 
         def residual(v: Array) -> Array:
-            with np.errstate(over="ignore"):
-                f = np.exp(v)  # NumPy's exp is vectorised; numba's is not
-            _add_stencil(f.reshape(n, n), v.reshape(n, n), drift, source)
+            f = np.empty(n * n)
+            _stencil(f.reshape(n, n), v.reshape(n, n), drift, source)
             return f
 
         return Problem(residual, np.zeros(n * n))
 
 
 @kernel
-def _add_stencil(f: Array, v: Array, drift: float, source: float) -> None:
-    """f ← Av + hαBv + source · f. x runs along the rows."""
+def _stencil(f: Array, v: Array, drift: float, source: float) -> None:
+    """f ← Av + hαBv + source · exp(v). x runs along the rows."""
     n = len(v)
     boundary, padded = np.zeros(n), np.zeros(n + 2)
     for i in range(n):
         for j in range(n):
             padded[j + 1] = v[i, j]
-        _add_row(
-            f[i], v[i - 1] if i else boundary, padded, v[i + 1] if i < n - 1 else boundary, drift, source
-        )
+        _row(f[i], v[i - 1] if i else boundary, padded, v[i + 1] if i < n - 1 else boundary, drift, source)
 
 
 @inlined
-def _add_row(f: Array, south: Array, row: Array, north: Array, drift: float, source: float) -> None:
+def _row(f: Array, south: Array, row: Array, north: Array, drift: float, source: float) -> None:
     for j in range(f.size):
         west, centre, east = row[j], row[j + 1], row[j + 2]
-        f[j] = (south[j] + north[j] + west + east - 4 * centre) + drift * (east - west) + source * f[j]
+        f[j] = (south[j] + north[j] + west + east - 4 * centre) + drift * (east - west) + source * exp(centre)

@@ -81,7 +81,7 @@ def _table(
         return f"{ours(cells[penalty, eta])} ({'F' if paper == F else paper})"
 
     header = [
-        f"λ ({first['dataset']}{'; paper in brackets' if comparable else ''})",
+        "λ: ours (paper)" if comparable else f"λ ({first['dataset']} data)",
         *(f"η = {short(eta)}" for eta in etas),
     ]
     caption += (

@@ -43,7 +43,11 @@ class Table:
 
     def latex(self) -> str:
         header, *rows = (" & ".join(map(_escape_latex, row)) + r" \\" for row in [self.header, *self.rows])
-        lines = [r"\begin{table}", r"\centering", rf"\caption{{{_escape_latex(self.caption)}}}"]
+        lines = [
+            r"\begin{table}",
+            r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+            rf"\caption{{{_escape_latex(self.caption)}}}",
+        ]
         lines += [
             rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}",
             r"\hline",

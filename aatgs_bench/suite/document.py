@@ -46,6 +46,8 @@ def _explain(error: yaml.MarkedYAMLError, line: str) -> str:
     in_flow = "flow" in (error.context or "")
     if in_flow and (label := _BARE_LABEL.search("[" + line)):
         return f'inside [...] or {{...}}, a method with brackets needs quotes: "{label[1]}"'
+    if line.startswith("```"):
+        return "this line is Markdown, not YAML. Delete it"
     if "\t" in line[: len(line) - len(line.lstrip())]:
         return "the line is indented with a tab. Use spaces"
     if error.context_mark and (in_flow or "quoted" in (error.context or "")):

@@ -27,6 +27,8 @@ SAME_DATA = {
     "decimal commas": (SEMICOLONS, None),
     "quoted decimal commas": ('a,b,y\n"1,5",-2,0\n"0,25",0,1\n3,40,1\n', None),
     "a title and empty rows": ("Survey of 2024;;\n;;\n" + SEMICOLONS.replace("\n3", "\n\n;;\n3"), "y"),
+    "units below the names": (CSV.replace("y\n", "y\nm,kg,-\n"), "y"),
+    "an accent typed in two ways": ("1.5,-2,a\n0.25,0,\u00e9\n3,40,e\u0301\n", None),
     "labels first, as words": ("y,a,b\nno,1.5,-2\nYes,0.25,0\nyes,3,40\n", "y"),
     "labels by position, as signs": ("-1,1.5,-2\n+1,0.25,0\n1.0,3,40\n", 1),
     "the index that pandas writes": (",a,b,y\n0,1.5,-2,0\n1,0.25,0,1\n2,3,40,1\n", None),

@@ -5,6 +5,7 @@ Counts that are not published come from a separate implementation of the paper i
 
 from itertools import combinations
 
+import numba
 import numpy as np
 import pytest
 import scipy.sparse
@@ -13,6 +14,7 @@ from scipy.optimize import approx_fprime
 
 from aatgs_bench import AA, AATGS, FixedPoint, solve
 from aatgs_bench.problems.bratu import Bratu
+from aatgs_bench.problems.exponential import exp
 from aatgs_bench.problems.h_equation import HEquation
 from aatgs_bench.problems.lennard_jones import LennardJones
 from aatgs_bench.problems.logistic import Logistic
@@ -31,6 +33,15 @@ def test_the_bratu_stencil_is_the_papers_formula(n):
     expected = scipy.sparse.kronsum(second, second) @ v + h * 20 * B @ v + h**2 * 3 * np.exp(v)
     problem = Bratu.model_validate({"n": n, "alpha": 20, "lambda": 3}).build(0, {})
     assert_allclose(problem.residual(v), expected, atol=1e-14)
+
+
+def test_our_exp_is_numpys():
+    x = np.r_[np.random.default_rng(0).uniform(-1, 1, (2, 2000)).ravel() * np.repeat([1, 708], 2000), 0]
+    ours = numba.vectorize(lambda x: exp(x))
+    assert_allclose(ours(x), np.exp(x), rtol=4e-16)
+    with np.errstate(over="ignore"):
+        assert ours(1e9) == np.inf
+        assert 0 <= ours(-1e9) < 1e-307
 
 
 def test_symmetric_bratu_takes_the_authors_566_iterations():

@@ -38,6 +38,7 @@ MISTAKES = [
         "problem: {name: linear, matrix: A.mtx}\nmethods: [auto]",
         'my.yaml:1: problem.name: there is no file "A.mtx"',
     ),
+    (f"```yaml\n{GOOD}```", "my.yaml:1: this line is Markdown"),
     ("problem: bratu", '"methods" is missing'),
     ("", '"problem" is missing'),
     (GOOD + "beta: !!python/object/apply:math.sqrt [4]", "are not supported"),

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from pathlib import Path
 
@@ -93,4 +94,4 @@ def _class(label: str) -> str:
     try:
         return f"{float(label.replace(',', '.')) + 0.0:.15g}"
     except ValueError:
-        return " ".join(label.casefold().split())
+        return " ".join(unicodedata.normalize("NFKC", label).casefold().split())

@@ -24,7 +24,7 @@ def read_table(text: str, path: Path, target: str | int | None) -> tuple[Array, 
         rows = _split(text, delimiter)
     except csv.Error as error:
         raise InputError(f"{path}: {error}. Is a quotation mark left open?") from None
-    header, rows = _find_header(rows, path)
+    header, rows = _find_header(rows, target, path)
     used = [k for k in range(len(header)) if header[k] or any(cells[k] for cells in rows.values())]
     if any(header) and not header[used[0]]:  # the row numbers that pandas and R write
         del used[0]
@@ -59,7 +59,7 @@ def _evidence(text: str, delimiter: str) -> int:
     return sum(len(cells) > 1 and any(map(_is_number, cells)) for cells in rows)
 
 
-def _find_header(rows: Rows, path: Path) -> tuple[list[str], Rows]:
+def _find_header(rows: Rows, target: str | int | None, path: Path) -> tuple[list[str], Rows]:
     """The columns' names, blank if there are none, and the rows of data. Titles above them are dropped."""
     filled = {row: sum(map(bool, cells)) for row, cells in rows.items()}
     usual = Counter(filled.values()).most_common(1)[0][0] if rows else 0
@@ -76,7 +76,9 @@ def _find_header(rows: Rows, path: Path) -> tuple[list[str], Rows]:
     second = next((row for row in numbers if row > first), first)
     if not above and _names_columns(rows[first], rows[second]):
         above, first = [first], second
-    header = rows[above[-1]] if above else []
+    # Units may stand between the names and the data.
+    naming = [row for row in above if str(target).casefold() in map(str.casefold, rows[row])]
+    header = rows[(naming or above)[-1]] if above else []
     rows = {row: cells for row, cells in rows.items() if row >= first}
     width = Counter(map(_width, rows.values())).most_common(1)[0][0]
     if _width(header) == width - 1 and header[:1] != [""] and _counts_rows(rows):
@@ -149,4 +151,4 @@ def _fault(cell: str, decimal_comma: bool) -> str:
         return "the value is missing"
     if re.fullmatch(r"[-+\d.,\s']+", cell) and ("." in cell if decimal_comma else "," in cell):
         return f'"{cell}" is ambiguous. Use one decimal mark throughout, and no separator for thousands'
-    return f'"{cell}" is not a finite number. If this column holds the labels, name it with target'
+    return f'"{cell}" is not a finite number. Correct it, drop the column, or name it as the target'
