@@ -8,7 +8,7 @@ experiments:
   - name: convective Bratu
     problem: {name: bratu, alpha: 20}
     stop: {max_iterations: 2000}
-    methods: [{method: "AA[20,50]", label: *best}, auto]
+    methods: [{method: "AATGS[5,-]", label: *best}, auto]
     quick: {problem.n: 40}
   - name: H-equation
     problem: h_equation

@@ -14,10 +14,9 @@ from .reductions import Communicator
 from .window import Window, new_window, run
 
 WINDOW = 5
-GROWTH = 300  # errors amplified by more than this call for a restart,
+GROWTH = 300  # errors amplified by more than this call for a restart: at once if one step did it, and else
 LEAK = 0.02  # if Δf also overlaps this much with pairs that a three-term recurrence would not need,
 GAIN, PATIENCE = 1.1, 20  # once ‖f‖ has fallen by GAIN since the last restart, or after PATIENCE steps
-CANCELLATION = 1000  # a Δf this much longer than its new part calls for a restart regardless
 STABLE = 2  # the plain iteration diverges where β times the slope of f exceeds this
 SLOPES = 20  # for how many steps a steep slope holds β down
 BLOW_UP = 100  # a step that multiplies ‖f‖ by more than this is taken back,
@@ -119,7 +118,7 @@ def _unreliable(window: Window, past: Any) -> bool:
     # With ‖Δf‖ in place of the paper's C ‖Δx‖∞, the bound is relative to the unit vector q_j.
     if error_bound(window, now.df_norm) <= GROWTH:
         return False
-    if now.df_norm > CANCELLATION * now.s_jj:
+    if now.df_norm > GROWTH * now.s_jj:
         return True
     leak = 0.0
     for i in range(s.size - 2):
