@@ -43,8 +43,9 @@ class UpdatedQR:
             return substitute(R, theta)[0], theta
         left, singular, right = np.linalg.svd(R)
         rank = np.count_nonzero(singular > cutoff * singular[0])
-        weights = left[:, :rank].conj().T @ theta
-        return right[:rank].conj().T @ (weights / singular[:rank]), left[:, :rank] @ weights
+        with np.errstate(over="ignore", invalid="ignore"):  # an overflow shows in the result
+            weights = left[:, :rank].conj().T @ theta
+            return right[:rank].conj().T @ (weights / singular[:rank]), left[:, :rank] @ weights
 
 
 @step_logic
