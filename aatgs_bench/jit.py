@@ -3,11 +3,14 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import overload, overload_attribute, overload_method, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -76,13 +79,24 @@ def when_compiled(function: Callable[..., Any], replacement: Callable[..., Any])
     overload(function, jit_options=_LOGIC, strict=False)(choose)
 
 
+class _QuickCache(FunctionCache):
+    """numba's cache, without loading the whole compiler first. That is half of a new process's first call."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh = lambda: rtsys.initialize(target_context)
+        try:
+            return super().load_overload(sig, target_context)
+        finally:
+            del target_context.refresh
+
+
 def _cached(function: Function, options: dict[str, Any]) -> Function:
     # numba notices a change to a function's own file only, and names its cache after the function.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
-    except RuntimeError:  # neither the installation nor the user's cache can be written to
-        return cast(Function, numba.njit(nogil=True, **options)(function))
+    compiled = numba.njit(nogil=True, **options)(function)
+    with suppress(RuntimeError):  # neither the installation nor the user's cache can be written to
+        compiled._cache = _QuickCache(function)
+    return cast(Function, compiled)
 
 
 @cache

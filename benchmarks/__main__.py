@@ -16,7 +16,8 @@ if not find_spec("sundials4py"):
     print("KINSOL is left out: sundials4py is not installed. It needs Python 3.12 or later.")
 print("\n| what | measured | target | detail |\n|---|---|---|---|")
 met = True
-for name in sys.argv[1:] or ("steps", "scaling", "commands"):
+# Commands first: a child's peak memory starts from its parent's.
+for name in sys.argv[1:] or ("commands", "steps", "scaling"):
     for finding in import_module(f"benchmarks.{name}").measure():
         print(finding.row(), flush=True)
         met &= finding.met

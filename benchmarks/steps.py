@@ -17,7 +17,7 @@ from .timing import seconds_a_step, stepping
 
 
 def measure() -> Iterator[Finding]:
-    for n, steps, rounds, target in ((324, 100, 30, 1), (40_000, 60, 40, 5), (1_000_000, 15, 3, 3)):
+    for n, steps, rounds, target in ((324, 100, 30, 1), (40_000, 60, 40, 5), (1_000_000, 10, 6, 3)):
         peers = libraries(3)
         ours = {
             "ours": stepping(partial(AATGS, eta=np.inf)),

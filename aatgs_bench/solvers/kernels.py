@@ -121,15 +121,15 @@ def orthogonalise(
 
     sums = (q_i, q) for each i, then ‖scale · q‖², then (scale · q, f).
     """
-    count = s.size
+    count, deep = s.size, s.size > 2
     new = (first + count) % len(Q)
     sums[:] = 0
-    deeper = np.zeros(min(BLOCK, stop - start), sums.dtype)
+    deeper = np.empty(min(BLOCK, stop - start), sums.dtype)
     # Last block first: the pass before has left it in the cache, and the pass after wants the first.
     for lo in range(start + (stop - start - 1) // BLOCK * BLOCK, start - 1, -BLOCK):
         hi = min(lo + BLOCK, stop)
         f_now, q_new = f[lo:hi], Q[new, lo:hi]
-        if count > 2:
+        if deep:
             deeper[:] = 0
         for i in range(2, count, 2):
             qa, qb = _two_rows(Q, first, count, i, lo, hi, f_now)
@@ -141,7 +141,9 @@ def orthogonalise(
         left_a = left_b = square = along_f = 0.0
         for k in range(hi - lo):
             value, old = 1.0 * f_now[k], 1.0 * q_new[k]
-            q = (old if again else minus(value, old)) - (sa * qa[k] + sb * qb[k] + deeper[k])
+            q = (old if again else minus(value, old)) - (
+                sa * qa[k] + sb * qb[k] + (deeper[k] if deep else 0.0)
+            )
             left_a, left_b = left_a + qa[k].conjugate() * q, left_b + qb[k].conjugate() * q
             square += _square(scale * q)
             along_f += (scale * q).conjugate() * value
@@ -168,14 +170,14 @@ def mix(
 
     The new q is multiplied by `q_factor`, and the new u is `u_factor` · (Δx - Σ s_i u_i).
     """
-    count = theta.size - 1
+    count, deep = s.size, s.size > 2
     new, following = (first + count) % len(Q), (first + count + 1) % len(Q)
-    deeper_u, deeper_move = np.zeros((2, min(BLOCK, stop - start)), theta.dtype)
+    deeper_u, deeper_move = np.empty((2, min(BLOCK, stop - start)), theta.dtype)
     g_new, t_new = gamma[count], beta * theta[count]
     for lo in range(start, stop, BLOCK):
         hi = min(lo + BLOCK, stop)
         x_now, f_now, u_new, q_new, result = x[lo:hi], f[lo:hi], U[new, lo:hi], Q[new, lo:hi], x_next[lo:hi]
-        if count > 2:
+        if deep:
             deeper_u[:], deeper_move[:] = 0, 0
         for i in range(max(count - 1, 0) // 2 * 2, -1, -2):
             ua, ub = _two_rows(U, first, count, i, lo, hi, f_now)
@@ -190,10 +192,11 @@ def mix(
                     deeper_move[k] += ga * a + gb * b + ta * qa[k] + tb * qb[k]
                 continue
             for k in range(hi - lo):
-                u = u_factor * (minus(x_now[k], u_new[k]) - (sa * ua[k] + sb * ub[k] + deeper_u[k]))
+                rest_u, rest_move = deeper_u[k] if deep else 0.0, deeper_move[k] if deep else 0.0
+                u = u_factor * (minus(x_now[k], u_new[k]) - (sa * ua[k] + sb * ub[k] + rest_u))
                 q = q_factor * q_new[k]
                 move = ga * ua[k] + gb * ub[k] + g_new * u + ta * qa[k] + tb * qb[k] + t_new * q
-                result[k] = minus(x_now[k], move + deeper_move[k] - beta * f_now[k])
+                result[k] = minus(x_now[k], move + rest_move - beta * f_now[k])
                 u_new[k], q_new[k] = u, q
         x_kept, f_kept = U[following, lo:hi], Q[following, lo:hi]
         for k in range(hi - lo):
