@@ -14,6 +14,7 @@ from .table import Table, escape_markdown
 from .verdicts import Verdict, tally, verdict_table
 
 MARK = "<!-- Written by aatgs-bench verify. -->"
+CHECKOUT = 0.5  # seconds; git writes results and figures in any order, and neither is then the older
 _INLINE = ("eta_table", "comparison")  # the other tables are linked
 
 
@@ -35,7 +36,7 @@ def write_readme(folder: Path, results: Mapping[str, Stored], verdicts: Sequence
         blocks.append(f"## {escape_markdown(PAPER_CONFIGS[name].title if name in PAPER_CONFIGS else name)}")
         stored = results.get(name)
         if stored:
-            since = (stored.folder / "summary.parquet").stat().st_mtime
+            since = (stored.folder / "summary.parquet").stat().st_mtime - CHECKOUT
             blocks += [_show(exhibit, stored.folder, folder, since) for exhibit in exhibits(stored)]
         if own := [verdict for verdict in verdicts if verdict.config == name]:
             blocks.append(verdict_table(own).markdown().strip())

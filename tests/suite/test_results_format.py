@@ -2,15 +2,18 @@
 
 import getpass
 import json
+import shutil
 import socket
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
+import pytest
 
 from aatgs_bench import AATGS, solve
 from aatgs_bench.problems.lennard_jones import LennardJones
+from aatgs_bench.suite import store
 
 
 def test_pandas_reads_the_solvers_own_numbers(bench, write):
@@ -64,3 +67,11 @@ def test_the_files_say_what_made_them_but_not_whose_machine(bench, write, tmp_pa
     assert "FileNotFoundError" in stored
     for private in (str(tmp_path.parent), str(Path.home()), socket.gethostname(), f"'{getpass.getuser()}'"):
         assert private not in stored
+
+
+def test_results_of_format_1_open_whole(bench):
+    shutil.copytree(Path(__file__).with_name("format_1"), "results")
+    tables = store.read(Path("results/sample"))
+    assert (tables.summary.num_rows, tables.history.num_rows, tables.fields.num_rows) == (4, 16, 8)
+    assert sum(tables.history["energy"].to_pylist()) == pytest.approx(-38.02994987531042, abs=1e-12)
+    assert "convergence.png" in bench("plot")
