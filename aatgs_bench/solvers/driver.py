@@ -89,7 +89,7 @@ def _iterate(
     f, norm, _ = evaluate(x, True)
     x = x.astype(f.dtype)
     tolerance = rtol * norm + atol
-    best, smallest = x.copy(), norm
+    best, smallest = x, norm  # no iterate is ever written to, so none needs copying
     norms: list[float] = []
     restarts: list[int] = []
     standstill = 0
@@ -98,7 +98,7 @@ def _iterate(
         j = len(norms)
         norms.append(norm)
         if norm < smallest:
-            best[:], smallest = x, norm
+            best, smallest = x, norm
         stop = callback is not None and _ask(
             callback, Iterate(j, _show(x, shape), _show(f, shape), norm), comm
         )
