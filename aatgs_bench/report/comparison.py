@@ -15,7 +15,7 @@ from .styles import Style, Styles
 from .table import Table
 
 
-def comparison_exhibits(stored: Stored) -> Iterator[Table | Drawing]:
+def comparison_exhibits(stored: Stored, styles: Styles) -> Iterator[Table | Drawing]:
     """Both, if several methods each ran on all of several problems that have a tolerance."""
     cases = [case for case in stored.cases if case.plotted and (case.first["rtol"] or case.first["atol"])]
     labels = [
@@ -27,7 +27,7 @@ def comparison_exhibits(stored: Stored) -> Iterator[Table | Drawing]:
     if len(labels) <= MAX_CURVES:
         yield _table(cases, labels, costs)
     caption = "Performance profile: the share of all problems solved within τ times the fewest evaluations."
-    yield Drawing("profile", caption, partial(_draw, cases=cases, labels=labels, costs=costs))
+    yield Drawing("profile", caption, partial(_draw, cases=cases, labels=labels, costs=costs, styles=styles))
 
 
 def profile(costs: Array, tau: Array) -> Array:
@@ -61,7 +61,7 @@ def _table(cases: Sequence[Case], labels: list[str], costs: Array) -> Table:
     return Table("comparison", caption, ["problem", *labels], rows)
 
 
-def _draw(figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array) -> None:
+def _draw(figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array, styles: Styles) -> None:
     ratios = _ratios(costs)
     end = 1.3 * ratios[np.isfinite(ratios)].max(initial=1.6)
     tau = np.unique(np.append(ratios[np.isfinite(ratios)], [1, end]))
@@ -77,7 +77,7 @@ def _draw(figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array
     ]
     (axes,) = panels(figure, 1, (4.4, 2.9))
     lines = []
-    for order, (k, style) in enumerate(zip(shown, Styles().of(runs), strict=True)):
+    for order, (k, style) in enumerate(zip(shown, styles.of(runs), strict=True)):
         marks = end ** ((np.arange(4) + (order + 0.5) / len(shown)) / 4)
         line: Style = style | {"marker": ""}
         points: Style = style | {"linestyle": ""}

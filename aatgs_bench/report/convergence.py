@@ -23,7 +23,7 @@ _QUANTITIES = {
 }
 
 
-def convergence_figures(stored: Stored, x: str) -> Iterator[Drawing]:
+def convergence_figures(stored: Stored, x: str, styles: Styles) -> Iterator[Drawing]:
     """The paper's view of a single problem, and the residuals if that view does not show them."""
     cases = [case for case in stored.cases if case.plotted]
     if not cases:
@@ -32,7 +32,7 @@ def convergence_figures(stored: Stored, x: str) -> Iterator[Drawing]:
     more = f" The first {MAX_PANELS} of {len(cases):,} problems." if len(cases) > MAX_PANELS else ""
     single = len(cases) == 1
     quantity = _QUANTITIES.get(cases[0].first["problem"], RESIDUAL) if single else RESIDUAL
-    draw = partial(_draw, stored=stored, cases=cases, x=x)
+    draw = partial(_draw, stored=stored, cases=cases, x=x, styles=styles)
     yield Drawing(
         f"convergence{suffix}", f"Convergence.{more}", partial(draw, quantity=quantity, picture=single)
     )
@@ -43,27 +43,20 @@ def convergence_figures(stored: Stored, x: str) -> Iterator[Drawing]:
 
 
 def _draw(
-    figure: Figure, stored: Stored, cases: Sequence[Case], x: str, quantity: Quantity, picture: bool
-) -> None:
+    figure: Figure, stored: Stored, cases: Sequence[Case], x: str, styles: Styles,
+    quantity: Quantity, picture: bool,
+) -> None:  # fmt: skip
     shown = cases[:MAX_PANELS]
     pictured = _pictured_run(cases[0]) if picture and cases[0].first["problem"] in PICTURES else None
     legend_rows = min(max(len(case.runs) for case in shown), 8) / 2
     axes = panels(figure, len(shown) + bool(pictured), (PANEL[0], PANEL[1] + 0.13 * legend_rows))
     if pictured:
         PICTURES[pictured["problem"]](axes.pop(0), stored, pictured)
-    styles, differing = Styles(), _differing(shown)
+    differing = _differing(shown)
     for panel, case in zip(axes, shown, strict=True):
-        note = draw_curves(panel, stored, case, quantity, x, styles)
-        title = ", ".join(
-            filter(
-                None,
-                [
-                    case.title,
-                    assignments({key: case.first[key] for key in differing if key not in case.swept}),
-                ],
-            )
-        )
-        panel.set_title("\n".join(filter(None, [verbatim(title), verbatim(note)])))
+        notes = draw_curves(panel, stored, case, quantity, x, styles)
+        parameters = assignments({key: case.first[key] for key in differing if key not in case.swept})
+        panel.set_title("\n".join([verbatim(", ".join(filter(None, [case.title, parameters]))), *notes]))
     remarks = ["quick sizes"] if stored.metadata["quick"] else []
     remarks += [f"the first {len(shown)} of {len(cases):,} problems"] if len(shown) < len(cases) else []
     if remarks:

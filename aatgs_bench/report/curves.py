@@ -29,8 +29,10 @@ class Quantity:
 RESIDUAL = Quantity("residual_norm", r"$\Vert f(x_j)\Vert_2$")
 
 
-def draw_curves(axes: Axes, stored: Stored, case: Case, quantity: Quantity, x: str, styles: Styles) -> str:
-    """Returns a note on what is shown, for the title."""
+def draw_curves(
+    axes: Axes, stored: Stored, case: Case, quantity: Quantity, x: str, styles: Styles
+) -> list[str]:
+    """Returns notes on what is shown, for the title."""
     shown = _best(case)
     values = _shifted(stored, case, quantity.column) if quantity.shifted else {}
     horizon = _horizon(case, shown, x)
@@ -70,9 +72,7 @@ def draw_curves(axes: Axes, stored: Stored, case: Case, quantity: Quantity, x: s
     axes.grid()
     seeds = len(case.runs[shown[0]])
     notes = [f"median and range of {seeds} seeds"] if seeds > 1 else []
-    return "; ".join(
-        notes + ([f"the best {len(shown)} of {len(case.runs)}"] if len(shown) < len(case.runs) else [])
-    )
+    return notes + ([f"the best {len(shown)} of {len(case.runs)}"] if len(shown) < len(case.runs) else [])
 
 
 def _best(case: Case) -> list[str]:

@@ -10,15 +10,17 @@ from .figure import Drawing
 from .gram_schmidt import GRAM_SCHMIDT
 from .overview import overview
 from .stored import Stored
+from .styles import Styles
 from .sweeps import sweep_exhibits
 from .table import Table
 
 
 def exhibits(stored: Stored, x: str = "iterations") -> Iterator[Drawing | Table]:
-    yield from convergence_figures(stored, x)
+    styles = Styles()
+    yield from convergence_figures(stored, x, styles)
     yield from eta_tables(stored)
     yield from sweep_exhibits(stored)
-    yield from comparison_exhibits(stored)
+    yield from comparison_exhibits(stored, styles)
     yield overview(stored)
 
 

@@ -12,7 +12,7 @@ _DASH_DOT_DOT = (0, (4, 1.2, 1, 1.2, 1, 1.2))
 
 Style = dict[str, Any]
 
-# The methods of the shipped configs. No two that meet in a panel share a colour or a marker.
+# The methods of the shipped configs. No two in a panel of the paper share a colour or a marker.
 _FIXED: dict[str, tuple[str, Any, str]] = {
     "auto": (BLACK, "-", "*"),
     "fixed-point": (GREY, ":", "x"),
@@ -34,10 +34,10 @@ _FIXED: dict[str, tuple[str, Any, str]] = {
     "AA[5,50]": (BLUE, "--", ">"),
     "AA[10,-]": (GREEN, "-.", "d"),
     "AA[10,20]": (BLUE, "--", "d"),
-    "AA[20,-]": (BLUE, "-.", "s"),
+    "AA[20,-]": (BLUE, "-.", "p"),
     "AA[20,20]": (GREEN, "-.", "^"),
     "AA[20,50]": (GREEN, "-.", "s"),
-    "AA[20,100]": (GREEN, _DASH_DOT_DOT, "s"),
+    "AA[20,100]": (PURPLE, _DASH_DOT_DOT, "P"),
     "AA[100,-]": (GREEN, "--", "X"),
 }
 _COLOURS = [BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, BLACK, GREY]
