@@ -37,7 +37,7 @@ _FIXED: dict[str, tuple[str, Any, str]] = {
     "AA[20,-]": (BLUE, "-.", "p"),
     "AA[20,20]": (GREEN, "-.", "^"),
     "AA[20,50]": (GREEN, "-.", "s"),
-    "AA[20,100]": (PURPLE, _DASH_DOT_DOT, "P"),
+    "AA[20,100]": (GREEN, _DASH_DOT_DOT, "P"),
     "AA[100,-]": (GREEN, "--", "X"),
 }
 _COLOURS = [BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, BLACK, GREY]
