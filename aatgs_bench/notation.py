@@ -22,6 +22,11 @@ def short(value: Any) -> str:
     return scientific if len(scientific) < len(plain) else plain
 
 
+def count(iterations: float) -> str:
+    """A number of iterations or evaluations. F stands for a failure, which takes infinitely many."""
+    return "F" if math.isinf(iterations) else f"{iterations:g}"
+
+
 def symbol(key: str) -> str:
     """λ for problem.lambda."""
     name = key.rpartition(".")[2]

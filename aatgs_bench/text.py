@@ -1,4 +1,4 @@
-"""Read text files as editors and spreadsheets really save them."""
+"""Find the files that a config names, and read them as editors and spreadsheets really save them."""
 
 import bz2
 import codecs
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, suggest
 
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -24,6 +24,15 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def find_file(folder: Path, name: str, like: str = "*") -> Path:
+    """The file that a config in `folder` means by `name`. Failing that, one that is `like` is suggested."""
+    path = (folder / Path(name.replace("\\", "/")).expanduser()).resolve()
+    if not path.is_file():
+        nearby = sorted(other.name for other in path.parent.glob(like) if other.is_file())
+        raise InputError(f'there is no file "{name}" relative to the config. {suggest(path.name, nearby)}')
+    return path
 
 
 def read_text(path: Path, limit: int) -> str:

@@ -18,6 +18,7 @@ from types import ModuleType
 from typing import Any
 
 from .errors import InputError, suggest
+from .text import find_file
 
 _IMPORTING = threading.Lock()
 _user_roots: set[str] = set()  # the folders that `_import` has put on the path
@@ -27,12 +28,7 @@ def input_files(factory: str, arguments: Mapping[str, Any], folder: Path) -> dic
     """The factory's file, the files beside it that it imports, and the files that its arguments name."""
     source, _ = _split(factory)
     if source.endswith(".py"):
-        main = (folder / Path(source.replace("\\", "/")).expanduser()).resolve()
-        if not main.is_file():
-            nearby = [path.name for path in main.parent.glob("*.py")]
-            raise InputError(
-                f'there is no file "{source}" relative to the config. {suggest(main.name, nearby)}'
-            )
+        main = find_file(folder, source, like="*.py")
         root = main.parent
     else:
         main, root = _find_module(source, folder)

@@ -8,9 +8,10 @@ from pydantic import Field
 
 from ..errors import InputError
 from ..solvers.arrays import Array
+from ..text import find_file
 from .data.matrix_market import read_matrix
 from .problem import Problem
-from .spec import Inputs, ProblemSpec, data_file
+from .spec import Inputs, ProblemSpec
 
 
 class Linear(ProblemSpec):
@@ -22,7 +23,7 @@ class Linear(ProblemSpec):
     rhs: str | None = Field(None, description="the file of b; all ones if left out")
 
     def inputs(self, folder: Path) -> Inputs:
-        return {role: data_file(folder, name) for role, name in self.parameters.items() if name is not None}
+        return {role: find_file(folder, name) for role, name in self.parameters.items() if name is not None}
 
     def unknowns(self, inputs: Inputs) -> int:
         return len(_system(inputs)[1])

@@ -8,11 +8,12 @@ from pydantic import Field
 
 from ..jit import kernel
 from ..solvers.arrays import Array
+from ..text import find_file
 from .data import madelon
 from .data.labelled import read_labelled
 from .objective import Objective
 from .problem import Problem
-from .spec import Inputs, ProblemSpec, data_file
+from .spec import Inputs, ProblemSpec
 
 
 class Logistic(ProblemSpec):
@@ -38,7 +39,7 @@ class Logistic(ProblemSpec):
         return madelon.fetch() if self._is_madelon else None
 
     def inputs(self, folder: Path) -> Inputs:
-        return madelon.locate() if self._is_madelon else {"data": data_file(folder, self.data)}
+        return madelon.locate() if self._is_madelon else {"data": find_file(folder, self.data)}
 
     def unknowns(self, inputs: Inputs) -> int:
         return self._load(inputs)[1].shape[1]

@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 import psutil
 from pydantic import BaseModel, ConfigDict
 
-from ..errors import InputError, suggest
 from .problem import Problem
 
 #: The files that a problem reads, by their role. On a cluster they are copies.
@@ -50,15 +49,6 @@ class ProblemSpec(BaseModel):
     def parameters(self) -> dict[str, Any]:
         """The parameters, under the names that a config uses."""
         return self.model_dump(by_alias=True)
-
-
-def data_file(folder: Path, name: str) -> Path:
-    """The file that a config in `folder` means by `name`."""
-    path = (folder / Path(name.replace("\\", "/")).expanduser()).resolve()
-    if not path.is_file():
-        nearby = sorted(other.name for other in path.parent.glob("*") if other.is_file())
-        raise InputError(f'there is no file "{name}" relative to the config. {suggest(path.name, nearby)}')
-    return path
 
 
 def data_limit() -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..notation import count
 from ..solvers.arrays import Array
 from .curves import MAX_CURVES
 from .figure import Drawing, panels, verbatim
@@ -48,10 +49,7 @@ def _ratios(costs: Array) -> Array:
 
 def _table(cases: Sequence[Case], labels: list[str], costs: Array) -> Table:
     solved = np.isfinite(costs)
-    rows = [
-        [case.title, *(f"{c:g}" if c < np.inf else "F" for c in row)]
-        for case, row in zip(cases, costs, strict=True)
-    ]
+    rows = [[case.title, *map(count, row)] for case, row in zip(cases, costs, strict=True)]
     rows.append([f"solved, of {len(cases)}", *map(str, solved.sum(axis=0))])
     means = []
     for column, both in zip(costs.T, (solved & solved[:, :1]).T, strict=True):

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ..notation import assignments
 from ..suite.outcome import ERROR
-from .curves import RESIDUAL, Quantity, draw_curves
+from .curves import MAX_CURVES, RESIDUAL, Quantity, draw_curves
 from .figure import PANEL, Drawing, panels, verbatim
 from .pictures import PICTURES
 from .stored import Case, Row, Stored
@@ -48,7 +48,7 @@ def _draw(
 ) -> None:  # fmt: skip
     shown = cases[:MAX_PANELS]
     pictured = _pictured_run(cases[0]) if picture and cases[0].first["problem"] in PICTURES else None
-    legend_rows = min(max(len(case.runs) for case in shown), 8) / 2
+    legend_rows = min(max(len(case.runs) for case in shown), MAX_CURVES) / 2
     axes = panels(figure, len(shown) + bool(pictured), (PANEL[0], PANEL[1] + 0.13 * legend_rows))
     if pictured:
         PICTURES[pictured["problem"]](axes.pop(0), stored, pictured)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..notation import short
+from ..notation import count, short
 from ..problems.data.madelon import REAL
 from ..suite.outcome import ERROR
 from .stored import Row, Stored
@@ -31,6 +31,10 @@ _SETUP = {
     "atol": 0,
     "max_iterations": 1000,
 }
+
+
+def paper_count(penalty: float, eta: float) -> float:
+    return PAPER[penalty][ETAS.index(eta)]
 
 
 def eta_tables(stored: Stored) -> Iterator[Table]:
@@ -77,8 +81,7 @@ def _table(
     def cell(penalty: float, eta: float) -> str:
         if not (comparable and penalty in PAPER and eta in ETAS):
             return ours(cells[penalty, eta])
-        paper = PAPER[penalty][ETAS.index(eta)]
-        return f"{ours(cells[penalty, eta])} ({'F' if paper == F else paper})"
+        return f"{ours(cells[penalty, eta])} ({count(paper_count(penalty, eta))})"
 
     header = [
         "λ: ours (paper)" if comparable else f"λ ({first['dataset']} data)",

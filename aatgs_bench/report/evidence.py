@@ -1,15 +1,13 @@
 """Find the stored runs that a claim is about, by their parameters and never by their labels."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..problems.data.madelon import STAND_IN
 from ..solvers.arrays import Array
 from ..suite.outcome import ERROR
-from .stored import Row, Stored, median
+from .stored import Row, Stored, cost, on_stand_in
 
 
 class NotCheckedError(Exception):
@@ -26,7 +24,7 @@ class Evidence:
     def __init__(self, stored: Stored | None, setup: Mapping[str, Any], seeds: int) -> None:
         if stored is None:
             raise NotCheckedError("no results")
-        if any(run.get("dataset") == STAND_IN for run in stored.rows):
+        if on_stand_in(stored.rows):
             raise NotCheckedError("stand-in data")
         if stored.metadata["quick"]:
             raise NotCheckedError("quick sizes")
@@ -57,9 +55,7 @@ class Evidence:
 
     def iterations(self, method: str) -> float:
         """The median number of iterations to the tolerance; infinite if it was not reached."""
-        return median(
-            [run["iterations"] if run["status"] == "converged" else math.inf for run in self.runs(method)]
-        )
+        return cost(self.runs(method), "iterations")
 
     def series(self, method: str, column: str = "residual_norm") -> list[Array]:
         return [self._stored.series(run, column) for run in self.runs(method)]

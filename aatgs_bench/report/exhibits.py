@@ -29,6 +29,11 @@ def general_exhibits(results: Mapping[str, Stored]) -> list[Drawing]:
     return [GRAM_SCHMIDT] if results.keys() & PAPER_CONFIGS.keys() else []
 
 
+def heading(name: str) -> str:
+    """The paper's title for one of its configs. Any other goes by its name."""
+    return PAPER_CONFIGS[name].title if name in PAPER_CONFIGS else name
+
+
 def in_reading_order(results: Mapping[str, Stored]) -> list[str]:
     """The paper's configs in its order, and then the others."""
     return [name for name in dict.fromkeys([*PAPER_CONFIGS, *results]) if name in results]

@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from .claims import PAPER_CONFIGS
-from .exhibits import exhibits, general_exhibits, in_reading_order
+from .exhibits import exhibits, general_exhibits, heading, in_reading_order
 from .figure import Drawing
 from .stored import Stored
 from .table import Table
@@ -21,7 +21,7 @@ MAX_OPEN_ROWS = 40  # a longer table starts folded
 
 def html_page(results: Mapping[str, Stored], verdicts: Sequence[Verdict]) -> str:
     names = in_reading_order(results)
-    titles = [escape(PAPER_CONFIGS[name].title if name in PAPER_CONFIGS else name) for name in names]
+    titles = [escape(heading(name)) for name in names]
     body = [f"<p>{tally(verdicts)}</p>"] if results.keys() & PAPER_CONFIGS.keys() else []
     body += map(_figure, general_exhibits(results))
     for number, (name, title) in enumerate(zip(names, titles, strict=True)):
@@ -74,10 +74,10 @@ def _folded(title: str, content: str, is_open: bool) -> str:
 
 
 def _table(table: Table, kind: str = "") -> str:
-    heading = "<th><button>{}</button></th>" if kind == "sortable" else "<th>{}</th>"
-    head = "".join(heading.format(escape(name)) for name in table.header)
+    cell = "<th><button>{}</button></th>" if kind == "sortable" else "<th>{}</th>"
+    head = "".join(cell.format(escape(name)) for name in table.header)
     rows = "\n".join(
-        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in table.rows
+        "<tr>" + "".join(f"<td>{escape(text)}</td>" for text in row) + "</tr>" for row in table.rows
     )
     caption = f"<p>{escape(table.caption)}</p>" if table.caption else ""
     content = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from ..errors import InputError
 from ..suite.atomic import write_atomically
 from .claims import PAPER_CONFIGS
-from .exhibits import exhibits, general_exhibits, in_reading_order
+from .exhibits import exhibits, general_exhibits, heading
 from .figure import Drawing
 from .stored import Stored
 from .table import Table, escape_markdown
@@ -32,8 +32,8 @@ def write_readme(folder: Path, results: Mapping[str, Stored], verdicts: Sequence
     ]
     for drawing in general_exhibits(results):
         blocks.append(_show(drawing, folder, folder, since=0))
-    for name in dict.fromkeys([*PAPER_CONFIGS, *in_reading_order(results)]):
-        blocks.append(f"## {escape_markdown(PAPER_CONFIGS[name].title if name in PAPER_CONFIGS else name)}")
+    for name in dict.fromkeys([*PAPER_CONFIGS, *results]):
+        blocks.append(f"## {escape_markdown(heading(name))}")
         stored = results.get(name)
         if stored:
             since = (stored.folder / "summary.parquet").stat().st_mtime - CHECKOUT

@@ -33,7 +33,7 @@ class Case:
 
     @property
     def stand_in(self) -> bool:
-        return any(run.get("dataset") == STAND_IN for runs in self.runs.values() for run in runs)
+        return any(map(on_stand_in, self.runs.values()))
 
     @property
     def title(self) -> str:
@@ -43,7 +43,7 @@ class Case:
 
 class Stored:
     def __init__(self, folder: Path, tables: store.Tables) -> None:
-        self.folder, self.name, self.metadata = folder, folder.name, tables.metadata
+        self.folder, self.metadata = folder, tables.metadata
         self.rows: list[Row] = tables.summary.to_pylist()
         self.experiments = {
             experiment["name"]: experiment for experiment in self.metadata["config"]["experiments"]
@@ -89,6 +89,11 @@ def swept_value(run: Row, key: str) -> Any:
     """The run's value of a sweep's key."""
     value = run.get(f"method.{key}")
     return run.get(key.removeprefix("stop.")) if value is None else value
+
+
+def on_stand_in(runs: Sequence[Row]) -> bool:
+    """Whether any of the runs used the stand-in for Madelon."""
+    return any(run.get("dataset") == STAND_IN for run in runs)
 
 
 def cost(runs: Sequence[Row], column: str = "evaluations") -> float:

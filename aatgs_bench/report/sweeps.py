@@ -1,6 +1,5 @@
 """A sweep's iteration counts, as a table and as a heat map."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,11 +12,11 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
-from ..notation import assignments, short, symbol
+from ..notation import assignments, count, short, symbol
 from ..problems.data.madelon import STAND_IN
 from ..suite.outcome import ERROR
 from .figure import Drawing, panels, verbatim
-from .stored import Row, Stored, cost, swept_value
+from .stored import Row, Stored, cost, on_stand_in, swept_value
 from .table import Table
 
 MAX_MAPS = 12
@@ -44,7 +43,7 @@ class Grid:
 
 
 def sweep_exhibits(stored: Stored) -> Iterator[Table | Drawing]:
-    grids = sweep_grids(stored)
+    grids = _grids(stored)
     for number, grid in enumerate(grids, 1):
         columns = grid.columns
         corner = f"{grid.title}: {grid.row_name} \\ {grid.column_name}"
@@ -56,7 +55,7 @@ def sweep_exhibits(stored: Stored) -> Iterator[Table | Drawing]:
         yield Drawing("sweep", CAPTION, partial(_draw_maps, grids=maps))
 
 
-def sweep_grids(stored: Stored) -> list[Grid]:
+def _grids(stored: Stored) -> list[Grid]:
     """A grid for each plotted experiment with a sweep, unless it is one of many that `comparison` shows."""
     runs = defaultdict(list)
     for run in stored.rows:
@@ -79,7 +78,7 @@ def count_text(runs: Sequence[Row]) -> str:
         return ""
     if all(run["status"] == ERROR for run in runs):
         return ERROR
-    return "F" if math.isinf(iterations := cost(runs, "iterations")) else f"{iterations:g}"
+    return count(cost(runs, "iterations"))
 
 
 def _grid(name: str, keys: list[str], runs: Sequence[Row], several: bool) -> Grid:
@@ -95,7 +94,7 @@ def _grid(name: str, keys: list[str], runs: Sequence[Row], several: bool) -> Gri
     cells = defaultdict(list)
     for run, value in zip(runs, values, strict=True):
         cells[", ".join(value[key] for key in down), value[across]].append(run)
-    title = f"{name} ({STAND_IN} data)" if any(run.get("dataset") == STAND_IN for run in runs) else name
+    title = f"{name} ({STAND_IN} data)" if on_stand_in(runs) else name
     return Grid(title, ", ".join(map(symbol, down)), symbol(across), dict(cells))
 
 

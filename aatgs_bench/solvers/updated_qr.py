@@ -79,11 +79,7 @@ def _mix(
     passes.mix_and_rotate(
         window.n, window.Q, window.U, now.first, q_factor, theta, gamma, x, f, beta, x_next, rotations
     )
-    if full:
-        now.first = window.row(1)
-    else:
-        now.pairs += 1
-    window.rescale()
+    window.admit(full)
     return R
 
 

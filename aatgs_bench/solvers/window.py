@@ -118,10 +118,14 @@ class Window(NamedTuple):
         passes.mix(
             self.n, self.Q, self.U, now.first, self.s, factor, factor, theta, theta, x, f, beta, x_next
         )
-        if now.pairs + 1 == self.depth:
-            now.first = self.row(1)
+        self.admit(now.pairs + 1 == self.depth)
+
+    def admit(self, full: bool) -> None:
+        """Count the new pair among the stored ones. If the window is `full`, the oldest leaves."""
+        if full:
+            self.now.first = self.row(1)
         else:
-            now.pairs += 1
+            self.now.pairs += 1
         self.rescale()
 
     def subtract(self, s: Array, f: Array, again: bool) -> float:

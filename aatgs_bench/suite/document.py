@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from ..errors import InputError
-from .node import Node
+from .node import Node, duplicate_key
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 300_000  # with aliases expanded
@@ -116,7 +116,7 @@ class _Builder:
             name = key.text()
             value = self._node(next(self._events), f"{path}.{name}".lstrip("."), depth)
             if name in entries:
-                raise key.error(f'duplicate key "{name}", first given at {entries[name].place}. Remove one')
+                raise duplicate_key(name, key, entries[name])
             if name == "<<":
                 for other in value.items():
                     merged = other.entries() | merged

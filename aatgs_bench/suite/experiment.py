@@ -44,9 +44,11 @@ class Experiment:
 
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
-        if key in ("seeds", "methods"):
+        if key == "seeds":
             self._settings[key] = node
-            self._methods = [MethodEntry(item, self._folder) for item in self._settings["methods"].items()]
+            return True
+        if key == "methods":
+            self._methods = [MethodEntry(item, self._folder) for item in node.items()]
             return True
         name = respell(key.removeprefix("sweep."), self._variables())
         free = name.startswith("problem.") and name != "problem.name" and takes_any_key(self._kind)

@@ -97,9 +97,13 @@ def match_keys(entries: dict[str, Node], known: Iterable[str], others: bool = Fa
         if key not in spellings.values() and not others:
             raise unknown_key(written, node, spellings.values())
         if key in matched:
-            raise node.error(f'duplicate key "{key}", first given at {matched[key].place}. Remove one')
+            raise duplicate_key(key, node, matched[key])
         matched[key] = node
     return matched
+
+
+def duplicate_key(key: str, node: Node, first: Node) -> InputError:
+    return node.error(f'duplicate key "{key}", first given at {first.place}. Remove one')
 
 
 def unknown_key(key: str, node: Node, known: Iterable[str]) -> InputError:

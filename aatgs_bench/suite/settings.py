@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from .method_entry import OPTIONS
-from .node import Node, fold, match_keys, unknown_key
+from .node import Node, duplicate_key, fold, match_keys, unknown_key
 
 STOP_KEYS = ["stop.rtol", "stop.atol", "stop.max_iterations"]
 #: What an experiment, or the top of the file, may hold.
@@ -28,7 +28,7 @@ def flatten(entries: Mapping[str, Node]) -> Settings:
             found = {key: node}
         for name, item in found.items():
             if name in flat:
-                raise item.error(f'duplicate key "{name}", first given at {flat[name].place}. Remove one')
+                raise duplicate_key(name, item, flat[name])
             flat[name] = item
     return flat
 

@@ -6,6 +6,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -27,8 +28,7 @@ SHA256 = "32b469064c8547048fc77fa0cfdbb2a62dd64b49ebd1eadc8740af904016a210"
 
 def locate() -> dict[str, Path]:
     """The two files, from AATGS_BENCH_DATA or else the user's cache. Empty if neither has them."""
-    named = os.environ.get("AATGS_BENCH_DATA")
-    for folder in [*([Path(named).expanduser().resolve()] if named else []), _cache()]:
+    for folder in _folders():
         paths = {role: folder / name for role, name in FILES.items()}
         missing = [path for path in paths.values() if not path.is_file()]
         if not missing:
@@ -80,6 +80,12 @@ def stand_in() -> tuple[Array, Array]:
     useful = np.hstack([informative, redundant]) + 0.1 * random.standard_normal((samples, 20))
     features = np.hstack([useful, random.standard_normal((samples, 480))])
     return random.permutation(features, axis=1), labels
+
+
+def _folders() -> Iterator[Path]:
+    if named := os.environ.get("AATGS_BENCH_DATA"):
+        yield Path(named).expanduser().resolve()
+    yield _cache()
 
 
 def _cache() -> Path:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ...notation import count
 from ..evidence import Evidence
 
 
@@ -68,10 +69,6 @@ class Section:
 
 #: The paper's defaults, by summary column.
 DEFAULTS = {"beta": 1.0, "eta": 1e3, "C": 1.0, "monitor": "latest", "atol": 0.0}
-
-
-def count(iterations: float) -> str:
-    return "F" if math.isinf(iterations) else f"{iterations:g}"
 
 
 def ratio(iterations: float, *others: float) -> Measurement:

@@ -4,8 +4,8 @@ import math
 from functools import partial
 from itertools import pairwise, product
 
-from ...notation import short
-from ..eta_table import ETAS, PAPER
+from ...notation import count, short
+from ..eta_table import ETAS, PAPER, paper_count
 from ..evidence import Evidence
 from .claim import (
     FEWER,
@@ -15,7 +15,6 @@ from .claim import (
     KnownDifference,
     Measurement,
     Section,
-    count,
     ratio,
     spread,
     worst,
@@ -35,17 +34,13 @@ def _ours(e: Evidence, penalty: float, eta: float) -> float:
     return counts(e.where(lambda_=penalty), eta)[0]
 
 
-def _paper(penalty: float, eta: float) -> float:
-    return PAPER[penalty][ETAS.index(eta)]
-
-
 def _band(paper: float) -> Interval:
     return Interval(0.98 * paper, 1.02 * paper)
 
 
 def _stable_cells(e: Evidence) -> Measurement:
     cells = [cell for cell in product(PAPER, ETAS) if cell not in SENSITIVE]
-    matches = sum(_ours(e, *cell) in _band(_paper(*cell)) for cell in cells)
+    matches = sum(_ours(e, *cell) in _band(paper_count(*cell)) for cell in cells)
     return Measurement(matches, f"{matches} of {len(cells)}")
 
 
@@ -85,10 +80,10 @@ SECTION = Section(
         *(
             Claim(
                 f"The cell λ = {short(penalty)}, η = {short(eta)}",
-                paper=count(_paper(penalty, eta)),
+                paper=count(paper_count(penalty, eta)),
                 how="iterations; inf is F",
                 measure=partial(_cell, penalty=penalty, eta=eta),
-                tolerance=_band(_paper(penalty, eta)),
+                tolerance=_band(paper_count(penalty, eta)),
                 known=known,
             )
             for (penalty, eta), known in SENSITIVE.items()

@@ -1,7 +1,8 @@
 """The claims of section 4.4."""
 
+from ...notation import count
 from ..evidence import Evidence
-from .claim import DEFAULTS, SIMILAR, Claim, Interval, Measurement, Section, count, spread
+from .claim import DEFAULTS, SIMILAR, Claim, Interval, Measurement, Section, spread
 
 ACCELERATED = "AA[5,-]", "AA[10,-]", "AATGS[5,-]"
 PUBLISHED_PSI = -0.12239  # Erturk, Corke and Gökçöl (2005)
