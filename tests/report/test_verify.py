@@ -1,6 +1,7 @@
 """The paper's claims, on the committed results and on doctored copies."""
 
 import csv
+import math
 import re
 import shutil
 from dataclasses import replace
@@ -106,11 +107,20 @@ def test_a_readme_of_the_users_own_is_left_alone(bench, write):
     assert readme.read_text() == "Mine"
 
 
-def test_34_cells_of_the_eta_table_are_within_2_percent_of_the_papers(real_madelon, bench):
+def test_the_eta_table_is_the_papers_as_far_as_rounding_allows(real_madelon, bench):
     bench("run", "eta_sweep", "--jobs", 2)
     bench("verify")
     with Path("results/eta_sweep/eta_table.csv").open(encoding="utf-8") as file:
-        cells = [re.findall(r"\w+", cell) for row in list(csv.reader(file))[1:] for cell in row[1:]]
-    close = [a == b or ("F" not in (a, b) and abs(int(a) / int(b) - 1) <= 0.02) for a, b in cells]
-    assert len(close) == 36
-    assert sum(close) >= 34
+        header, *rows = csv.reader(file)
+    cells = {
+        (row[0], eta.removeprefix("η = ")): [float(n.replace("F", "inf")) for n in re.findall(r"\w+", cell)]
+        for row in rows
+        for eta, cell in zip(header[1:], row[1:], strict=True)
+    }
+    for penalty in ("1e-4", "1e-5"):
+        ours, _ = cells.pop((penalty, "100"))
+        assert 440 <= ours <= 490 or ours == math.inf
+    assert 242 <= cells.pop(("1e-5", "1e5"))[0] <= 252
+    assert len(cells) == 33
+    for ours, paper in cells.values():
+        assert ours == pytest.approx(paper, rel=0.02)
