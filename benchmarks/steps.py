@@ -13,19 +13,28 @@ from aatgs_bench.problems.bratu import Bratu
 
 from .finding import Finding, duration
 from .peers import libraries
-from .timing import seconds_a_step, stepping
+from .timing import seconds_a_step, solving, stepping
 
 
 def measure() -> Iterator[Finding]:
-    for n, steps, rounds, target in ((324, 100, 30, 1), (40_000, 60, 40, 5), (1_000_000, 10, 6, 3)):
-        peers = libraries(3)
-        ours = {
-            "ours": stepping(partial(AATGS, eta=np.inf)),
-            "NumPy": stepping(partial(PlainAATGS, eta=np.inf)),
-        }
-        times = seconds_a_step(ours | peers, n, 3, steps, rounds)
-        speedup = min(times[name] for name in peers) / times["ours"]
-        yield Finding(f"AATGS(3), n = {n:,}: fastest library ÷ ours", _list(times), speedup, at_least=target)
+    aatgs = partial(AATGS, eta=np.inf)
+    peers = libraries(3)
+    ours = {name: stepping(partial(aatgs, engine=name)) for name in ("compiled", "portable")}
+    times = seconds_a_step(ours | peers, 324, 3, steps=100, rounds=30)
+    slowdown = times["compiled"] / min(times[name] for name in peers)
+    yield Finding("AATGS(3), n = 324: compiled ÷ fastest library", _list(times), slowdown, at_most=1.3)
+    yield Finding("AATGS(3), n = 324: SciPy ÷ portable", "", times["SciPy"] / times["portable"], at_least=4)
+
+    for n, steps, rounds, targets in ((40_000, 60, 40, (7, 6)), (1_000_000, 10, 6, (5, 4))):
+        ours = {"step": stepping(aatgs), "solve": solving(aatgs)}
+        plain = {"NumPy": stepping(partial(PlainAATGS, eta=np.inf))}
+        times = seconds_a_step(ours | plain | peers, n, 3, steps, rounds)
+        fastest = min(times[name] for name in peers)
+        for name, target in zip(ours, targets, strict=True):
+            what = f"AATGS(3), n = {n:,}: fastest library ÷ `{name}`"
+            yield Finding(
+                what, _list(times) if name == "step" else "", fastest / times[name], at_least=target
+            )
 
     for m, steps in ((20, 40), (100, 10)):
         peers = {name: loop for name, loop in libraries(m).items() if name in ("SciPy", "KINSOL")}

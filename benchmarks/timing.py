@@ -5,6 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
+from aatgs_bench import solve
 from aatgs_bench.solvers import Method
 from aatgs_bench.solvers.arrays import Array
 
@@ -45,6 +46,15 @@ def stepping(make: Callable[[], Method]) -> Loop:
         step = make().step
         for _ in range(steps + 1):
             x = step(x, f(x))
+
+    return loop
+
+
+def solving(make: Callable[[], Method]) -> Loop:
+    """`solve`, with its default stopping test."""
+
+    def loop(f: Probe, x: Array, steps: int) -> None:
+        solve(f, x, make(), max_iterations=steps + 1)
 
     return loop
 

@@ -34,3 +34,11 @@ def iterates(method, f, x, steps):
     for _ in range(steps):
         rows.append(method.step(rows[-1], f(rows[-1])))
     return np.array(rows)
+
+
+def stored_pairs(method):
+    """The Q and U of a method's window, as columns, oldest first."""
+    window = method.window
+    engine, n = window.engine, window.engine.x_old.size
+    rows = [(getattr(engine, "_first", 0) + i) % len(engine.Q) for i in range(window.pairs)]
+    return engine.Q[rows, :n].T, engine.U[rows, :n].T

@@ -1,11 +1,12 @@
 """The modified Bratu problem: section 4.1 of the paper."""
 
+import math
+
 import numpy as np
 from pydantic import Field
 
-from ..jit import inlined, kernel
 from ..solvers.arrays import Array
-from .exponential import exp
+from ..solvers.engines.jit import inlined, kernel, minus
 from .problem import Problem
 from .spec import Inputs, ProblemSpec
 
@@ -54,3 +55,25 @@ def _row(f: Array, south: Array, row: Array, north: Array, drift: float, source:
     for j in range(f.size):
         west, centre, east = row[j], row[j + 1], row[j + 2]
         f[j] = (south[j] + north[j] + west + east - 4 * centre) + drift * (east - west) + source * exp(centre)
+
+
+_LN2_HEAD = math.ldexp(round(math.ldexp(math.log(2), 32)), -32)  # short, so that k times it is exact
+_LN2_TAIL = -4.2009150726810846e-11
+_TAYLOR = tuple(1 / math.factorial(degree) for degree in range(13, 0, -1))
+
+
+@inlined
+def exp(x: float) -> float:
+    """e^x = 2^k e^r with |r| ≤ ln(2) / 2, to about a unit in the last place. It overflows from 709.5.
+
+    This one vectorises. NumPy's does so only with AVX-512, and would be most of a Bratu solve.
+    """
+    x = min(max(x, -708.0), 710.0)
+    k = np.floor(x * (1 / math.log(2)) + 0.5)
+    r = minus(minus(x, k * _LN2_HEAD), k * _LN2_TAIL)
+    series = 0.0
+    for coefficient in _TAYLOR:
+        series = series * r + coefficient
+    # Adding 2^52 leaves a whole number in a float's last bits, from where it moves to the exponent's.
+    power = np.int64(np.float64(k + (2.0**52 + 1023)).view(np.int64) << 52).view(np.float64)
+    return (1 + series * r) * power

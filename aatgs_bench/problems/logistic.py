@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from ..jit import kernel
 from ..solvers.arrays import Array
+from ..solvers.engines.jit import kernel
 from ..text import find_file
 from .data import madelon
 from .data.labelled import read_labelled

@@ -3,8 +3,8 @@
 from .aa import AA
 from .aatgs import AATGS
 from .accelerator import Accelerator, Method
+from .api import solve, solve_fixed_point
 from .auto import Auto
-from .driver import solve, solve_fixed_point
 from .fixed_point import FixedPoint
 from .result import Iterate, Result, Status
 

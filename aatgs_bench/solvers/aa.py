@@ -1,20 +1,24 @@
 """Classical Anderson acceleration: equations (1.4) and (1.5) of the paper."""
 
 import math
+from typing import Any
 
-from . import checks
-from .accelerator import Accelerator, Beta
-from .arrays import Array
-from .reductions import Communicator
-from .updated_qr import UpdatedQR
+import numpy as np
+
+from . import checks, triangular
+from .accelerator import Beta, Coefficients
+from .arrays import Array, Vector
+from .engines import EngineName
+from .ranks import Communicator
+from .windowed import Windowed
 
 
-class AA(Accelerator):
+class AA(Windowed):
     """Anderson acceleration AA[m,d], also known as Pulay mixing or DIIS.
 
     With the last m differences of x and of f as the columns of X and F,
 
-        x_{j+1} = x_j + β f_j - (X + βF) θ,    θ = F⁺ f_j.
+        x_{j+1} = x_j + β f_j - (X + βF) γ,    γ = F⁺ f_j.
 
     It suits Jacobians far from symmetric, given a deep window and a well chosen d. A step is O(nm).
 
@@ -22,24 +26,57 @@ class AA(Accelerator):
         m: The window size; None for full depth.
         d: Restart every d steps; None for never.
         beta: The mixing parameter, or a function that gives it for iteration j = 0, 1, ….
-        comm: An mpi4py communicator, if each rank holds a slice of the vectors.
+        coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
+        comm, xp, engine: See `Accelerator`.
     """
 
     name = "AA"
+    m = checks.Checked(checks.length)
+    d = checks.Checked(checks.length)
+    _spare_rows = 1  # the oldest q takes part in a rotation before it leaves
 
     def __init__(
-        self, m: int | None = 5, d: int | None = None, beta: Beta = 1.0, *, comm: Communicator | None = None
+        self,
+        m: int | None = 5,
+        d: int | None = None,
+        beta: Beta = 1.0,
+        *,
+        coefficients: Coefficients = "complex",
+        comm: Communicator | None = None,
+        xp: Any = None,
+        engine: EngineName | None = None,
     ) -> None:
-        self.m, self.d = checks.length("m", m), checks.length("d", d)
-        super().__init__(beta, comm)
+        self.m, self.d = m, d
+        super().__init__(beta, comm, xp, engine, coefficients)
 
-    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
-        self._qr = UpdatedQR(min(self.m or math.inf, self.d or math.inf), x, self.comm)
-        self._qr.window.plain_step(x, f, beta, x_next)
+    @property
+    def depth(self) -> float:
+        return min(self.m or math.inf, self.d or math.inf)
 
-    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
-        self._qr.step(x, f, beta, x_next)
-        restart = self.d is not None and self._iteration % self.d == 0
-        if restart:
-            self._qr.window.clear()
-        return restart
+    def _begin(self, x: Vector, beta: float) -> None:
+        (self._unknowns,) = self._ranks.total(x.shape[0])
+        self.R: Array = np.zeros((0, 0))
+
+    def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
+        """The window holds X, and the Q of F = QR.
+
+        A Δf in the span of the others gets a zero vector in Q and a zero row in R. The factorisation then
+        still holds, and R has the singular values of F.
+        """
+        window = self.window
+        if window.informative(x, beta):
+            new = window.orthogonalise(f)
+            self.R = triangular.bordered(self.R, window.s, window.s_jj * new)
+            # pinv's cut-off grows with n for the rounding of its sums, as if in double precision.
+            cutoff = max(self._unknowns * math.ulp(1.0), len(self.R) * window.eps)
+            theta = np.append(window.theta, window.theta_j * new)
+            gamma, theta = triangular.least_norm(self.R, theta, cutoff)
+            x_next = window.mix_differences(x, f, beta, theta, gamma, new)
+        else:
+            x_next = window.plain_step(x, f, beta)
+        if self.d and self._age >= self.d:
+            self.restart()
+        elif window.pairs == self.m:
+            W, self.R = triangular.without_first_column(self.R)
+            window.rotate(W, with_u=False)
+        return x_next

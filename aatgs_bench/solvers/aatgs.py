@@ -1,18 +1,18 @@
 """Anderson acceleration with truncated Gram-Schmidt: Algorithms 2.1 and 3.1 of the paper."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
-from ..jit import step_logic
 from . import checks
-from .accelerator import Accelerator, Beta
-from .arrays import Array, record
-from .monitors import MONITORS, error_bound, window_bound
-from .reductions import Communicator
-from .window import Window, new_window, run, with_room
+from .accelerator import Beta, Coefficients
+from .arrays import Vector
+from .engines import EngineName
+from .monitors import MONITORS, error_bound
+from .ranks import Communicator
+from .windowed import Windowed
 
 
-class AATGS(Accelerator):
+class AATGS(Windowed):
     """Anderson acceleration with truncated Gram-Schmidt, AATGS[m,d].
 
     Each Δf is orthonormalised against the m - 1 vectors before it, to give q_j, and the same
@@ -30,10 +30,16 @@ class AATGS(Accelerator):
         eta: The restart threshold, in units of x / f; inf turns the automatic restart off.
         C: The constant in the bound w.
         monitor: "latest" compares w_j with η; "window" compares the 2-norm of the window's w_i.
-        comm: An mpi4py communicator, if each rank holds a slice of the vectors.
+        coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
+        comm, xp, engine: See `Accelerator`.
     """
 
     name = "AATGS"
+    m = checks.Checked(checks.length)
+    d = checks.Checked(checks.length)
+    eta = checks.Checked(checks.threshold)
+    C = checks.Checked(checks.positive)
+    monitor = checks.Checked(lambda name, value: checks.choice(name, value, MONITORS))
 
     def __init__(
         self,
@@ -44,44 +50,34 @@ class AATGS(Accelerator):
         C: float = 1.0,
         monitor: Literal["latest", "window"] = "latest",
         *,
+        coefficients: Coefficients = "complex",
         comm: Communicator | None = None,
+        xp: Any = None,
+        engine: EngineName | None = None,
     ) -> None:
-        self.m, self.d = checks.length("m", m), checks.length("d", d)
-        self.eta, self.C = checks.threshold("eta", eta), checks.positive("C", C)
-        self.monitor = str(monitor).lower()
-        if self.monitor not in MONITORS:
-            raise checks.ParameterError("monitor", " or ".join(map(repr, MONITORS)), monitor)
-        super().__init__(beta, comm)
+        self.m, self.d, self.eta, self.C, self.monitor = m, d, eta, C, monitor
+        super().__init__(beta, comm, xp, engine, coefficients)
 
-    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
-        self._window = new_window(min(self.m or math.inf, self.d or math.inf), x, self.comm)
-        self._restart = record(
-            d=float(self.d or math.inf), eta=self.eta, C=self.C, whole_window=self.monitor == "window", age=0
-        )
-        self._window.plain_step(x, f, beta, x_next)  # line 2
+    @property
+    def depth(self) -> float:
+        return min(self.m or math.inf, self.d or math.inf)
 
-    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
-        self._window = with_room(self._window)
-        return run(_step, self._window, self._restart, x, f, beta, x_next)
+    def _begin(self, x: Vector, beta: float) -> None:
+        self.w: list[float] = []  # the bounds of the last step's window, oldest first
 
-
-@step_logic
-def _step(window: Window, restart_record: Array, x: Array, f: Array, beta: float, x_next: Array) -> bool:
-    """Lines 4-15 of Algorithm 2.1, and then the restart of Algorithm 3.1."""
-    restart = restart_record[0]
-    restart.age += 1
-    unstable = False
-    window.project(x, f)  # s_ij and θ_i, lines 7 and 14
-    if window.informative(x, beta):
-        if not window.orthogonalise(f):  # lines 9 and 11
-            window.keep_only_new(f)  # line 12 would divide by zero
-            restart.age = 0
-        w_j = error_bound(window, restart.C * window.now.dx_max)
-        unstable = (window_bound(window) if restart.whole_window else w_j) > restart.eta
-        window.mix(x, f, beta, x_next)  # lines 8, 12 and 15
-    else:
-        window.plain_step(x, f, beta, x_next)
-    if unstable or restart.age == restart.d:
-        window.clear()
-        restart.age = 0
-    return bool(restart.age == 0)
+    def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
+        """Lines 4-15 of Algorithm 2.1, and then the restart of Algorithm 3.1."""
+        window, unstable = self.window, False  # it has measured s_ij and θ_i: lines 7 and 14
+        if window.informative(x, beta):
+            if not window.orthogonalise(f):  # lines 9 and 11
+                window.keep_only_new(f)  # line 12 would divide by zero
+                self.restarted, self._age = True, 0
+            w = self.w[len(self.w) - window.pairs :]
+            x_next = window.mix(x, f, beta, drop=window.pairs + 1 == self._depth)  # lines 8, 12 and 15
+            w.append(error_bound(self.C * window.dx_max, window.s, window.s_jj, w))
+            self.w, unstable = w, (w[-1] if self.monitor == "latest" else math.hypot(*w)) > self.eta
+        else:
+            x_next = window.plain_step(x, f, beta)
+        if unstable or (self.d and self._age >= self.d):
+            self.restart()
+        return x_next

@@ -1,19 +1,25 @@
 """What all methods share: the `step` that users call, with its checks and conversions."""
 
 import inspect
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, ClassVar, Protocol
+from importlib import import_module
+from types import ModuleType
+from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import checks, reductions
-from .arrays import Array, as_numbers, complex_like, flatten
-from .reductions import Communicator
+from . import checks, engines
+from .arrays import Array, Vector, namespace
+from .engines import EngineName
+from .layout import Layout
+from .ranks import Communicator, Ranks
 
 Beta = float | Callable[[int], float]
+Coefficients = Literal["complex", "real"]
+_PLUMBING = ("comm", "xp", "engine")
+_OTHER_X = ", but the iterates have shape {}; call reset() before another problem"
+_OTHER_F = ", but the iterates have shape {}"
 
 
 class Method(Protocol):
@@ -26,15 +32,35 @@ class Method(Protocol):
         """Forget the past."""
 
 
-class Accelerator(ABC):
-    """A method of this package. A subclass gives `_start` and `_advance`, on flat vectors."""
+class Accelerator:
+    """A method on flat vectors. A subclass gives `_start` and `_advance`, or is `Windowed`.
+
+    All methods take these keywords:
+        comm: An mpi4py communicator, if each rank holds a slice of the vectors.
+        xp: The array library that x and f belong to, such as torch; NumPy by default.
+        engine: "portable" or "compiled"; by default from the length of x and from xp.
+    """
 
     name: ClassVar[str]
+    beta = checks.Checked(checks.mixing)
+    engine = checks.Checked(engines.check_name)
+    coefficients = checks.Checked(lambda name, value: checks.choice(name, value, ("complex", "real")))
 
-    def __init__(self, beta: Beta, comm: Communicator | None) -> None:
-        self.beta = beta if callable(beta) else checks.nonzero("beta", beta)
-        self.comm = comm
+    def __init__(
+        self, beta: Beta, comm: Communicator | None,
+        xp: Any = None, engine: EngineName | None = None, coefficients: Coefficients = "complex",
+    ) -> None:  # fmt: skip
+        self.beta, self.xp, self.engine, self.coefficients = beta, xp, engine, coefficients
+        self._ranks = Ranks(comm)
         self.reset()
+
+    @property
+    def comm(self) -> Communicator | None:
+        return self._ranks.comm
+
+    @comm.setter
+    def comm(self, comm: Communicator | None) -> None:
+        self._ranks.comm = comm
 
     def reset(self) -> None:
         """Forget the past. The next step is a first step, and may have another shape or type."""
@@ -42,45 +68,48 @@ class Accelerator(ABC):
         self.restarted = False
         self._iteration = 0
 
-    def step(self, x: ArrayLike, f: ArrayLike) -> Any:
+    @np.errstate(all="ignore")  # an overflow shows in the result
+    def step(self, x: Any, f: Any) -> Any:
         """Return the next iterate, as a new array, from the current one and its residual f(x).
 
         For x = g(x), the residual is g(x) - x. Neither argument is changed or held on to.
         """
-        j = self._iteration
-        beta = checks.nonzero(f"beta({j})", self.beta(j)) if callable(self.beta) else self.beta
-        if j == 0:
-            self._adopt(as_numbers(x, "x"), as_numbers(f, "f"))
-        x, f = self._vector(x, "x"), self._vector(f, "f")
-        x_next = np.empty(x.size, self._dtype)
-        if j == 0:
+        beta = self._scheduled_beta() if callable(self.beta) else self.beta
+        if self._iteration == 0:
+            self._layout = self._ranks.guarded(
+                "checking the arguments", Layout, x, "x", self.xp, self.coefficients
+            )
+            self._layout.widen(f, "f", self._ranks)
+        layout = self._layout
+        x_next = self._step(layout.flatten(x, "x", _OTHER_X), layout.flatten(f, "f", _OTHER_F), beta)
+        self._iteration += 1
+        return layout.restore(x_next)
+
+    def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
+        self._hear_of_failures()
+        x_next = namespace(x).empty_like(x)
+        if self._iteration == 0:
             self._start(x, f, beta, x_next)
         else:
             self.restarted = self._advance(x, f, beta, x_next)
-        self._iteration = j + 1
-        return x_next if len(self._shape) == 1 else x_next.reshape(self._shape)[()]
+        return x_next
 
-    @abstractmethod
     def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
         """Set up new state, and put x_1 in `x_next`."""
+        raise NotImplementedError
 
-    @abstractmethod
     def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
         """Put x_{j+1} in `x_next`, for j ≥ 1. Return whether the step emptied the window."""
+        raise NotImplementedError
 
-    def _adopt(self, x: Array, f: Array) -> None:
-        (anywhere_complex,), _ = reductions.total(self.comm, ["c" in (x.dtype.kind, f.dtype.kind)])
-        self._shape, self._dtype = x.shape, complex_like(x.dtype) if anywhere_complex else x.dtype
+    def _scheduled_beta(self) -> float:
+        j = self._iteration
+        return self._ranks.guarded("the schedule of beta", lambda: checks.nonzero(f"beta({j})", self.beta(j)))
 
-    def _vector(self, value: ArrayLike, name: str) -> Array:
-        ready = type(value) is np.ndarray and value.dtype is self._dtype and value.flags.carray
-        array: Any = value if ready else as_numbers(value, name)
-        if array.shape != self._shape:
-            advice = "; call reset() before another problem" if name == "x" else ""
-            raise ValueError(
-                f"{name} has shape {array.shape}, but the iterates have shape {self._shape}{advice}"
-            )
-        return array.ravel() if ready else flatten(array, self._dtype, name)
+    def _hear_of_failures(self) -> None:
+        """For a step with no reduction of its own: raise if the schedule failed on another rank."""
+        if callable(self.beta):
+            self._ranks.total()
 
     @property
     def recovers(self) -> bool:
@@ -94,10 +123,27 @@ class Accelerator(ABC):
         parameters = inspect.signature(cls).parameters.values()
         return {p.name: p.default for p in parameters if p.kind is not p.KEYWORD_ONLY}
 
+    @classmethod
+    @cache
+    def options(cls) -> Mapping[str, Any]:
+        """The keywords that change the iterates too, with their defaults."""
+        parameters = inspect.signature(cls).parameters.values()
+        return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY and p.name not in _PLUMBING}
+
     @property
     def parameters(self) -> dict[str, Any]:
-        """The values of the parameters that define the method."""
-        return {name: getattr(self, name) for name in self.defaults()}
+        """The values of the parameters that define the method, and of the options that are set."""
+        chosen = [name for name, usual in self.options().items() if getattr(self, name, usual) != usual]
+        return {name: getattr(self, name) for name in (*self.defaults(), *chosen)}
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self.parameters.items())})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A module cannot be pickled, but its name can.
+        return vars(self) | ({"xp": self.xp.__name__} if isinstance(self.xp, ModuleType) else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(
+            state, xp=import_module(state["xp"]) if isinstance(state["xp"], str) else state["xp"]
+        )

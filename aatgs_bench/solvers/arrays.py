@@ -1,55 +1,56 @@
-"""Turn what users bring into the arrays that the kernels take."""
+"""Vectors of NumPy or of any library with the array API."""
 
+import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Array = NDArray[Any]
-CACHE_LINE = 64  # bytes
+#: A one-dimensional array of the library that the iteration works in.
+Vector = Any
 
 
-def as_numbers(value: ArrayLike, name: str) -> Array:
-    """`value` as an array of single or double precision, real or complex. Integers become doubles."""
+def is_numpy(array: object) -> bool:
+    return isinstance(array, np.ndarray)
+
+
+def namespace(array: Any) -> Any:
+    """The array API of the array's library."""
+    if isinstance(array, np.ndarray):
+        return np
+    from array_api_compat import array_namespace
+
+    return array_namespace(array)
+
+
+def library(xp: Any) -> Any:
+    """The array API of the module that a user names, such as torch."""
+    if xp is None or xp is np:
+        return np
     try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"{name} is not a rectangular array of numbers") from error
-    if array.dtype.kind in "biu":
-        return array.astype(np.float64)
-    if array.dtype.char not in "fdFD":
-        found = "None" if value is None else f"of type {array.dtype}"
-        raise TypeError(f"{name} is {found}; expected float64, float32, complex or integer values")
-    return array if array.dtype.isnative else array.astype(array.dtype.char)
+        return namespace(xp.zeros(1))
+    except (AttributeError, TypeError):
+        raise TypeError(f"xp must be an array library, such as torch or jax.numpy, not {xp!r}") from None
 
 
-def complex_like(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """The complex type of the same precision."""
-    return np.result_type(dtype, np.complex64)
+def copy(vector: Vector) -> Vector:
+    return namespace(vector).asarray(vector, copy=True)
 
 
-def flatten(array: Array, dtype: np.dtype[Any], name: str) -> Array:
-    """A contiguous, writable vector of type `dtype`; a view where that is possible."""
-    if array.dtype.kind == "c" and dtype.kind != "c":
-        raise TypeError(
-            f"{name} is complex, but the iteration began with real values; start from a complex x"
-        )
-    # numba would compile each kernel again for read-only arrays.
-    if array.dtype != dtype or not array.flags.carray:
-        with np.errstate(over="ignore"):
-            array = np.array(array, dtype, order="C")
-    return array.ravel()
+def largest(vector: Vector) -> float:
+    """The largest entry in size. It is NaN if any is."""
+    if not vector.shape[0]:
+        return 0.0
+    return float(abs(vector).max() if is_numpy(vector) else namespace(vector).max(abs(vector)))
 
 
-def aligned_rows(rows: int, n: int, dtype: np.dtype[Any]) -> Array:
-    """Zeros, in rows of at least n that each start a cache line and do not compete for the same ones."""
-    lines = -(-n * dtype.itemsize // CACHE_LINE) | 1
-    memory = np.zeros((rows * lines + 1) * CACHE_LINE, np.uint8)
-    start = -memory.ctypes.data % CACHE_LINE
-    return memory[start : start + rows * lines * CACHE_LINE].view(dtype).reshape(rows, -1)
-
-
-def record(**fields: float) -> Array:
-    """An array of one record: named numbers that both Python and compiled code can change in place."""
-    layout = np.dtype([(name, type(value)) for name, value in fields.items()], align=True)
-    return np.array([tuple(fields.values())], np.dtype((np.record, layout)))
+def to_host(sums: Any, dtype: type) -> Array:
+    """A small array of any library, as one of NumPy."""
+    if is_numpy(sums):
+        return sums.astype(dtype, copy=False)
+    if hasattr(sums, "tolist"):  # not in the standard, but one transfer for all
+        return np.array(sums.tolist(), dtype)
+    flat = namespace(sums).reshape(sums, (-1,))
+    values = np.array([complex(flat[k]) for k in range(math.prod(sums.shape))]).reshape(sums.shape)
+    return values if dtype is np.complex128 else values.real.copy()

@@ -1,126 +1,142 @@
 """AATGS that needs no tuning. This method is ours, not the paper's; docs/auto.md has the evidence."""
 
 import math
-from typing import Any
+from collections import deque
+from typing import Any, Literal
 
 import numpy as np
 
-from ..jit import shared, step_logic
-from . import passes
-from .accelerator import Accelerator, Beta
-from .arrays import Array, record
+from . import checks, triangular
+from .accelerator import Beta, Coefficients
+from .arrays import Vector, copy
+from .engines import EngineName
 from .monitors import error_bound
-from .reductions import Communicator
-from .window import Window, new_window, run
+from .ranks import Communicator
+from .windowed import Windowed
 
-WINDOW = 5
-GROWTH = 300  # errors amplified by more than this call for a restart: at once if one step did it, and else
-LEAK = 0.02  # if Δf also overlaps this much with pairs that a three-term recurrence would not need,
-GAIN, PATIENCE = 1.1, 20  # once ‖f‖ has fallen by GAIN since the last restart, or after PATIENCE steps
-STABLE = 2  # the plain iteration diverges where β times the slope of f exceeds this
-SLOPES = 20  # for how many steps a steep slope holds β down
-BLOW_UP = 100  # a step that multiplies ‖f‖ by more than this is taken back,
-LEAP = 2  # and so is one that raises ‖f‖ at all and is this much longer than any in the last WINDOW
-RETREAT = 0.25  # how much of such a step is tried next
-RETREATS = 20  # in a row, at most
+SHALLOW, DEEP, CHEAP = 5, 20, 100_000
+GROWTH = 300
+LEAK, LINEAR = 0.02, 1e-6
+STABLE, SLOPES = 2, 20
+BLOW_UP, LEAP, RETREAT, RETREATS = 100, 10, 0.25, 20
+FLAT, ANGLE, RUNAWAY, STALL = 1e-3, 0.1, 1e3, 100
 
 
-class Auto(Accelerator):
-    """AATGS with a window of 5, a restart test without units, and a safeguard. The default method.
-
-    It restarts when Gram-Schmidt has amplified errors and the short recurrence of a symmetric problem
-    does not hold. It holds β down to where the plain iteration is stable. And it takes back a step that
-    makes things much worse, or ends where f is not finite, and tries a quarter of it.
-
-    Args:
-        beta: The mixing parameter, or a function that gives it for iteration j = 0, 1, ….
-        comm: An mpi4py communicator, if each rank holds a slice of the vectors.
-    """
-
+class Auto(Windowed):
     name = "auto"
+    memory = checks.Checked(lambda name, value: None if value is None else checks.whole(name, value, 1))
+    seek = checks.Checked(
+        lambda name, value: None if value is None else checks.choice(name, value, ("stable", "any"))
+    )
+    _needs_dx = True
 
-    def __init__(self, beta: Beta = 1.0, *, comm: Communicator | None = None) -> None:
-        super().__init__(beta, comm)
+    def __init__(
+        self,
+        beta: Beta = 1.0,
+        *,
+        memory: int | None = None,
+        seek: Literal["stable", "any"] | None = None,
+        coefficients: Coefficients = "complex",
+        comm: Communicator | None = None,
+        xp: Any = None,
+        engine: EngineName | None = None,
+    ) -> None:
+        self.memory, self.seek = memory, seek
+        super().__init__(beta, comm, xp, engine, coefficients)
 
     @property
     def recovers(self) -> bool:
-        return self._iteration > 0 and self._past[0].retreats < RETREATS
+        return self._iteration > 0 and self._retreats < RETREATS
 
-    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
-        self._window = new_window(WINDOW, x, self.comm)
-        self._window.plain_step(x, f, beta, x_next)
-        f_norm = float(self._window.now.f_norm)
-        self._past = record(
-            steps=0,  # that were accepted
-            f_norm=f_norm,  # after the last of them
-            retreats=0,  # since then
-            age=0,  # steps since the last restart
-            f_norm_at_restart=f_norm,
+    @property
+    def depth(self) -> float:
+        return self.memory or min(max(CHEAP // max(self._unknowns, 1), SHALLOW), DEEP)
+
+    def _begin(self, x: Vector, beta: float) -> None:
+        self._unknowns = int(self._ranks.total(x.shape[0])[0])
+        f = self._first_norm = self._norm = self.window.f_norm
+        self._retreats = self._waited = self._push = 0
+        self._slopes = deque([0.0], SLOPES)
+        self._strides = deque([abs(beta) * f], 5)
+        self.R, self.w, self.sizes = np.zeros((0, 0)), [], []
+        self._guarding, self._escaped, self._target = self.seek == "stable", False, None
+        self._best, self._best_x = f, copy(x)
+
+    def _next(self, x, f, beta):
+        window = self.window
+        norm, stride = window.f_norm, window.dx_norm
+        self.retreated, self.extrapolated = False, True
+        too_long = not self._push and stride > LEAP * (min if self._retreats else max)(self._strides)
+        if not math.isfinite(norm) or (
+            self._retreats < RETREATS and norm > (1 if too_long else BLOW_UP) * self._norm
+        ):
+            self._retreats += 1
+            self.restart()
+            self.retreated = True
+            old = window.engine.x_old
+            return window.go(x, old + RETREAT * (x - old))
+        stuck = abs(norm - self._norm) < FLAT * self._norm
+        self._norm, self._retreats = norm, 0
+        self._waited += 1
+        if norm < self._best:
+            self._best, self._waited, self._best_x = norm, 0, x
+        if self._guarding and self._escaped and (norm > RUNAWAY * self._first_norm or self._waited > STALL):
+            self._guarding, self._push = False, 0
+            self.restart()
+            window.keep(x, f)
+            self.retreated = True
+            return window.go(x, copy(self._best_x))
+        self._strides.append(stride)
+        if not (window.informative(x, beta) and stride > 0):
+            return window.plain_step(x, f, beta)
+        self._slopes.append(window.df_norm / stride)
+        beta /= max(1.0, abs(beta) * max(self._slopes) / STABLE)
+        k = window.pairs
+        R, w, sizes = (
+            self.R[len(self.R) - k :, len(self.R) - k :],
+            self.w[len(self.w) - k :],
+            self.sizes[len(self.sizes) - k :],
         )
-        self._slopes, self._strides = np.zeros(SLOPES), np.full(WINDOW, abs(beta) * f_norm)
-
-    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
-        return run(_step, self._window, self._past, self._slopes, self._strides, x, f, beta, x_next)
-
-
-@step_logic
-def _step(
-    window: Window,
-    past_record: Array,
-    slopes: Array,
-    strides: Array,
-    x: Array,
-    f: Array,
-    beta: float,
-    x_next: Array,
-) -> bool:
-    now, past = window.now, past_record[0]
-    window.project(x, f)
-    if _went_wrong(now, past, strides):
-        past.retreats += 1
-        window.clear()
-        passes.between(window.n, window.U[window.row(0)], x, RETREAT, x_next)
-        return True
-    past.steps, past.f_norm, past.retreats = past.steps + 1, now.f_norm, 0
-    strides[past.steps % WINDOW] = now.dx_norm
-    if not (window.informative(x, beta) and now.dx_norm > 0):
-        window.plain_step(x, f, beta, x_next)
-        return False
-
-    slopes[past.steps % SLOPES] = now.df_norm / now.dx_norm
-    beta /= max(1.0, abs(beta) * max(slopes) / STABLE)
-    dependent = not window.orthogonalise(f)
-    if dependent:
-        window.keep_only_new(f)
-    unreliable = _unreliable(window, past)
-    window.mix(x, f, beta, x_next)
-    if unreliable:
-        window.clear()
-    return bool(dependent or unreliable)
-
-
-@shared
-def _went_wrong(now: Any, past: Any, strides: Array) -> bool:
-    if not math.isfinite(now.f_norm):
-        return True
-    if now.f_norm <= past.f_norm or past.retreats >= RETREATS:
-        return False
-    usual = min(strides) if past.retreats else max(strides)
-    return now.f_norm > BLOW_UP * past.f_norm or now.dx_norm > LEAP * usual
-
-
-@shared
-def _unreliable(window: Window, past: Any) -> bool:
-    now, s = window.now, window.s
-    if now.pairs == 0:
-        past.age, past.f_norm_at_restart = 0, now.f_norm
-    past.age += 1
-    # With ‖Δf‖ in place of the paper's C ‖Δx‖∞, the bound is relative to the unit vector q_j.
-    if error_bound(window, now.df_norm) <= GROWTH:
-        return False
-    if now.df_norm > GROWTH * now.s_jj:
-        return True
-    leak = 0.0
-    for i in range(s.size - 2):
-        leak += (abs(s[i]) / now.s_jj) ** 2
-    return leak > LEAK**2 and (past.f_norm_at_restart > GAIN * now.f_norm or past.age >= PATIENCE)
+        limit = 1e8 if stuck else GROWTH
+        while True:
+            k = window.pairs
+            wj = error_bound(window.df_norm, window.s, window.s_jj, w)
+            leak = math.hypot(*abs(window.s[:-2]).tolist()) / window.s_jj if window.s_jj else math.inf
+            if k == 0 or (k < self._unknowns and (wj <= limit or (k > 3 and leak < LEAK))):
+                break
+            if k == 1:
+                window.keep_only_new(f)
+                R, w, sizes = R[:0, :0], [], []
+                continue
+            W, R = triangular.without_first_column(R)
+            window.rotate(W, True)
+            window.remeasure(W)
+            sizes = sizes[1:]
+            w = (np.array(sizes) @ abs(np.linalg.inv(R))).tolist()
+        if not window.orthogonalise(f):
+            window.keep_only_new(f)
+            w, sizes = [], []
+        self.R, self.w, self.sizes = (
+            triangular.bordered(R, window.s, window.s_jj),
+            [*w, wj],
+            [*sizes, window.df_norm],
+        )
+        k = window.pairs + 1
+        full = k == self._depth
+        x_next = window.mix(x, f, beta, drop=full)
+        on_pace = self._target is not None and norm <= self._target
+        self._target = norm / 2 if self._target is None else self._target / 2 if on_pace else 0.0
+        if (
+            self._guarding
+            and math.copysign(1, beta) * window.heading(x_next) < -ANGLE
+            and not on_pace
+            and not (k > 3 and leak < LINEAR)
+        ):
+            factor = max(1, min(2.0**self._push, window.stride / (2 * abs(beta) * norm)))
+            self._push, self._escaped = min(self._push + 1, 500), True
+            self.restart()
+            return window.go(x, x + (beta * factor) * f)
+        self._push = 0
+        if (stuck and wj > GROWTH and not (k > 4 and leak < LEAK)) or (full and not leak < LEAK):
+            self.restart()
+        return x_next

@@ -1,8 +1,9 @@
 """Checks of the arguments of the methods and of `solve`."""
 
 import math
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 
 class ParameterError(ValueError):
@@ -56,3 +57,31 @@ def nonzero(name: str, value: Any) -> float:
     if not (_is_real(value) and 0 < abs(value) < math.inf):
         raise ParameterError(name, "a finite real number other than zero", value)
     return float(value)
+
+
+def mixing(name: str, value: Any) -> Any:
+    """A mixing parameter, or a function that gives it."""
+    return value if callable(value) else nonzero(name, value)
+
+
+def choice(name: str, value: Any, options: Sequence[str]) -> str:
+    if (word := str(value).lower()) not in options:
+        raise ParameterError(name, " or ".join(map(repr, options)), value)
+    return word
+
+
+class Checked:
+    """An attribute that is checked whenever it is set, in mid-run too. Reading it costs nothing extra."""
+
+    def __init__(self, check: Callable[[str, Any], Any]) -> None:
+        self._check = check
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: object, value: Any) -> None:
+        vars(instance)[self._name] = self._check(self._name, value)
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: object, owner: type) -> Any: ...

@@ -1,181 +1,128 @@
 """The one loop: it owns the budget, the stopping test and what to do about values that are not finite."""
 
-import copy
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import checks, kernels, reductions
-from .accelerator import Accelerator, Method
-from .arrays import Array, as_numbers, flatten
-from .auto import Auto
-from .evaluation import Evaluator
-from .reductions import Communicator
-from .registry import parse_label
-from .result import Iterate, Result, Status, explain
-
-Callback = Callable[[Iterate], object]
+from .arrays import Vector, copy
+from .history import BudgetSpentError, History, Point
+from .messages import explain
+from .ranks import Ranks
+from .result import Result, Status
+from .safeguards import Safeguards
+from .stopping import RTOL, Default, Given, Test, Verdict
+from .windowed import Windowed
 
 
-def solve(
-    f: Callable[[Any], Any],
-    x0: ArrayLike,
-    method: Method | str | None = None,
-    rtol: float = 1e-8,
-    atol: float = 0.0,
-    max_iterations: int = 1000,
-    callback: Callback | None = None,
-    *,
-    comm: Communicator | None = None,
-) -> Result:
-    """Solve f(x) = 0 by accelerating the iteration x ← x + β f(x).
+class Driver:
+    def __init__(self, method: Windowed, history: History, ranks: Ranks) -> None:
+        self._method, self._history, self._system, self._ranks = method, history, history.system, ranks
+        self._restarts: list[int] = []
+        self._standstill = 0  # steps in a row that left x as it was
+        self._made_up = False  # whether the run has left the path of the plain iteration
 
-    Args:
-        f: The residual. It is called once an iteration, and returns values in the shape of x.
-        x0: The start: an array of any shape, a list or a scalar. It is left untouched.
-        method: An object such as `AATGS(m=3)`, which is left untouched, or a label such as "AA[5,20]".
-            The default is `Auto()`.
-        rtol, atol: Stop when ‖f(x_j)‖₂ ≤ rtol · ‖f(x_0)‖₂ + atol.
-        max_iterations: Stop at this iteration at the latest.
-        callback: Called with an `Iterate` after each evaluation. It returns True to stop the solve.
-        comm: An mpi4py communicator, if each rank holds a slice of the vectors.
-
-    Returns:
-        A `Result`. Failing to converge raises nothing: look at its `success`.
-
-    Example:
-        >>> result = solve(lambda x: 2 - x**2, 1.0, "AATGS[1,-]")
-        >>> print(result.status, round(result.x, 8))
-        converged 1.41421356
-    """
-    return _iterate(f, False, x0, method, rtol, atol, max_iterations, callback, comm)
-
-
-def solve_fixed_point(
-    g: Callable[[Any], Any],
-    x0: ArrayLike,
-    method: Method | str | None = None,
-    rtol: float = 1e-8,
-    atol: float = 0.0,
-    max_iterations: int = 1000,
-    callback: Callback | None = None,
-    *,
-    comm: Communicator | None = None,
-) -> Result:
-    """Solve x = g(x). This is `solve` with f(x) = g(x) - x, and takes the same arguments.
-
-    Example:
-        >>> print(round(solve_fixed_point(np.cos, 0.0).x, 6))
-        0.739085
-    """
-    return _iterate(g, True, x0, method, rtol, atol, max_iterations, callback, comm)
-
-
-def _iterate(
-    function: Callable[[Any], Any], fixed_point: bool, x0: ArrayLike, given: Method | str | None,
-    rtol: float, atol: float, max_iterations: int, callback: Callback | None, comm: Communicator | None,
-) -> Result:  # fmt: skip
-    rtol, atol = checks.tolerance("rtol", rtol), checks.tolerance("atol", atol)
-    max_iterations = checks.whole("max_iterations", max_iterations, 0)
-    method, comm = _own_copy(given, comm)
-    x = as_numbers(x0, "x0")
-    shape = x.shape
-    evaluate = Evaluator(function, fixed_point, shape, comm)
-
-    x = flatten(x, x.dtype, "x0")
-    f, norm, _ = evaluate(x, True)
-    x = x.astype(f.dtype)
-    tolerance = rtol * norm + atol
-    best, smallest = x, norm  # no iterate is ever written to, so none needs copying
-    norms: list[float] = []
-    restarts: list[int] = []
-    standstill = 0
-
-    while True:
-        j = len(norms)
-        norms.append(norm)
-        if norm < smallest:
-            best, smallest = x, norm
-        stop = callback is not None and _ask(
-            callback, Iterate(j, _show(x, shape), _show(f, shape), norm), comm
-        )
-
-        if not math.isfinite(norm) and not (j and getattr(method, "recovers", False)):
-            status = Status.NON_FINITE
-        elif norm <= tolerance:
-            status = Status.CONVERGED
-        elif stop:
-            status = Status.STOPPED
-        elif standstill == 2:  # after one, the methods try a plain step
-            status = Status.BREAKDOWN
-        elif j == max_iterations:
-            status = Status.MAX_ITERATIONS
+    def run(
+        self, rtol: float | None, atol: float | None, own_test: bool, objective: Callable[[Any], Any] | None
+    ) -> Result:
+        method, history, system = self._method, self._history, self._system
+        point, stride = self._start(), 0.0
+        history.best = point
+        eps = 2.0**-23 if system.layout.coarse else 2.0**-52
+        test: Test
+        if rtol is not None or atol is not None:
+            test = Given((RTOL if rtol is None else rtol) * point.norm + (atol or 0.0))
         else:
-            x, moved = _step(method, x, f, shape)
-            if getattr(method, "restarted", False):
-                restarts.append(j)
-            del f  # one vector fewer while the function runs
-            f, norm, moved = evaluate(x, moved)
-            standstill = 0 if moved else standstill + 1
-            continue
-        message = explain(status, norms, tolerance)
-        return Result(best.reshape(shape)[()], status, message, j, j + 1, np.array(norms), restarts)
+            test = Given(None) if own_test else Default(history, method.window, eps)
+        safeguards = Safeguards(system, objective, eps, self._ranks) if system.bounds or objective else None
 
+        while True:
+            history.record(point)
+            if verdict := self._judge(point, stride, test):
+                return self._result(*verdict, test.tolerance)
+            x = self._step(point, safeguards)
+            size, stride = method.window.x_norm, method.window.stride
+            # The window has a copy of f, and a long vector is better gone while the function runs.
+            point.f = None
+            del point
+            point = self._measured(x, system(x, self._made_up and method.recovers), size)
+            if point.norm < history.best.norm:
+                history.best = point
+            elif history.best.f is None:
+                history.best.f = copy(method.window.engine.f_old)
 
-def _own_copy(method: Method | str | None, comm: Communicator | None) -> tuple[Method, Communicator | None]:
-    """A method with no past that shares no state with the caller's, and the communicator to use."""
-    if method is None:
-        method = Auto()
-    elif isinstance(method, str):
-        kind, arguments = parse_label(method)
-        method = kind(**arguments)
-    if isinstance(method, type) or not all(
-        callable(getattr(method, name, None)) for name in ("step", "reset")
-    ):
-        raise TypeError(
-            f'method must be a label such as "AATGS[3,-]", or an object with step and reset such as AATGS(), '
-            f"not {method!r}"
-        )
-    held = getattr(method, "comm", None)
-    comm = held if comm is None else comm
-    shared = [held, getattr(method, "beta", None)]  # a communicator or a schedule is not state
-    method = copy.deepcopy(method, {id(item): item for item in shared if item is held or callable(item)})
-    if isinstance(method, Accelerator):
-        method.comm = comm
-    method.reset()
-    return method, comm
+    def _start(self) -> Point:
+        x, f = self._system.start()
+        while carried := self._system.carry_infinities():
+            x, f, unseen = carried
+            if not unseen or self._history.last_allowed:
+                break
+            self._history.record(self._measured(x, f, None))
+            f = self._system.restart()
+        return self._measured(x, f, None)
 
+    def _measured(self, x: Vector, f: Vector, size: float | None) -> Point:
+        self._method.measure(x, f)
+        window = self._method.window
+        size = window.norm(x) if size is None else size
+        # A function can be finite, even zero, at an infinite x.
+        return Point(x, f, window.f_norm if math.isfinite(size) else math.nan, size)
 
-def _step(method: Method, x: Array, f: Array, shape: tuple[int, ...]) -> tuple[Array, bool]:
-    """The next iterate, and whether it differs from x."""
-    # A user's method may keep or overwrite its arguments, and may return a buffer of its own.
-    ours = isinstance(method, Accelerator)
-    arguments = ((v if ours else v.copy()).reshape(shape)[()] for v in (x, f))
-    x_next = as_numbers(method.step(*arguments), "the result of step")
-    if x_next.shape != shape:
-        raise ValueError(f"step returned shape {x_next.shape}, but x has shape {shape}")
-    x_next = flatten(x_next if ours else x_next.copy(), x.dtype, "the result of step")
-    return x_next, kernels.differ(x, x_next)
+    def _judge(self, point: Point, stride: float, test: Test) -> Verdict:
+        history, stuck = self._history, self._standstill >= 2  # after one, the methods try a plain step
+        if math.isfinite(point.norm):
+            self._system.forgiven = None
+        elif not self._method.recovers:
+            self._raise_forgiven()
+            return Status.NON_FINITE, history.best
+        if history.accepted:
+            return Status.CONVERGED, point
+        try:
+            history.borrowed = point
+            if verdict := test.judge(point, stride, self._method.beta_j, stuck):
+                return verdict
+        except BudgetSpentError:
+            pass
+        finally:
+            history.borrowed = None
+        if history.stopped:
+            return Status.STOPPED, history.best
+        if stuck:
+            return Status.BREAKDOWN, history.best
+        return (Status.MAX_ITERATIONS, history.best) if history.spent else None
 
+    def _step(self, point: Point, safeguards: Safeguards | None) -> Vector:
+        method, window = self._method, self._method.window
+        x_next = method.advance(point.x, point.f)
+        self._made_up |= method.extrapolated
+        if safeguards:
+            proposed, refused = x_next, False
+            if method.retreated:
+                x_next = safeguards.retreated(x_next)
+            else:
+                x_next, refused = safeguards.apply(point.x, point.f, method.beta_j, x_next)
+            if refused:
+                method.restart()
+            if x_next is not proposed:
+                window.go(point.x, x_next)
+        if method.restarted:
+            self._restarts.append(len(self._history.norms) - 1)
+        self._standstill = 0 if window.stride else self._standstill + 1
+        return x_next
 
-def _show(vector: Array, shape: tuple[int, ...]) -> Any:
-    view = vector.reshape(shape)
-    view.flags.writeable = False
-    return view[()]
+    def _raise_forgiven(self) -> None:
+        """The retreats have run out. If an exception began them, it is the user's to see."""
+        error = self._system.forgiven
+        (anywhere,) = self._ranks.total(error is not None)
+        if error:
+            raise error
+        if anywhere:
+            raise RuntimeError("evaluating the function failed on another rank")
 
-
-def _ask(callback: Callback, iterate: Iterate, comm: Communicator | None) -> bool:
-    """Whether the callback, on any rank, wants to stop."""
-    try:
-        answer = callback(iterate)
-    except Exception:
-        reductions.total(comm, [True, False])  # the other ranks are waiting for this
-        raise
-    # Only True stops: `lambda it: log.write(...)` returns a number and means nothing by it.
-    (failed, stop), _ = reductions.total(comm, [False, answer is True or answer is np.True_])
-    if failed:
-        raise RuntimeError("the callback failed on another rank")
-    return bool(stop)
+    def _result(self, status: Status, point: Point, tolerance: float | None) -> Result:
+        history, system = self._history, self._system
+        message = explain(status, point, history, tolerance, self._method.window)
+        count = len(history.norms)
+        x, fun = system.user_x(point.x), system.user_f(point.f)
+        return Result(x, status, message, count - 1, count, np.array(history.norms), self._restarts, fun)

@@ -1,30 +1,39 @@
 """The iteration that the other methods accelerate."""
 
-import numpy as np
+from typing import Any
 
-from .accelerator import Accelerator, Beta
-from .arrays import Array
-from .reductions import Communicator
+from .accelerator import Beta
+from .arrays import Vector
+from .engines import EngineName
+from .ranks import Communicator
+from .windowed import Windowed
 
 
-class FixedPoint(Accelerator):
+class FixedPoint(Windowed):
     """The plain iteration x_{j+1} = x_j + β f(x_j), also called Picard or Richardson iteration.
 
     Args:
         beta: The step length, or a function that gives it for iteration j = 0, 1, ….
-        comm: An mpi4py communicator, if each rank holds a slice of the vectors.
+        comm, xp, engine: See `Accelerator`.
     """
 
     name = "fixed-point"
+    depth = 1
 
-    def __init__(self, beta: Beta = 1.0, *, comm: Communicator | None = None) -> None:
-        super().__init__(beta, comm)
+    def __init__(
+        self,
+        beta: Beta = 1.0,
+        *,
+        comm: Communicator | None = None,
+        xp: Any = None,
+        engine: EngineName | None = None,
+    ) -> None:
+        super().__init__(beta, comm, xp, engine)
 
-    def _start(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
-        with np.errstate(over="ignore", invalid="ignore"):  # an overflow shows in the result
-            np.multiply(f, beta, out=x_next)
-            x_next += x
+    def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
+        # Only the stopping test of `solve` needs the previous x and f.
+        self._hear_of_failures()
+        return x + beta * f
 
-    def _advance(self, x: Array, f: Array, beta: float, x_next: Array) -> bool:
-        self._start(x, f, beta, x_next)
-        return False
+    def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
+        return self.window.plain_step(x, f, beta)

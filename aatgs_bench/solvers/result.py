@@ -1,6 +1,5 @@
 """What `solve` tells its caller."""
 
-import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -16,6 +15,7 @@ class Status(StrEnum):
     NON_FINITE = "non_finite"
     BREAKDOWN = "breakdown"
     STOPPED = "stopped"
+    STALLED = "stalled"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,7 @@ class Result:
         nfev: The number of evaluations, nit + 1.
         residual_norms: ‖f(x_j)‖₂ for j = 0, …, nit.
         restarts: The iterations j at which the step from x_j emptied the window.
+        fun: The residual at x.
     """
 
     x: Any
@@ -49,28 +50,9 @@ class Result:
     nfev: int
     residual_norms: Array = field(repr=False)
     restarts: list[int] = field(repr=False)
+    fun: Any = field(default=None, repr=False)
 
     @property
     def success(self) -> bool:
-        """Whether the tolerance was met."""
+        """Whether x passed the stopping test."""
         return self.status is Status.CONVERGED
-
-
-def explain(status: Status, norms: list[float], tolerance: float) -> str:
-    """The message for a solve that ended with `status` after the residuals `norms`."""
-    j = len(norms) - 1
-    if status is Status.CONVERGED:
-        return f"Converged at iteration {j}, with ‖f‖ = {norms[-1]:.3g}."
-    if status is Status.STOPPED:
-        return f"The callback stopped the solve at iteration {j}."
-    if status is Status.NON_FINITE:
-        advice = "Try a smaller beta or a better start." if j else "Check x0 and f."
-        return f"x or f(x) is not finite at iteration {j}. {advice}"
-    smallest = min(filter(math.isfinite, norms))
-    reached = f"The smallest ‖f‖ was {smallest:.3g}, against a tolerance of {tolerance:.3g}."
-    if status is Status.BREAKDOWN:
-        return (
-            f"At iteration {j} not even a plain step changes x. {reached} "
-            "The tolerance may be below the rounding level, or beta too small."
-        )
-    return f"No convergence in {j} iterations. {reached} Try more iterations, or another beta or method."

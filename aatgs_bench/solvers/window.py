@@ -1,190 +1,192 @@
-"""The pairs (q_i, u_i) that a method remembers, and Gram-Schmidt against them."""
+"""The pairs (q_i, u_i) that a method remembers, and Gram-Schmidt against them.
+
+A step is two passes over the vectors. `measure` takes all inner products of Δf and f, from which the
+length of the new q follows by Pythagoras. `mix` then forms the new pair and the next iterate together.
+Where Pythagoras would cancel, `orthogonalise` puts an explicit Gram-Schmidt pass between them.
+"""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from ..jit import shared_methods
-from . import passes
-from .arrays import Array, aligned_rows, record
-from .reductions import Communicator
-from .threads import CHUNK
+from .arrays import Array, Vector, namespace
+from .engines import new_engine
+from .engines.engine import Recipe
+from .ranks import Ranks
 
+CANCELLATION = 16  # the ‖Δf‖ / s_jj beyond which Pythagoras, which loses its square, is not trusted
 # In units of the vectors' machine epsilon:
 NOISE = 8  # a change of f this small is rounding
 DEPENDENT = 64  # this little of Δf outside the window is no new direction
-ORTHOGONAL = 512  # an overlap beyond this calls for another Gram-Schmidt pass
-
-PREALLOCATED_ROWS = 256  # deeper windows grow as they fill
-SMALLEST_NORM = 1e-300  # 1 / s_jj must not overflow
-
-_COMPILED: dict[tuple[Any, Any], Callable[..., Any]] = {}
 
 
-@shared_methods
-class Window(NamedTuple):
-    """Orthonormal vectors q_i and their partners u_i, in two ring buffers of at most `depth` rows.
+class Window:
+    """Orthonormal vectors q_i and their partners u_i, oldest first, and the previous x and f.
 
-    The previous f and x wait in the row that the next pair will take, so the window is all the memory
-    that a method has. A step is three passes: `project`, `orthogonalise` and `mix`.
+    Attributes:
+        pairs: How many are stored.
+        f_norm, df_norm, dx_norm: ‖f_j‖, ‖Δf‖ and, if asked for, ‖Δx‖. Set by `measure`.
+        s, s_jj: s_ij = (q_i, Δf), and the length of what is left of Δf without the q_i.
+        theta, theta_j: θ_i = (q_i, f_j) for the stored q_i, and for the new one.
+        x_norm, stride: ‖x_{j+1}‖ and ‖x_{j+1} - x_j‖. Set by every kind of step.
+        dx_max: ‖Δx‖∞. Set by `mix`.
     """
 
-    Q: Array
-    U: Array
-    sums: Array  # rows: the overlaps with Δf, those with f, and those that Gram-Schmidt leaves
-    w: Array  # for each row of U, a bound on its error; see `monitors`
-    state: Array  # one record; see `new_window`
-    n: int
-    depth: float
-    comm: Communicator | None
+    def __init__(self, like: Vector, engine: str | None, ranks: Ranks) -> None:
+        self.engine, self.ranks = new_engine(engine, like), ranks
+        limits = namespace(like).finfo(like.dtype)
+        self.eps = float(limits.eps)
+        self.tiny = float(limits.smallest_normal) / self.eps  # 1 / s_jj must not overflow
+        self._unit = 1.0
+        self.pairs, self.started = 0, False
+        self.f_norm = self.df_norm = self.dx_norm = self.x_norm = self.stride = math.nan
+        # Rounding leaves Q slightly off orthonormal. `mix` measures by how much, and projections allow
+        # for it, so that the error does not build up from step to step. This is (QᴴQ)⁻ᵀ, to first order.
+        self._gram_inverse = np.zeros((0, 0))
 
-    @property
-    def now(self) -> Any:
-        """The numbers that change from step to step."""
-        return self.state[0]
+    def measure(self, x: Vector, f: Vector, with_dx: bool = False) -> None:
+        """The first pass. It changes nothing that is stored."""
+        engine, k = self.engine, self.pairs
+        if not self.started:
+            self.f_norm = self.norm(f)
+            return
+        dx_square = engine.squares(x, engine.x_old)[1] if with_dx else 0.0
+        sums = engine.overlaps(f, self._unit, None)
+        if self.ranks.comm is not None:
+            dx_square = sum(self.ranks.add(sums, dx_square))
+        f_square = sums.item(1, k + 1).real
+        if engine.smallest < f_square < engine.greatest:
+            self.f_norm = math.sqrt(f_square) / self._unit
+        else:
+            self.f_norm = self.norm(f)
+            if self.tiny < self.f_norm < math.inf:
+                self._unit = math.ldexp(1.0, -math.frexp(self.f_norm)[1])
+                sums = self._overlaps(f, None)
+        if with_dx:
+            in_range = engine.smallest < dx_square < engine.greatest
+            self.dx_norm = math.sqrt(dx_square) if in_range else self.norm(x - engine.x_old)
+        self._subtracted: Array | None = None
+        self._project(sums)
+        self.df_norm = self._d_norm
 
-    @property
-    def s(self) -> Array:
-        """s_ij = (q_i, Δf) for the stored pairs, oldest first."""
-        return self.sums[0, : self.now.pairs]
+    def informative(self, x: Vector, beta: float) -> bool:
+        """Whether Δf is finite and more than rounding, so that dividing by it is safe."""
+        if not (self.tiny < self.df_norm < math.inf and self.f_norm < math.inf):
+            return False
+        if self.df_norm > math.sqrt(self.eps) * self.f_norm:
+            return True
+        # Computed as g(x) - x, a residual carries the rounding of x as well as its own.
+        return self.df_norm > NOISE * self.eps * (self.f_norm + self.norm(x) / abs(beta))
 
-    @property
-    def theta(self) -> Array:
-        """θ_j = Q_jᴴ f_j, the new pair last."""
-        return self.sums[1, : self.now.pairs + 1]
+    def orthogonalise(self, f: Vector) -> bool:
+        """Make s and s_jj accurate. Return whether Δf has a direction that the window lacks."""
+        floor = max(DEPENDENT * self.eps * self.df_norm, self.tiny)
+        for _ in range(3):
+            if CANCELLATION * self.s_jj >= self._d_norm or not self._d_norm > floor:
+                break
+            self._subtracted = self.s
+            self._project(self._overlaps(f, self._pending))
+        return self.s_jj > floor
 
-    def row(self, i: int) -> int:
-        """Where the i-th oldest pair is."""
-        return (self.now.first + i) % len(self.Q)
+    def keep_only_new(self, f: Vector) -> None:
+        """Forget the stored pairs, so that Δf itself is the new direction."""
+        k = self.pairs
+        sums = self._sums if self._subtracted is None else self._overlaps(f, -self._subtracted)
+        self._subtracted = None
+        self.clear()
+        self._project(sums[:, k:])
+
+    def mix(self, x: Vector, f: Vector, beta: float, drop: bool) -> Vector:
+        """Store the new pair and return (x - Uθ) + β(f - Qθ). Then `drop` the oldest pair if asked."""
+        factor, theta, theta_j = 1 / self.s_jj, self.theta, self.theta_j
+        return self._mix(
+            x, f, beta, (self._pending, factor, theta, theta_j), (self.s, factor, theta, theta_j), drop
+        )
+
+    def mix_differences(
+        self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool
+    ) -> Vector:
+        """Store u = Δx itself and return (x - Uγ) + β(f - Qθ). Unless Δf is `new`, its q is zero."""
+        q = self._pending, 1 / self.s_jj if new else 0.0, theta[:-1], theta.item(-1)
+        return self._mix(x, f, beta, q, (np.zeros_like(self.s), 1.0, gamma[:-1], gamma.item(-1)), False)
+
+    def plain_step(self, x: Vector, f: Vector, beta: float) -> Vector:
+        """Remember x and f without making a pair of them, and return x + βf."""
+        self.keep(x, f)
+        return self.go(x, x + beta * f)
+
+    def keep(self, x: Vector, f: Vector) -> None:
+        self.engine.keep(x, f)
+        self.started = True
+
+    def go(self, x: Vector, x_next: Vector) -> Vector:
+        """Measure a step that `mix` did not make."""
+        self._measure_step(x, x_next, *self.ranks.total(*self.engine.squares(x_next, x)))
+        return x_next
+
+    def heading(self, x_next: Vector) -> float:
+        """The cosine between the step that `mix` made and f."""
+        engine = self.engine
+        if not 0 < self.stride < math.inf or not self.f_norm:
+            return 0.0
+        if engine.smallest < self.stride * self.f_norm < engine.greatest:
+            return self._step_f.real / (self.stride * self.f_norm)
+        return 1 - self.norm((x_next - engine.x_old) / self.stride - engine.f_old / self.f_norm) ** 2 / 2
+
+    def rotate(self, W: Array, with_u: bool) -> None:
+        """Q ← QW, which has one vector fewer. U turns with it, or else loses its oldest."""
+        self.engine.rotate(W, with_u)
+        self._gram_inverse = W.T @ self._gram_inverse @ W.conj()
+        self.pairs -= 1
+
+    def remeasure(self, W: Array) -> None:
+        """Bring what `measure` found up to date, after a rotation by W."""
+        self._project(np.concatenate([self._sums[:, :-2] @ W.conj(), self._sums[:, -2:]], axis=1))
 
     def clear(self) -> None:
         """Forget the pairs, but not the previous x and f."""
-        self.now.first, self.now.pairs = self.row(self.now.pairs), 0
+        self.engine.clear()
+        self.pairs, self._gram_inverse = 0, self._gram_inverse[:0, :0]
 
-    def plain_step(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
-        """Remember x and f without making a pair of them, and set x_next = x + βf."""
-        row = self.row(self.now.pairs)
-        passes.move(self.n, x, f, beta, x_next, self.U[row], self.Q[row])
-        self.now.f_norm = passes.norm(self.comm, f)
-        self.rescale()
+    def norm(self, vector: Vector) -> float:
+        """The 2-norm over all ranks."""
+        return self.ranks.hypot(self.engine.norm(vector))
 
-    def project(self, x: Array, f: Array) -> None:
-        """Measure Δx, f and Δf, and the overlaps with the stored q_i. Nothing is overwritten yet."""
-        now, sums = self.now, self.sums[:2]
-        largest = passes.overlaps(
-            self.comm, self.n, sums, self.Q, self.U, now.first, now.pairs, x, f, now.scale
-        )
-        now.dx_max = math.sqrt(largest) / now.scale
-        now.dx_norm = math.sqrt(sums[0, now.pairs + 1].real) / now.scale
-        now.df_norm = math.sqrt(sums[0, now.pairs].real) / now.scale
-        now.f_norm = math.sqrt(sums[1, now.pairs].real) / now.scale
+    def _overlaps(self, f: Vector, subtract: Array | None) -> Array:
+        sums = self.engine.overlaps(f, self._unit, subtract)
+        self.ranks.add(sums)
+        return sums
 
-    def informative(self, x: Array, beta: float) -> bool:
-        """Whether Δf is finite and more than rounding, so that dividing by it is safe."""
-        now = self.now
-        if not SMALLEST_NORM < now.df_norm < math.inf:
-            return False
-        if now.df_norm > math.sqrt(now.eps) * now.f_norm:
-            return True
-        # Computed as g(x) - x, a residual carries the rounding of x as well as its own.
-        return now.df_norm > NOISE * now.eps * (now.f_norm + passes.norm(self.comm, x) / abs(beta))
+    def _project(self, sums: Array) -> None:
+        """Split d, which is Δf less what has been subtracted from it, along the q_i and across them."""
+        k, unit = self.pairs, self._unit
+        overlaps = sums[:, :k]
+        along = overlaps.dot(self._gram_inverse)
+        d_square, d_f = sums.item(0, k).real, sums.item(1, k)
+        inside_square, inside_f = along.dot(overlaps[0].conj()).tolist()
+        left = d_square - inside_square.real
+        across = math.sqrt(left) if left > 0 else 0.0
+        if unit != 1:
+            along /= unit
+        self._sums, self._pending, self.theta = sums, along[0], along[1]
+        self.s = self._pending if self._subtracted is None else self._subtracted + self._pending
+        self._d_norm, self.s_jj = math.sqrt(d_square) / unit, across / unit
+        self.theta_j = (d_f - inside_f) / across / unit if across else 0.0
 
-    def orthogonalise(self, f: Array) -> bool:
-        """Take the stored q_i out of Δf, by classical Gram-Schmidt. Return whether anything is left."""
-        now, s = self.now, self.s
-        floor = DEPENDENT * now.eps * now.df_norm
-        if self.subtract(s, f, False) > ORTHOGONAL * now.eps * now.s_jj and now.s_jj > floor:
-            correction = self.sums[2, : now.pairs].copy()
-            self.subtract(correction, f, True)
-            for i in range(now.pairs):
-                s[i] += correction[i]
-        return now.s_jj > max(floor, SMALLEST_NORM)
+    def _mix(self, x: Vector, f: Vector, beta: float, q: Recipe, u: Recipe, drop: bool) -> Vector:
+        x_next, sums, self.dx_max = self.engine.mix(x, f, beta, q, u, drop)
+        if self.ranks.comm is not None:
+            self.dx_max = max(self.ranks.add(sums, self.dx_max))
+        k = self.pairs
+        q_square, x_square, step_square, self._step_f = sums[k:].tolist()
+        inverse, row = np.empty((k + 1, k + 1), sums.dtype), -sums[:k]
+        inverse[:k, :k], inverse[k, :k], inverse[:k, k] = self._gram_inverse, row, row.conj()
+        inverse[k, k] = 2 - q_square
+        self._gram_inverse, self.pairs = (inverse[1:, 1:], k) if drop else (inverse, k + 1)
+        self._measure_step(x, x_next, x_square.real, step_square.real)
+        return x_next
 
-    def keep_only_new(self, f: Array) -> None:
-        """Undo `orthogonalise` and forget the stored pairs, so that Δf itself is the new direction."""
-        s = self.s
-        for i in range(s.size):
-            s[i] = -s[i]
-        self.subtract(s, f, True)
-        self.sums[1, 0] = self.theta[-1]
-        self.clear()
-
-    def mix(self, x: Array, f: Array, beta: float, x_next: Array) -> None:
-        """Store the new pair and set x_next = (x - Uθ) + β(f - Qθ). The oldest pair leaves a full window."""
-        now, theta, factor = self.now, self.theta, 1 / self.now.s_jj
-        passes.mix(
-            self.n, self.Q, self.U, now.first, self.s, factor, factor, theta, theta, x, f, beta, x_next
-        )
-        self.admit(now.pairs + 1 == self.depth)
-
-    def admit(self, full: bool) -> None:
-        """Count the new pair among the stored ones. If the window is `full`, the oldest leaves."""
-        if full:
-            self.now.first = self.row(1)
-        else:
-            self.now.pairs += 1
-        self.rescale()
-
-    def subtract(self, s: Array, f: Array, again: bool) -> float:
-        """One Gram-Schmidt pass. Returns the largest overlap that it leaves."""
-        now, left = self.now, self.sums[2]
-        passes.orthogonalise(self.comm, self.n, left, self.Q, now.first, s, f, now.scale, again)
-        length = math.sqrt(left[now.pairs].real)
-        self.sums[1, now.pairs] = left[now.pairs + 1] / length if length else 0.0
-        now.s_jj = length / now.scale
-        largest = 0.0
-        for i in range(now.pairs):
-            largest = max(largest, abs(left[i]))
-        return largest
-
-    def rescale(self) -> None:
-        """Choose the power of two that keeps the next step's squares in range."""
-        self.now.scale = math.ldexp(1.0, min(-math.frexp(self.now.f_norm)[1], 1000))
-
-
-def new_window(depth: float, like: Array, comm: Communicator | None) -> Window:
-    state = record(
-        first=0,  # the oldest pair's row
-        pairs=0,  # how many are stored
-        eps=float(np.finfo(like.dtype).eps),
-        scale=1.0,
-        f_norm=math.nan,  # ‖f_j‖₂
-        df_norm=math.nan,  # ‖Δf‖₂
-        dx_norm=math.nan,  # ‖Δx‖₂
-        dx_max=math.nan,  # ‖Δx‖∞
-        s_jj=math.nan,
-    )
-    rows = int(depth) if depth <= PREALLOCATED_ROWS else 16
-    return Window(*_buffers(rows, like.size, like.dtype), state, like.size, float(depth), comm)
-
-
-def with_room(window: Window) -> Window:
-    """The window itself or, if it is deep and its buffers are full, a copy in larger ones."""
-    if window.depth <= PREALLOCATED_ROWS or not window.now.pairs + 1 == len(window.Q) < window.depth:
-        return window
-    rows = len(window.Q)
-    Q, U, sums, w = _buffers(int(min(2 * rows, window.depth)), window.n, window.Q.dtype)
-    for i in range(rows):
-        Q[i], U[i], w[i] = window.Q[window.row(i)], window.U[window.row(i)], window.w[window.row(i)]
-    window.now.first = 0
-    return window._replace(Q=Q, U=U, sums=sums, w=w)
-
-
-def run(step: Any, window: Window, *arguments: Any) -> Any:
-    """Run a method's step as one compiled call or, if threads or ranks share its passes, in Python."""
-    if window.n > CHUNK or window.comm is not None:
-        with np.errstate(all="ignore"):  # as in compiled code
-            return step.py_func(window, *arguments)
-    # The vectors' type settles all others. numba would take longer to find that out than a small step takes.
-    key = step, window.Q.dtype
-    if key not in _COMPILED:
-        _COMPILED[key] = step.compile(tuple(map(numba.typeof, (window, *arguments))))
-    return _COMPILED[key](window, *arguments)
-
-
-def _buffers(rows: int, n: int, dtype: np.dtype[Any]) -> tuple[Array, Array, Array, Array]:
-    sums = np.zeros((3, rows + 1), np.result_type(dtype, np.float64))
-    return aligned_rows(rows, n, dtype), aligned_rows(rows, n, dtype), sums, np.zeros(rows)
+    def _measure_step(self, x: Vector, x_next: Vector, x_square: float, step_square: float) -> None:
+        low, high = self.engine.smallest, self.engine.greatest
+        self.x_norm = math.sqrt(x_square) if low < x_square < high else self.norm(x_next)
+        self.stride = math.sqrt(step_square) if low < step_square < high else self.norm(x_next - x)

@@ -15,8 +15,8 @@ from .task import Task
 _PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem")
 _COMMON_CODE = (
-    "jit.py", "text.py", "usercode.py", "solvers/*.py", "problems/data/*.py", "problems/objective.py",
-    "problems/exponential.py", "problems/problem.py", "suite/outcome.py", "suite/runner.py", "suite/task.py",
+    "solvers/engines/*.py", "text.py", "usercode.py", "solvers/*.py", "problems/data/*.py", "problems/objective.py",
+    "problems/problem.py", "suite/outcome.py", "suite/runner.py", "suite/task.py",
 )  # fmt: skip
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 from ..errors import InputError
-from ..solvers.auto import WINDOW
+from ..solvers.auto import SHALLOW
 from .task import BUILT_IN, Run, Task
 
 
@@ -34,7 +34,7 @@ def check_runs(runs: Iterable[Run], here: bool) -> None:
 
 def _vectors(task: Task) -> int:
     options = task.method.options if task.method.name in BUILT_IN else {}
-    depth = min(options.get("m", WINDOW) or math.inf, options.get("d") or math.inf, task.stop.max_iterations)
+    depth = min(options.get("m", SHALLOW) or math.inf, options.get("d") or math.inf, task.stop.max_iterations)
     return 2 * int(depth) + 6
 
 

@@ -13,8 +13,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import approx_fprime
 
 from aatgs_bench import AA, AATGS, FixedPoint, solve
-from aatgs_bench.problems.bratu import Bratu
-from aatgs_bench.problems.exponential import exp
+from aatgs_bench.problems.bratu import Bratu, exp
 from aatgs_bench.problems.h_equation import HEquation
 from aatgs_bench.problems.lennard_jones import LennardJones
 from aatgs_bench.problems.logistic import Logistic

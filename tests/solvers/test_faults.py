@@ -8,6 +8,7 @@ from systems import chain, general, iterates
 from aatgs_bench import AA, AATGS, Auto, FixedPoint, solve, solve_fixed_point
 
 METHODS = {"AATGS": lambda **k: AATGS(5, **k), "AA": AA, "Auto": Auto, "FixedPoint": FixedPoint}
+pytestmark = pytest.mark.usefixtures("each_engine")
 
 
 @pytest.fixture(params=METHODS)
@@ -89,7 +90,7 @@ def test_the_first_step_is_damped_by_beta(make):
 @pytest.mark.parametrize("method", [AA(3), AATGS(3)])
 def test_complex_inner_products_are_conjugated(method):
     d = np.array([0.5j, 0.3 + 0.4j, -0.6])
-    result = solve_fixed_point(lambda x: d * x + 1, np.zeros(3, complex), method)
+    result = solve_fixed_point(lambda x: d * x + 1, np.zeros(3, complex), method, rtol=1e-8)
     assert result.nfev == 5
     assert_allclose(result.x, 1 / (1 - d))
 

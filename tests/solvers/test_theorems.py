@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.sparse.linalg import gmres
-from systems import chain, general, iterates, symmetric
+from systems import chain, general, iterates, stored_pairs, symmetric
 
 from aatgs_bench import AA, AATGS, solve
 
-pytestmark = pytest.mark.parametrize("seed", range(4))
+pytestmark = [pytest.mark.parametrize("seed", range(4)), pytest.mark.usefixtures("each_engine")]
 N = 60
 SPECTRA = {
     "definite": np.linspace(0.05, 1.5, N),
@@ -28,11 +28,8 @@ def test_q_is_orthonormal_and_equals_minus_a_u(seed, m):
     A, b = general(N, seed)
     method = AATGS(m, eta=np.inf)
     iterates(method, lambda x: b - A @ x, np.zeros(N), 12)
-    window = method._window
-    rows = [window.row(i) for i in range(window.now.pairs)]
-    Q, U = window.Q[rows, :N].T, window.U[rows, :N].T
-    assert len(rows) == (m or 12) - 1
-    assert_allclose(Q.T @ Q, np.eye(len(rows)), atol=1e-13)
+    Q, U = stored_pairs(method)
+    assert_allclose(Q.T @ Q, np.eye((m or 12) - 1), atol=1e-13)
     assert_allclose(Q, -A @ U, atol=1e-9)
 
 

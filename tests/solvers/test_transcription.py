@@ -3,15 +3,16 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from systems import chain, iterates, symmetric
+from systems import chain, iterates, stored_pairs, symmetric
 from transcription import PlainAA, PlainAATGS
 
 from aatgs_bench import AA, AATGS, solve
-from aatgs_bench.solvers.kernels import BLOCK
-from aatgs_bench.solvers.threads import CHUNK
-from aatgs_bench.solvers.window import PREALLOCATED_ROWS
+from aatgs_bench.solvers.engines.compiled import PREALLOCATED_ROWS
+from aatgs_bench.solvers.engines.kernels import BLOCK
+from aatgs_bench.solvers.engines.threads import CHUNK
 
 PAIRS = [(AATGS, PlainAATGS), (AA, PlainAA)]
+pytestmark = pytest.mark.usefixtures("each_engine")
 
 
 def assert_same_solve(tuned, plain, f, x0, steps, rtol=1e-6):
@@ -83,6 +84,6 @@ def test_q_stays_orthogonal_under_heavy_cancellation():
     A, b = symmetric(np.r_[np.full(37, 1.0), 0.5, 0.7, 0.9] + 1e-7 * np.arange(40), 0)
     method = AATGS(None, beta=0.1, eta=np.inf)
     iterates(method, lambda x: b - A @ x, np.zeros(40), 7)
-    Q = method._window.Q[: method._window.now.pairs, :40]
+    Q = stored_pairs(method)[0].T
     assert len(Q) >= 5
     assert_allclose(Q @ Q.T, np.eye(len(Q)), atol=1e-12)

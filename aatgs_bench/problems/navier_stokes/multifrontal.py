@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...jit import kernel
 from ...solvers.arrays import Array
+from ...solvers.engines.jit import inlined, kernel
 from .mesh import Part
 
 
@@ -80,7 +80,7 @@ class Multifrontal:
         return x
 
 
-@kernel
+@inlined
 def _blocks(storage: Array, k: int, b: int) -> tuple[Array, Array, Array]:
     """A front's A⁻¹, A⁻¹B and Cᵀ, as views of the start of `storage`."""
     middle = k * (k + b)

@@ -1,0 +1,192 @@
+"""`solve` and `solve_fixed_point`: their arguments, checked and handed to the driver."""
+
+import copy
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from . import checks, engines
+from .accelerator import Accelerator, Method
+from .adapted import Adapted
+from .auto import Auto
+from .driver import Driver
+from .engines import EngineName
+from .history import Callback, History
+from .ranks import Communicator, Ranks
+from .registry import parse_label
+from .result import Result
+from .system import System
+from .windowed import Windowed
+
+_SCIPY = {
+    **dict.fromkeys(
+        ("tol", "xtol", "x_tol", "x_rtol", "xatol"), "rtol or atol, or neither for a test on x itself"
+    ),
+    **dict.fromkeys(
+        ("f_tol", "ftol", "fatol"), "atol, or rtol for a tolerance relative to the first residual"
+    ),
+    "f_rtol": "rtol",
+    **dict.fromkeys(("maxiter", "max_iter", "maxfev", "iter"), "max_iterations"),
+    "options": "rtol, atol and max_iterations, and a method such as AA(m=5, beta=0.5)",
+    **dict.fromkeys(("beta", "alpha", "m", "M"), "a method, as in method=Auto(beta=0.5) or AA(m=5)"),
+    "coefficients": 'a method, as in method=Auto(coefficients="real")',
+    "seek": 'a method, as in method=Auto(seek="any")',
+}
+
+
+def solve(
+    f: Callable[..., Any],
+    x0: Any,
+    method: Method | str | None = None,
+    rtol: float | None = None,
+    atol: float | None = None,
+    max_iterations: int = 1000,
+    callback: Callback | None = None,
+    *,
+    comm: Communicator | None = None,
+    args: Any = (),
+    until: Callback | None = None,
+    scale: Any = None,
+    bounds: tuple[Any, Any] | None = None,
+    objective: Callable[[Any], Any] | None = None,
+    xp: Any = None,
+    engine: EngineName | None = None,
+    **unknown: Any,
+) -> Result:
+    """Solve f(x) = 0 by accelerating the iteration x ← x + β f(x).
+
+    Args:
+        f: The residual. It is called once an iteration, and returns values laid out like x.
+        x0: The start: an array, a scalar, or dicts, tuples and lists of them. It is left untouched.
+        method: An object such as `AATGS(m=3)`, which is left untouched, or a label such as "AA[5,20]".
+            The default is `Auto()`.
+        rtol, atol: With either, stop when ‖f(x_j)‖₂ ≤ rtol · ‖f(x_0)‖₂ + atol; the other is 1e-8, or 0.
+            With neither, stop when x is right to about 1e-8, or to what its precision allows.
+        max_iterations: Stop at this iteration at the latest.
+        callback: Called with an `Iterate` after each evaluation. It returns True to stop the solve.
+        comm: An mpi4py communicator, if each rank holds a slice of the vectors.
+        args: Further arguments of f.
+        until: Your own test on an `Iterate`, in place of the default one. True means converged.
+        scale: The typical size of each unknown, laid out like x or broadcast to it. All norms and inner
+            products are taken after dividing by it.
+        bounds: (lower, upper), each None or given as `scale` is. f is never called outside them.
+        objective: A function of x that the plain iteration does not raise. Nor may an accelerated step.
+        xp: The array library that f works in, such as torch or jax.numpy; NumPy by default.
+        engine: "portable" or "compiled"; by default from the length of x and from xp.
+
+    Returns:
+        A `Result`. Failing to converge raises nothing: look at its `success`.
+
+    Example:
+        >>> result = solve(lambda x: 2 - x**2, 1.0, "AATGS[1,-]")
+        >>> print(result.status, round(result.x, 8))
+        converged 1.41421356
+    """
+    _refuse("solve", unknown)
+    return iterate(
+        f, False, x0, method, rtol, atol, max_iterations, callback,
+        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective, xp=xp, engine=engine,
+    )  # fmt: skip
+
+
+def solve_fixed_point(
+    g: Callable[..., Any],
+    x0: Any,
+    method: Method | str | None = None,
+    rtol: float | None = None,
+    atol: float | None = None,
+    max_iterations: int = 1000,
+    callback: Callback | None = None,
+    *,
+    comm: Communicator | None = None,
+    args: Any = (),
+    until: Callback | None = None,
+    scale: Any = None,
+    bounds: tuple[Any, Any] | None = None,
+    objective: Callable[[Any], Any] | None = None,
+    xp: Any = None,
+    engine: EngineName | None = None,
+    **unknown: Any,
+) -> Result:
+    """Solve x = g(x). This is `solve` with f(x) = g(x) - x, and takes the same arguments.
+
+    Here `Auto` seeks the fixed point that the plain iteration would go to, unless it is given seek="any".
+
+    Example:
+        >>> print(round(solve_fixed_point(np.cos, 0.0).x, 6))
+        0.739085
+    """
+    _refuse("solve_fixed_point", unknown)
+    return iterate(
+        g, True, x0, method, rtol, atol, max_iterations, callback,
+        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective, xp=xp, engine=engine,
+    )  # fmt: skip
+
+
+def iterate(
+    function: Callable[..., Any], is_map: bool, x0: Any, given: Method | str | None,
+    rtol: float | None, atol: float | None, max_iterations: int, callback: Callback | None, *,
+    comm: Communicator | None, args: Any, until: Callback | None, scale: Any, bounds: Any,
+    objective: Callable[[Any], Any] | None, xp: Any, engine: str | None,
+) -> Result:  # fmt: skip
+    rtol = None if rtol is None else checks.tolerance("rtol", rtol)
+    atol = None if atol is None else checks.tolerance("atol", atol)
+    max_iterations = checks.whole("max_iterations", max_iterations, 0)
+    for name, value in {"callback": callback, "until": until, "objective": objective}.items():
+        if value is not None and not callable(value):
+            raise TypeError(f"{name} must be a function, not {value!r:.60}")
+    method = _own_copy(given)
+    comm = getattr(method, "comm", None) if comm is None else comm
+    coefficients, engine = "complex", engines.check_name("engine", engine)
+    if isinstance(method, Accelerator):
+        method.comm = comm
+        xp = method.xp = method.xp if xp is None else xp
+        engine = method.engine = engine or method.engine
+    if isinstance(method, Auto):
+        method.seek = method.seek or ("stable" if is_map else "any")
+    if direct := isinstance(method, Windowed) and getattr(method.step, "__func__", None) is Accelerator.step:
+        coefficients = method.coefficients
+
+    # An overflow of ours shows in the result. The user's code keeps the user's settings.
+    theirs = np.errstate(**np.geterr())
+    args = args if isinstance(args, tuple) else (args,)
+    callback, until, objective = (each and theirs(each) for each in (callback, until, objective))
+    with np.errstate(all="ignore"):
+        ranks = Ranks(comm)
+        system = System(
+            theirs(lambda x: function(x, *args)), is_map, x0, scale, bounds, xp, coefficients, ranks
+        )
+        stepper = (
+            method if direct and isinstance(method, Windowed) else Adapted(method, system.layout, engine)
+        )
+        stepper.comm = comm
+        driver = Driver(stepper, History(system, max_iterations, callback, until, ranks), ranks)
+        return driver.run(rtol, atol, until is not None, objective)
+
+
+def _refuse(function: str, keywords: Iterable[str]) -> None:
+    for keyword in keywords:
+        advice = f". Use {_SCIPY[keyword]}" if keyword in _SCIPY else ""
+        raise TypeError(f"{function}() got an unexpected keyword argument {keyword!r}{advice}")
+
+
+def _own_copy(method: Method | str | None) -> Method:
+    """A method with no past that shares no state with the caller's."""
+    if method is None:
+        return Auto()
+    if isinstance(method, str):
+        kind, arguments = parse_label(method)
+        return kind(**arguments)
+    if isinstance(method, type) or not all(
+        callable(getattr(method, name, None)) for name in ("step", "reset")
+    ):
+        raise TypeError(
+            f'method must be a label such as "AATGS[3,-]", or an object with step and reset such as AATGS(), '
+            f"not {method!r}"
+        )
+    held = getattr(method, "comm", None)
+    shared = [held, getattr(method, "beta", None)]  # a communicator or a schedule is not state
+    method = copy.deepcopy(method, {id(item): item for item in shared if item is held or callable(item)})
+    method.reset()
+    return method

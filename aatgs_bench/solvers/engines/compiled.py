@@ -1,0 +1,108 @@
+"""The passes as fused numba kernels, for NumPy vectors. Long ones are shared among threads."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from . import kernels
+from .engine import Engine, Recipe
+from .threads import spread
+
+CACHE_LINE = 64  # bytes
+PREALLOCATED_ROWS = 256  # deeper windows grow as they fill
+
+
+class Compiled(Engine):
+    """Q and U are ring buffers, a vector a row.
+
+    The previous f and x wait in the row that the next pair will take, so m rows of each are all the
+    memory that a window of m needs.
+    """
+
+    smallest, greatest = 1e-280, 1e300
+
+    def __init__(self, like: Array) -> None:
+        self._n, self._dtype = like.size, like.dtype
+        self._scalar = complex if like.dtype.kind == "c" else float
+        self._sum_type = np.dtype(self._scalar)
+        self._nothing = np.zeros(0, self._sum_type)
+        self.Q = self.U = np.zeros((0, like.size), like.dtype)
+        self._first = self._count = 0
+        self._depth = 1.0
+        self._subtracted = False  # whether the previous f has given way to what is left of Δf
+
+    @property
+    def x_old(self) -> Array:  # type: ignore[override]
+        return self.U[(self._first + self._count) % len(self.U), : self._n]
+
+    @property
+    def f_old(self) -> Array:  # type: ignore[override]
+        return self.Q[(self._first + self._count) % len(self.Q), : self._n]
+
+    def reserve(self, depth: float) -> None:
+        self._depth = depth
+        self._grow(int(depth) if depth <= PREALLOCATED_ROWS else 16)
+
+    def keep(self, x: Array, f: Array) -> None:
+        self.x_old[:], self.f_old[:], self._subtracted = x, f, False
+
+    def squares(self, a: Array, b: Array) -> list[float]:
+        sums = np.zeros(2)
+        spread(kernels.squares, self._n, sums, a, b)
+        return sums.tolist()
+
+    def overlaps(self, f: Array, unit: float, subtract: Array | None) -> Array:
+        count, s = self._count, self._nothing if subtract is None else subtract
+        sums = np.zeros((2, count + 2), self._sum_type)
+        spread(kernels.overlaps, self._n, sums, self.Q, self._first, count, s, self._subtracted, f, unit)
+        if s.size:
+            self._subtracted = True
+        return sums
+
+    def mix(
+        self, x: Array, f: Array, beta: float, q: Recipe, u: Recipe, drop: bool
+    ) -> tuple[Array, Array, float]:
+        count, scalar = self._count, self._scalar
+        if not drop and count + 1 == len(self.Q):
+            self._grow(int(min(2 * len(self.Q), self._depth)))
+        x_next, sums = np.empty(self._n, self._dtype), np.zeros(count + 4, self._sum_type)
+        dx_max = spread(
+            kernels.mix, self._n, sums, self.Q, self.U, self._first, self._subtracted, x, f, beta, x_next,
+            q[0], q[1], q[2], scalar(q[3]), u[0], u[1], u[2], scalar(u[3]),
+        )  # fmt: skip
+        self._subtracted = False
+        self._count += 1
+        if drop:
+            self._forget(1)
+        return x_next, sums, dx_max
+
+    def rotate(self, W: Array, with_u: bool) -> None:
+        rotations = kernels.givens_chain(np.array(W, self._sum_type, order="C"))
+        for V in (self.Q, self.U) if with_u else (self.Q,):
+            spread(kernels.rotate, self._n, self._nothing, V, self._first, rotations)
+        self._forget(1)
+
+    def clear(self) -> None:
+        self._forget(self._count)
+
+    def _forget(self, pairs: int) -> None:
+        self._first, self._count = (self._first + pairs) % len(self.Q), self._count - pairs
+
+    def _grow(self, rows: int) -> None:
+        if rows > len(self.Q):
+            self.Q, self.U, self._first = self._moved(self.Q, rows), self._moved(self.U, rows), 0
+
+    def _moved(self, old: Array, rows: int) -> Array:
+        new = _aligned_rows(rows, self._n, self._dtype)
+        for i in range(min(self._count + 1, len(old))):
+            new[i] = old[(self._first + i) % len(old)]
+        return new
+
+
+def _aligned_rows(rows: int, n: int, dtype: np.dtype[Any]) -> Array:
+    """Zeros, in rows of at least n that each start a cache line and do not compete for the same ones."""
+    lines = -(-n * dtype.itemsize // CACHE_LINE) | 1
+    memory = np.zeros((rows * lines + 1) * CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    return memory[start : start + rows * lines * CACHE_LINE].view(dtype).reshape(rows, -1)

@@ -1,0 +1,73 @@
+"""What a window asks of an engine."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+from ..arrays import Array, Vector, largest, namespace
+
+#: How `mix` makes and uses a new q or u, as (s, factor, weights, weight): the new vector is
+#: factor · (Δ - Σ s_i v_i), and the step takes off Σ weights_i v_i and `weight` times the new vector.
+Recipe = tuple[Array, float, Array, complex]
+
+
+class Engine(ABC):
+    """Holds the pairs (q_i, u_i), oldest first, and the previous x and f.
+
+    Its sums are over this rank's entries, and come as small NumPy arrays in double precision.
+    """
+
+    #: The squares that its sums hold to full precision lie between these.
+    smallest: float
+    greatest: float
+    x_old: Vector
+    f_old: Vector
+
+    @abstractmethod
+    def keep(self, x: Vector, f: Vector) -> None:
+        """Copy x and f, as the previous ones."""
+
+    @abstractmethod
+    def squares(self, a: Vector, b: Vector) -> list[float]:
+        """‖a‖² and ‖a - b‖²."""
+
+    @abstractmethod
+    def overlaps(self, f: Vector, unit: float, subtract: Array | None) -> Array:
+        """The inner products of q_0, …, q_{k-1}, d and f (the columns) with d and f (the rows).
+
+        d is Δf, less Σ s_i q_i for each s that has been passed to `subtract` since the last step.
+        Both d and f are multiplied by `unit` here, a power of two that keeps their squares in range.
+        """
+
+    @abstractmethod
+    def mix(
+        self, x: Vector, f: Vector, beta: float, q: Recipe, u: Recipe, drop: bool
+    ) -> tuple[Vector, Array, float]:
+        """Store the new pair, keep x and f, and then `drop` the oldest pair if asked.
+
+        Returns x_next = (x - Uγ) + β(f - Qθ); its sums; and ‖Δx‖∞. The sums are the inner products of
+        q_0, …, q_k with the new q_k, then ‖x_next‖², ‖x_next - x‖² and (x_next - x, f).
+        """
+
+    @abstractmethod
+    def rotate(self, W: Array, with_u: bool) -> None:
+        """Q ← QW, for a Hessenberg W with k - 1 orthonormal columns. U turns with it, or loses its first."""
+
+    @abstractmethod
+    def clear(self) -> None:
+        """Forget the pairs."""
+
+    def reserve(self, depth: float) -> None:  # noqa: B027
+        """Prepare for a window of this depth."""
+
+    def norm(self, vector: Any) -> float:
+        """The 2-norm, also where its square would overflow or underflow."""
+        square = self.squares(vector, vector)[0]
+        if self.smallest < square < self.greatest:
+            return math.sqrt(square)
+        size = largest(vector)
+        if not 0 < size < math.inf:
+            return size
+        size = max(size, float(namespace(vector).finfo(vector.dtype).smallest_normal))
+        vector = vector / size
+        return size * math.sqrt(self.squares(vector, vector)[0])

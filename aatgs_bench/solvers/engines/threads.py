@@ -1,0 +1,50 @@
+"""Share a pass over a long vector among threads, without changing its result.
+
+A vector is cut into chunks of a fixed length, and the chunks' sums are added in order. These are
+Python threads around kernels that release the GIL. numba's own thread pools are not used, because one
+aborts when two solves run at once and another after a fork.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+
+CHUNK = 1 << 17
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS or else OMP_NUM_THREADS if set, otherwise the cores that this process may use."""
+    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        if (value := os.environ.get(name, "")).isdecimal():
+            return max(int(value), 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+    # Threads do not survive a fork, so each process has its own pool.
+    return ThreadPoolExecutor(workers, thread_name_prefix="aatgs")
+
+
+def spread(kernel: Callable[..., float], n: int, sums: Array, *arguments: Any) -> float:
+    """Run a kernel over entries 0 to n. It adds to `sums`, and its maximum is returned."""
+    if n <= CHUNK:
+        return kernel(0, n, sums, *arguments)
+    chunks, available = -(-n // CHUNK), thread_count()
+    threads = min(available, chunks)
+    partial = np.zeros((chunks, *sums.shape), sums.dtype)
+
+    def share(thread: int) -> float:
+        own = range(thread * chunks // threads, (thread + 1) * chunks // threads)
+        return max(kernel(k * CHUNK, min((k + 1) * CHUNK, n), partial[k], *arguments) for k in own)
+
+    others = [_pool(available - 1, os.getpid()).submit(share, thread) for thread in range(1, threads)]
+    largest = max([share(0), *(other.result() for other in others)])
+    partial.sum(axis=0, out=sums)
+    return largest

@@ -1,0 +1,57 @@
+"""A result's message: what happened, and what to try. It is ASCII, so that any stream can print it."""
+
+from .arrays import namespace
+from .history import History, Point
+from .result import Status
+from .window import Window
+
+
+def explain(status: Status, point: Point, history: History, tolerance: float | None, window: Window) -> str:
+    """The message for a solve that ended with `status`, and returns `point`."""
+    j, system = len(history.norms) - 1, history.system
+    if status is Status.CONVERGED:
+        return f"Converged at iteration {j}, with |f| = {point.norm:.3g}."
+    if status is Status.STOPPED:
+        return f"The callback stopped the solve at iteration {j}."
+    sentences = _failure(status, j, point, tolerance)
+    if system.bounds and window.ranks.total(_pushes_outward(point, *system.bounds, window.eps))[0]:
+        sentences.append("x is held at a bound where f is not zero: there may be no root within the bounds.")
+    if system.layout.complex and j:
+        sentences.append('If f uses conj, abs or .real, give the method coefficients="real".')
+    if system.forgiven:
+        sentences.append(f"The last trial point raised {system.forgiven!a}.")
+    return " ".join(sentences)
+
+
+def _failure(status: Status, j: int, best: Point, tolerance: float | None) -> list[str]:
+    if status is Status.NON_FINITE:
+        advice = "Try a smaller beta or a better start." if j else "Check x0 and f."
+        return [f"x or f(x) is not finite at iteration {j}.", advice]
+    if status is Status.STALLED:
+        return [
+            f"Stalled at iteration {j}: noise or rounding in f sets a floor of about |f| = {best.norm:.3g}.",
+            "x is the best iterate. Compute f more accurately, or accept that floor with atol.",
+        ]
+    against = "" if tolerance is None else f", against a tolerance of {tolerance:.3g}"
+    reached = f"The smallest |f| was {best.norm:.3g}{against}."
+    if status is Status.MAX_ITERATIONS:
+        return [
+            f"No convergence in {j} iterations.",
+            reached,
+            "Try more iterations, or another beta or method.",
+        ]
+    cause = "The tolerance may be below the rounding level, or beta too small."
+    if not best.norm:
+        cause = (
+            f"With |x| = {best.size:.3g}, f is lost in rounding, so there may be no root; atol=0 accepts x."
+        )
+    return [
+        f"At iteration {j} not even a plain step changes x.",
+        reached if best.norm else "f(x) is 0.",
+        cause,
+    ]
+
+
+def _pushes_outward(point: Point, lower: object, upper: object, eps: float) -> bool:
+    x, room = point.x, eps**0.5 * abs(point.f)
+    return bool(namespace(x).any((x - lower < room) | (upper - x < room)))

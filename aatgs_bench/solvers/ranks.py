@@ -1,0 +1,84 @@
+"""Sums over the MPI ranks that a vector may be spread across.
+
+Every branch that a method takes depends on reduced values alone, so all ranks take the same one. And
+every message has the same length, so a rank whose user code fails can tell the others in whichever
+reduction they make next. None is left waiting.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from .arrays import Array
+
+SUMS = 256  # in a message; enough for a window of 100
+#: The user's code that may fail on one rank alone.
+CULPRITS = (
+    "evaluating f(x)", "evaluating g(x)", "the callback", "until", "the objective", "the schedule of beta",
+    "checking the arguments",
+)  # fmt: skip
+Value = TypeVar("Value")
+
+
+class Communicator(Protocol):
+    """The part of an mpi4py communicator that is used."""
+
+    def Get_rank(self) -> int: ...
+    def Get_size(self) -> int: ...
+    def Allreduce(self, sendbuf: Any, recvbuf: Any) -> None: ...
+
+
+class Ranks:
+    """With no communicator, there is one rank and nothing is sent."""
+
+    def __init__(self, comm: Communicator | None) -> None:
+        self.comm = comm
+
+    def add(self, sums: Array, own: float = 0.0) -> list[float]:
+        """Add `sums` over the ranks, in place, and return each rank's `own`, all in one reduction."""
+        if self.comm is None:
+            return [own]
+        values = sums.reshape(-1).view(np.float64)
+        total = _exchange(self.comm, values[:SUMS], own)
+        for culprit, failures in zip(CULPRITS, total[SUMS:], strict=False):
+            if failures:
+                raise RuntimeError(f"{culprit} failed on another rank")
+        if values.size > SUMS:
+            self.comm.Allreduce(values[SUMS:].copy(), values[SUMS:])
+        values[:SUMS] = total[: min(values.size, SUMS)]
+        return total[SUMS + len(CULPRITS) :].tolist()
+
+    def total(self, *values: float) -> Sequence[float]:
+        """The sum of each value over the ranks."""
+        if self.comm is None:
+            return values
+        sums = np.array(values, np.float64)
+        self.add(sums)
+        return sums.tolist()
+
+    def hypot(self, norm: float) -> float:
+        """The 2-norm of a vector, from the norms of its slices."""
+        return math.hypot(*self.add(np.zeros(0), norm))
+
+    def guarded(self, culprit: str, function: Callable[..., Value], *arguments: Any) -> Value:
+        """Call user code. If it raises, so do the other ranks, at the reduction that must follow."""
+        try:
+            return function(*arguments)
+        except Exception:
+            if self.comm is not None:
+                _exchange(self.comm, np.zeros(0), 0.0, culprit)
+            raise
+
+
+def _exchange(comm: Communicator, values: Array, own: float, culprit: str | None = None) -> Array:
+    """A message holds the sums, a flag for each culprit, and a place for each rank."""
+    message = np.zeros(SUMS + len(CULPRITS) + comm.Get_size())
+    message[: values.size] = values
+    message[SUMS + len(CULPRITS) + comm.Get_rank()] = own
+    if culprit:
+        message[SUMS + CULPRITS.index(culprit)] = 1
+    total = np.empty_like(message)
+    comm.Allreduce(message, total)
+    return total

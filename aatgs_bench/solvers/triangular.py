@@ -1,0 +1,33 @@
+"""The small R of F = QR, where the columns of F are the differences Δf in a window."""
+
+import numpy as np
+
+from .arrays import Array
+
+
+def bordered(R: Array, s: Array, s_jj: float) -> Array:
+    """R with one more column. If `s` is shorter than R's columns, R loses its first ones."""
+    k, start = s.size, len(R) - s.size
+    larger = np.zeros((k + 1, k + 1), s.dtype)
+    larger[:k, :k], larger[:k, k], larger[k, k] = R[start:, start:], s, s_jj
+    return larger
+
+
+def without_first_column(R: Array) -> tuple[Array, Array]:
+    """W and R′, so that F without its first column is (QW) R′."""
+    return np.linalg.qr(R[:, 1:])
+
+
+def least_norm(R: Array, theta: Array, cutoff: float) -> tuple[Array, Array]:
+    """γ = R⁺θ and Rγ, dropping the singular values below `cutoff` times the largest, as `pinv` does."""
+    size = abs(R).max()
+    if not 0 < size < np.inf:
+        return np.zeros_like(theta), np.zeros_like(theta)
+    if abs(R.diagonal()).min() > cutoff * size:
+        solutions = np.linalg.solve(R / size, np.column_stack([theta / size, np.eye(len(R))]))
+        if np.linalg.norm(R / size) * np.linalg.norm(solutions[:, 1:]) * cutoff < 1:  # bounds the condition
+            return solutions[:, 0].copy(), theta
+    left, singular, right = np.linalg.svd(R)
+    rank = np.count_nonzero(singular > cutoff * singular[0])
+    weights = left[:, :rank].conj().T @ theta
+    return right[:rank].conj().T @ (weights / singular[:rank]), left[:, :rank] @ weights
