@@ -51,7 +51,8 @@ class AA(Windowed):
 
     @property
     def depth(self) -> float:
-        return min(self.m or math.inf, self.d or math.inf)
+        m = self.m or math.inf
+        return self.d if self.d and self.d < m else m
 
     def _begin(self, x: Vector, beta: float) -> None:
         (self._unknowns,) = self._ranks.total(x.shape[0])
@@ -65,11 +66,12 @@ class AA(Windowed):
         """
         window = self.window
         if window.informative(x, beta):
-            new = window.orthogonalise(f)
+            new = window.orthogonalise(x, f)
             self.R = triangular.bordered(self.R, window.s, window.s_jj * new)
             # pinv's cut-off grows with n for the rounding of its sums, as if in double precision.
             cutoff = max(self._unknowns * math.ulp(1.0), len(self.R) * window.eps)
-            theta = np.append(window.theta, window.theta_j * new)
+            theta = np.array(window.theta)
+            theta[-1] *= new
             gamma, theta = triangular.least_norm(self.R, theta, cutoff)
             x_next = window.mix_differences(x, f, beta, theta, gamma, new)
         else:

@@ -60,7 +60,8 @@ class AATGS(Windowed):
 
     @property
     def depth(self) -> float:
-        return min(self.m or math.inf, self.d or math.inf)
+        m = self.m or math.inf
+        return self.d if self.d and self.d < m else m
 
     def _begin(self, x: Vector, beta: float) -> None:
         self.w: list[float] = []  # the bounds of the last step's window, oldest first
@@ -69,8 +70,8 @@ class AATGS(Windowed):
         """Lines 4-15 of Algorithm 2.1, and then the restart of Algorithm 3.1."""
         window, unstable = self.window, False  # it has measured s_ij and θ_i: lines 7 and 14
         if window.informative(x, beta):
-            if not window.orthogonalise(f):  # lines 9 and 11
-                window.keep_only_new(f)  # line 12 would divide by zero
+            if not window.orthogonalise(x, f):  # lines 9 and 11
+                window.keep_only_new(x, f)  # line 12 would divide by zero
                 self.restarted, self._age = True, 0
             w = self.w[len(self.w) - window.pairs :]
             x_next = window.mix(x, f, beta, drop=window.pairs + 1 == self._depth)  # lines 8, 12 and 15

@@ -1,6 +1,5 @@
 """Vectors of NumPy or of any library with the array API."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -42,15 +41,13 @@ def largest(vector: Vector) -> float:
     """The largest entry in size. It is NaN if any is."""
     if not vector.shape[0]:
         return 0.0
-    return float(abs(vector).max() if is_numpy(vector) else namespace(vector).max(abs(vector)))
+    sizes = abs(vector)
+    return sizes.item(sizes.argmax()) if type(sizes) is np.ndarray else float(namespace(sizes).max(sizes))
 
 
-def to_host(sums: Any, dtype: type) -> Array:
-    """A small array of any library, as one of NumPy."""
-    if is_numpy(sums):
-        return sums.astype(dtype, copy=False)
-    if hasattr(sums, "tolist"):  # not in the standard, but one transfer for all
-        return np.array(sums.tolist(), dtype)
-    flat = namespace(sums).reshape(sums, (-1,))
-    values = np.array([complex(flat[k]) for k in range(math.prod(sums.shape))]).reshape(sums.shape)
-    return values if dtype is np.complex128 else values.real.copy()
+def to_list(matrix: Any) -> list[list[Any]]:
+    """A small matrix of any library, as Python numbers."""
+    if hasattr(matrix, "tolist"):  # not in the standard, but one transfer for all
+        return matrix.tolist()
+    number = complex if namespace(matrix).isdtype(matrix.dtype, "complex floating") else float
+    return [[number(matrix[i, j]) for j in range(matrix.shape[1])] for i in range(matrix.shape[0])]

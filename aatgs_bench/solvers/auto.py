@@ -101,11 +101,11 @@ class Auto(Windowed):
         while True:
             k = window.pairs
             wj = error_bound(window.df_norm, window.s, window.s_jj, w)
-            leak = math.hypot(*abs(window.s[:-2]).tolist()) / window.s_jj if window.s_jj else math.inf
+            leak = math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
             if k == 0 or (k < self._unknowns and (wj <= limit or (k > 3 and leak < LEAK))):
                 break
             if k == 1:
-                window.keep_only_new(f)
+                window.keep_only_new(x, f)
                 R, w, sizes = R[:0, :0], [], []
                 continue
             W, R = triangular.without_first_column(R)
@@ -113,8 +113,8 @@ class Auto(Windowed):
             window.remeasure(W)
             sizes = sizes[1:]
             w = (np.array(sizes) @ abs(np.linalg.inv(R))).tolist()
-        if not window.orthogonalise(f):
-            window.keep_only_new(f)
+        if not window.orthogonalise(x, f):
+            window.keep_only_new(x, f)
             w, sizes = [], []
         self.R, self.w, self.sizes = (
             triangular.bordered(R, window.s, window.s_jj),

@@ -36,11 +36,12 @@ class Ranks:
     def __init__(self, comm: Communicator | None) -> None:
         self.comm = comm
 
-    def add(self, sums: Array, own: float = 0.0) -> list[float]:
-        """Add `sums` over the ranks, in place, and return each rank's `own`, all in one reduction."""
+    def add(self, sums: Any, own: float = 0.0) -> tuple[Any, list[float]]:
+        """The list of `sums`, added over the ranks, and each rank's `own`, all in one reduction."""
         if self.comm is None:
-            return [own]
-        values = sums.reshape(-1).view(np.float64)
+            return sums, [own]
+        array = np.array(sums, np.result_type(np.array(sums), float))
+        values = array.reshape(-1).view(np.float64)
         total = _exchange(self.comm, values[:SUMS], own)
         for culprit, failures in zip(CULPRITS, total[SUMS:], strict=False):
             if failures:
@@ -48,19 +49,15 @@ class Ranks:
         if values.size > SUMS:
             self.comm.Allreduce(values[SUMS:].copy(), values[SUMS:])
         values[:SUMS] = total[: min(values.size, SUMS)]
-        return total[SUMS + len(CULPRITS) :].tolist()
+        return array.tolist(), total[SUMS + len(CULPRITS) :].tolist()
 
     def total(self, *values: float) -> Sequence[float]:
         """The sum of each value over the ranks."""
-        if self.comm is None:
-            return values
-        sums = np.array(values, np.float64)
-        self.add(sums)
-        return sums.tolist()
+        return self.add(values)[0]
 
     def hypot(self, norm: float) -> float:
         """The 2-norm of a vector, from the norms of its slices."""
-        return math.hypot(*self.add(np.zeros(0), norm))
+        return math.hypot(*self.add([], norm)[1])
 
     def guarded(self, culprit: str, function: Callable[..., Value], *arguments: Any) -> Value:
         """Call user code. If it raises, so do the other ranks, at the reduction that must follow."""

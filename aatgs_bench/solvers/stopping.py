@@ -116,9 +116,11 @@ class Default:
     def _limit(self, slope: float, point: Point, roughly: bool = False) -> float:
         """The ‖f‖ that passes, for this slope."""
         problem = slope * point.size
+        rounding = (ROUGHLY if roughly else ROUNDING) * self._eps * max(problem, self._map * point.size)
+        if travelled := abs(point.size - self._start_size):  # the whole way may have been less steep
+            problem = min(problem, self._start_norm * (point.size / travelled))
         # Unless it is poor, the start tells the size of the problem too: it is ‖b‖ for Ax = b from 0.
         start = self._start_norm * min(1.0, point.size / self._start_size if self._start_size else 1.0)
-        rounding = (ROUGHLY if roughly else ROUNDING) * self._eps * max(problem, self._map * point.size)
         return max(RTOL * (start if problem < start <= POOR * problem else problem), rounding)
 
     def _fall(self, norm: float, factor: float) -> tuple[float, float]:

@@ -3,12 +3,13 @@
 import numpy as np
 
 from .arrays import Array
+from .engines.engine import Numbers
 
 
-def bordered(R: Array, s: Array, s_jj: float) -> Array:
+def bordered(R: Array, s: Numbers, s_jj: float) -> Array:
     """R with one more column. If `s` is shorter than R's columns, R loses its first ones."""
-    k, start = s.size, len(R) - s.size
-    larger = np.zeros((k + 1, k + 1), s.dtype)
+    k, start = len(s), len(R) - len(s)
+    larger = np.zeros((k + 1, k + 1), np.result_type(R, *s[:1]))
     larger[:k, :k], larger[:k, k], larger[k, k] = R[start:, start:], s, s_jj
     return larger
 

@@ -6,17 +6,19 @@ Where Pythagoras would cancel, `orthogonalise` puts an explicit Gram-Schmidt pas
 """
 
 import math
+from operator import mul
 
 import numpy as np
 
 from .arrays import Array, Vector, namespace
 from .engines import new_engine
-from .engines.engine import Recipe
+from .engines.engine import Numbers
 from .ranks import Ranks
 
 CANCELLATION = 16  # the ‖Δf‖ / s_jj beyond which Pythagoras, which loses its square, is not trusted
 # In units of the vectors' machine epsilon:
 NOISE = 8  # a change of f this small is rounding
+SKEW = 256  # a Q this far from orthonormal is allowed for in projections
 DEPENDENT = 64  # this little of Δf outside the window is no new direction
 
 
@@ -27,7 +29,7 @@ class Window:
         pairs: How many are stored.
         f_norm, df_norm, dx_norm: ‖f_j‖, ‖Δf‖ and, if asked for, ‖Δx‖. Set by `measure`.
         s, s_jj: s_ij = (q_i, Δf), and the length of what is left of Δf without the q_i.
-        theta, theta_j: θ_i = (q_i, f_j) for the stored q_i, and for the new one.
+        theta: θ_i = (q_i, f_j) for the stored q_i and, last, for the new one.
         x_norm, stride: ‖x_{j+1}‖ and ‖x_{j+1} - x_j‖. Set by every kind of step.
         dx_max: ‖Δx‖∞. Set by `mix`.
     """
@@ -37,35 +39,37 @@ class Window:
         limits = namespace(like).finfo(like.dtype)
         self.eps = float(limits.eps)
         self.tiny = float(limits.smallest_normal) / self.eps  # 1 / s_jj must not overflow
+        self._complex = namespace(like).isdtype(like.dtype, "complex floating")
         self._unit = 1.0
         self.pairs, self.started = 0, False
         self.f_norm = self.df_norm = self.dx_norm = self.x_norm = self.stride = math.nan
-        # Rounding leaves Q slightly off orthonormal. `mix` measures by how much, and projections allow
-        # for it, so that the error does not build up from step to step. This is (QᴴQ)⁻ᵀ, to first order.
-        self._gram_inverse = np.zeros((0, 0))
+        # Rounding leaves Q slightly off orthonormal, and that could build up from step to step. `mix`
+        # measures it, and once it shows, projections allow for it through (QᴴQ)⁻ᵀ, to first order.
+        self._gram_inverse: Array | None = None
 
-    def measure(self, x: Vector, f: Vector, with_dx: bool = False) -> None:
+    def measure(self, x: Vector, f: Vector, with_dx: bool) -> None:
         """The first pass. It changes nothing that is stored."""
-        engine, k = self.engine, self.pairs
+        engine = self.engine
         if not self.started:
             self.f_norm = self.norm(f)
             return
         dx_square = engine.squares(x, engine.x_old)[1] if with_dx else 0.0
-        sums = engine.overlaps(f, self._unit, None)
+        sums = engine.overlaps(x, f, self._unit, None)
         if self.ranks.comm is not None:
-            dx_square = sum(self.ranks.add(sums, dx_square))
-        f_square = sums.item(1, k + 1).real
+            sums, dx_squares = self.ranks.add(sums, dx_square)
+            dx_square = sum(dx_squares)
+        f_square = sums[1][-1].real
         if engine.smallest < f_square < engine.greatest:
             self.f_norm = math.sqrt(f_square) / self._unit
         else:
             self.f_norm = self.norm(f)
             if self.tiny < self.f_norm < math.inf:
                 self._unit = math.ldexp(1.0, -math.frexp(self.f_norm)[1])
-                sums = self._overlaps(f, None)
+                sums = self._overlaps(x, f, None)
         if with_dx:
             in_range = engine.smallest < dx_square < engine.greatest
             self.dx_norm = math.sqrt(dx_square) if in_range else self.norm(x - engine.x_old)
-        self._subtracted: Array | None = None
+        self._subtracted: Numbers | None = None
         self._project(sums)
         self.df_norm = self._d_norm
 
@@ -78,37 +82,34 @@ class Window:
         # Computed as g(x) - x, a residual carries the rounding of x as well as its own.
         return self.df_norm > NOISE * self.eps * (self.f_norm + self.norm(x) / abs(beta))
 
-    def orthogonalise(self, f: Vector) -> bool:
+    def orthogonalise(self, x: Vector, f: Vector) -> bool:
         """Make s and s_jj accurate. Return whether Δf has a direction that the window lacks."""
+        if CANCELLATION * self.s_jj >= self.df_norm > CANCELLATION * self.tiny:
+            return True
         floor = max(DEPENDENT * self.eps * self.df_norm, self.tiny)
         for _ in range(3):
             if CANCELLATION * self.s_jj >= self._d_norm or not self._d_norm > floor:
                 break
             self._subtracted = self.s
-            self._project(self._overlaps(f, self._pending))
+            self._project(self._overlaps(x, f, self._pending))
         return self.s_jj > floor
 
-    def keep_only_new(self, f: Vector) -> None:
+    def keep_only_new(self, x: Vector, f: Vector) -> None:
         """Forget the stored pairs, so that Δf itself is the new direction."""
-        k = self.pairs
-        sums = self._sums if self._subtracted is None else self._overlaps(f, -self._subtracted)
+        sums = self._sums if self._subtracted is None else self._overlaps(x, f, [-s for s in self._subtracted])
         self._subtracted = None
         self.clear()
-        self._project(sums[:, k:])
+        self._project([row[-2:] for row in sums])
 
     def mix(self, x: Vector, f: Vector, beta: float, drop: bool) -> Vector:
         """Store the new pair and return (x - Uθ) + β(f - Qθ). Then `drop` the oldest pair if asked."""
-        factor, theta, theta_j = 1 / self.s_jj, self.theta, self.theta_j
-        return self._mix(
-            x, f, beta, (self._pending, factor, theta, theta_j), (self.s, factor, theta, theta_j), drop
-        )
+        rest = [1 / (self.s_jj or math.inf), *self.theta]
+        return self._mix(x, f, beta, self._pending + rest, self.s + rest, drop)
 
-    def mix_differences(
-        self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool
-    ) -> Vector:
+    def mix_differences(self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool) -> Vector:
         """Store u = Δx itself and return (x - Uγ) + β(f - Qθ). Unless Δf is `new`, its q is zero."""
-        q = self._pending, 1 / self.s_jj if new else 0.0, theta[:-1], theta.item(-1)
-        return self._mix(x, f, beta, q, (np.zeros_like(self.s), 1.0, gamma[:-1], gamma.item(-1)), False)
+        q = [*self._pending, 1 / self.s_jj if new else 0.0, *theta.tolist()]
+        return self._mix(x, f, beta, q, [0.0] * self.pairs + [1.0, *gamma.tolist()], False)
 
     def plain_step(self, x: Vector, f: Vector, beta: float) -> Vector:
         """Remember x and f without making a pair of them, and return x + βf."""
@@ -136,55 +137,65 @@ class Window:
     def rotate(self, W: Array, with_u: bool) -> None:
         """Q ← QW, which has one vector fewer. U turns with it, or else loses its oldest."""
         self.engine.rotate(W, with_u)
-        self._gram_inverse = W.T @ self._gram_inverse @ W.conj()
+        if self._gram_inverse is not None:
+            self._gram_inverse = W.T @ self._gram_inverse @ W.conj()
         self.pairs -= 1
 
     def remeasure(self, W: Array) -> None:
         """Bring what `measure` found up to date, after a rotation by W."""
-        self._project(np.concatenate([self._sums[:, :-2] @ W.conj(), self._sums[:, -2:]], axis=1))
+        self._project([(row[:-2] @ W.conj()).tolist() + row[-2:] for row in self._sums])
 
     def clear(self) -> None:
         """Forget the pairs, but not the previous x and f."""
         self.engine.clear()
-        self.pairs, self._gram_inverse = 0, self._gram_inverse[:0, :0]
+        self.pairs, self._gram_inverse = 0, None
 
     def norm(self, vector: Vector) -> float:
         """The 2-norm over all ranks."""
         return self.ranks.hypot(self.engine.norm(vector))
 
-    def _overlaps(self, f: Vector, subtract: Array | None) -> Array:
-        sums = self.engine.overlaps(f, self._unit, subtract)
-        self.ranks.add(sums)
-        return sums
+    def _overlaps(self, x: Vector, f: Vector, subtract: Numbers | None) -> list[Numbers]:
+        return self.ranks.add(self.engine.overlaps(x, f, self._unit, subtract))[0]
 
-    def _project(self, sums: Array) -> None:
+    def _project(self, sums: list[Numbers]) -> None:
         """Split d, which is Δf less what has been subtracted from it, along the q_i and across them."""
-        k, unit = self.pairs, self._unit
-        overlaps = sums[:, :k]
-        along = overlaps.dot(self._gram_inverse)
-        d_square, d_f = sums.item(0, k).real, sums.item(1, k)
-        inside_square, inside_f = along.dot(overlaps[0].conj()).tolist()
-        left = d_square - inside_square.real
-        across = math.sqrt(left) if left > 0 else 0.0
-        if unit != 1:
-            along /= unit
-        self._sums, self._pending, self.theta = sums, along[0], along[1]
-        self.s = self._pending if self._subtracted is None else self._subtracted + self._pending
-        self._d_norm, self.s_jj = math.sqrt(d_square) / unit, across / unit
-        self.theta_j = (d_f - inside_f) / across / unit if across else 0.0
+        (*s, d_square, _), (*theta, d_f, _) = self._sums = sums
+        conjugates = [value.conjugate() for value in s] if self._complex else s
+        if self._gram_inverse is not None:
+            s, theta = np.dot((s, theta), self._gram_inverse).tolist()
+        left = (d_square - sum(map(mul, conjugates, s))).real
+        length, across = math.sqrt(d_square.real), math.sqrt(left) if left > 0 else 0.0
+        theta.append((d_f - sum(map(mul, conjugates, theta))) / across if across else 0.0)
+        if (unit := self._unit) != 1:
+            s, theta = ([value / unit for value in row] for row in (s, theta))
+            length, across = length / unit, across / unit
+        self._pending, self.theta, self._d_norm, self.s_jj = s, theta, length, across
+        self.s = s if self._subtracted is None else [a + b for a, b in zip(self._subtracted, s, strict=True)]
 
-    def _mix(self, x: Vector, f: Vector, beta: float, q: Recipe, u: Recipe, drop: bool) -> Vector:
+    def _mix(self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool) -> Vector:
         x_next, sums, self.dx_max = self.engine.mix(x, f, beta, q, u, drop)
         if self.ranks.comm is not None:
-            self.dx_max = max(self.ranks.add(sums, self.dx_max))
-        k = self.pairs
-        q_square, x_square, step_square, self._step_f = sums[k:].tolist()
-        inverse, row = np.empty((k + 1, k + 1), sums.dtype), -sums[:k]
-        inverse[:k, :k], inverse[k, :k], inverse[:k, k] = self._gram_inverse, row, row.conj()
-        inverse[k, k] = 2 - q_square
-        self._gram_inverse, self.pairs = (inverse[1:, 1:], k) if drop else (inverse, k + 1)
+            sums, maxima = self.ranks.add(sums, self.dx_max)
+            self.dx_max = max(maxima)
+        *skew, x_square, step_square, self._step_f = sums
+        skew[-1] -= 1
+        if self._gram_inverse is not None or sum(map(abs, skew)) > SKEW * self.eps:
+            self._allow_for(np.array(skew), drop)
+        self.pairs += not drop
         self._measure_step(x, x_next, x_square.real, step_square.real)
         return x_next
+
+    def _allow_for(self, skew: Array, drop: bool) -> None:
+        """Extend (QᴴQ)⁻ᵀ by the new q, whose inner products are off by `skew`."""
+        k = self.pairs
+        inverse = np.eye(k + 1, dtype=skew.dtype)
+        if self._gram_inverse is not None:
+            inverse[:k, :k] = self._gram_inverse
+        inverse[k] -= skew
+        inverse[:k, k] = -skew[:k].conj()
+        inverse = inverse[drop:, drop:]
+        skewed = abs(inverse - np.eye(len(inverse))).sum() > SKEW * self.eps
+        self._gram_inverse = inverse if skewed else None
 
     def _measure_step(self, x: Vector, x_next: Vector, x_square: float, step_square: float) -> None:
         low, high = self.engine.smallest, self.engine.greatest

@@ -70,6 +70,6 @@ class Windowed(Accelerator, ABC):
             return self._first(x, f, beta)
         self._age += 1
         if self.window.pairs >= depth:  # it has been made shallower in mid-run
-            self.window.keep_only_new(f)
+            self.window.keep_only_new(x, f)
             self.restarted, self._age = True, 1
         return self._next(x, f, beta)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from . import kernels
-from .engine import Engine, Recipe
+from .engine import Engine, Numbers
 from .threads import spread
 
 CACHE_LINE = 64  # bytes
@@ -24,8 +24,7 @@ class Compiled(Engine):
 
     def __init__(self, like: Array) -> None:
         self._n, self._dtype = like.size, like.dtype
-        self._scalar = complex if like.dtype.kind == "c" else float
-        self._sum_type = np.dtype(self._scalar)
+        self._sum_type = np.dtype(complex if like.dtype.kind == "c" else float)
         self._nothing = np.zeros(0, self._sum_type)
         self.Q = self.U = np.zeros((0, like.size), like.dtype)
         self._first = self._count = 0
@@ -33,11 +32,11 @@ class Compiled(Engine):
         self._subtracted = False  # whether the previous f has given way to what is left of Δf
 
     @property
-    def x_old(self) -> Array:  # type: ignore[override]
+    def x_old(self) -> Array:
         return self.U[(self._first + self._count) % len(self.U), : self._n]
 
     @property
-    def f_old(self) -> Array:  # type: ignore[override]
+    def f_old(self) -> Array:
         return self.Q[(self._first + self._count) % len(self.Q), : self._n]
 
     def reserve(self, depth: float) -> None:
@@ -49,38 +48,36 @@ class Compiled(Engine):
 
     def squares(self, a: Array, b: Array) -> list[float]:
         sums = np.zeros(2)
-        spread(kernels.squares, self._n, sums, a, b)
+        spread(kernels.squares, self._n, sums, (a, b))
         return sums.tolist()
 
-    def overlaps(self, f: Array, unit: float, subtract: Array | None) -> Array:
-        count, s = self._count, self._nothing if subtract is None else subtract
-        sums = np.zeros((2, count + 2), self._sum_type)
-        spread(kernels.overlaps, self._n, sums, self.Q, self._first, count, s, self._subtracted, f, unit)
-        if s.size:
+    def overlaps(self, x: Array, f: Array, unit: float, subtract: Numbers | None) -> list[Numbers]:
+        s = self._nothing if subtract is None else np.array(subtract, self._sum_type)
+        sums = np.zeros((2, self._count + 2), self._sum_type)
+        spread(kernels.overlaps, self._n, sums, (self.Q, self._first, s, self._subtracted, f, unit))
+        if subtract:
             self._subtracted = True
-        return sums
+        return sums.tolist()
 
-    def mix(
-        self, x: Array, f: Array, beta: float, q: Recipe, u: Recipe, drop: bool
-    ) -> tuple[Array, Array, float]:
-        count, scalar = self._count, self._scalar
+    def mix(self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool) -> tuple[Array, Numbers, float]:
+        count, n = self._count, self._n
         if not drop and count + 1 == len(self.Q):
             self._grow(int(min(2 * len(self.Q), self._depth)))
-        x_next, sums = np.empty(self._n, self._dtype), np.zeros(count + 4, self._sum_type)
-        dx_max = spread(
-            kernels.mix, self._n, sums, self.Q, self.U, self._first, self._subtracted, x, f, beta, x_next,
-            q[0], q[1], q[2], scalar(q[3]), u[0], u[1], u[2], scalar(u[3]),
-        )  # fmt: skip
+        x_next, sums = np.empty(n, self._dtype), np.zeros(count + 4, self._sum_type)
+        recipes = np.array(q + u, self._sum_type)
+        arguments = self.Q, self.U, self._first, self._subtracted, x, f, beta, recipes, x_next
+        dx_max = spread(kernels.mix, n, sums, arguments)
         self._subtracted = False
-        self._count += 1
         if drop:
-            self._forget(1)
-        return x_next, sums, dx_max
+            self._first = (self._first + 1) % len(self.Q)
+        else:
+            self._count += 1
+        return x_next, sums.tolist(), dx_max
 
     def rotate(self, W: Array, with_u: bool) -> None:
         rotations = kernels.givens_chain(np.array(W, self._sum_type, order="C"))
         for V in (self.Q, self.U) if with_u else (self.Q,):
-            spread(kernels.rotate, self._n, self._nothing, V, self._first, rotations)
+            spread(kernels.rotate, self._n, self._nothing, (V, self._first, rotations))
         self._forget(1)
 
     def clear(self) -> None:

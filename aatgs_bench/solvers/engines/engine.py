@@ -6,15 +6,13 @@ from typing import Any
 
 from ..arrays import Array, Vector, largest, namespace
 
-#: How `mix` makes and uses a new q or u, as (s, factor, weights, weight): the new vector is
-#: factor · (Δ - Σ s_i v_i), and the step takes off Σ weights_i v_i and `weight` times the new vector.
-Recipe = tuple[Array, float, Array, complex]
+Numbers = list[Any]  # floats, or complex numbers
 
 
 class Engine(ABC):
     """Holds the pairs (q_i, u_i), oldest first, and the previous x and f.
 
-    Its sums are over this rank's entries, and come as small NumPy arrays in double precision.
+    Its sums are over this rank's entries. They come as lists, which beat arrays for so few numbers.
     """
 
     #: The squares that its sums hold to full precision lie between these.
@@ -32,21 +30,22 @@ class Engine(ABC):
         """‖a‖² and ‖a - b‖²."""
 
     @abstractmethod
-    def overlaps(self, f: Vector, unit: float, subtract: Array | None) -> Array:
-        """The inner products of q_0, …, q_{k-1}, d and f (the columns) with d and f (the rows).
+    def overlaps(self, x: Vector, f: Vector, unit: float, subtract: Numbers | None) -> list[Numbers]:
+        """The inner products of q_0, …, q_{k-1}, d and f: a list of those with d, and one with f.
 
         d is Δf, less Σ s_i q_i for each s that has been passed to `subtract` since the last step.
         Both d and f are multiplied by `unit` here, a power of two that keeps their squares in range.
         """
 
     @abstractmethod
-    def mix(
-        self, x: Vector, f: Vector, beta: float, q: Recipe, u: Recipe, drop: bool
-    ) -> tuple[Vector, Array, float]:
+    def mix(self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool) -> tuple[Vector, Numbers, float]:
         """Store the new pair, keep x and f, and then `drop` the oldest pair if asked.
 
+        `q` is [s_0, …, s_{k-1}, c, θ_0, …, θ_k], where the new q_k is c (d - Σ s_i q_i). `u` is the same for
+        Δx and the u_i, with γ for θ.
+
         Returns x_next = (x - Uγ) + β(f - Qθ); its sums; and ‖Δx‖∞. The sums are the inner products of
-        q_0, …, q_k with the new q_k, then ‖x_next‖², ‖x_next - x‖² and (x_next - x, f).
+        q_0, …, q_k with q_k, then ‖x_next‖², ‖x_next - x‖² and (x_next - x, f).
         """
 
     @abstractmethod

@@ -15,6 +15,7 @@ from ..arrays import Array
 from .jit import kernel, minus
 
 BLOCK = 1024
+LONG_BLOCK = 1 << 17  # for a pass that is a single loop
 
 
 @kernel
@@ -32,13 +33,13 @@ def squares(start: int, stop: int, sums: Array, a: Array, b: Array) -> float:
 
 @kernel
 def overlaps(
-    start: int, stop: int, sums: Array, Q: Array, first: int, count: int,
-    s: Array, subtracted: bool, f: Array, unit: float,
-) -> float:  # fmt: skip
+    start: int, stop: int, sums: Array, Q: Array, first: int, s: Array, subtracted: bool, f: Array, unit: float,
+) -> float:
     """If `s` is not empty, the new row first becomes d. `subtracted` says that it is a d already."""
-    rows, zero = len(Q), sums[0, 0]
-    for lo in range(start, stop, BLOCK):
-        hi = min(lo + BLOCK, stop)
+    rows, count, zero = len(Q), sums.shape[1] - 2, sums[0, 0]
+    block = BLOCK if count > 2 or s.size else LONG_BLOCK
+    for lo in range(start, stop, block):
+        hi = min(lo + block, stop)
         f_now, new = f[lo:hi], Q[(first + count) % rows, lo:hi]
         for i in range(s.size):
             q, weight, fresh = Q[(first + i) % rows, lo:hi], s[i], i == 0 and not subtracted
@@ -74,15 +75,16 @@ def overlaps(
 @kernel
 def mix(
     start: int, stop: int, sums: Array, Q: Array, U: Array, first: int, subtracted: bool,
-    x: Array, f: Array, beta: float, x_next: Array,
-    s_q: Array, q_factor: float, theta: Array, theta_new: complex,
-    s_u: Array, u_factor: float, gamma: Array, gamma_new: complex,
+    x: Array, f: Array, beta: float, recipes: Array, x_next: Array,
 ) -> float:  # fmt: skip
     """The main loop takes the newest stored pair, b, and the row that will keep x and f, a.
 
     In a full ring, a is the oldest pair; otherwise it is free. The pairs between are the deep ones.
     """
-    rows, count, zero = len(Q), theta.size, sums[0]
+    rows, count, zero = len(Q), sums.size - 4, sums[0]
+    size = count + 1
+    s_q, theta, s_u, gamma = recipes[:size], recipes[size : 2 * size], recipes[2 * size : -size], recipes[-size:]
+    q_factor, u_factor, t_new, gamma_new = s_q[-1].real, s_u[-1].real, beta * theta[-1], gamma[-1]
     new, following, newest = (first + count) % rows, (first + count + 1) % rows, (first + count - 1) % rows
     has_a = 0 < count == rows - 1
     has_b = count > has_a
@@ -92,15 +94,15 @@ def mix(
     if has_a:
         sqa, sua, ta, ga = s_q[0], s_u[0], beta * theta[0], gamma[0]
     if has_b:
-        sqb, sub, tb, gb = s_q[-1], s_u[-1], beta * theta[-1], gamma[-1]
-    t_new = beta * theta_new
-    scratch, spare = np.empty((3, BLOCK), sums.dtype), np.empty((2, BLOCK), Q.dtype)
+        sqb, sub, tb, gb = s_q[-2], s_u[-2], beta * theta[-2], gamma[-2]
+    scratch, spare = np.empty((3, BLOCK * deep), sums.dtype), np.empty((2, BLOCK * (rows == 1)), Q.dtype)
     deep_q, deep_u, deep_move = scratch[0], scratch[1], scratch[2]
     a_q = b_q = step_f = zero
     q_q = x_x = step_step = 0.0
     bits = np.int64(0)
-    for lo in range(start, stop, BLOCK):
-        hi = min(lo + BLOCK, stop)
+    block = LONG_BLOCK if has_a and not deep else BLOCK
+    for lo in range(start, stop, block):
+        hi = min(lo + block, stop)
         x_now, f_now, u_new, q_new, result = x[lo:hi], f[lo:hi], U[new, lo:hi], Q[new, lo:hi], x_next[lo:hi]
         for i in range(deep_from, deep_to, 2):
             j, again = min(i + 1, deep_to - 1), i > deep_from
@@ -117,9 +119,11 @@ def mix(
 
         qa, ua = (Q[following, lo:hi], U[following, lo:hi]) if rows > 1 else (spare[0], spare[1])
         qb, ub = (Q[newest, lo:hi], U[newest, lo:hi]) if has_b else (f_now, x_now)
+        if not has_a:  # a free row may hold anything, and a conditional load would be slow
+            for k in range(hi - lo):
+                qa[k] = ua[k] = 0
         for k in range(hi - lo):
-            point, value, old, b, e = x_now[k], f_now[k], q_new[k], qb[k], ub[k]
-            a, c = (qa[k], ua[k]) if has_a else (value, point)
+            point, value, old, a, b, c, e = x_now[k], f_now[k], q_new[k], qa[k], qb[k], ua[k], ub[k]
             rest_q, rest_u, rest = (deep_q[k], deep_u[k], deep_move[k]) if deep else (zero, zero, zero)
             dx = minus(1.0 * point, u_new[k])
             q = q_factor * minus(

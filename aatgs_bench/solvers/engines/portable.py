@@ -1,76 +1,101 @@
 """The passes on the Python array API. No array is written to, and only sums leave its device."""
 
+import operator
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Vector, largest, namespace, to_host
-from .engine import Engine, Recipe
+from ..arrays import Array, Vector, largest, namespace, to_list
+from .engine import Engine, Numbers
 
 
 class Portable(Engine):
+    """A step stacks q_0, u_0, q_1, u_1, …, d, Δx, f, x as the rows of one matrix.
+
+    Each pass is then one product with it. The number of calls, not of flops, is what a short vector costs.
+    """
+
     def __init__(self, like: Vector) -> None:
         xp = namespace(like)
         limits = xp.finfo(like.dtype)
         self.smallest, self.greatest = float(limits.smallest_normal / limits.eps**2), float(limits.max)
         self._complex = xp.isdtype(like.dtype, "complex floating")
-        self._sum_type = np.complex128 if self._complex else np.float64
-        self.Q = self.U = xp.zeros((0, like.shape[0]), dtype=like.dtype, device=like.device)  # a vector a row
-        self._d: Vector = None
+        # NumPy's own are twice as quick as the standard's.
+        self._product, self._stack = (np.ndarray.dot, np.array) if xp is np else (operator.matmul, _stack)
+        self._pairs: list[Any] = []  # blocks of rows
+        self._rows = self._previous = xp.zeros((0, like.shape[0]), dtype=like.dtype, device=like.device)
+
+    @property
+    def x_old(self) -> Vector:
+        return self._previous[1, :]
+
+    @property
+    def f_old(self) -> Vector:
+        return self._previous[0, :]
 
     def keep(self, x: Vector, f: Vector) -> None:
-        xp = namespace(x)
-        self.x_old, self.f_old, self._d = xp.asarray(x, copy=True), xp.asarray(f, copy=True), None
+        self._previous = self._stack((f, x))
 
     def squares(self, a: Vector, b: Vector) -> list[float]:
-        difference = a - b
-        return [complex(self._conj(v) @ v).real for v in (a, difference)]
+        return [complex(self._product(self._conj(v), v)).real for v in (a, a - b)]
 
-    def overlaps(self, f: Vector, unit: float, subtract: Array | None) -> Array:
-        xp = namespace(f)
-        self._d = f - self.f_old if subtract is None else self._d - self._small(subtract) @ self.Q
-        both = xp.concat([self._d[None, :], f[None, :]])
+    def overlaps(self, x: Vector, f: Vector, unit: float, subtract: Numbers | None) -> list[Numbers]:
+        concat = namespace(f).concat
+        if subtract is None:
+            now = self._stack((f, x))
+            rows = concat([*self._pairs, now - self._previous, now])
+        else:
+            rows = self._stacked(len(subtract))
+            d = rows[-4:-3, :] - self._small([subtract]) @ rows[:-4:2, :]
+            rows = concat([rows[:-4, :], d, rows[-3:, :]])
+        self._rows, self._pairs, images = rows, [rows[:-4, :]], rows[::2, :]
         if unit != 1:
-            both = unit * both
-        sums = xp.concat([both @ self._conj(self.Q).mT, both @ self._conj(both).mT], axis=1)
-        return to_host(sums, self._sum_type)
+            images = concat([images[:-2, :], unit * images[-2:, :]])
+        return to_list(images[-2:, :] @ self._conj(images).mT)
 
-    def mix(
-        self, x: Vector, f: Vector, beta: float, q: Recipe, u: Recipe, drop: bool
-    ) -> tuple[Vector, Array, float]:
-        xp, dx = namespace(x), x - self.x_old
-        Q, q_new, taken_from_f = self._extended(self.Q, self._d, *q)
-        U, _, taken_from_x = self._extended(self.U, dx, *u)
-        x_next = x + (beta * (f - taken_from_f) - taken_from_x)
-        step = x_next - x
-        moves = xp.concat([x_next[None, :], step[None, :], f[None, :]])
-        products = to_host(self._conj(moves[:2, :]) @ moves.mT, self._sum_type)
-        gram = to_host(self._conj(Q) @ q_new, self._sum_type)
-        self.Q, self.U = (Q[1:, :], U[1:, :]) if drop else (Q, U)
-        self.keep(x, f)
-        return x_next, np.concatenate([gram, products[0, :1], products[1, 1:]]), largest(dx)
+    def mix(self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool) -> tuple[Vector, Numbers, float]:
+        k = len(q) // 2 - 1
+        rows, c, e = self._stacked(k), q[k], u[k]
+        on_d, on_dx = -beta * q[-1] * c, -u[-1] * e
+        for_q, for_u, for_step = [], [], []
+        for i in range(k):
+            for_q += -c * q[i], 0.0
+            for_u += 0.0, -e * u[i]
+            for_step += -beta * q[k + 1 + i] - on_d * q[i], -u[k + 1 + i] - on_dx * u[i]
+        weights = [[*for_q, c, 0.0, 0.0], [*for_u, 0.0, e, 0.0], [*for_step, on_d, on_dx, beta]]
+        made = self._product(self._small(weights), rows[:-1, :])
+        x_next = x + made[2, :]
+        new = self._stack((made[0, :], x_next, x_next - x, f))
+        own = to_list(self._product(self._conj(new[:3, :]), new.mT))
+        (with_q,) = to_list(self._product(new[:1, :], self._conj(rows[:-4, :]).mT))
+        self._pairs, self._previous = [rows[2 * drop : -4, :], made[:2, :]] if k or not drop else [], rows[-2:, :]
+        sums = [*with_q[::2], own[0][0], own[1][1], own[2][2], own[2][3]]
+        return x_next, sums, largest(rows[-3, :])
 
     def rotate(self, W: Array, with_u: bool) -> None:
-        turn = self._small(W.T)
-        self.Q, self.U = turn @ self.Q, turn @ self.U if with_u else self.U[1:, :]
+        turn = np.zeros((2 * W.shape[1], 2 * W.shape[0]), W.dtype)
+        turn[::2, ::2], turn[1::2, 1::2] = W.T, W.T if with_u else np.eye(*W.T.shape, k=1)
+        self._pairs = [self._small(turn) @ namespace(self._rows).concat(self._pairs)]
 
     def clear(self) -> None:
-        self.Q = self.U = namespace(self.Q).asarray(self.Q[:0, :], copy=True)
+        self._pairs = []
 
-    def _extended(
-        self, V: Vector, difference: Vector, s: Array, factor: float, weights: Array, weight: complex
-    ) -> tuple[Vector, Vector, Vector]:
-        """V with the new vector that a recipe makes, that vector, and what the step takes off."""
-        new = factor * (difference - self._small(s) @ V)
-        return namespace(V).concat([V, new[None, :]]), new, self._small(weights) @ V + weight * new
+    def _stacked(self, pairs: int) -> Any:
+        """This step's rows, without the pairs that have left since `overlaps`."""
+        rows = self._rows
+        return rows if rows.shape[0] == 2 * pairs + 4 else namespace(rows).concat([*self._pairs, rows[-4:, :]])
 
-    def _small(self, values: Array) -> Any:
+    def _small(self, values: Array | list[Numbers]) -> Any:
         """Coefficients, in the vectors' type and on their device."""
-        Q = self.Q
-        if type(Q) is np.ndarray:
-            return values.astype(Q.dtype, copy=False)
-        xp = namespace(Q)
-        return xp.reshape(xp.asarray(values.tolist(), dtype=Q.dtype, device=Q.device), values.shape)
+        like = self._rows
+        if type(like) is np.ndarray:
+            return np.array(values, like.dtype)
+        xp, host = namespace(like), np.asarray(values)
+        return xp.reshape(xp.asarray(host.tolist(), dtype=like.dtype, device=like.device), host.shape)
 
     def _conj(self, array: Any) -> Any:
         return namespace(array).conj(array) if self._complex else array
+
+
+def _stack(vectors: tuple[Vector, ...]) -> Any:
+    return namespace(vectors[0]).stack(vectors)

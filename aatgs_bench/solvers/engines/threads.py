@@ -32,7 +32,7 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, thread_name_prefix="aatgs")
 
 
-def spread(kernel: Callable[..., float], n: int, sums: Array, *arguments: Any) -> float:
+def spread(kernel: Callable[..., float], n: int, sums: Array, arguments: tuple[Any, ...]) -> float:
     """Run a kernel over entries 0 to n. It adds to `sums`, and its maximum is returned."""
     if n <= CHUNK:
         return kernel(0, n, sums, *arguments)
