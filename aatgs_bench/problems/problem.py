@@ -2,22 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What a factory returns.
+    """What a factory returns. For x = g(x), use `Problem.from_map`.
 
     Attributes:
-        residual: f(x). For x = g(x), it is g(x) - x.
+        residual: f(x).
         x0: The start.
         metrics: Real functions of x, by name. Each is a column of the history; its time is not counted.
         summary: Functions of the final x, by name, that give a number or text for the summary.
         fields: Functions of x, by name, that give a small real array to store for figures.
         fields_at: The iteration whose x the fields are taken from. The default is the final x.
+        objective, bounds, scale: As for `solve`. Each method gets those that it can use.
+        wanted: Whether an x with a small residual is the answer. If not, the run's status is `wrong`.
+        beta: The mixing parameter that `beta: auto` stands for.
     """
 
     residual: Callable[[Any], Any]
@@ -27,3 +31,26 @@ class Problem:
     summary: Mapping[str, Callable[[Any], float | str]] = field(default_factory=dict)
     fields: Mapping[str, Callable[[Any], ArrayLike]] = field(default_factory=dict)
     fields_at: int | None = None
+    objective: Callable[[Any], float] | None = None
+    bounds: tuple[Any, Any] | None = None
+    scale: Any = None
+    wanted: Callable[[Any], bool] | None = None
+    beta: float | None = None
+
+    @classmethod
+    def from_map(cls, g: Callable[[Any], Any], x0: ArrayLike, *more: Any, **named: Any) -> Self:
+        """The problem x = g(x). The other arguments are those of `Problem`."""
+        return cls(_Displacement(g), x0, *more, **named)
+
+    @property
+    def map(self) -> Callable[[Any], Any] | None:
+        """g, if the problem was made from one."""
+        return self.residual.g if isinstance(self.residual, _Displacement) else None
+
+
+@dataclass(frozen=True)
+class _Displacement:
+    g: Callable[[Any], Any]
+
+    def __call__(self, x: Any) -> Any:
+        return self.g(np.array(x)[()]) - np.asarray(x)  # g may overwrite its argument

@@ -1,6 +1,7 @@
 """The problems by name."""
 
 from .bratu import Bratu
+from .field import FieldProblem
 from .h_equation import HEquation
 from .lennard_jones import LennardJones
 from .linear import Linear
@@ -17,6 +18,7 @@ _SPECS: tuple[type[ProblemSpec], ...] = (
     NavierStokes,
     Logistic,
     Minimax,
+    FieldProblem,
     Linear,
     PythonProblem,
 )

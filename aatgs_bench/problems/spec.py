@@ -12,6 +12,8 @@ from .problem import Problem
 
 #: The files that a problem reads, by their role. On a cluster they are copies.
 Inputs = Mapping[str, Path]
+#: As β: whatever the instance suggests.
+AUTO = "auto"
 
 
 class ProblemSpec(BaseModel):
@@ -21,7 +23,7 @@ class ProblemSpec(BaseModel):
 
     name: ClassVar[str]
     #: The mixing parameter, where the config gives none.
-    beta: ClassVar[float] = 1.0
+    beta: ClassVar[float | str] = 1.0
     #: Whether the residual's first call loads compiled code, and should be made before the clock starts.
     compiled: ClassVar[bool] = False
 

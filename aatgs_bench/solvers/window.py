@@ -96,7 +96,9 @@ class Window:
 
     def keep_only_new(self, x: Vector, f: Vector) -> None:
         """Forget the stored pairs, so that Δf itself is the new direction."""
-        sums = self._sums if self._subtracted is None else self._overlaps(x, f, [-s for s in self._subtracted])
+        sums = (
+            self._sums if self._subtracted is None else self._overlaps(x, f, [-s for s in self._subtracted])
+        )
         self._subtracted = None
         self.clear()
         self._project([row[-2:] for row in sums])
@@ -106,7 +108,9 @@ class Window:
         rest = [1 / (self.s_jj or math.inf), *self.theta]
         return self._mix(x, f, beta, self._pending + rest, self.s + rest, drop)
 
-    def mix_differences(self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool) -> Vector:
+    def mix_differences(
+        self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool
+    ) -> Vector:
         """Store u = Δx itself and return (x - Uγ) + β(f - Qθ). Unless Δf is `new`, its q is zero."""
         q = [*self._pending, 1 / self.s_jj if new else 0.0, *theta.tolist()]
         return self._mix(x, f, beta, q, [0.0] * self.pairs + [1.0, *gamma.tolist()], False)

@@ -59,7 +59,9 @@ class Compiled(Engine):
             self._subtracted = True
         return sums.tolist()
 
-    def mix(self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool) -> tuple[Array, Numbers, float]:
+    def mix(
+        self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool
+    ) -> tuple[Array, Numbers, float]:
         count, n = self._count, self._n
         if not drop and count + 1 == len(self.Q):
             self._grow(int(min(2 * len(self.Q), self._depth)))

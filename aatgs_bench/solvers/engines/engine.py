@@ -38,7 +38,9 @@ class Engine(ABC):
         """
 
     @abstractmethod
-    def mix(self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool) -> tuple[Vector, Numbers, float]:
+    def mix(
+        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool
+    ) -> tuple[Vector, Numbers, float]:
         """Store the new pair, keep x and f, and then `drop` the oldest pair if asked.
 
         `q` is [s_0, …, s_{k-1}, c, θ_0, …, θ_k], where the new q_k is c (d - Σ s_i q_i). `u` is the same for

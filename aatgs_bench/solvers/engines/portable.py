@@ -53,7 +53,9 @@ class Portable(Engine):
             images = concat([images[:-2, :], unit * images[-2:, :]])
         return to_list(images[-2:, :] @ self._conj(images).mT)
 
-    def mix(self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool) -> tuple[Vector, Numbers, float]:
+    def mix(
+        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool
+    ) -> tuple[Vector, Numbers, float]:
         k = len(q) // 2 - 1
         rows, c, e = self._stacked(k), q[k], u[k]
         on_d, on_dx = -beta * q[-1] * c, -u[-1] * e
@@ -68,7 +70,10 @@ class Portable(Engine):
         new = self._stack((made[0, :], x_next, x_next - x, f))
         own = to_list(self._product(self._conj(new[:3, :]), new.mT))
         (with_q,) = to_list(self._product(new[:1, :], self._conj(rows[:-4, :]).mT))
-        self._pairs, self._previous = [rows[2 * drop : -4, :], made[:2, :]] if k or not drop else [], rows[-2:, :]
+        self._pairs, self._previous = (
+            [rows[2 * drop : -4, :], made[:2, :]] if k or not drop else [],
+            rows[-2:, :],
+        )
         sums = [*with_q[::2], own[0][0], own[1][1], own[2][2], own[2][3]]
         return x_next, sums, largest(rows[-3, :])
 
@@ -83,7 +88,9 @@ class Portable(Engine):
     def _stacked(self, pairs: int) -> Any:
         """This step's rows, without the pairs that have left since `overlaps`."""
         rows = self._rows
-        return rows if rows.shape[0] == 2 * pairs + 4 else namespace(rows).concat([*self._pairs, rows[-4:, :]])
+        return (
+            rows if rows.shape[0] == 2 * pairs + 4 else namespace(rows).concat([*self._pairs, rows[-4:, :]])
+        )
 
     def _small(self, values: Array | list[Numbers]) -> Any:
         """Coefficients, in the vectors' type and on their device."""

@@ -1,0 +1,41 @@
+"""The iterations that people accelerate in practice. The maps are as users write them: nothing is clipped."""
+
+from functools import lru_cache
+
+from pydantic import Field, field_validator
+
+from ...errors import suggest
+from ..problem import Problem
+from ..spec import AUTO, Inputs, ProblemSpec
+from . import alternating, em, held_out, linear_maps, physics, proximal
+
+_MODULES = (em, alternating, proximal, physics, linear_maps, held_out)
+#: The family of each case.
+CASES = {case: family for module in _MODULES for family in module.FAMILIES for case in family.cases}
+
+
+class FieldProblem(ProblemSpec):
+    """EM, Sinkhorn, ALS, self-consistent fields and more, each with a test for the wanted answer."""
+
+    name = "field"
+    beta = AUTO
+
+    case: str = Field(description="such as hasselblad-0; the configs field and field_held_out list all")
+
+    @field_validator("case")
+    @classmethod
+    def _known(cls, case: str) -> str:
+        if case not in CASES:
+            raise ValueError(f'unknown case "{case}". {suggest(case, CASES)}')
+        return case
+
+    def unknowns(self, inputs: Inputs) -> int:
+        return 0
+
+    def build(self, seed: int, inputs: Inputs) -> Problem:
+        return _instance(self.case, seed)
+
+
+@lru_cache(16)  # an instance has no changing state, and its test of an answer is costly to set up
+def _instance(case: str, seed: int) -> Problem:
+    return CASES[case].build(case, seed)
