@@ -86,7 +86,8 @@ def solve(
     _refuse("solve", unknown)
     return iterate(
         f, False, x0, method, rtol, atol, max_iterations, callback,
-        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective, xp=xp, engine=engine,
+        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective,
+        xp=xp, engine=engine,
     )  # fmt: skip
 
 
@@ -120,7 +121,8 @@ def solve_fixed_point(
     _refuse("solve_fixed_point", unknown)
     return iterate(
         g, True, x0, method, rtol, atol, max_iterations, callback,
-        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective, xp=xp, engine=engine,
+        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective,
+        xp=xp, engine=engine,
     )  # fmt: skip
 
 

@@ -71,9 +71,9 @@ class Layout:
 
     def flatten(self, value: Any, name: str, when: str = "") -> Vector:
         """`value`, which is laid out like x, as a flat vector. It is a view where that is possible."""
-        if type(value) is np.ndarray and value.shape == self._plain_shape:
-            if value.dtype is self._dtype and value.flags.carray:  # numba would compile anew for read-only
-                return value if value.ndim == 1 else value.ravel()
+        plain = type(value) is np.ndarray and value.shape == self._plain_shape
+        if plain and value.dtype is self._dtype and value.flags.carray:  # numba compiles anew for read-only
+            return value if value.ndim == 1 else value.ravel()
         parts = []
         for leaf, (place, item) in zip(self._leaves, self._structure.leaves(value, name), strict=True):
             array = self._array(leaf, item, place)
@@ -87,7 +87,7 @@ class Layout:
         return self._joined(parts)
 
     def spread(self, value: Any, name: str, missing: float) -> Vector:
-        """Real numbers that are given like x, or can be broadcast to it, for each entry of the flat vector."""
+        """A real number for each entry of the flat vector, from some given like x or broadcast to it."""
         xp, parts = namespace(self._like), []
         real = _dtype(xp, self._single, False)
         for leaf, (place, item) in zip(self._leaves, self._structure.leaves(value, name, True), strict=True):

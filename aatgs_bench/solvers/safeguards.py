@@ -9,7 +9,7 @@ from .ranks import Ranks
 from .system import System, clipped, is_domain_error
 
 REACH = 0.9  # of the way to a bound, at most: many maps are singular on it, or never leave it
-SHARES = (1.0, 0.5, 0.25)  # of the accelerated step's lead over the plain one, tried in turn
+SHARES = (1.0, 1 / 4, 1 / 16, 1 / 64)  # of the accelerated step's lead over the plain one, tried in turn
 SLACK = 500  # by how many machine epsilons of its size the objective may rise
 
 
@@ -44,7 +44,7 @@ class Safeguards:
         return x_next
 
     def _bounded(self, x: Vector, plain: Vector, x_next: Vector) -> tuple[Vector, Vector]:
-        """Each entry goes only part of the way to a bound: from the plain step or, if that is outside, from x."""
+        """An entry goes only part of the way to a bound: from the plain step or, if that is out, from x."""
         assert self._system.bounds
         xp, (lower, upper) = namespace(x), self._system.bounds
         nearest = clipped(plain, lower, upper)

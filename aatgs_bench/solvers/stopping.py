@@ -124,7 +124,7 @@ class Default:
         return max(RTOL * (start if problem < start <= POOR * problem else problem), rounding)
 
     def _fall(self, norm: float, factor: float) -> tuple[float, float]:
-        """The slope and the length of the last fall to `norm` by at least `factor`. Zeros if there is none."""
+        """The slope and the length of the last fall to `norm` by at least `factor`, or else zeros."""
         for milestone in reversed(self._milestones):
             if milestone.norm > factor * norm:
                 # The path is rounded, and that must not pass for a short distance.

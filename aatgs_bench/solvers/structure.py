@@ -17,7 +17,7 @@ class Structure:
     items: "tuple[Structure, ...]" = ()
 
     def leaves(self, value: Any, name: str, broadcast: bool = False) -> Iterator[tuple[str, Any]]:
-        """The place and the value of each leaf. With `broadcast`, a number or None serves a whole container."""
+        """Each leaf's place and value. With `broadcast`, a number or None serves a whole container."""
         if self.kind is None:
             yield name, value
             return

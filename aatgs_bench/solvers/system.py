@@ -12,7 +12,7 @@ from .ranks import Ranks
 
 
 def is_domain_error(error: Exception) -> bool:
-    """Whether a function may mean "outside my domain". NumPy's LinAlgError is a ValueError; PyTorch's is not."""
+    """Whether it may mean "outside my domain". NumPy's LinAlgError is a ValueError, but not PyTorch's."""
     return isinstance(error, ArithmeticError | ValueError) or type(error).__name__.endswith("LinAlgError")
 
 
@@ -26,6 +26,10 @@ class System:
         bounds: The lower and upper bounds on the flat vector, or None.
         forgiven: The last exception that counted as a residual that is not finite.
     """
+
+    _x0: Vector
+    _scale: Vector
+    bounds: tuple[Vector, Vector] | None
 
     def __init__(
         self, function: Callable[[Any], Any], is_map: bool, x0: Any,
@@ -174,7 +178,7 @@ def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
 def _says_undefined(value: Any) -> bool:
     """Whether a function returned one NaN or infinity in place of all its values."""
     if isinstance(value, Number) or getattr(value, "shape", None) == ():
-        return not abs(value) < math.inf  # type: ignore[arg-type, operator]
+        return not abs(value) < math.inf
     return False
 
 

@@ -32,6 +32,7 @@ class Window:
         theta: θ_i = (q_i, f_j) for the stored q_i and, last, for the new one.
         x_norm, stride: ‖x_{j+1}‖ and ‖x_{j+1} - x_j‖. Set by every kind of step.
         dx_max: ‖Δx‖∞. Set by `mix`.
+        left_positive: Whether x_{j+1} has an entry that is not positive. Set only if `watch_signs` is.
     """
 
     def __init__(self, like: Vector, engine: str | None, ranks: Ranks) -> None:
@@ -42,6 +43,7 @@ class Window:
         self._complex = namespace(like).isdtype(like.dtype, "complex floating")
         self._unit = 1.0
         self.pairs, self.started = 0, False
+        self.watch_signs = self.left_positive = False
         self.f_norm = self.df_norm = self.dx_norm = self.x_norm = self.stride = math.nan
         # Rounding leaves Q slightly off orthonormal, and that could build up from step to step. `mix`
         # measures it, and once it shows, projections allow for it through (QᴴQ)⁻ᵀ, to first order.
@@ -126,7 +128,9 @@ class Window:
 
     def go(self, x: Vector, x_next: Vector) -> Vector:
         """Measure a step that `mix` did not make."""
-        self._measure_step(x, x_next, *self.ranks.total(*self.engine.squares(x_next, x)))
+        *squares, crossed = self.ranks.total(*self.engine.squares(x_next, x), self._crosses_zero(x_next))
+        self._measure_step(x, x_next, *squares)
+        self.left_positive = bool(crossed)
         return x_next
 
     def heading(self, x_next: Vector) -> float:
@@ -136,7 +140,11 @@ class Window:
             return 0.0
         if engine.smallest < self.stride * self.f_norm < engine.greatest:
             return self._step_f.real / (self.stride * self.f_norm)
-        return 1 - self.norm((x_next - engine.x_old) / self.stride - engine.f_old / self.f_norm) ** 2 / 2
+        return self.cosine(x_next - engine.x_old, engine.f_old)
+
+    def cosine(self, a: Vector, b: Vector) -> float:
+        """Of the angle between two vectors, however long or short."""
+        return 1 - self.norm(a / (self.norm(a) or 1.0) - b / (self.norm(b) or 1.0)) ** 2 / 2
 
     def rotate(self, W: Array, with_u: bool) -> None:
         """Q ← QW, which has one vector fewer. U turns with it, or else loses its oldest."""
@@ -158,6 +166,13 @@ class Window:
         """The 2-norm over all ranks."""
         return self.ranks.hypot(self.engine.norm(vector))
 
+    def anywhere(self, mask: Vector) -> bool:
+        """Whether any entry is true, on any rank."""
+        return bool(self.ranks.total(bool(namespace(mask).any(mask)))[0])
+
+    def _crosses_zero(self, x: Vector) -> bool:
+        return self.watch_signs and x.shape[0] > 0 and bool(namespace(x).min(x) <= 0)
+
     def _overlaps(self, x: Vector, f: Vector, subtract: Numbers | None) -> list[Numbers]:
         return self.ranks.add(self.engine.overlaps(x, f, self._unit, subtract))[0]
 
@@ -178,9 +193,10 @@ class Window:
 
     def _mix(self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool) -> Vector:
         x_next, sums, self.dx_max = self.engine.mix(x, f, beta, q, u, drop)
+        self.left_positive = self._crosses_zero(x_next)
         if self.ranks.comm is not None:
-            sums, maxima = self.ranks.add(sums, self.dx_max)
-            self.dx_max = max(maxima)
+            (*sums, crossed), maxima = self.ranks.add([*sums, self.left_positive], self.dx_max)
+            self.dx_max, self.left_positive = max(maxima), bool(crossed)
         *skew, x_square, step_square, self._step_f = sums
         skew[-1] -= 1
         if self._gram_inverse is not None or sum(map(abs, skew)) > SKEW * self.eps:

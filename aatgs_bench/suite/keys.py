@@ -15,7 +15,7 @@ from .task import Task
 _PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem")
 _COMMON_CODE = (
-    "solvers/engines/*.py", "text.py", "usercode.py", "solvers/*.py", "problems/data/*.py", "problems/objective.py",
+    "solvers/**/*.py", "text.py", "usercode.py", "problems/data/*.py", "problems/objective.py",
     "problems/problem.py", "suite/outcome.py", "suite/runner.py", "suite/task.py",
 )  # fmt: skip
 

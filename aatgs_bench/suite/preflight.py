@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 from ..errors import InputError
-from ..solvers.auto import SHALLOW
+from ..solvers.auto.method import SHALLOW
 from .task import BUILT_IN, Run, Task
 
 

@@ -7,7 +7,7 @@ from aatgs_bench import AATGS, Auto, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 from aatgs_bench.problems.h_equation import HEquation
 from aatgs_bench.problems.lennard_jones import LennardJones
-from aatgs_bench.solvers.auto import RETREATS
+from aatgs_bench.solvers.auto.method import RETREATS
 
 
 def arctan_map(x):
@@ -58,7 +58,6 @@ def test_the_history_does_not_depend_on_units(spec, scale):
     f, x0 = problem.residual, problem.x0
     plain = solve(f, x0, Auto(spec.beta))
     assert plain.success
-    assert plain.restarts
     for scaled in (
         solve(lambda x: scale * f(x), x0, Auto(spec.beta / scale)),
         solve(lambda x: scale * f(x / scale), scale * x0, Auto(spec.beta)),

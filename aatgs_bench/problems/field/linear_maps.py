@@ -33,7 +33,10 @@ def grcar(random: Generator) -> Problem:
 
 
 def convection(random: Generator) -> Problem:
-    """Convection and diffusion on 30 × 30 points. Saad (2003), Iterative Methods for Sparse Linear Systems."""
+    """Convection and diffusion on 30 × 30 points.
+
+    Saad (2003), Iterative Methods for Sparse Linear Systems.
+    """
     along, across = (
         scipy.sparse.diags_array([-1 - drift, 2, drift - 1], offsets=[-1, 0, 1], shape=(30, 30))
         for drift in (0.8, 0.3)

@@ -1,6 +1,7 @@
 """The passes on the Python array API. No array is written to, and only sums leave its device."""
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ class Portable(Engine):
         limits = xp.finfo(like.dtype)
         self.smallest, self.greatest = float(limits.smallest_normal / limits.eps**2), float(limits.max)
         self._complex = xp.isdtype(like.dtype, "complex floating")
+        self._product: Callable[..., Any]
+        self._stack: Callable[..., Any]
         # NumPy's own are twice as quick as the standard's.
         self._product, self._stack = (np.ndarray.dot, np.array) if xp is np else (operator.matmul, _stack)
         self._pairs: list[Any] = []  # blocks of rows
@@ -59,7 +62,9 @@ class Portable(Engine):
         k = len(q) // 2 - 1
         rows, c, e = self._stacked(k), q[k], u[k]
         on_d, on_dx = -beta * q[-1] * c, -u[-1] * e
-        for_q, for_u, for_step = [], [], []
+        for_q: Numbers = []
+        for_u: Numbers = []
+        for_step: Numbers = []
         for i in range(k):
             for_q += -c * q[i], 0.0
             for_u += 0.0, -e * u[i]
@@ -79,7 +84,7 @@ class Portable(Engine):
 
     def rotate(self, W: Array, with_u: bool) -> None:
         turn = np.zeros((2 * W.shape[1], 2 * W.shape[0]), W.dtype)
-        turn[::2, ::2], turn[1::2, 1::2] = W.T, W.T if with_u else np.eye(*W.T.shape, k=1)
+        turn[::2, ::2], turn[1::2, 1::2] = W.T, W.T if with_u else np.eye(len(W))[1:]
         self._pairs = [self._small(turn) @ namespace(self._rows).concat(self._pairs)]
 
     def clear(self) -> None:

@@ -32,7 +32,7 @@ def channel_capacity(random: Generator, inputs: int, outputs: int) -> Problem:
 
 
 def belief_propagation(random: Generator, coupling: float) -> Problem:
-    """The messages on a 10 × 10 Ising torus in a weak random field. The wanted ones are the plain iteration's.
+    """The messages on a 10 × 10 Ising torus in a weak random field. The plain iteration's are wanted.
 
     Yedidia, Freeman and Weiss (2005), IEEE Trans. Inform. Theory 51, 2282-2312.
     """

@@ -14,7 +14,7 @@ from ..family import Family
 
 
 def hard_spheres(random: Generator, packing: float, beta: float) -> Problem:
-    """The Ornstein-Zernike equation with the hypernetted-chain closure. The structure factor must be positive.
+    """The Ornstein-Zernike equation with the hypernetted-chain closure. S(k) must be positive.
 
     Hansen and McDonald (2013), Theory of Simple Liquids, chapter 4.
     """

@@ -1,0 +1,103 @@
+"""Which pairs `Auto` keeps in its window, and for how long."""
+
+import math
+
+import numpy as np
+
+from .. import triangular
+from ..arrays import Array, Vector
+from ..monitors import error_bound
+from ..window import Window
+
+GROWTH = 300  # how much a pair may amplify the errors in Δf
+GROWTH_IF_STUCK = 1e8  # for one step, if ‖f‖ has not moved: all the news is then in a tiny part of Δf
+LEAK = 0.02  # below this, the three-term recurrence of a symmetric problem holds
+LOST = 3  # truncation may cost this much leak in all
+SLIDES = 20  # a window that has dropped this many pairs to stay well conditioned has gone stale
+GAIN, PATIENCE = 1.35, 20  # a restart waits until ‖f‖ has fallen by this factor, or for this many steps
+
+
+class Upkeep:
+    """Keeps the R of ΔF = QR, so that the oldest pair can leave without a trace.
+
+    Attributes:
+        w: The paper's bound for each pair, with ‖Δf‖ for ‖Δx‖∞, which makes it free of units.
+        leak: The new Δf's overlap with all but the two latest q, relative to its new part.
+    """
+
+    w: list[float]
+    _R: Array
+    _lost: float  # the leak of all truncations since the window was empty
+    _start_norm: float
+    _steps: int
+    _slid: int
+
+    def __init__(self, window: Window, unknowns: int) -> None:
+        self._window, self._unknowns = window, unknowns
+        self.leak = 0.0
+        self._forget()
+
+    def admit(self, x: Vector, f: Vector, stuck: bool) -> None:
+        """Make room for the pair that the window has measured, oldest out first, and enter it in R."""
+        window, limit = self._window, GROWTH_IF_STUCK if stuck else GROWTH
+        if window.pairs != len(self.w):  # it has been emptied
+            self._forget()
+        while not self._fits(limit):
+            if window.pairs == 1 or self._lost:  # once truncated, R no longer factors ΔF
+                window.keep_only_new(x, f)
+                self._forget()
+            else:
+                self._drop_oldest()
+        if not window.orthogonalise(x, f):
+            window.keep_only_new(x, f)
+            self._forget()
+        self._stuck = stuck
+        self.w.append(self._bound())
+        self._sizes.append(window.df_norm)
+        self._R = triangular.bordered(self._R, window.s, window.s_jj)
+        self._start_norm = self._start_norm or window.f_norm
+        self._steps += 1
+
+    def worn_out(self, truncated: bool) -> bool:
+        """After a step, which may have `truncated` the window as AATGS does: whether to restart."""
+        grown = self.w[-1] > GROWTH
+        if self._stuck and grown and not (self._symmetric or self._lost):
+            return True
+        if not truncated:
+            return self._slid > SLIDES
+        del self.w[0], self._sizes[0]
+        self._lost += self.leak or math.ulp(0.0)
+        window = self._window
+        explained = math.hypot(*map(abs, window.theta)) / (window.f_norm or math.inf)
+        left = window.f_norm * math.sqrt(max(1 - explained**2, 0.0))  # ‖f - Qθ‖
+        if GAIN * left > self._start_norm and self._steps < PATIENCE:
+            return False
+        return self._lost >= LOST or (self._lost > LEAK and grown)
+
+    def _fits(self, limit: float) -> bool:
+        window = self._window
+        self.leak = math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
+        self._symmetric = window.pairs > 3 and self.leak < LEAK
+        if not 0 < window.pairs < self._unknowns:
+            return window.pairs == 0
+        if self._symmetric or self._bound() <= limit:
+            return True
+        return self._lost > 0 and window.df_norm < limit * window.s_jj
+
+    def _bound(self) -> float:
+        return error_bound(self._window.df_norm, self._window.s, self._window.s_jj, self.w)
+
+    def _drop_oldest(self) -> None:
+        W, self._R = triangular.without_first_column(self._R)
+        self._window.rotate(W, with_u=True)
+        self._window.remeasure(W)
+        del self._sizes[0]
+        self._slid += self._window.pairs + 1 < self._unknowns
+        self.w = (np.array(self._sizes) @ abs(np.linalg.inv(self._R))).tolist()
+
+    def _forget(self) -> None:
+        self._R = np.zeros((0, 0))
+        self.w = []
+        self._sizes: list[float] = []  # ‖Δf‖ of each pair
+        self._lost = self._start_norm = 0.0
+        self._steps = self._slid = 0
