@@ -11,7 +11,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL
 os.environ.pop("NUMBA_NUM_THREADS", None)
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the plain NumPy transcription
 
-print(import_module("aatgs_bench.suite.environment").describe_environment())
+print(import_module("aatgs_bench.suite.storage.environment").describe_environment())
 if not find_spec("sundials4py"):
     print("KINSOL is left out: sundials4py is not installed. It needs Python 3.12 or later.")
 print("\n| what | measured | target | detail |\n|---|---|---|---|")

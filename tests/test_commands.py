@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from aatgs_bench.problems.registry import PROBLEMS
-from aatgs_bench.suite.config import shipped_configs
+from aatgs_bench.suite.config.planning import shipped_configs
 
 ROOT = Path(__file__).parents[1]
 

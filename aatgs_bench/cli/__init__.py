@@ -126,6 +126,6 @@ def schema() -> None:
     """Print the JSON Schema of a config, for editors."""
     import json
 
-    from ..suite.schema import config_schema
+    from ..suite.config.schema import config_schema
 
     click.echo(json.dumps(config_schema(), indent=2))

@@ -7,7 +7,7 @@ from itertools import takewhile
 from ..notation import short
 from ..problems.registry import PROBLEMS
 from ..solvers.registry import METHODS
-from ..suite.config import shipped_configs
+from ..suite.config.planning import shipped_configs
 from .terminal import print_table
 
 

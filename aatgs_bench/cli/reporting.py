@@ -12,7 +12,7 @@ from ..report.html import html_page
 from ..report.readme import write_readme
 from ..report.stored import Stored, find_results, load_results
 from ..report.verdicts import judge_all, tally
-from ..suite.atomic import write_atomically
+from ..suite.storage.atomic import write_atomically
 from .terminal import print_table
 
 

@@ -12,12 +12,12 @@ from ..errors import InputError
 from ..notation import assignments
 from ..report.overview import overview
 from ..report.stored import Stored
-from ..suite.cluster import run_on_cluster
-from ..suite.config import find_config, plan
-from ..suite.execution import Execution, Executor, results_folder
+from ..suite.config.planning import find_config, plan
 from ..suite.outcome import ERROR
-from ..suite.preflight import check_runs
-from ..suite.workers import run_locally
+from ..suite.running.cluster import run_on_cluster
+from ..suite.running.execution import Execution, Executor, results_folder
+from ..suite.running.preflight import check_runs
+from ..suite.running.workers import run_locally
 from .terminal import MAX_ROWS, print_table, progress_bar, warn
 
 

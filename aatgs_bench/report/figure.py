@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..suite.atomic import write_atomically
+from ..suite.storage.atomic import write_atomically
 
 PANEL = (3.5, 3.1)  # inches: one column of a journal
 DPI = 160

@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..errors import InputError
-from ..suite.atomic import write_atomically
+from ..suite.storage.atomic import write_atomically
 from .claims import PAPER_CONFIGS
 from .exhibits import exhibits, general_exhibits, heading
 from .figure import Drawing

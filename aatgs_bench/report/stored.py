@@ -12,8 +12,8 @@ from ..errors import InputError, suggest
 from ..notation import assignments
 from ..problems.data.madelon import STAND_IN
 from ..solvers.arrays import Array
-from ..suite import store
-from ..suite.columns import HISTORY
+from ..suite.storage import store
+from ..suite.storage.columns import HISTORY
 
 Row = dict[str, Any]  # a run's line of the summary, with None for no value
 

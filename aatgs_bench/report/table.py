@@ -7,7 +7,7 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..suite.atomic import write_atomically
+from ..suite.storage.atomic import write_atomically
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},

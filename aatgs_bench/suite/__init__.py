@@ -1,1 +1,1 @@
-"""From a config to stored results: `config` reads and plans, `execution` runs, `store` keeps."""
+"""From a config to stored results: `config` plans the runs, `running` computes and `storage` keeps them."""

@@ -13,7 +13,7 @@ import pytest
 
 from aatgs_bench.report.stored import Stored, load_results
 from aatgs_bench.report.verdicts import judge_all
-from aatgs_bench.suite import store
+from aatgs_bench.suite.storage import store
 
 RESULTS = Path(__file__).parents[2] / "results"
 

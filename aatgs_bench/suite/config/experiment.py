@@ -8,15 +8,15 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..notation import assignments
-from ..problems.spec import ProblemSpec
-from ..solvers import checks
+from ...errors import InputError
+from ...notation import assignments
+from ...problems.spec import ProblemSpec
+from ...solvers import checks
+from ..task import BUILT_IN, MethodSpec, Run, Stop, Task
 from .method_entry import OPTIONS, MethodEntry
 from .node import Node, unknown_key
 from .problem_entry import parameter_types, problem_kind, read_problem, takes_any_key
 from .settings import STOP_KEYS, Settings, group, respell
-from .task import BUILT_IN, MethodSpec, Run, Stop, Task
 
 Labelled = list[tuple[str, MethodSpec]]
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import usercode
-from ..problems.problem import Problem
-from ..solvers import Iterate, Result, solve
-from .columns import HISTORY, SUMMARY
-from .outcome import ERROR, Outcome
-from .task import BUILT_IN, Task
+from ... import usercode
+from ...problems.problem import Problem
+from ...solvers import Iterate, Result, solve
+from ..outcome import ERROR, Outcome
+from ..storage.columns import HISTORY, SUMMARY
+from ..task import BUILT_IN, Task
 
 
 def run_task(task: Task) -> Outcome:

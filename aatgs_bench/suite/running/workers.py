@@ -13,9 +13,9 @@ import psutil
 from joblib import effective_n_jobs
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
-from .outcome import ERROR, Outcome
+from ..outcome import ERROR, Outcome
+from ..task import Task
 from .runner import run_task
-from .task import Task
 
 # BLAS rounds differently with more threads. With one, results do not depend on the number of jobs.
 _ONE_THREAD = dict.fromkeys(

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import psutil
 
-from ..errors import InputError
-from ..solvers.auto.method import SHALLOW
-from .task import BUILT_IN, Run, Task
+from ...errors import InputError
+from ...solvers.auto.method import SHALLOW
+from ..task import BUILT_IN, Run, Task
 
 
 def check_runs(runs: Iterable[Run], here: bool) -> None:

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import usercode
-from ..errors import InputError
-from ..solvers.checks import ParameterError
-from ..solvers.registry import METHODS, UNLIMITED, parse_label, plain_text
+from ... import usercode
+from ...errors import InputError
+from ...solvers.checks import ParameterError
+from ...solvers.registry import METHODS, UNLIMITED, parse_label, plain_text
+from ..task import BUILT_IN, MethodSpec
 from .node import Node, fold, match_keys
-from .task import BUILT_IN, MethodSpec
 
 #: The options of the built-in methods. An experiment may give a default for each.
 OPTIONS = list(dict.fromkeys(option for method in METHODS for option in method.defaults()))

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..problems.registry import PROBLEMS
-from ..solvers.monitors import MONITORS
-from ..solvers.registry import METHODS
-from .task import Stop
+from ...problems.registry import PROBLEMS
+from ...solvers.monitors import MONITORS
+from ...solvers.registry import METHODS
+from ..task import Stop
 
 Schema = dict[str, Any]
 

@@ -8,11 +8,11 @@ import jsonschema
 import pytest
 import yaml
 
-from aatgs_bench.suite.config import plan, shipped_configs
-from aatgs_bench.suite.keys import task_keys
-from aatgs_bench.suite.schema import config_schema
+from aatgs_bench.suite.config.planning import plan, shipped_configs
+from aatgs_bench.suite.config.schema import config_schema
+from aatgs_bench.suite.storage.keys import task_keys
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 CLEAN = """\
 problem: {name: bratu, n: 10, alpha: -2}
 stop: {rtol: 0.00000001}

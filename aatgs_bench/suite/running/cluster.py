@@ -8,13 +8,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..problems.spec import Inputs
-from .atomic import write_atomically
-from .keys import code_digest
-from .outcome import ERROR, Outcome
+from ...errors import InputError
+from ...problems.spec import Inputs
+from ..outcome import ERROR, Outcome
+from ..storage.atomic import write_atomically
+from ..storage.keys import code_digest
+from ..task import Task
 from .runner import run_task
-from .task import Task
 
 TIMEOUT = 10  # seconds, to reach the scheduler
 Bundle = tuple[str, dict[str, bytes]]  # a digest, and the files' contents by their relative paths

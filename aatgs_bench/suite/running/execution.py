@@ -4,13 +4,13 @@ from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from pathlib import Path
 
-from ..errors import InputError
-from . import store
-from .cache import RunCache, private_folder
-from .keys import task_keys
-from .outcome import ERROR, Outcome
-from .tabulate import tabulate
-from .task import Plan, Run, Task
+from ...errors import InputError
+from ..outcome import ERROR, Outcome
+from ..storage import store
+from ..storage.cache import RunCache, private_folder
+from ..storage.keys import task_keys
+from ..storage.tabulate import tabulate
+from ..task import Plan, Run, Task
 
 Executor = Callable[[Mapping[str, Task]], Generator[tuple[str, Outcome], None, None]]
 

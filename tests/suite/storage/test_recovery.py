@@ -9,7 +9,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from aatgs_bench.suite import store
+from aatgs_bench.suite.storage import store
 
 FOLDER = Path("results/my")
 

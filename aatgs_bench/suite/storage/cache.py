@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..outcome import Outcome
 from .atomic import write_atomically
-from .outcome import Outcome
 
 
 def private_folder(results: Path) -> Path:

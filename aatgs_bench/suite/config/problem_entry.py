@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ..errors import suggest
-from ..problems.registry import PROBLEMS
-from ..problems.spec import ProblemSpec
+from ...errors import suggest
+from ...problems.registry import PROBLEMS
+from ...problems.spec import ProblemSpec
 from .node import Node, fold, match_keys
 
 

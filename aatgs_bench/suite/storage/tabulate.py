@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..outcome import Outcome
+from ..task import BUILT_IN, Plan, Run
 from .columns import HISTORY, SUMMARY
 from .environment import describe_environment
-from .outcome import Outcome
 from .store import Tables
-from .task import BUILT_IN, Plan, Run
 
 _ABSOLUTE = re.compile(r"(?:[A-Za-z]:|~\w*)?[/\\].*[/\\](?=[^/\\])")
 _FOLDERS = re.compile(r"""(?<![^\s'"(=])(?:[A-Za-z]:)?[/\\](?:[^\s/\\'"]+[/\\])+""")

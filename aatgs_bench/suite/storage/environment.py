@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
+from ... import __version__
 
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem", "pyarrow")
 
@@ -35,7 +35,7 @@ def describe_environment() -> dict[str, Any]:
 
 def _commit() -> str | None:
     """The package's own commit, if it runs from a clone."""
-    clone = Path(__file__).parents[2]
+    clone = Path(__file__).parents[3]
     if not (clone / ".git").exists():
         return None
 

@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..errors import InputError, suggest
-from ..text import read_text
+from ...errors import InputError, suggest
+from ...text import read_text
+from ..task import Plan
 from .document import MAX_BYTES, parse
 from .experiment import Experiment
 from .node import Node, unknown_key
 from .settings import Settings, flatten, inherit, read_settings
-from .task import Plan
 
 MAX_RUNS = 100_000
 
 
 def shipped_configs() -> dict[str, Path]:
     """The configs that come with the package: inside it in a wheel, beside it in a clone."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 

@@ -13,7 +13,7 @@ import pytest
 
 from aatgs_bench import AATGS, solve
 from aatgs_bench.problems.lennard_jones import LennardJones
-from aatgs_bench.suite import store
+from aatgs_bench.suite.storage import store
 
 
 def test_pandas_reads_the_solvers_own_numbers(bench, write):

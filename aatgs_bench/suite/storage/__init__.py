@@ -1,0 +1,1 @@
+"""The cache of finished runs, and the Parquet tables."""
