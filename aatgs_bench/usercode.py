@@ -17,8 +17,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .errors import InputError, suggest
-from .text import find_file
+from .problems.errors import InputError, suggest
+from .problems.files.text import find_file
 
 _IMPORTING = threading.Lock()
 _user_roots: set[str] = set()  # the folders that `_import` has put on the path

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..errors import InputError
+from ..problems.errors import InputError
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _results_option = click.option(

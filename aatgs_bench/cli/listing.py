@@ -4,10 +4,10 @@ import inspect
 from collections.abc import Iterator
 from itertools import takewhile
 
-from ..notation import short
 from ..problems.registry import PROBLEMS
 from ..solvers.registry import METHODS
 from ..suite.config.planning import shipped_configs
+from ..suite.notation import short
 from .terminal import print_table
 
 

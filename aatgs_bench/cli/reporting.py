@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 from joblib import Parallel, cpu_count, delayed
 
-from ..errors import InputError
+from ..problems.errors import InputError
 from ..report.exhibits import exhibits, general_exhibits
 from ..report.html import html_page
 from ..report.readme import write_readme

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import click
 
-from ..errors import InputError
-from ..notation import assignments
+from ..problems.errors import InputError
 from ..report.overview import overview
 from ..report.stored import Stored
 from ..suite.config.planning import find_config, plan
+from ..suite.notation import assignments
 from ..suite.outcome import ERROR
 from ..suite.running.cluster import run_on_cluster
 from ..suite.running.execution import Execution, Executor, results_folder

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ..errors import InputError
 from ..solvers.arrays import Array
-from ..text import find_file
-from .data.matrix_market import read_matrix
+from .errors import InputError
+from .files.matrix_market import read_matrix
+from .files.text import find_file
 from .problem import Problem
 from .spec import Inputs, ProblemSpec
 

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from ..solvers.arrays import Array
 from ..solvers.engines.jit import kernel
-from ..text import find_file
-from .data import madelon
-from .data.labelled import read_labelled
+from .files import madelon
+from .files.labelled import read_labelled
+from .files.text import find_file
 from .objective import Objective
 from .problem import Problem
 from .spec import Inputs, ProblemSpec

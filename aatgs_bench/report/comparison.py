@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..notation import count
 from ..solvers.arrays import Array
+from ..suite.notation import count
 from .curves import MAX_CURVES
 from .figure import Drawing, panels, verbatim
 from .stored import Case, Stored, cost

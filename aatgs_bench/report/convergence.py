@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from ..notation import assignments
+from ..suite.notation import assignments
 from ..suite.outcome import ERROR
 from .curves import MAX_CURVES, RESIDUAL, Quantity, draw_curves
 from .figure import PANEL, Drawing, panels, verbatim

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..notation import count, short
-from ..problems.data.madelon import REAL
+from ..problems.files.madelon import REAL
+from ..suite.notation import count, short
 from ..suite.outcome import ERROR
 from .stored import Row, Stored
 from .sweeps import count_text

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
-from ..errors import InputError
+from ..problems.errors import InputError
 from ..suite.storage.atomic import write_atomically
 from .claims import PAPER_CONFIGS
 from .exhibits import exhibits, general_exhibits, heading

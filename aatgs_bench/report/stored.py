@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, suggest
-from ..notation import assignments
-from ..problems.data.madelon import STAND_IN
+from ..problems.errors import InputError, suggest
+from ..problems.files.madelon import STAND_IN
 from ..solvers.arrays import Array
+from ..suite.notation import assignments
 from ..suite.storage import store
 from ..suite.storage.columns import HISTORY
 

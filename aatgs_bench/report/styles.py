@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..notation import short
+from ..suite.notation import short
 from .stored import Row
 
 VERMILION, BLUE, GREEN, ORANGE = "#D55E00", "#0072B2", "#009E73", "#E69F00"

@@ -12,8 +12,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
-from ..notation import assignments, count, short, symbol
-from ..problems.data.madelon import STAND_IN
+from ..problems.files.madelon import STAND_IN
+from ..suite.notation import assignments, count, short, symbol
 from ..suite.outcome import ERROR
 from .figure import Drawing, panels, verbatim
 from .stored import Row, Stored, cost, on_stand_in, swept_value

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...notation import count
+from ...suite.notation import count
 from ..evidence import Evidence
 
 

@@ -4,7 +4,7 @@ import math
 from functools import partial
 from itertools import pairwise, product
 
-from ...notation import count, short
+from ...suite.notation import count, short
 from ..eta_table import ETAS, PAPER, paper_count
 from ..evidence import Evidence
 from .claim import (

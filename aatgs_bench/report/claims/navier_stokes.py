@@ -1,6 +1,6 @@
 """The claims of section 4.4."""
 
-from ...notation import count
+from ...suite.notation import count
 from ..evidence import Evidence
 from .claim import DEFAULTS, SIMILAR, Claim, Interval, Measurement, Section, spread
 

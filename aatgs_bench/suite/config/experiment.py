@@ -8,10 +8,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from ...notation import assignments
+from ...problems.errors import InputError
 from ...problems.spec import ProblemSpec
 from ...solvers import checks
+from ..notation import assignments
 from ..task import BUILT_IN, MethodSpec, Run, Stop, Task
 from .method_entry import OPTIONS, MethodEntry
 from .node import Node, unknown_key

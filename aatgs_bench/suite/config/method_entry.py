@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import usercode
-from ...errors import InputError
+from ...problems.errors import InputError
 from ...solvers.checks import ParameterError
 from ...solvers.registry import METHODS, UNLIMITED, parse_label, plain_text
 from ..task import BUILT_IN, MethodSpec

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ...errors import InputError, suggest
+from ...problems.errors import InputError, suggest
 from ...solvers.registry import plain_text
 
 _NUMBER = re.compile(r"[-+]?(\d(_?\d)*\.?\d*|\.\d+)([ed][-+]?\d+)?", re.ASCII)

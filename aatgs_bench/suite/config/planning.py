@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ...errors import InputError, suggest
-from ...text import read_text
+from ...problems.errors import InputError, suggest
+from ...problems.files.text import read_text
 from ..task import Plan
 from .document import MAX_BYTES, parse
 from .experiment import Experiment

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ...errors import suggest
+from ...problems.errors import suggest
 from ...problems.registry import PROBLEMS
 from ...problems.spec import ProblemSpec
 from .node import Node, fold, match_keys

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
+from ...problems.errors import InputError
 from ...problems.spec import Inputs
 from ..outcome import ERROR, Outcome
 from ..storage.atomic import write_atomically

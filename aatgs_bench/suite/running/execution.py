@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from pathlib import Path
 
-from ...errors import InputError
+from ...problems.errors import InputError
 from ..outcome import ERROR, Outcome
 from ..storage import store
 from ..storage.cache import RunCache, private_folder

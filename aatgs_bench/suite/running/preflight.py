@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from ...errors import InputError
+from ...problems.errors import InputError
 from ...solvers.auto.method import SHALLOW
 from ..task import BUILT_IN, Run, Task
 

@@ -8,14 +8,14 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from ...errors import InputError
+from ...problems.errors import InputError
 from ...problems.spec import ProblemSpec
 from ..task import Task
 
 _PACKAGE = Path(__file__).parents[2]
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem")
 _COMMON_CODE = (
-    "solvers/**/*.py", "text.py", "usercode.py", "problems/data/*.py", "problems/objective.py",
+    "solvers/**/*.py", "usercode.py", "problems/files/*.py", "problems/objective.py",
     "problems/problem.py", "suite/outcome.py", "suite/running/runner.py", "suite/task.py",
 )  # fmt: skip
 

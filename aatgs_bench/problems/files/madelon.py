@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError
 from ...solvers.arrays import Array
-from ...text import read_text
+from ..errors import InputError
 from .caching import until_changed
+from .text import read_text
 
 REAL, STAND_IN = "madelon", "stand-in"
 SHAPE = (2000, 500)

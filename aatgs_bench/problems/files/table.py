@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, suggest
 from ...solvers.arrays import Array
+from ..errors import InputError, suggest
 
 MISSING = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null"}
 Rows = dict[int, list[str]]  # the cells, by the row's number in the file

@@ -9,9 +9,9 @@ import scipy.sparse
 from numpy.testing import assert_allclose
 
 from aatgs_bench import solve
-from aatgs_bench.errors import InputError
-from aatgs_bench.problems.data.labelled import read_labelled
-from aatgs_bench.problems.data.matrix_market import read_matrix
+from aatgs_bench.problems.errors import InputError
+from aatgs_bench.problems.files.labelled import read_labelled
+from aatgs_bench.problems.files.matrix_market import read_matrix
 from aatgs_bench.problems.linear import Linear
 from aatgs_bench.problems.logistic import Logistic
 

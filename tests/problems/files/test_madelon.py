@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from aatgs_bench.errors import InputError
-from aatgs_bench.problems.data import madelon
+from aatgs_bench.problems.errors import InputError
+from aatgs_bench.problems.files import madelon
 
 FEATURES, LABELS = np.arange(12).reshape(4, 3), np.array([1, -1, 1, -1])
 TEXTS = {

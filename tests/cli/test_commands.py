@@ -12,7 +12,7 @@ import pytest
 from aatgs_bench.problems.registry import PROBLEMS
 from aatgs_bench.suite.config.planning import shipped_configs
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def python(*arguments, **environment):

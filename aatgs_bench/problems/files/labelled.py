@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError
 from ...solvers.arrays import Array
-from ...text import read_text
+from ..errors import InputError
 from ..spec import data_limit
 from .caching import until_changed
 from .table import MISSING, read_table
+from .text import read_text
 
 _LIBSVM = re.compile(
     r"^[ \t]*[^\s,;#]+(?:[ \t]+qid:\d+)?[ \t]+\d+:[^\s:;]+(?:[ \t]+\d+:|[ \t]*(?:#.*)?$)", re.M

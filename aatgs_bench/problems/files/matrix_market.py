@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...text import read_text
+from ..errors import InputError
 from ..spec import data_limit
 from .caching import until_changed
+from .text import read_text
 
 _PUNCTUATION = str.maketrans("dD−\u00a0", "ee- ")  # Fortran's exponents; a typeset minus and space
 _NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
