@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 from joblib import Parallel, cpu_count, delayed
 
+from ..paper.verdicts import judge_all, tally
 from ..problems.errors import InputError
 from ..report.exhibits import exhibits, general_exhibits
 from ..report.html import html_page
 from ..report.readme import write_readme
 from ..report.stored import Stored, find_results, load_results
-from ..report.verdicts import judge_all, tally
 from ..suite.storage.atomic import write_atomically
 from .terminal import print_table
 

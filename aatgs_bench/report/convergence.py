@@ -5,11 +5,11 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from ..paper.pictures import PICTURES
 from ..suite.notation import assignments
 from ..suite.outcome import ERROR
 from .curves import MAX_CURVES, RESIDUAL, Quantity, draw_curves
 from .figure import PANEL, Drawing, panels, verbatim
-from .pictures import PICTURES
 from .stored import Case, Row, Stored
 from .styles import Styles
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from .claims import PAPER_CONFIGS
+from ..paper import PAPER_CONFIGS
+from ..paper.eta_table import eta_tables
+from ..paper.gram_schmidt import GRAM_SCHMIDT
 from .comparison import comparison_exhibits
 from .convergence import convergence_figures
-from .eta_table import eta_tables
 from .figure import Drawing
-from .gram_schmidt import GRAM_SCHMIDT
 from .overview import overview
 from .stored import Stored
 from .styles import Styles

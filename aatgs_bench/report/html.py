@@ -9,12 +9,12 @@ from typing import Any
 
 import yaml
 
-from .claims import PAPER_CONFIGS
+from ..paper import PAPER_CONFIGS
+from ..paper.verdicts import Verdict, tally, verdict_table
 from .exhibits import exhibits, general_exhibits, heading, in_reading_order
 from .figure import Drawing
 from .stored import Stored
 from .table import Table
-from .verdicts import Verdict, tally, verdict_table
 
 MAX_OPEN_ROWS = 40  # a longer table starts folded
 

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from ..paper import PAPER_CONFIGS
+from ..paper.verdicts import Verdict, tally, verdict_table
 from ..problems.errors import InputError
 from ..suite.storage.atomic import write_atomically
-from .claims import PAPER_CONFIGS
 from .exhibits import exhibits, general_exhibits, heading
 from .figure import Drawing
 from .stored import Stored
 from .table import Table, escape_markdown
-from .verdicts import Verdict, tally, verdict_table
 
 MARK = "<!-- Written by aatgs-bench verify. -->"
 CHECKOUT = 0.5  # seconds; git writes results and figures in any order, and neither is then the older

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ..evidence import Evidence
 from .claim import DEFAULTS, FEWER, Claim, Interval, KnownDifference, Measurement, Section, ratio, worst
+from .evidence import Evidence
 
 TGS5, TGS20, AA5, AA20 = METHODS = "AATGS[5,-]", "AATGS[20,-]", "AA[5,20]", "AA[20,20]"
 DRAWN = (0.99, 1)

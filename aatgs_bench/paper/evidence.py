@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..report.stored import Row, Stored, cost, on_stand_in
 from ..solvers.arrays import Array
 from ..suite.outcome import ERROR
-from .stored import Row, Stored, cost, on_stand_in
 
 
 class NotCheckedError(Exception):

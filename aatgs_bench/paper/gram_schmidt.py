@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, Rectangle
 
-from .figure import Drawing
-from .styles import BLUE, VERMILION
+from ..report.figure import Drawing
+from ..report.styles import BLUE, VERMILION
 
 WIDTH, HEIGHT = 0.42, 2.0
 

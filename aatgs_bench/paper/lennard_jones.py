@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..evidence import Evidence
 from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
+from .evidence import Evidence
 
 TGS, SHORT, LONG, DEEP = "AATGS[3,-]", "AA[3,10]", "AA[3,100]", "AA[20,100]"
 

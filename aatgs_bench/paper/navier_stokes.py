@@ -1,8 +1,8 @@
 """The claims of section 4.4."""
 
-from ...suite.notation import count
-from ..evidence import Evidence
+from ..suite.notation import count
 from .claim import DEFAULTS, SIMILAR, Claim, Interval, Measurement, Section, spread
+from .evidence import Evidence
 
 ACCELERATED = "AA[5,-]", "AA[10,-]", "AATGS[5,-]"
 PUBLISHED_PSI = -0.12239  # Erturk, Corke and Gökçöl (2005)

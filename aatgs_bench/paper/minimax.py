@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from ...solvers.arrays import Array
-from ..evidence import Evidence
+from ..solvers.arrays import Array
 from .claim import DEFAULTS, Claim, Interval, KnownDifference, Measurement, Section
+from .evidence import Evidence
 
 TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
 _BORDERLINE = KnownDifference(Interval(0.86, 0.9), "rounding moves the median between about 0.8 and 0.87")

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from .claims import PAPER_CONFIGS
-from .claims.claim import Claim, Section
+from ..report.stored import Stored
+from ..report.table import Table
+from . import PAPER_CONFIGS
+from .claim import Claim, Section
 from .evidence import Evidence, NotCheckedError, UnsoundError
-from .stored import Stored
-from .table import Table
 
 REPRODUCED, DIFFERS, NOT_CHECKED = "reproduced", "differs", "not checked"
 

@@ -2,8 +2,8 @@
 
 import math
 
-from ..evidence import Evidence
 from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
+from .evidence import Evidence
 
 
 def _symmetric(e: Evidence) -> Measurement:

@@ -2,8 +2,8 @@
 
 import math
 
-from ..evidence import Evidence
 from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Section, ratio, spread
+from .evidence import Evidence
 
 MADELON = DEFAULTS | {
     "problem": "logistic",

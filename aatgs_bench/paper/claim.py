@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...suite.notation import count
-from ..evidence import Evidence
+from ..suite.notation import count
+from .evidence import Evidence
 
 
 class Measurement(NamedTuple):

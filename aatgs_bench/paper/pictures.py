@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..problems.navier_stokes import PICTURED_STEP
-from .figure import verbatim
-from .stored import Row, Stored
-from .styles import BLACK, BLUE, VERMILION
+from ..report.figure import verbatim
+from ..report.stored import Row, Stored
+from ..report.styles import BLACK, BLUE, VERMILION
 
 _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
 

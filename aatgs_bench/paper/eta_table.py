@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..problems.files.madelon import REAL
+from ..report.stored import Row, Stored
+from ..report.sweeps import count_text
+from ..report.table import Table
 from ..suite.notation import count, short
 from ..suite.outcome import ERROR
-from .stored import Row, Stored
-from .sweeps import count_text
-from .table import Table
 
 F = math.inf
 ETAS = (1e1, 1e2, 1e3, 1e4, 1e5, math.inf)

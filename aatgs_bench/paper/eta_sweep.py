@@ -4,9 +4,7 @@ import math
 from functools import partial
 from itertools import pairwise, product
 
-from ...suite.notation import count, short
-from ..eta_table import ETAS, PAPER, paper_count
-from ..evidence import Evidence
+from ..suite.notation import count, short
 from .claim import (
     FEWER,
     SIMILAR,
@@ -19,6 +17,8 @@ from .claim import (
     spread,
     worst,
 )
+from .eta_table import ETAS, PAPER, paper_count
+from .evidence import Evidence
 from .logistic import MADELON, counts
 
 _FLIPS = KnownDifference(Interval(low=400), "the order of summation flips it between about 440-490 and F")

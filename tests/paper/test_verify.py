@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 
+from aatgs_bench.paper.verdicts import judge_all
 from aatgs_bench.report.stored import Stored, load_results
-from aatgs_bench.report.verdicts import judge_all
 from aatgs_bench.suite.storage import store
 
 RESULTS = Path(__file__).parents[2] / "results"
