@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,30 @@ import click
 from .. import __version__
 from ..problems.errors import InputError
 
-_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+class _Folder(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """A shell leaves the ~ in --results=~/out as it is."""
+        return super().convert(os.path.expanduser(value), param, ctx)  # noqa: PTH111  (Path's can raise)
+
+
 _results_option = click.option(
-    "--results", type=_FOLDER, metavar="DIR", help="The results folder.  [default: results]"
+    "--results",
+    type=_Folder(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The results folder.  [default: results]",
 )
 
 
 class _Commands(click.Group):
-    def invoke(self, ctx: click.Context) -> Any:
-        """Turn what users can put right into one line and an exit code."""
+    def main(self, *arguments: Any, **options: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):  # not every terminal has η
                 stream.reconfigure(errors="replace")
+        return super().main(*arguments, **options)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Turn what users can put right into one line and an exit code."""
         try:
             return super().invoke(ctx)
         except InputError as error:

@@ -4,25 +4,26 @@ import inspect
 from collections.abc import Iterator
 from itertools import takewhile
 
-from ..problems.registry import PROBLEMS
-from ..solvers.registry import METHODS
+from ..solvers.registry import BY_NAME
+from ..suite.config.method_entry import DEFAULTS
 from ..suite.config.planning import shipped_configs
+from ..suite.config.problem_entry import PROBLEMS
 from ..suite.notation import short
+from ..suite.running.outside import SOLVERS
 from .terminal import print_table
 
 
 def list_all() -> None:
     print_table("Problems", ["name", "key", "default", "meaning"], _problems(), limit=None)
     methods = [
-        [
-            method.name,
-            ", ".join(f"{key}: {short(value)}" for key, value in method.defaults().items()),
-            _summary(method),
-        ]
-        for method in METHODS
+        [name, ", ".join(f"{key}: {short(value)}" for key, value in DEFAULTS[name].items()), _summary(method)]
+        for name, method in {**BY_NAME, **SOLVERS}.items()
     ]
-    own = ["python", "factory", "Your own: an object with step and reset. Other keys are its arguments."]
-    print_table("Methods (beta defaults to the problem's)", ["name", "defaults", ""], [*methods, own])
+    methods += [
+        ["python", "factory", "Your own: an object with step and reset. Other keys are its arguments."],
+        ["python", "solver", "Your own: a function of f and x0 that runs its own loop."],
+    ]
+    print_table("Methods (beta defaults to the problem's)", ["name", "defaults", ""], methods)
     print_table("Shipped configs", ["name", ""], _configs())
 
 
@@ -45,5 +46,5 @@ def _configs() -> Iterator[list[str]]:
         yield [name, " ".join(line.lstrip("# ") for line in comment)]
 
 
-def _summary(documented: type) -> str:
+def _summary(documented: object) -> str:
     return (inspect.getdoc(documented) or "").partition("\n")[0]

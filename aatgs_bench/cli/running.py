@@ -9,16 +9,21 @@ from pathlib import Path
 import click
 
 from ..problems.errors import InputError
+from ..problems.spec import counted
 from ..report.overview import overview
 from ..report.stored import Stored
+from ..solvers import Status
 from ..suite.config.planning import find_config, plan
 from ..suite.notation import assignments
-from ..suite.outcome import ERROR
+from ..suite.outcome import ERROR, WRONG
 from ..suite.running.cluster import run_on_cluster
 from ..suite.running.execution import Execution, Executor, results_folder
 from ..suite.running.preflight import check_runs
 from ..suite.running.workers import run_locally
+from ..suite.task import Plan
 from .terminal import MAX_ROWS, print_table, progress_bar, warn
+
+MAX_REASONS = 10
 
 
 def run_configs(
@@ -34,19 +39,26 @@ def run_configs(
                 f'{count} configs are called "{name}", and would share a results folder. Rename one'
             )
     executions = [Execution(each, results_folder(results, each), force, warn) for each in plans]
-    for execution in executions:
-        check_runs(execution.pending, here=scheduler is None)
     for warning in dict.fromkeys(warning for each in plans for warning in each.warnings):
         warn(warning)
+    for account in check_runs((run for each in executions for run in each.pending), here=scheduler is None):
+        click.echo(f"Read {account.line}")
+        for warning in account.warnings:
+            warn(warning)
+    for execution in executions:
+        for reason, count in execution.outdated.most_common(MAX_REASONS):
+            click.echo(f"{execution.plan.name}: computing {counted(count, 'run')} again, as {reason}")
 
     if dry_run:
         for execution in executions:
             _print_plan(execution)
         return True
-    executor: Executor = partial(run_locally, jobs=jobs)
-    if scheduler:
-        executor = partial(run_on_cluster, address=scheduler, warn=warn)
-    errors = [_complete(execution, executor) for execution in executions]
+    errors = []
+    for execution in executions:
+        executor: Executor = partial(run_locally, jobs=jobs)
+        if scheduler:
+            executor = partial(run_on_cluster, imports=execution.plan.imports, address=scheduler, warn=warn)
+        errors.append(_complete(execution, executor))
     for folder in dict.fromkeys(execution.folder.parent for execution in executions):
         option = "" if folder == Path("results") else f" --results {shlex.quote(str(folder))}"
         click.echo(f"For figures and tables: aatgs-bench plot{option}")
@@ -61,6 +73,7 @@ def _complete(execution: Execution, executor: Executor) -> int:
         stored = Stored(execution.folder, execution.complete(executor, progress))
     table = overview(stored)
     print_table(name, table.header, table.rows)
+    _print_hint(stored, execution.plan)
     failed = [run for run in stored.rows if run["status"] == ERROR]
     for run in failed[:MAX_ROWS]:
         click.echo("Error in run {run_id} ({experiment}, {label}): {message}".format_map(run), err=True)
@@ -71,6 +84,20 @@ def _complete(execution: Execution, executor: Executor) -> int:
     return len(failed)
 
 
+def _print_hint(stored: Stored, plan: Plan) -> None:
+    """What the first run that missed its tolerance says of itself, and what its problem advises."""
+    missed = [
+        (row, run.task.problem.advice)
+        for row, run in zip(stored.rows, plan.runs, strict=True)
+        if row["status"] not in (Status.CONVERGED, ERROR, WRONG) and (row["rtol"] or row["atol"])
+    ]
+    for row, _ in missed[:1]:
+        first = "The first, run {run_id} ({experiment}, {label}): {message}".format_map(row)
+        click.echo(f"{counted(len(missed), 'run')} did not converge. {first}")
+    for advice in dict.fromkeys(advice for _, advice in missed if advice):
+        click.echo(advice)
+
+
 def _print_plan(execution: Execution) -> None:
     runs, pending = execution.plan.runs, set(execution.pending)
     rows = [
@@ -78,7 +105,7 @@ def _print_plan(execution: Execution) -> None:
             run.experiment,
             f"{run.task.problem.name}: {assignments(run.task.problem.parameters)}",
             run.label,
-            assignments(run.task.method.options),
+            assignments(run.task.method.settings),
             str(run.task.seed),
             "to run" if run in pending else "cached",
         ]

@@ -18,7 +18,6 @@ class Bratu(ProblemSpec):
     """
 
     name = "bratu"
-    compiled = True
 
     n: int = Field(200, ge=1, description="interior points a side")
     alpha: float = Field(0.0, description="convection; 0 makes the Jacobian symmetric")

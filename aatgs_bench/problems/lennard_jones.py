@@ -22,7 +22,6 @@ class LennardJones(ProblemSpec):
     """
 
     name = "lennard_jones"
-    compiled = True
     beta = 1.5e-4
 
     cells: int = Field(3, ge=1, description="unit cells a side, of four atoms each")

@@ -1,7 +1,10 @@
 """Regularised logistic regression: section 4.5 of the paper."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -9,31 +12,41 @@ from pydantic import Field
 from ..solvers.arrays import Array
 from ..solvers.engines.jit import kernel
 from .files import madelon
-from .files.labelled import read_labelled
+from .files.caching import until_changed
+from .files.labelled import Samples, read_labelled
 from .files.text import find_file
 from .objective import Objective
 from .problem import Problem
-from .spec import Inputs, ProblemSpec
+from .spec import STAND_IN, Account, Inputs, ProblemSpec
+
+#: From λ and θ, the loss and minus its gradient.
+Loss = Callable[[float, Array], tuple[float, Array]]
 
 
 class Logistic(ProblemSpec):
     """Logistic regression with a ridge penalty, on Madelon or your own CSV or LIBSVM file.
 
     The loss is mean log(1 + exp(-y xᵀθ)) + λ/2 ‖θ‖², with no intercept, and f = -∇loss, from θ = 0.
+    Features get mean 0 and sample standard deviation 1, as the paper's table needs. A constant one becomes 0.
     """
 
     name = "logistic"
-    compiled = True
 
     data: str = Field("madelon", description="madelon, or the path of a CSV or LIBSVM file")
     lambda_: float = Field(0.01, ge=0, alias="lambda", description="weight of the penalty")
     target: str | int | None = Field(
         None, description="a CSV's label column, by name or from 1; else the last"
     )
+    ignore: list[str | int] | None = Field(
+        None, description="a CSV's columns to leave out, by name or from 1"
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="a CSV's decimal mark, where that is in doubt"
+    )
 
     @property
     def _is_madelon(self) -> bool:
-        return self.data.lower() == "madelon"
+        return self.data.lower() == madelon.REAL
 
     def fetch(self) -> str | None:
         return madelon.fetch() if self._is_madelon else None
@@ -41,33 +54,83 @@ class Logistic(ProblemSpec):
     def inputs(self, folder: Path) -> Inputs:
         return madelon.locate() if self._is_madelon else {"data": find_file(folder, self.data)}
 
+    def doubts(self) -> dict[str, str]:
+        idle = [
+            key
+            for key in ("target", "ignore", "decimal")
+            if getattr(self, key) is not None and self._is_madelon
+        ]
+        return {
+            key: f"{key} has no effect, as the data is Madelon. Name your own file with data" for key in idle
+        }
+
     def unknowns(self, inputs: Inputs) -> int:
-        return self._load(inputs)[1].shape[1]
+        return self._samples(inputs).features.shape[1]
+
+    def account(self, inputs: Inputs) -> Account:
+        return self._samples(inputs).account
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        dataset, features, labels = self._load(inputs)
-        signed, penalty = labels[:, None] * _standardise(features), self.lambda_
-        loss = Objective(lambda theta: _loss_and_descent(signed, penalty, theta))
+        evaluate, n = _loss(*self._reading(inputs))
+        loss = Objective(partial(evaluate, self.lambda_))
+        dataset = inputs["data"].name if not self._is_madelon else madelon.REAL if inputs else STAND_IN
         return Problem(
-            loss.descent,
-            np.zeros(signed.shape[1]),
-            {"loss": loss.value},
-            summary={"dataset": lambda _: dataset},
+            loss.descent, np.zeros(n), {"loss": loss.value}, summary={"dataset": lambda _: dataset}
         )
 
-    def _load(self, inputs: Inputs) -> tuple[str, Array, Array]:
-        if not self._is_madelon:
-            return inputs["data"].name, *read_labelled(inputs["data"], self.target)
-        if inputs:
-            return madelon.REAL, *madelon.read(inputs["features"], inputs["labels"])
-        return madelon.STAND_IN, *madelon.stand_in()
+    def _samples(self, inputs: Inputs) -> Samples:
+        reader, *arguments = self._reading(inputs)
+        return until_changed(reader)(*arguments)
+
+    def _reading(self, inputs: Inputs) -> tuple[Any, ...]:
+        """A reader and its arguments."""
+        if self._is_madelon:
+            return _read_madelon, *inputs.values()
+        return read_labelled, inputs["data"], self.target, tuple(self.ignore or ()), self.decimal
 
 
-def _standardise(features: Array) -> Array:
-    """Mean 0 and sample standard deviation 1, which the paper's table needs. A constant column becomes 0."""
+def _read_madelon(*paths: Path) -> Samples:
+    features, labels = madelon.read(*paths) if paths else madelon.stand_in()
+    name = "Madelon" if paths else f"a {STAND_IN} for Madelon"
+    line = "{}: {:,} samples, {:,} features; labels -1 and 1".format(name, *features.shape)
+    return Samples(features, labels, Account(line, []))
+
+
+@until_changed
+def _loss(reader: Callable[..., Samples], *arguments: Any) -> tuple[Loss, int]:
+    features, labels, _ = reader(*arguments)
+    return (_dense if isinstance(features, np.ndarray) else _sparse)(features, labels), features.shape[1]
+
+
+def _dense(features: Array, labels: Array) -> Loss:
+    """It standardises the features in place."""
     varies = np.ptp(features, axis=0) > 0
-    centred = (features - features.mean(axis=0)) * varies
-    return np.ascontiguousarray(centred / np.where(varies, centred.std(axis=0, ddof=1), 1))
+    features -= features.mean(axis=0)
+    deviations = np.sqrt(np.einsum("ij,ij->j", features, features) / (len(labels) - 1))
+    features /= np.where(varies, deviations, np.inf)
+    features *= labels[:, None]
+    return partial(_loss_and_descent, np.ascontiguousarray(features))
+
+
+def _sparse(features: Any, labels: Array) -> Loss:
+    """Centring would fill the matrix, so each product is corrected instead."""
+    from scipy.special import expit
+
+    samples, n = features.shape
+    means, columns = features.sum(axis=0) / samples, features.indices
+    zeros = samples - np.bincount(columns, minlength=n)
+    squares = np.bincount(columns, (features.data - means[columns]) ** 2, n) + zeros * means**2
+    varies = (features.max(axis=0) - features.min(axis=0)).toarray().ravel() > 0
+    scales = 1 / np.where(varies, np.sqrt(squares / (samples - 1)), np.inf)
+
+    def loss(penalty: float, theta: Array) -> tuple[float, Array]:
+        scaled = scales * theta
+        margins = labels * (features @ scaled - means @ scaled)
+        weights = labels * expit(-margins) / samples
+        pull = scales * (features.T @ weights - means * weights.sum())
+        return np.logaddexp(0, -margins).mean() + penalty / 2 * (theta @ theta), pull - penalty * theta
+
+    return loss
 
 
 @kernel

@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..solvers.layout import Layout
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -46,6 +48,19 @@ class Problem:
     def map(self) -> Callable[[Any], Any] | None:
         """g, if the problem was made from one."""
         return self.residual.g if isinstance(self.residual, _Displacement) else None
+
+    def accepts(self, x: Any) -> bool:
+        """Whether an x with a small residual is the answer: within the bounds, near enough, and `wanted`."""
+        if self.bounds:
+            layout = Layout(x, "x", None, "complex")
+            flat, (lower, upper) = layout.flatten(x, "x"), self.bounds
+            nearest = np.clip(
+                flat, layout.spread(lower, "bounds", -np.inf), layout.spread(upper, "bounds", np.inf)
+            )
+            size = abs(flat).max() + 1e-2 * abs(layout.flatten(self.x0, "x0")).max()  # the root may be 0
+            if (abs(flat - nearest) > 1e-5 * size).any():
+                return False
+        return self.wanted is None or bool(self.wanted(x))
 
 
 @dataclass(frozen=True)

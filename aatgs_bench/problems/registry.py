@@ -8,7 +8,6 @@ from .linear import Linear
 from .logistic import Logistic
 from .minimax import Minimax
 from .navier_stokes import NavierStokes
-from .python import PythonProblem
 from .spec import ProblemSpec
 
 _SPECS: tuple[type[ProblemSpec], ...] = (
@@ -20,7 +19,6 @@ _SPECS: tuple[type[ProblemSpec], ...] = (
     Minimax,
     FieldProblem,
     Linear,
-    PythonProblem,
 )
 
 PROBLEMS = {spec.name: spec for spec in _SPECS}

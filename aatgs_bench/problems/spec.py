@@ -3,9 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
-import psutil
 from pydantic import BaseModel, ConfigDict
 
 from .problem import Problem
@@ -14,6 +13,15 @@ from .problem import Problem
 Inputs = Mapping[str, Path]
 #: As β: whatever the instance suggests.
 AUTO = "auto"
+#: In a run's `dataset` column: generated data, in the place of real data that could not be found.
+STAND_IN = "stand-in"
+
+
+class Account(NamedTuple):
+    """What was read from a problem's files, for the user to check."""
+
+    line: str
+    warnings: list[str]
 
 
 class ProblemSpec(BaseModel):
@@ -24,8 +32,8 @@ class ProblemSpec(BaseModel):
     name: ClassVar[str]
     #: The mixing parameter, where the config gives none.
     beta: ClassVar[float | str] = 1.0
-    #: Whether the residual's first call loads compiled code, and should be made before the clock starts.
-    compiled: ClassVar[bool] = False
+    #: What to try if runs do not converge.
+    advice: ClassVar[str] = ""
 
     @abstractmethod
     def build(self, seed: int, inputs: Inputs) -> Problem:
@@ -34,6 +42,14 @@ class ProblemSpec(BaseModel):
     @abstractmethod
     def unknowns(self, inputs: Inputs) -> int:
         """The length of x, or 0 if only building would tell. Bad `inputs` raise an InputError here."""
+
+    def account(self, inputs: Inputs) -> Account | None:
+        """None if it reads no data. It is called once `unknowns` has shown that the data fits in memory."""
+        return None
+
+    def doubts(self) -> dict[str, str]:
+        """Parameters that have no effect or look like a slip, each with a warning."""
+        return {}
 
     def memory(self) -> int:
         """About how many bytes an instance needs, beyond a few vectors."""
@@ -53,6 +69,5 @@ class ProblemSpec(BaseModel):
         return self.model_dump(by_alias=True)
 
 
-def data_limit() -> int:
-    """The most bytes of text that a data file may hold: parsing takes several times as much memory."""
-    return psutil.virtual_memory().total // 16
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

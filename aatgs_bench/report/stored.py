@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..problems.errors import InputError, suggest
-from ..problems.files.madelon import STAND_IN
+from ..problems.spec import STAND_IN
 from ..solvers.arrays import Array
 from ..suite.notation import assignments
 from ..suite.storage import store

@@ -12,7 +12,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
-from ..problems.files.madelon import STAND_IN
+from ..problems.spec import STAND_IN
 from ..suite.notation import assignments, count, short, symbol
 from ..suite.outcome import ERROR
 from .figure import Drawing, panels, verbatim

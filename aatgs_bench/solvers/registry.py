@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .aa import AA
@@ -18,6 +18,7 @@ METHODS: tuple[type[Accelerator], ...] = (
     AA,
     FixedPoint,
 )
+BY_NAME = {method.name: method for method in METHODS}
 
 _LABEL = re.compile(r"(?P<name>[^\[\]()]+)(?:\[(?P<square>[^\[\]()]*)\]|\((?P<round>[^\[\]()]*)\))?")
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
@@ -29,12 +30,15 @@ def plain_text(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_DASHES).strip()
 
 
-def parse_label(label: str) -> tuple[type[Accelerator], dict[str, Any]]:
-    """The class and the arguments that a label stands for: `AA[5,20]`, `aatgs(3)`, `fixed-point`."""
+def parse_label(label: str, others: Iterable[str] = ()) -> tuple[type[Accelerator], dict[str, Any]]:
+    """The class and the arguments that a label stands for: `AA[5,20]`, `aatgs(3)`, `fixed-point`.
+
+    If it is unknown, the names of `others` are suggested too.
+    """
     match = _LABEL.fullmatch("".join(plain_text(label).lower().split()))
     if not match:
         raise ValueError(f'"{label}" is not a method. Write it like AATGS[3,-], AA[5,20] or auto')
-    method = _find(match["name"], label)
+    method = _find(match["name"], label, others)
     inside = match["square"] or match["round"]
     numbers = inside.split(",") if inside else []
     names = [name for name in ("m", "d") if name in method.defaults()]
@@ -58,12 +62,19 @@ def format_label(name: str, parameters: Mapping[str, Any]) -> str:
     return f"{name}[{parameters['m'] or 'inf'},{parameters.get('d') or '-'}]"
 
 
-def _find(name: str, label: str) -> type[Accelerator]:
-    known = {method.name.lower().replace("-", ""): method for method in METHODS}
-    name = re.sub("[-_]", "", name)
-    if name in known:
-        return known[name]
-    close = difflib.get_close_matches(name, known, n=1)
-    names = ", ".join(method.name for method in METHODS)
-    advice = f'Did you mean "{known[close[0]].name}"?' if close else f"The methods are {names}."
+def squeezed(name: str) -> str:
+    """A method's name without its letter case, spaces and dashes."""
+    return re.sub(r"[-_\s]", "", plain_text(name).lower())
+
+
+def _find(name: str, label: str, others: Iterable[str]) -> type[Accelerator]:
+    known = {squeezed(each): each for each in (*BY_NAME, *others)}
+    if (found := known.get(squeezed(name))) in BY_NAME:
+        return BY_NAME[found]
+    if found:
+        raise ValueError(f'"{label}": {found} takes nothing in brackets')
+    close = difflib.get_close_matches(squeezed(name), known, n=1)
+    advice = (
+        f'Did you mean "{known[close[0]]}"?' if close else f"The methods are {', '.join(known.values())}."
+    )
     raise ValueError(f'unknown method "{label}". {advice}')

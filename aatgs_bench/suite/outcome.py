@@ -3,14 +3,17 @@
 from dataclasses import dataclass, field
 
 from ..solvers.arrays import Array
+from .footprint import Footprint
 
-ERROR = "error"
+#: The statuses besides a solver's: the run raised; it converged, but not to the answer that is wanted.
+ERROR, WRONG = "error", "wrong"
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    status: str  # a solver's, or ERROR
+    status: str
     message: str
     history: dict[str, Array] = field(default_factory=dict)  # a value an iteration
     summary: dict[str, float | str] = field(default_factory=dict)
     fields: dict[str, Array] = field(default_factory=dict)
+    footprint: Footprint = field(default_factory=Footprint)

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from .. import usercode
 from ..problems.spec import Inputs, ProblemSpec
-from ..solvers import Method
-from ..solvers.registry import METHODS, format_label
+from ..solvers.registry import format_label
 
-BUILT_IN = {method.name: method for method in METHODS}
+#: Among `Inputs`, the role of the file that holds a user's function.
+CODE = "code"
 
 
 @dataclass(frozen=True)
@@ -24,28 +23,34 @@ class Stop:
 
 @dataclass(frozen=True, eq=False)
 class MethodSpec:
-    """A built-in method's name or a user's factory, with all its arguments."""
+    """A method with all its arguments.
+
+    Attributes:
+        name: That of a shipped method, or a user's my_file.py:function.
+        own: For a user's, the key that named it: a `factory` makes an object with a step, a `solver` loops.
+        hints: Whether it is told the problem's objective and bounds.
+    """
 
     name: str
     options: Mapping[str, Any]
+    hints: bool = True
+    own: Literal["factory", "solver"] | None = None
     inputs: Inputs = field(default_factory=dict)
 
     @property
     def notation(self) -> str:
-        """AATGS[3,-], or the name of the user's class."""
-        return (
-            format_label(self.name, self.options) if self.name in BUILT_IN else self.name.rpartition(":")[2]
-        )
+        """AATGS[3,-], or the name of the user's class or function."""
+        return self.name.rpartition(":")[2] if self.own else format_label(self.name, self.options)
 
-    def build(self) -> Method:
-        if self.name in BUILT_IN:
-            return BUILT_IN[self.name](**self.options)
-        return usercode.call(self.name, self.options, self.inputs)
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keys that a config gives it, apart from its name."""
+        return {**self.options, **({} if self.hints else {"hints": False})}
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """All that decides a run's numbers."""
+    """What is asked for. What else decides its numbers is found out by running it: see `Footprint`."""
 
     problem: ProblemSpec
     inputs: Inputs
@@ -54,9 +59,14 @@ class Task:
     seed: int
 
     @property
-    def files(self) -> dict[str, Path]:
-        """The files of both the problem and the method."""
-        return {**self.inputs, **{f"method {role}": path for role, path in self.method.inputs.items()}}
+    def files(self) -> list[Path]:
+        """Those that the config names."""
+        return [*self.inputs.values(), *self.method.inputs.values()]
+
+    @property
+    def code(self) -> tuple[str, ...]:
+        """The files of the user's functions. Only tasks that agree in this may share a process."""
+        return tuple(str(inputs[CODE]) for inputs in (self.inputs, self.method.inputs) if CODE in inputs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,3 +86,5 @@ class Plan:
     resolved: dict[str, Any]  # an equivalent config, with every default written out
     quick: bool
     warnings: list[str]
+    #: The files that importing each of the users' `code` files was seen to read.
+    imports: Mapping[str, list[str]]

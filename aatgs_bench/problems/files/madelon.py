@@ -14,10 +14,10 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ..errors import InputError
-from .caching import until_changed
-from .text import read_text
+from .text import as_text
+from .unpacking import read_bytes
 
-REAL, STAND_IN = "madelon", "stand-in"
+REAL = "madelon"
 SHAPE = (2000, 500)
 FILES = {"features": "madelon_train.data", "labels": "madelon_train.labels"}
 URL = "https://archive.ics.uci.edu/static/public/171/madelon.zip"
@@ -33,7 +33,7 @@ def locate() -> dict[str, Path]:
         missing = [path for path in paths.values() if not path.is_file()]
         if not missing:
             return paths
-        if len(missing) < len(paths):
+        if len(missing) < len(paths) and folder != _cache():  # there, a download mends it
             raise InputError(
                 f"{missing[0]} is missing, though the other Madelon file is there. Get it from {URL}"
             )
@@ -57,7 +57,6 @@ def fetch() -> str | None:
     )
 
 
-@until_changed
 def read(features_path: Path, labels_path: Path) -> tuple[Array, Array]:
     """The features and the labels, checked."""
     features, labels = _integers(features_path, SHAPE), _integers(labels_path, (SHAPE[0], 1))
@@ -66,7 +65,6 @@ def read(features_path: Path, labels_path: Path) -> tuple[Array, Array]:
     return features.astype(float), labels.ravel().astype(float)
 
 
-@cache
 def stand_in() -> tuple[Array, Array]:
     """Data made by Madelon's recipe: 32 clusters on a 5-cube, 15 combinations of its axes, 480 of noise."""
     random = np.random.default_rng(0)
@@ -106,7 +104,7 @@ def _try_download(url: str, folder: Path) -> str | None:
 
 
 def _download(url: str, folder: Path) -> None:
-    """Put both files in `folder` at once, after checking them."""
+    """Put both files in `folder`, after checking them."""
     import pooch
 
     folder.parent.mkdir(parents=True, exist_ok=True)
@@ -119,12 +117,14 @@ def _download(url: str, folder: Path) -> None:
                 with members.open(f"MADELON/{name}") as source, (unpacked / name).open("wb") as target:
                     shutil.copyfileobj(source, target)
         read(*(unpacked / name for name in FILES.values()))
-        if not locate():  # another command may have been quicker
-            unpacked.replace(folder)
+        folder.mkdir(exist_ok=True)
+        for name in FILES.values():
+            (unpacked / name).replace(folder / name)
 
 
 def _integers(path: Path, shape: tuple[int, int]) -> Array:
-    rows = [line for line in read_text(path, limit=50_000_000).splitlines() if line.strip()]
+    text = as_text(read_bytes(path, limit=50_000_000), path).utf8.decode()
+    rows = [line for line in text.splitlines() if line.strip()]
     if len(rows) != shape[0]:
         raise _corrupt(path, f"it has {len(rows)} rows, not {shape[0]}")
     try:

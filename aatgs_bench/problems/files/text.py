@@ -1,22 +1,12 @@
 """Find the files that a config names, and read them as editors and spreadsheets really save them."""
 
-import bz2
 import codecs
-import gzip
-import lzma
-import re
-import zlib
-from collections.abc import Callable
+import os
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from ..errors import InputError, suggest
 
-_COMPRESSED: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -26,48 +16,66 @@ _MARKS = {
 }
 
 
+class MissingFileError(InputError):
+    """`name` is the file as the config gives it."""
+
+    def __init__(self, message: str, name: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+class Text(NamedTuple):
+    utf8: bytes  # with \n ending its lines
+    warnings: list[str]
+
+
 def find_file(folder: Path, name: str, like: str = "*") -> Path:
     """The file that a config in `folder` means by `name`. Failing that, one that is `like` is suggested."""
-    path = (folder / Path(name.replace("\\", "/")).expanduser()).resolve()
-    if not path.is_file():
-        nearby = sorted(other.name for other in path.parent.glob(like) if other.is_file())
-        raise InputError(f'there is no file "{name}" relative to the config. {suggest(path.name, nearby)}')
-    return path
-
-
-def read_text(path: Path, limit: int) -> str:
-    """The text of a file, compressed or not, with "\\n" ending its lines. Over `limit` bytes is refused."""
+    typed = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111  (Path's raises for a name like ~x)
     try:
-        with path.open("rb") as file:
-            start = file.read(5)
-        opener = next((opener for magic, opener in _COMPRESSED.items() if start.startswith(magic)), None)
-        if opener is None and path.stat().st_size > limit:
-            raise _too_large(path, limit)
-        with (opener or open)(path, "rb") as file:
-            data = file.read(limit + 1)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > limit:
-        raise _too_large(path, limit)
+        path = (folder / typed).resolve()
+        if path.is_file():
+            return path
+        nearby = sorted(other.name for other in path.parent.glob(like) if other.is_file())
+        advice = suggest(path.name, [other for other in nearby if not other.endswith((".yaml", ".yml"))])
+    except (OSError, ValueError):
+        raise MissingFileError(f"{name[:200]!r} cannot be the name of a file", name) from None
+    if path.is_dir():
+        advice = f"It is a folder. Name a file in it, as in {name.rstrip('/')}/FILE."
+    elif Path(typed).is_file():
+        advice = f"There is one in the working directory, but paths start from the config's folder, {folder}."
+    elif not path.parent.is_dir():
+        advice = f"There is no folder {path.parent}."
+    where = "" if Path(typed).is_absolute() else " relative to the config"
+    raise MissingFileError(f'there is no file "{name}"{where}. {advice}', name)
+
+
+def as_text(data: bytes, path: Path) -> Text:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a zip archive or an office file. Save it as plain text")
-    text = _decode(data, path).lstrip("\ufeff").removesuffix("\x1a")
-    if "\0" in text:
+    warnings = []
+    if not data.isascii() or 0 in data[:200]:
+        text, guessed = _decoded(data, path)
+        data = text.lstrip("\ufeff").encode()
+        if guessed:
+            warnings.append(
+                f"{path} is read as Windows-1252, which is a guess. To be sure, save it as UTF-8."
+            )
+    if 0 in data:
         raise InputError(f"{path}: this is not a text file")
-    return re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return Text(data.removesuffix(b"\x1a"), warnings)
 
 
-def _too_large(path: Path, limit: int) -> InputError:
-    return InputError(f"{path}: the file is over the limit of {limit / 1e6:,.0f} MB")
-
-
-def _decode(data: bytes, path: Path) -> str:
+def _decoded(data: bytes, path: Path) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 4:  # UTF-16 without its mark
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
-        return data.decode(encoding)
+        return data.decode(encoding), False
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{path}: the file is cut short, or is not {encoding.upper()} text") from None
-        return data.decode("cp1252", errors="replace")
+        return data.decode("cp1252", errors="replace"), True

@@ -46,6 +46,8 @@ def _explain(error: yaml.MarkedYAMLError, line: str) -> str:
     in_flow = "flow" in (error.context or "")
     if in_flow and (label := _BARE_LABEL.search("[" + line)):
         return f'inside [...] or {{...}}, a method with brackets needs quotes: "{label[1]}"'
+    if "quoted" in (error.context or "") and re.search(r'"[^"]*\\', line):
+        return "between double quotes, a backslash starts an escape. Write a path with / or in single quotes"
     if line.startswith("```"):
         return "this line is Markdown, not YAML. Delete it"
     if "\t" in line[: len(line) - len(line.lstrip())]:

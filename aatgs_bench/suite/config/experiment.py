@@ -9,13 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from ...problems.errors import InputError
+from ...problems.files.text import MissingFileError
 from ...problems.spec import ProblemSpec
 from ...solvers import checks
-from ..notation import assignments
-from ..task import BUILT_IN, MethodSpec, Run, Stop, Task
-from .method_entry import OPTIONS, MethodEntry
-from .node import Node, unknown_key
-from .problem_entry import parameter_types, problem_kind, read_problem, takes_any_key
+from ..notation import assignments, short
+from ..running.usercode.problem import PythonProblem
+from ..running.usercode.signatures import Signatures
+from ..task import MethodSpec, Run, Stop, Task
+from .method_entry import OPTIONS, MethodEntry, not_taken
+from .node import Node
+from .problem_entry import explain_unnamed, parameter_types, problem_kind, read_problem, takes_any_key
 from .settings import STOP_KEYS, Settings, group, respell
 
 Labelled = list[tuple[str, MethodSpec]]
@@ -24,19 +27,27 @@ Labelled = list[tuple[str, MethodSpec]]
 class Experiment:
     """Settings that `override` may still change, before `problems` and `runs` expand them."""
 
-    def __init__(self, node: Node, settings: Settings, default_name: str, folder: Path) -> None:
+    def __init__(
+        self, node: Node, settings: Settings, default_name: str, folder: Path, signatures: Signatures
+    ) -> None:
         for key, example in {"problem.name": "problem: bratu", "methods": "methods: [auto]"}.items():
             if key not in settings:
+                explain_unnamed(group(settings, "problem") if key == "problem.name" else {})
                 raise node.error(f'"{key.removesuffix(".name")}" is missing. Add a line such as {example}')
-        self.node, self._settings, self._folder = node, dict(settings), folder
+        self.node, self._settings, self._folder, self._signatures = node, dict(settings), folder, signatures
         self.name = settings["name"].text() if "name" in settings else default_name
         self._kind = problem_kind(settings["problem.name"])
-        self._methods = [MethodEntry(item, folder) for item in settings["methods"].items()]
+        if (
+            not takes_any_key(self._kind) and "problem.beta" in settings
+        ):  # β suits a problem, so it may stand there
+            self._settings["beta"] = self._settings.pop("problem.beta")
+        self._methods = [MethodEntry(item, folder, signatures) for item in settings["methods"].items()]
         self._overrides: Settings = {}
+        self.warnings: list[str] = []
         self._axes: dict[str, list[Node]] = {}
         for key, values in group(settings, "sweep").items():
             if not self.override(f"sweep.{key}", values):
-                raise unknown_key(key, values, self._variables())
+                raise not_taken(key, values, self._variables())
 
     def overridable(self) -> list[str]:
         """The keys that `override` takes."""
@@ -48,9 +59,11 @@ class Experiment:
             self._settings[key] = node
             return True
         if key == "methods":
-            self._methods = [MethodEntry(item, self._folder) for item in node.items()]
+            self._methods = [MethodEntry(item, self._folder, self._signatures) for item in node.items()]
             return True
         name = respell(key.removeprefix("sweep."), self._variables())
+        if name == "problem.beta" and not takes_any_key(self._kind):
+            name = "beta"
         free = name.startswith("problem.") and name != "problem.name" and takes_any_key(self._kind)
         if name not in self._variables() and not free:
             return False
@@ -74,6 +87,8 @@ class Experiment:
         for chosen in self._combinations("problem"):
             spec = read_problem(name, base | {respell(key, base): node for key, node in chosen.items()})
             found[repr(spec)] = spec
+            for key, doubt in spec.doubts().items():
+                self.warnings.append(str(self._written(f"problem.{key}").error(f"{doubt}.")))
         return list(found.values())
 
     def runs(self, problems: list[ProblemSpec]) -> Iterator[Run]:
@@ -82,6 +97,11 @@ class Experiment:
         for problem in problems:
             try:
                 inputs = problem.inputs(self._folder)
+                if isinstance(problem, PythonProblem):
+                    self._signatures.of(problem.factory, inputs).check(problem.model_extra or {}, ["seed"])
+            except MissingFileError as error:
+                keys = [key for key, value in problem.parameters.items() if str(value).startswith(error.name)]
+                raise (self._written(f"problem.{keys[0]}") if keys else where).error(str(error)) from None
             except InputError as error:
                 raise where.error(str(error)) from None
             for stop, (label, method), seed in product(stops, methods, seeds):
@@ -93,10 +113,8 @@ class Experiment:
         methods = []
         for entry in self._methods:
             spec = self._resolve(entry, first)
-            identity = (
-                {"method": spec.name} if spec.name in BUILT_IN else {"method": "python", "factory": spec.name}
-            )
-            methods.append(identity | dict(spec.options) | ({"label": entry.label} if entry.label else {}))
+            identity = {"method": "python", spec.own: spec.name} if spec.own else {"method": spec.name}
+            methods.append(identity | spec.settings | ({"label": entry.label} if entry.label else {}))
         return {
             "name": self.name,
             "problem": {"name": problem.name, **problem.parameters},
@@ -106,6 +124,17 @@ class Experiment:
             "sweep": {key: [node.value() for node in values] for key, values in self._axes.items()},
             "plot": self._settings["plot"].flag() if "plot" in self._settings else True,
         }
+
+    def options(self) -> list[tuple[str, Node, bool]]:
+        """The options that are set for all methods, and whether any method takes each."""
+        return [
+            (key, self._settings[key], key in self._variables()) for key in OPTIONS if key in self._settings
+        ]
+
+    def _written(self, key: str) -> Node:
+        """Where a key gets its value, or else where the problem is named."""
+        nodes = self._settings | self._overrides | {key: values[0] for key, values in self._axes.items()}
+        return nodes.get(respell(key, nodes), nodes["problem.name"])
 
     def _variables(self) -> list[str]:
         parameters = [*parameter_types(self._kind), *group(self._settings, "problem")]
@@ -132,7 +161,7 @@ class Experiment:
             namesakes[entry.label or spec.notation][repr(spec)] = spec
         labelled = []
         for label, specs in namesakes.items():
-            rows = [{"method": spec.name, **spec.options} for spec in specs.values()]
+            rows = [{"method": spec.name, **spec.settings} for spec in specs.values()]
             keys = dict.fromkeys(key for row in rows for key in row)
             differing = [key for key in keys if any(row.get(key) != rows[0].get(key) for row in rows)]
             for row, spec in zip(rows, specs.values(), strict=True):
@@ -145,6 +174,9 @@ class Experiment:
         for chosen in self._combinations("stop"):
             nodes = group(self._settings, "stop") | chosen
             stops.append(Stop(**{key: _stop_value(key, node) for key, node in nodes.items()}))
+            if stops[-1].rtol >= 1:
+                doubt = f"with rtol = {short(stops[-1].rtol)}, the start itself passes as converged"
+                self.warnings.append(str(nodes["rtol"].error(f"{doubt}. Is a minus missing, as in 1e-6?")))
         return list(dict.fromkeys(stops))
 
     def _seeds(self) -> Sequence[int]:

@@ -55,12 +55,13 @@ class Node:
         """The number, as an int if it is whole. Quotes around it make no difference."""
         number = _number(self.text())
         if number is None:
-            comma = (
-                " Use a decimal point, and no commas."
-                if "," in self.text()
-                else " Write it like 0.5 or 1e-8."
-            )
-            raise self.error(f'"{self.text()}" is not a number.{comma}')
+            text, advice = self.text(), "Write it like 0.5 or 1e-8."
+            parts = re.split(r"[,;]\s*|\s+", text)
+            if len(parts) > 1 and None not in map(_number, parts) and re.search(r"[,;] |\..*\.", text):
+                advice = f"Several values go in brackets, under sweep: [{', '.join(parts)}]"
+            elif "," in text:
+                advice = "Use a decimal point, and no commas."
+            raise self.error(f'"{text}" is not a number. {advice}')
         return int(number) if abs(number) < 2**53 and number == int(number) else number
 
     def flag(self) -> bool:
@@ -111,7 +112,13 @@ def unknown_key(key: str, node: Node, known: Iterable[str]) -> InputError:
     known = list(known)
     nested = [option for option in known if fold(option).endswith(f".{fold(key)}")]
     advice = f'Did you mean "{nested[0]}"?' if nested else suggest(key, known)
-    return parent.error(f'unknown key "{key}". {"Put a space after the colon." if ":" in key else advice}')
+    if ":" in key:
+        advice = "Put a space after the colon."
+    elif _number(key) is not None and node.is_empty:
+        advice = (
+            "Inside {...} a comma ends the value. Write numbers with a decimal point, and lists in [...]."
+        )
+    return parent.error(f'unknown key "{key}". {advice}')
 
 
 def fold(key: str) -> str:

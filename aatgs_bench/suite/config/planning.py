@@ -1,17 +1,27 @@
 """Read a config, and plan its runs."""
 
-from collections.abc import Iterable, Sequence
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ...problems.errors import InputError, suggest
-from ...problems.files.text import read_text
+from ...problems.files.text import as_text
+from ...problems.files.unpacking import read_bytes
+from ..running.usercode.signatures import Signatures
 from ..task import Plan
 from .document import MAX_BYTES, parse
 from .experiment import Experiment
-from .node import Node, unknown_key
+from .method_entry import not_taken, whose
+from .node import Node
 from .settings import Settings, flatten, inherit, read_settings
 
 MAX_RUNS = 100_000
+_NOT_CONFIGS = {
+    "mtx|mm|npz|tar|tgz": "{{name: linear, matrix: {}}}",
+    "csv|tsv|svm|libsvm": "{{name: logistic, data: {}}}",
+    "py": "{{name: python, factory: {}:make}}",
+}
 
 
 def shipped_configs() -> dict[str, Path]:
@@ -23,9 +33,16 @@ def shipped_configs() -> dict[str, Path]:
 
 def find_config(name: str) -> Path:
     """The file called `name` or, failing that, the shipped config."""
-    path, shipped = Path(name), shipped_configs()
-    if path.is_file():
+    path, shipped = Path(os.path.expanduser(name)), shipped_configs()  # noqa: PTH111  (Path's can raise)
+    if os.path.isfile(path):  # noqa: PTH113  (and so can this)
+        for ending, use in _NOT_CONFIGS.items():
+            if re.search(rf"\.({ending})(\.(gz|bz2|xz))?$", name, re.IGNORECASE):
+                raise InputError(
+                    f"{name}: this is not a config. Write one that has problem: {use.format(path.name)}"
+                )
         return path
+    if re.match(r"[\w.]+=", name):
+        raise InputError(f"{name}: there is no such config. To override a key, write --set {name}")
     # configs/bratu.yaml, as the README has it, also works where only the wheel is installed.
     short = name.lower().removeprefix("configs/").removesuffix(".yaml").replace("-", "_")
     if short in shipped:
@@ -38,7 +55,9 @@ def find_config(name: str) -> Path:
 def plan(path: Path, overrides: Sequence[str] = (), quick: bool = False, download: bool = True) -> Plan:
     """The runs of the config at `path`, after its quick sizes if asked and then the KEY=VALUE `overrides`."""
     name = path.stem.lstrip(".") or "config"
-    experiments = _read(path, name, quick)
+    text, warnings = as_text(read_bytes(path, MAX_BYTES), path)
+    signatures = Signatures()
+    experiments = _read(parse(text.decode(), str(path)), path.resolve().parent, name, quick, signatures)
     for assignment in overrides:
         _override(experiments, _parse_assignment(assignment))
     total = 0
@@ -53,24 +72,42 @@ def plan(path: Path, overrides: Sequence[str] = (), quick: bool = False, downloa
     resolved = [
         experiment.resolved(specs[0]) for experiment, specs in zip(experiments, problems, strict=True)
     ]
-    warnings = [spec.fetch() for specs in problems for spec in specs] if download else []
+    warnings += filter(None, [spec.fetch() for specs in problems for spec in specs] if download else [])
     runs = [
         run for experiment, specs in zip(experiments, problems, strict=True) for run in experiment.runs(specs)
     ]
-    return Plan(name, runs, {"experiments": resolved}, quick, list(dict.fromkeys(filter(None, warnings))))
+    warnings += [
+        *_unused_options(experiments),
+        *(each for experiment in experiments for each in experiment.warnings),
+    ]
+    return Plan(
+        name, runs, {"experiments": resolved}, quick, list(dict.fromkeys(warnings)), signatures.imports
+    )
 
 
-def _read(path: Path, name: str, quick: bool) -> list[Experiment]:
-    root = parse(read_text(path, MAX_BYTES), str(path))
+def _unused_options(experiments: Sequence[Experiment]) -> Iterator[str]:
+    options = [option for experiment in experiments for option in experiment.options()]
+    used = {node for _, node, taken in options if taken}
+    for key, node, _ in options:
+        if node not in used:
+            yield str(node.error(f"this has no effect, as none of the methods takes {key}; {whose(key)}."))
+
+
+def _read(root: Node, folder: Path, name: str, quick: bool, signatures: Signatures) -> list[Experiment]:
     top = read_settings(root, "experiments")
     listed, top_quick = top.pop("experiments", None), top.pop("quick", None)
-    folder = path.resolve().parent
     nodes = listed.items() if listed else [root]
     own = [read_settings(node) if listed else {} for node in nodes]
 
     def build() -> list[Experiment]:
         return [
-            Experiment(node, inherit(top, settings), f"{name} {number}" if len(nodes) > 1 else name, folder)
+            Experiment(
+                node,
+                inherit(top, settings),
+                f"{name} {number}" if len(nodes) > 1 else name,
+                folder,
+                signatures,
+            )
             for number, (node, settings) in enumerate(zip(nodes, own, strict=True), 1)
         ]
 
@@ -99,7 +136,7 @@ def _override(experiments: Sequence[Experiment], settings: Settings) -> None:
         applied = [experiment.override(key, node) for experiment in experiments]
         if not any(applied):
             known = dict.fromkeys(option for experiment in experiments for option in experiment.overridable())
-            raise unknown_key(key.removeprefix("sweep."), node, known)
+            raise not_taken(key.removeprefix("sweep."), node, known)
 
 
 def _parse_assignment(assignment: str) -> Settings:

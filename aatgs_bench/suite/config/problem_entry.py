@@ -1,14 +1,32 @@
 """A config's `problem`."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
 
+from ...problems import registry
 from ...problems.errors import suggest
-from ...problems.registry import PROBLEMS
 from ...problems.spec import ProblemSpec
-from .node import Node, fold, match_keys
+from ..running.usercode.problem import PythonProblem
+from .node import Node, fold, match_keys, unknown_key
+
+#: All that a config can name.
+PROBLEMS = registry.PROBLEMS | {PythonProblem.name: PythonProblem}
+_MARKS = {"point": ".", "dot": ".", "comma": ","}
+
+
+def explain_unnamed(written: Mapping[str, Node]) -> None:
+    """Raise an error if the keys of a problem that has no name show what was meant."""
+    for key, node in written.items():
+        if fold(key) in PROBLEMS:
+            raise node.error(
+                f'a problem is named by a key of its own. Write "name: {key}" beside its parameters'
+            )
+        if ":" in key:
+            raise unknown_key(key, node, [])
+    for node in written.values():
+        raise Node("", node.place, "problem").error('"name" is missing. Add a line such as name: bratu')
 
 
 def problem_kind(name: Node) -> type[ProblemSpec]:
@@ -37,6 +55,8 @@ def read_problem(name: Node, written: Mapping[str, Node]) -> ProblemSpec:
         key = str(error["loc"][0])
         if key not in nodes:
             raise name.error(f'{kind.name} needs "{key}": {kind.model_fields[key].description}') from None
+        if error["type"] == "value_error":
+            raise nodes[key].error(str(error["ctx"]["error"])) from None
         rule = (
             error["msg"].replace("Input should", f"{key} must").replace("a valid integer", "a whole number")
         )
@@ -48,6 +68,11 @@ def _convert(node: Node, annotation: Any) -> Any:
         return node.number()
     if annotation is None:  # an argument of the user's factory
         return node.value()
+    forms = get_args(annotation)
+    if not node.is_empty and any(get_origin(form) is list for form in forms):
+        return [] if node.content == [] else [_convert(item, str | int) for item in node.items()]
+    if not node.is_empty and any(get_origin(form) is Literal for form in forms):
+        return _MARKS.get(node.text().lower(), node.text().lower())
     if annotation is not str and (node.is_empty or type(node.value()) is int):
         return node.value()
     return node.text()

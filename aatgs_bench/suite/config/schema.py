@@ -2,35 +2,46 @@
 
 from typing import Any
 
-from ...problems.registry import PROBLEMS
+from ...problems.spec import AUTO
+from ...solvers.auto.method import SEEKS
 from ...solvers.monitors import MONITORS
-from ...solvers.registry import METHODS
 from ..task import Stop
+from .method_entry import DEFAULTS
+from .problem_entry import PROBLEMS
 
 Schema = dict[str, Any]
 
 # A YAML 1.1 parser hands over 1e-8 and inf as text.
 _NUMERAL = {"type": "string", "pattern": r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|\.?[iI]nf|∞)$"}
+_BETA = [{"type": "number"}, _NUMERAL, {"const": AUTO}]
 
 
 def config_schema() -> Schema:
     length = {"anyOf": [{"type": "integer", "minimum": 1}, {"enum": [None, "-"]}, _NUMERAL]}
     options = {
-        "beta": _number("the mixing parameter; by default the problem's"),
+        "beta": {"description": "the mixing parameter; by default the problem's", "anyOf": _BETA},
         "m": {"description": "window size; - for full depth", **length},
         "d": {"description": "restart every d steps; - for never", **length},
         "eta": _number("threshold of the automatic restart; inf turns it off", exclusiveMinimum=0),
         "C": _number("constant in the restart bound", exclusiveMinimum=0),
         "monitor": {"description": "what is compared with eta", "enum": list(MONITORS)},
+        "memory": {"description": "the most pairs that auto keeps", "type": "integer", "minimum": 1},
+        "seek": {"description": "which roots auto takes", "enum": list(SEEKS)},
+        "coefficients": {
+            "description": "real for maps that are not holomorphic",
+            "enum": ["complex", "real"],
+        },
+        "hints": {"description": "false withholds the problem's objective and bounds", "type": "boolean"},
     }
-    label = {"type": "string", "examples": ["AATGS[3,-]", "AA[5,20]", *(method.name for method in METHODS)]}
+    label = {"type": "string", "examples": ["AATGS[3,-]", "AA[5,20]", *DEFAULTS]}
     name = {"type": ["string", "number"]}
-    own = {"properties": {"method": {"const": "python"}, "factory": {"type": "string"}}, "type": "object"}
+    text = {"type": "string"}
+    own = {"properties": {"method": {"const": "python"}, "factory": text, "solver": text}, "type": "object"}
     method = {
         "anyOf": [
             label,
             _mapping({"method": label, "label": name, **options}, required=["method"]),
-            {**own, "required": ["method", "factory"]},
+            *({**own, "required": ["method", key]} for key in ("factory", "solver")),
         ]
     }
     seeds = [{"type": "integer", "minimum": 1}, {"type": "array", "items": {"type": "integer", "minimum": 0}}]
@@ -73,6 +84,8 @@ def _number(description: str, **limits: float) -> Schema:
 def _problem(name: str) -> Schema:
     model = PROBLEMS[name].model_json_schema()
     properties: Schema = {"name": {"const": name}}
+    if not model["additionalProperties"]:
+        properties["beta"] = {"$ref": "#/$defs/beta"}
     for key, field in model["properties"].items():
         del field["title"]
         notes = {note: field.pop(note) for note in ("description", "default") if note in field}

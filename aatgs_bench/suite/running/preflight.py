@@ -2,44 +2,40 @@
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
-from pathlib import Path
-
-import psutil
 
 from ...problems.errors import InputError
-from ...solvers.auto.method import SHALLOW
-from ..task import BUILT_IN, Run, Task
+from ...problems.files import caching, limits
+from ...problems.spec import Account
+from ...solvers.auto.method import default_depth
+from ..task import Run, Task
 
 
-def check_runs(runs: Iterable[Run], here: bool) -> None:
+def check_runs(runs: Iterable[Run], here: bool) -> list[Account]:
     """Read the data of these runs, and check that each fits in memory if it is to run `here`."""
     sizes: dict[int, int] = {}
-    available = _memory()
+    accounts: dict[str, Account] = {}
+    available = limits.memory() if here else math.inf
     for run in runs:
-        task = run.task
-        if id(task.problem) not in sizes:
-            try:
+        task, new = run.task, id(run.task.problem) not in sizes
+        try:
+            if new:
                 sizes[id(task.problem)] = task.problem.unknowns(task.inputs)
-            except InputError as error:
-                raise InputError(f"{run.place}: {error}") from None
-        needed = task.problem.memory() + 8 * sizes[id(task.problem)] * _vectors(task)
-        if here and needed > available:
-            amount = f"about {needed / 1e9:,.0f} GB" if needed < 1e18 else "more than 1e9 GB"
-            raise InputError(
-                f"{run.place}: {run.label} on this problem needs {amount} of memory, and this machine has "
-                f"{available / 1e9:.0f} GB. Use a smaller problem or window"
-            )
+            if (needed := _bytes(task, sizes[id(task.problem)])) > available:
+                amount = f"about {needed / 1e9:,.0f} GB" if needed < 1e18 else "more than 1e9 GB"
+                raise InputError(
+                    f"{run.label} on this problem needs {amount} of memory, and this machine has "
+                    f"{available / 1e9:.0f} GB. Use a smaller problem or window"
+                )
+            if new and (account := task.problem.account(task.inputs)):
+                accounts[account.line] = account
+        except InputError as error:
+            raise InputError(f"{run.place}: {error}") from None
+    caching.forget()  # the workers read the data for themselves
+    return list(accounts.values())
 
 
-def _vectors(task: Task) -> int:
-    options = task.method.options if task.method.name in BUILT_IN else {}
-    depth = min(options.get("m", SHALLOW) or math.inf, options.get("d") or math.inf, task.stop.max_iterations)
-    return 2 * int(depth) + 6
-
-
-def _memory() -> int:
-    total = psutil.virtual_memory().total
-    with suppress(OSError, ValueError):  # a container or a batch job may be allowed less
-        return min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return total
+def _bytes(task: Task, unknowns: int) -> int:
+    options = {} if task.method.own else task.method.options
+    window = options.get("m", options.get("memory") or default_depth(unknowns))
+    depth = min(window or math.inf, options.get("d") or math.inf, task.stop.max_iterations)
+    return task.problem.memory() + 8 * unknowns * (2 * int(depth) + 6)

@@ -1,92 +1,80 @@
 """Run tasks in processes on this machine."""
 
-import os
-import signal
+import queue
 import threading
-import time
-from collections.abc import Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
-from typing import Any
+from collections import deque
+from collections.abc import Generator, Hashable, Mapping
+from contextlib import suppress
 
-import psutil
 from joblib import effective_n_jobs
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from ..outcome import ERROR, Outcome
 from ..task import Task
 from .runner import run_task
+from .worker import Worker, WorkerDiedError, interrupts_held
 
-# BLAS rounds differently with more threads. With one, results do not depend on the number of jobs.
-_ONE_THREAD = dict.fromkeys(
-    (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-        "NUMBA_NUM_THREADS",
-    ),
-    "1",
-)
+
+class Lane:
+    """Runs one task after another, in a process that is replaced whenever it is not fit for the next."""
+
+    def __init__(self) -> None:
+        self._worker: Worker | None = None
+        self._purpose: Hashable = None
+
+    def run(self, task: Task, version: Hashable = None, folder: str | None = None) -> Outcome:
+        """A process serves one `version` of the user's code, from one working `folder`."""
+        if (purpose := (task.code, version, folder)) != self._purpose:
+            self.close()
+        self._worker, self._purpose = self._worker or Worker(folder), purpose
+        try:
+            outcome = self._worker.call(run_task, task)
+        except WorkerDiedError:
+            self.close()
+            raise
+        if task.code and outcome.footprint.edited():
+            self.close()
+        return outcome
+
+    def kill(self) -> None:
+        if worker := self._worker:
+            worker.kill()
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.close()
+        self._worker = None
 
 
 def run_locally(tasks: Mapping[str, Task], jobs: int) -> Generator[tuple[str, Outcome], None, None]:
-    """Each task's key and outcome, as they finish.
+    """Each task's key and outcome, as they finish. A process that dies costs only its own task."""
+    waiting = deque(sorted(tasks, key=lambda key: tasks[key].code))
+    finished: queue.SimpleQueue[tuple[str, Outcome] | OSError] = queue.SimpleQueue()
 
-    Every worker is a pool of its own. So if one dies, its task is known and the others go on.
-    """
-    waiting = iter(tasks.items())
-    running: dict[Future[Outcome], tuple[str, Any]] = {}
-    pools: list[Any] = []
-
-    def start_next(pool: Any = None) -> None:
-        if item := next(waiting, None):
-            if pool is None:
-                pool = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
-                pools.append(pool)
-            with _interrupts_held():
-                running[pool.submit(run_task, item[1])] = item[0], pool
-
-    try:
-        for _ in range(min(effective_n_jobs(jobs), len(tasks))):
-            start_next()
-        while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                key, pool = running.pop(future)
+    def work(lane: Lane) -> None:
+        with suppress(IndexError):
+            while key := waiting.popleft():
                 try:
-                    outcome = future.result()
-                except BrokenProcessPool:
-                    outcome, pool = (
-                        Outcome(ERROR, "the worker process died: it crashed, or ran out of memory"),
-                        None,
-                    )
-                yield key, outcome
-                start_next(pool)
-    finally:
-        for pool in pools:
-            pool.shutdown(kill_workers=bool(running))
+                    finished.put((key, lane.run(tasks[key])))
+                except WorkerDiedError as error:
+                    finished.put((key, Outcome(ERROR, str(error))))
+                except OSError as error:  # no process can be started
+                    finished.put(error)
+        lane.close()
 
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Put off Ctrl-C. A worker that starts meanwhile inherits this, and so prints no traceback."""
-    if not hasattr(signal, "pthread_sigmask"):  # Windows
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    lanes = [Lane() for _ in range(min(effective_n_jobs(jobs), len(tasks)))]
+    threads = [threading.Thread(target=work, args=(lane,), daemon=True) for lane in lanes]
     try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while psutil.Process().ppid() == parent and psutil.pid_exists(parent):
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+        with interrupts_held():
+            for thread in threads:
+                thread.start()
+        for _ in tasks:
+            if isinstance(item := finished.get(), OSError):
+                raise item
+            yield item
+    except BaseException:
+        waiting.clear()
+        for lane in lanes:
+            lane.kill()
+        raise
+    for thread in threads:
+        thread.join()

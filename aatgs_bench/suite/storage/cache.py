@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..footprint import Footprint
 from ..outcome import Outcome
 from .atomic import write_atomically
 
@@ -37,10 +38,10 @@ class RunCache:
             return None
         content = json.loads(body)
         arrays = {part: {name: _decode(*item) for name, item in content[part].items()} for part in _ARRAYS}
-        return Outcome(**content | arrays)
+        return Outcome(**content | arrays | {"footprint": Footprint(**content["footprint"])})
 
     def put(self, key: str, outcome: Outcome) -> None:
-        body = json.dumps(vars(outcome), default=_encode).encode()
+        body = json.dumps(vars(outcome) | {"footprint": vars(outcome.footprint)}, default=_encode).encode()
         write_atomically(private_folder(self._results) / f"{key}.run", _checksum(key, body) + b"\n" + body)
 
 

@@ -14,7 +14,10 @@ import numpy as np
 
 from ... import __version__
 
-_LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem", "pyarrow")
+
+def library_versions() -> dict[str, str]:
+    """Of the libraries that the shipped problems and methods compute with."""
+    return {library: version(library) for library in ("numpy", "scipy", "numba", "scikit-fem")}
 
 
 @cache
@@ -24,7 +27,8 @@ def describe_environment() -> dict[str, Any]:
         "aatgs-bench": __version__,
         "git commit": _commit(),
         "python": platform.python_version(),
-        **{library: version(library) for library in _LIBRARIES},
+        **library_versions(),
+        "pyarrow": version("pyarrow"),
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": _cpu(),
         "cores": os.cpu_count(),

@@ -1,51 +1,53 @@
 """Outcomes to the tables that are stored."""
 
 import json
-import math
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ..outcome import Outcome
-from ..task import BUILT_IN, Plan, Run
+from ..task import Plan, Run
 from .columns import HISTORY, SUMMARY
 from .environment import describe_environment
+from .privacy import Anonymiser, without_folders
 from .store import Tables
-
-_ABSOLUTE = re.compile(r"(?:[A-Za-z]:|~\w*)?[/\\].*[/\\](?=[^/\\])")
-_FOLDERS = re.compile(r"""(?<![^\s'"(=])(?:[A-Za-z]:)?[/\\](?:[^\s/\\'"]+[/\\])+""")
 
 
 def tabulate(plan: Plan, outcomes: Sequence[Outcome]) -> Tables:
-    rows = [_summary_row(*pair) for pair in zip(plan.runs, outcomes, strict=True)]
+    files = {path: found for outcome in outcomes for path, found in outcome.footprint.files.items() if found}
+    portable, shortened = Anonymiser(plan.resolved), Anonymiser(list(files))
+    rows = [_summary_row(*pair, portable) for pair in zip(plan.runs, outcomes, strict=True)]
     columns = dict.fromkeys(name for row in rows for name in row)
     summary = {"run_id": pa.array(range(len(rows)), pa.int64())}
     for name in sorted(columns | dict.fromkeys(list(SUMMARY)[1:]), key=_position):
         summary[name] = _column([row.get(name) for row in rows], SUMMARY.get(name))
     metadata = {
-        "config": _portable(plan.resolved),
+        "config": portable(plan.resolved),
         "quick": plan.quick,
         "environment": describe_environment(),
+        "files": {shortened(path): digest for path, digest in files.items()},
+        "packages": {name: v for outcome in outcomes for name, v in outcome.footprint.packages.items()},
     }
     return Tables(_history(pa.table(summary), outcomes), pa.table(summary), _fields(outcomes), metadata)
 
 
-def _summary_row(run: Run, outcome: Outcome) -> dict[str, Any]:
+def _summary_row(run: Run, outcome: Outcome, portable: Anonymiser) -> dict[str, Any]:
     task, history = run.task, outcome.history
     row: dict[str, Any] = {"experiment": run.experiment, "label": run.label, "problem": task.problem.name}
-    row |= {f"problem.{name}": _portable(value) for name, value in task.problem.parameters.items()}
+    row |= {f"problem.{name}": portable(value) for name, value in task.problem.parameters.items()}
     row |= {"method": task.method.notation, **vars(task.stop), "seed": task.seed}
-    if task.method.name in BUILT_IN:
-        row |= task.method.options
-    else:
-        own = {"factory": task.method.name, **task.method.options}
-        row |= {f"method.{name}": _portable(value) for name, value in own.items()}
-        row |= {"beta": own["beta"]} if type(own.get("beta")) in (int, float) else {}
-    row |= {"status": outcome.status, "message": _without_folders(outcome.message, task.files.values())}
+    method = task.method
+    if method.own:
+        row[f"method.{method.own}"] = portable(method.name)
+    for name, value in method.settings.items():
+        if method.own or name not in SUMMARY:
+            row[f"method.{name}"] = portable(value)
+        # Where β is left to the problem, the outcome has its value.
+        if type(value) in (int, float) if name == "beta" else name in SUMMARY and not method.own:
+            row[name] = value
+    row |= {"status": outcome.status, "message": without_folders(outcome.message, task.files)}
     if not history:
         return row
     evaluations = len(history["residual_norm"])
@@ -113,20 +115,3 @@ def _fields(outcomes: Sequence[Outcome]) -> Any:
         "values": pa.list_(pa.float32()),
     }
     return pa.Table.from_pylist(rows, pa.schema(types))
-
-
-def _portable(value: Any) -> Any:
-    """`value` as JSON can hold it, and with no folders of this machine in it."""
-    if isinstance(value, Mapping):
-        return {key: item if key in ("name", "label") else _portable(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_portable(item) for item in value]
-    if isinstance(value, str) and (folders := _ABSOLUTE.match(value)):
-        return "…/" + value[folders.end() :]
-    return str(value) if isinstance(value, float) and math.isinf(value) else value
-
-
-def _without_folders(message: str, files: Iterable[Path]) -> str:
-    for path in files:
-        message = message.replace(str(path), path.name)
-    return _FOLDERS.sub("…/", message).encode(errors="replace").decode()

@@ -1,0 +1,19 @@
+"""How much this machine can hold."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+
+def memory() -> int:
+    """In bytes."""
+    total = psutil.virtual_memory().total
+    with suppress(OSError, ValueError):  # a container or a batch job may be allowed less
+        return min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total
+
+
+def data_limit() -> int:
+    """The most bytes that a data file may hold, unpacked. Reading it takes several times as much."""
+    return memory() // 8

@@ -1,0 +1,135 @@
+"""Where the samples of a table begin. Above them may stand titles, the columns' names and their units.
+
+A faulty first sample must not pass for any of these, or it would be dropped without a word.
+"""
+
+from collections import Counter
+from itertools import pairwise
+
+from ...errors import InputError
+from ..cells import MISSING, class_of, is_name, is_value, number
+from .rows import Cells, filled, padded, width
+
+LABEL_NAMES = {"class", "label", "target", "y", "outcome", "category", "group", "type", "response", "result"}
+
+
+class Heading:
+    """Judges the first rows by the later ones, which are surely samples.
+
+    Attributes:
+        first: The row of the first sample.
+        header: The row of the names, or None.
+        width: The number of cells in a sample.
+    """
+
+    def __init__(self, rows: dict[int, Cells], target: str | int | None) -> None:
+        self._rows, self._target = rows, target.strip().casefold() if isinstance(target, str) else None
+        numeric = [cells for cells in rows.values() if any(map(is_value, cells))]
+        usual = _commonest([filled(cells) for cells in numeric or rows.values()])
+        if usual < 2:
+            raise InputError("expected a table with a column of labels and at least one of numbers")
+        if not numeric:
+            raise InputError("found no row of numbers")
+        typical = [cells for cells in numeric if filled(cells) == usual]
+        self.width = _commonest(list(map(width, typical)))
+        self._wide = max(usual - 1, 2)
+        self._study([padded(cells, self.width) for cells in typical[1:] or typical], target)
+
+        order = list(rows)
+        start = next((k for k, row in enumerate(order) if self._is_sound(rows[row])), len(order) - 1)
+        while start and self._is_faulty_sample(order[start - 1], order[: start - 1]):
+            start -= 1
+        self.first = order[start]
+        self.header = self._header([row for row in order[:start] if self._is_wide(row)])
+
+    def _study(self, samples: list[Cells], target: str | int | None) -> None:
+        self._label = target - 1 if isinstance(target, int) and 0 < target <= self.width else self.width - 1
+        if names := next(filter(self._names_target, self._rows.values()), None):
+            unnamed = width(names) == self.width - 1 and names[0] != ""  # R does not name its row names
+            self._label = min(
+                [name.casefold() for name in names].index(self._target or "") + unnamed, self._label
+            )
+        columns = list(zip(*samples, strict=True))
+        numeric = [
+            k for k, cells in enumerate(columns) if 2 * sum(map(is_value, cells[:20])) > len(cells[:20])
+        ]
+        self._features = [k for k in numeric if k != self._label]
+        self._classes = set(map(class_of, columns[self._label]))
+        self._numeric_labels = self._label in numeric
+        self._fractions = any(not cell.lstrip("-").isdecimal() for k in self._features for cell in columns[k])
+
+    def _is_sound(self, cells: Cells) -> bool:
+        features, _ = self._parts(cells)
+        return filled(cells) > 1 and all(map(is_value, features)) and not self._is_header(cells)
+
+    def _is_faulty_sample(self, row: int, above: list[int]) -> bool:
+        cells = self._rows[row]
+        features, label = self._parts(cells)
+        known, values = class_of(label) in self._classes, any(map(is_value, features))
+        if self._names_target(cells) and not (known and values):
+            return False
+        if any(self._is_wide(other) and self._is_header(self._rows[other]) for other in above):
+            absent = all(cell.lower() in MISSING for cell in cells) and any(cell.strip("-") for cell in cells)
+            return absent or (known and label != "-") or (values and not self._is_header(cells))
+        if self._is_header(cells):
+            return False
+        return known or (
+            values and filled(cells) > 1 and (self._is_wide(row) or not any(map(is_name, features)))
+        )
+
+    def _is_header(self, cells: Cells) -> bool:
+        features, label = self._parts(cells)
+        known, names = class_of(label) in self._classes, sum(map(is_name, features))
+        if _count_up([cell for cell in cells if cell][:-1]):  # as pandas names them
+            many = len(features) > 2
+            if known:
+                return many and (self._fractions or len(features) > 4) and cells[0] != "1"
+            return many or (self._fractions and _count_up([cell for cell in cells if cell]))
+        if known:  # a column may be named after one of its classes
+            return not any(map(is_value, features)) and names >= 1 + is_value(label) * (len(features) == 1)
+        if names or not any(map(is_value, features)):
+            return bool(names) or is_name(label)
+        # The features have numbers for names, such as wavelengths.
+        usual = label.casefold() in LABEL_NAMES or self._names_target(cells)
+        return usual or (is_name(label) and (self._numeric_labels or _evenly_spaced(features)))
+
+    def _header(self, candidates: list[int]) -> int | None:
+        named = [row for row in candidates if self._names_target(self._rows[row])]
+        # A label has no unit.
+        full = [row for row in candidates if is_name(self._parts(self._rows[row])[1].strip("[]()"))]
+        return (named or full or candidates)[-1] if candidates else None
+
+    def _parts(self, cells: Cells) -> tuple[Cells, str]:
+        cells = padded(cells, self.width)
+        return [cells[k] for k in self._features], cells[self._label]
+
+    def _is_wide(self, row: int) -> bool:
+        return filled(self._rows[row]) >= self._wide
+
+    def _names_target(self, cells: Cells) -> bool:
+        return any(cell.casefold() == self._target for cell in cells)
+
+
+def numbers_rows(column: Cells) -> bool:
+    """Whether the cells are an index, as of a table that may have been sampled, shuffled or joined."""
+    if not any(map(is_value, column)) or _evenly_spaced(column):
+        return True
+    if not all(cell.isdecimal() and len(cell) < 20 for cell in column):
+        return False
+    distinct = len(set(column)) / len(column)
+    counting = sum(int(b) == int(a) + 1 for a, b in pairwise(column))
+    return distinct == 1 or 2 * counting >= len(column) or (len(column) >= 30 and distinct > 0.55)
+
+
+def _commonest(counts: list[int]) -> int:
+    """Of equally common ones, the latest."""
+    return Counter(reversed(counts)).most_common(1)[0][0] if counts else 0
+
+
+def _count_up(cells: Cells) -> bool:
+    return len(cells) > 1 and any(cells == [str(k + start) for k in range(len(cells))] for start in (0, 1))
+
+
+def _evenly_spaced(cells: Cells) -> bool:
+    steps = [b - a for a, b in pairwise(number(cell, "," if "," in cell else ".") for cell in cells)]
+    return len(steps) > 2 and all(abs(step - steps[0]) < 1e-3 * abs(steps[0]) for step in steps)

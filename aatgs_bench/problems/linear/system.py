@@ -1,0 +1,100 @@
+"""A and b, the preconditioners, and a β that suits them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.linalg import norm
+from scipy.sparse.linalg import spilu
+
+from ...solvers.arrays import Array
+from ..errors import InputError
+from ..files.caching import until_changed
+from ..files.matrices import read_matrix
+from ..spec import Account
+
+Operator = Callable[[Array], Array]
+POWER_STEPS, PROBES = 20, 5
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSystem:
+    """As read: SciPy COO arrays, whose size does not depend on the number of rows."""
+
+    A: Any
+    b: Any  # None for all ones
+    names: list[str]
+    warnings: list[str]
+
+    def account(self) -> Account:
+        A, n = self.A.tocsr(), self.A.shape[0]
+        images = {"symmetric": A.T, "Hermitian": A.T.conj(), "skew-symmetric": -A.T}
+        symmetry = next((name for name, image in images.items() if not (image != A).nnz), "not symmetric")
+        facts = [
+            f"{n:,} × {n:,}",
+            f"{A.nnz:,} entries",
+            "complex" if A.dtype.kind == "c" else "real",
+            symmetry,
+        ]
+        if repeats := self.A.nnz - A.nnz:
+            facts.append(f"{repeats:,} repeated entries added up")
+        side = "all ones" if self.b is None else f"from {self.names[1]}"
+        return Account(f"{self.names[0]}: {', '.join(facts)}; b is {side}", self.warnings)
+
+
+@until_changed
+def read_system(matrix: Path, rhs: Path | None) -> LinearSystem:
+    A, warnings = read_matrix(matrix)
+    n = A.shape[0]
+    if A.shape != (n, n):
+        raise InputError(f"{matrix}: the matrix is {n} × {A.shape[1]}, but must be square")
+    if rhs is None:
+        return LinearSystem(A, None, [matrix.name], warnings)
+    b, more = read_matrix(rhs, vector=True)
+    if b.shape not in ((n, 1), (1, n)):
+        raise InputError(f"{rhs}: b is {b.shape[0]} × {b.shape[1]}, but the matrix needs {n} × 1")
+    return LinearSystem(A, b, [matrix.name, rhs.name], warnings + more)
+
+
+@until_changed
+def preconditioned(
+    matrix: Path, rhs: Path | None, preconditioner: str | None
+) -> tuple[Operator, Array, float]:
+    """y ↦ AM⁻¹y, b and β."""
+    system = read_system(matrix, rhs)
+    b = np.ones(system.A.shape[0]) if system.b is None else system.b.toarray().ravel()
+    b = b.astype(np.result_type(system.A.dtype, b.dtype))
+    A = system.A.tocsr().astype(b.dtype, copy=False)
+    operator = _operator(A, preconditioner, matrix)
+    return operator, b, _beta(operator, b.size)
+
+
+def _operator(A: Any, preconditioner: str | None, path: Path) -> Operator:
+    if preconditioner == "jacobi":
+        diagonal = A.diagonal()
+        for row in np.flatnonzero(diagonal == 0)[:1]:
+            raise InputError(f"{path}: jacobi divides by the diagonal, which is 0 in row {row + 1}. Try ilu")
+        return lambda y: A @ (y / diagonal)
+    if preconditioner == "ilu":
+        try:
+            factors = spilu(A.tocsc())
+        except (RuntimeError, MemoryError) as error:
+            cause = " ".join(str(error).split()) or "out of memory"
+            raise InputError(f"{path}: ilu broke down ({cause}). Try jacobi, or no preconditioner") from None
+        return lambda y: A @ factors.solve(y)
+    return lambda x: A @ x
+
+
+@np.errstate(all="ignore")
+def _beta(operator: Operator, n: int) -> float:
+    """±1 over the operator's norm, as the power method estimates it, and with the sign of its trace."""
+    probes = np.random.default_rng(0).choice([-1.0, 1.0], (PROBES, n))
+    trace = sum((probe @ operator(probe)).real for probe in probes)
+    v, growth = probes[0] * np.linspace(1, 2, n), []
+    for _ in range(POWER_STEPS):
+        v = operator(v / norm(v))
+        growth.append(float(norm(v)))
+    size = np.nanmax(growth[POWER_STEPS // 2 :] if growth[-1] > 0 else [0.0, *growth])
+    return float(np.copysign(1 / size, trace)) if 0 < size < np.inf else 1.0

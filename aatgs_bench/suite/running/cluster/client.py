@@ -1,0 +1,153 @@
+"""Hand tasks to a Dask scheduler, and gather their outcomes."""
+
+import logging
+import pickle
+import queue
+import threading
+import warnings
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from ....problems.errors import InputError
+from ...outcome import ERROR, Outcome
+from ...task import Task
+from ..worker import interrupts_held
+from . import remote
+from .bundle import Bundle, as_seen_here
+
+TIMEOUT = 10  # seconds, to reach the scheduler
+POLL = 1  # seconds without an outcome, before asking whether there are workers
+# Sent as text, so that the scheduler needs nothing of ours, and a worker that lacks it fails in a plain way.
+_CALL = f"__import__('importlib').import_module('{remote.__name__}').run(expected, order, contents)"
+_ALIKE = "Install the same versions of Python, aatgs-bench and its libraries on all machines"
+
+
+def run_on_cluster(
+    tasks: Mapping[str, Task], imports: Mapping[str, Sequence[str]], address: str, warn: Callable[[str], None]
+) -> Generator[tuple[str, Outcome], None, None]:
+    """Each task's key and outcome, as they finish. `imports` has the files that each file of code needs."""
+    named = {str(path) for task in tasks.values() for path in task.files}
+    bundle = Bundle(
+        named | {path for code in named for path in imports.get(code, ()) if Path(path).is_absolute()}
+    )
+    waiting, suspects = sorted(tasks, key=lambda key: tasks[key].code), list[str]()
+    with _connected(address) as client:
+        while waiting or suspects:
+            # Dask blames all the tasks that were sent to a worker for its death. Alone, only one can be.
+            alone = not waiting
+            keys, waiting, wanted = [suspects.pop()] if alone else waiting, [], set()
+            for key, reply in _replies(client, {key: tasks[key] for key in keys}, bundle, warn):
+                if reply is None and alone:
+                    yield (
+                        key,
+                        Outcome(ERROR, "the worker died each time: the run crashed it, or ran out of memory"),
+                    )
+                elif reply is None:
+                    suspects.append(key)
+                elif lacking := bundle.lacks(reply[1], reply[0].footprint.files):
+                    waiting.append(key)
+                    wanted.update(lacking)
+                else:
+                    outcome = replace(reply[0], footprint=as_seen_here(reply[0].footprint, reply[1]))
+                    yield key, outcome
+            bundle.extend(wanted)
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it with: pip install 'aatgs-bench[dask]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs the tracebacks of what is told here
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph|Mismatched versions")
+        try:
+            with interrupts_held():  # by Dask's threads; the wait is short
+                client = Client(address, timeout=TIMEOUT, set_as_default=False)
+        except Exception as error:  # each of Dask's transports has its own
+            cause = " ".join(str(error).split())[:200]
+            if address.lower().startswith(("tls:", "wss:")) and "timed out" not in cause.lower():
+                raise InputError(
+                    f"--scheduler {address}: TLS needs certificates. Set tls.ca-file, tls.client.cert and "
+                    f"tls.client.key under distributed.comm in Dask's configuration ({cause})"
+                ) from None
+            raise InputError(f"--scheduler {address}: no Dask scheduler answers ({cause})") from None
+        with client:
+            yield client
+
+
+def _replies(
+    client: Any, tasks: Mapping[str, Task], bundle: Bundle, warn: Callable[[str], None]
+) -> Iterator[tuple[str, Any]]:
+    """What `remote.run` gives for each task, or None if its workers died."""
+    from distributed import KilledWorker
+
+    # A task and not scattered data, which would be lost with the worker that holds it.
+    contents = client.submit(pickle.loads, pickle.dumps(bundle.contents), pure=False)
+    common = uuid4().hex[:8], bundle.digest, str(Path.cwd()) if bundle.needs_folder else None
+    names = [
+        {
+            "expected": remote.versions(),
+            "order": pickle.dumps(remote.Order(task, *common)),
+            "contents": contents,
+        }
+        for task in tasks.values()
+    ]
+    futures = client.map(eval, [_CALL] * len(names), names, pure=False)
+    keys = dict(zip((future.key for future in futures), tasks, strict=True))
+    for future, result in _finished(client, futures, warn):
+        if future.status == "cancelled":
+            raise ConnectionError("the scheduler has gone")
+        if isinstance(result, bytes):
+            yield keys[future.key], pickle.loads(result)
+        elif isinstance(result, str):
+            raise InputError(f"--scheduler: {result}. {_ALIKE}")
+        elif isinstance(result[1], KilledWorker):
+            yield keys[future.key], None
+        else:
+            advice = "" if isinstance(result[1], OSError) else f" {_ALIKE}"
+            raise InputError(
+                f"--scheduler: a worker cannot take the runs ({result[0].__name__}: {result[1]}).{advice}"
+            )
+
+
+def _finished(client: Any, futures: list[Any], warn: Callable[[str], None]) -> Iterator[tuple[Any, Any]]:
+    """Each future with its result. A wait for workers is not a silent one."""
+    from distributed import as_completed
+
+    arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def gather() -> None:
+        try:
+            for item in as_completed(futures, loop=client.loop, with_results=True, raise_errors=False):
+                arrived.put(item)
+        except Exception as error:
+            arrived.put(error)
+
+    with interrupts_held():
+        threading.Thread(target=gather, daemon=True).start()
+    left, idle = len(futures), False
+    while left:
+        try:
+            item = arrived.get(timeout=POLL)
+        except queue.Empty:
+            was_idle, idle = idle, not _has_workers(client)
+            if idle and not was_idle:
+                warn(f"The cluster has no workers. Waiting, with {left:,} to run; Ctrl-C loses nothing.")
+            continue
+        if isinstance(item, Exception):
+            raise ConnectionError(f"the cluster failed ({type(item).__name__}: {item})")
+        left -= 1
+        yield item
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return bool(client.nthreads())
+    except (OSError, AttributeError):  # the client drops its scheduler while it tries to reconnect
+        raise ConnectionError("the scheduler has gone") from None

@@ -1,0 +1,147 @@
+"""Hold a solver that runs its own loop to the suite's stopping test and budget, by wrapping f.
+
+A solver is called as solver(f, x0, **options), on flat vectors in the units of the problem's `scale`. It
+also gets those of `OFFERED` that it names. Outside its domain f is NaN, and the objective is infinite.
+"""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ....problems.problem import Problem
+from ....solvers import Iterate, Result, Status
+from ....solvers.arrays import Array
+from ....solvers.engines.portable import Portable
+from ....solvers.history import Callback
+from ....solvers.ranks import Ranks
+from ....solvers.system import System, is_domain_error
+from ...task import Stop
+
+OFFERED = ("objective", "bounds", "rtol", "atol", "max_iterations")
+
+Residual = Callable[[Array], Array]
+Objective = Callable[[Array], float]
+
+
+class _Whistle(BaseException):
+    """Ends the solver's loop. `except Exception` does not catch it."""
+
+
+class Referee:
+    def __init__(self, problem: Problem, stop: Stop, callback: Callback | None) -> None:
+        self._problem, self._stop, self._callback = problem, stop, callback
+        self._system = self._described(bounds=None)  # only some solvers can keep to them
+        self._norms: list[float] = []
+        self._status: Status | None = None
+
+    def run(self, solver: Callable[..., Any], options: Mapping[str, Any], hints: bool) -> Result:
+        """An x that the solver returns gets an evaluation too, since it may be the answer."""
+        problem, named = self._problem, inspect.signature(solver).parameters
+        x0, f0 = self._system.start()
+        self._norm, self._start, self._last = Portable(x0).norm, (x0, f0.copy()), x0
+        self._best, self._least = self._start, self._norm(f0)
+        self._tolerance = self._stop.rtol * self._least + self._stop.atol
+        offered: dict[str, Any] = {"objective": None, "bounds": None, **vars(self._stop)}
+        if hints and problem.bounds and "bounds" in named:
+            offered["bounds"] = self._described(problem.bounds).bounds
+        if hints and problem.objective and "objective" in named:
+            offered["objective"] = self._objective
+            self._objective(x0)  # whatever it compiles is not on the clock
+
+        reason = "it returned"
+        with suppress(_Whistle):
+            self._record(x0, f0)
+            try:
+                answer = solver(
+                    self._f, x0.copy(), **{k: v for k, v in offered.items() if k in named} | dict(options)
+                )
+            except Exception as error:
+                if not (_gives_up(error) and len(self._norms) > 1):
+                    raise
+                reason = f"it raised {type(error).__name__}" + f": {error}" * (len(str(error)) < 200)
+            else:
+                answer = getattr(answer, "x", answer)  # as SciPy's results have it
+                if (
+                    isinstance(answer, np.ndarray)
+                    and answer.size == x0.size
+                    and (answer.ravel() != self._last).any()
+                ):
+                    self._f(answer)
+        return self._result(reason)
+
+    def _described(self, bounds: Any) -> System:
+        problem = self._problem
+        function, is_map = problem.map or problem.residual, problem.map is not None
+        return System(function, is_map, problem.x0, problem.scale, bounds, None, "complex", Ranks(None))
+
+    def _f(self, given: Any) -> Array:
+        if self._status:
+            raise _Whistle
+        x0, f0 = self._start
+        x = np.array(given, x0.dtype).reshape(-1)
+        if x.shape != x0.shape:
+            raise TypeError(f"the solver called f with {x.size} values, but x0 has {x0.size}")
+        if len(self._norms) == 1 and self._last is x0 and np.array_equal(x, x0):  # that has been paid for
+            self._last = x
+            return f0.reshape(np.shape(given)).copy()
+        f = self._system(x, made_up=True)
+        self._record(x, f)
+        return f.reshape(np.shape(given)).copy()
+
+    def _objective(self, x: Array) -> float:
+        assert self._problem.objective
+        try:
+            value = float(self._problem.objective(self._system.user_x(np.asarray(x).reshape(-1))))
+        except Exception as error:
+            if not is_domain_error(error):
+                raise
+            return math.inf
+        return value if math.isfinite(value) else math.inf
+
+    def _record(self, x: Array, f: Array) -> None:
+        norm, j = self._norm(f) if np.isfinite(x).all() else math.nan, len(self._norms)
+        self._norms.append(norm)
+        self._last = x
+        if norm < self._least:
+            self._best, self._least = (x, f.copy()), norm
+        if self._callback:
+            self._callback(
+                Iterate(j, self._system.user_x(x, own=False), self._system.user_f(f, own=False), norm)
+            )
+        if not (j or math.isfinite(norm)):
+            self._status = Status.NON_FINITE
+        elif norm <= self._tolerance:
+            self._status = Status.CONVERGED
+        elif j == self._stop.max_iterations:
+            self._status = Status.MAX_ITERATIONS
+        if self._status:
+            raise _Whistle
+
+    def _result(self, reason: str) -> Result:
+        j, (x, f) = len(self._norms) - 1, self._best
+        reached = f"The smallest |f| was {self._least:.3g}, against a tolerance of {self._tolerance:.3g}."
+        message = {
+            Status.CONVERGED: f"Converged at iteration {j}, with |f| = {self._least:.3g}.",
+            Status.MAX_ITERATIONS: f"No convergence in {j} iterations. {reached}",
+            Status.NON_FINITE: "x or f(x) is not finite at iteration 0. Check x0 and f.",
+            Status.STOPPED: f"The solver gave up at iteration {j}: {reason.rstrip('.: ')}. {reached}",
+        }[status := self._status or Status.STOPPED]
+        return Result(
+            self._system.user_x(x),
+            status,
+            message,
+            j,
+            j + 1,
+            np.array(self._norms),
+            [],
+            self._system.user_f(f),
+        )
+
+
+def _gives_up(error: Exception) -> bool:
+    """Whether it is how solvers say that they have failed, and not a slip in the code."""
+    return is_domain_error(error) or "converge" in type(error).__name__.lower()

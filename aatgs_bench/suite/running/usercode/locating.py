@@ -1,0 +1,62 @@
+"""Find the files of a user's function and of its arguments. Nothing is imported."""
+
+import copy
+import importlib.util
+import os
+from collections.abc import Mapping
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any
+
+from ....problems.errors import InputError
+from ....problems.files.text import find_file
+from ....problems.spec import Inputs
+from ...task import CODE
+
+
+def input_files(function: str, arguments: Mapping[str, Any], folder: Path) -> Inputs:
+    """The function's own file unless it is ours, and the files beside the config that its arguments name."""
+    source, _ = split(function)
+    main = find_file(folder, source, like="*.py") if source.endswith(".py") else _find_module(source, folder)
+    files = {} if is_ours(source) else {CODE: main}
+    for key, value in arguments.items():
+        # Path.is_file would raise for text that is too long to be a name.
+        if isinstance(value, str) and Path(value).suffix and os.path.isfile(folder / value):  # noqa: PTH113
+            files[f"argument {key}"] = (folder / value).resolve()
+    return files
+
+
+def with_paths(arguments: Mapping[str, Any], inputs: Inputs) -> dict[str, Any]:
+    """A copy of the arguments, in which those that name a file have its full path."""
+    paths = {key: str(inputs[f"argument {key}"]) for key in arguments if f"argument {key}" in inputs}
+    return {**copy.deepcopy(arguments), **paths}
+
+
+def split(function: str) -> tuple[str, str]:
+    source, _, name = (part.strip() for part in function.rpartition(":"))
+    if not (source and name.isidentifier()):
+        raise InputError(f'"{function}" must look like my_file.py:make or package.module:make')
+    return source, name
+
+
+def is_ours(source: str) -> bool:
+    return source.partition(".")[0] == __name__.partition(".")[0] and not source.endswith(".py")
+
+
+def root_of(source: str, main: Path) -> Path:
+    """The folder that the source is imported from."""
+    depth = 0 if source.endswith(".py") else source.count(".") + (main.name == "__init__.py")
+    return main.parents[depth]
+
+
+def _find_module(name: str, folder: Path) -> Path:
+    """The file of a module, beside the config or installed."""
+    top, *rest = name.split(".")
+    PathFinder.invalidate_caches()
+    beside = None if is_ours(name) else PathFinder.find_spec(top, [str(folder)])
+    spec = (beside or importlib.util.find_spec(top)) if top else None
+    for part in rest:
+        spec = spec and PathFinder.find_spec(part, list(spec.submodule_search_locations or []))
+    if spec is None or not spec.has_location or spec.origin is None:
+        raise InputError(f'there is no module "{name}". Install it, or name a file as in my_file.py:make')
+    return Path(spec.origin).resolve()

@@ -1,0 +1,71 @@
+"""Check users' functions against a config, without importing them into this process."""
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ....problems.errors import InputError, suggest
+from ....problems.spec import Inputs
+from ...task import CODE
+from ..worker import Worker, WorkerDiedError
+from .loading import load
+from .watching import WATCH
+
+
+@dataclass(frozen=True)
+class Signature:
+    function: str
+    names: list[str]
+    required: list[str]
+    takes_any: bool
+
+    def check(self, arguments: Iterable[str], offered: Iterable[str]) -> None:
+        """Raise an InputError unless the `arguments` suit it, with any of the `offered` ones."""
+        for key in arguments:
+            if key not in self.names and not self.takes_any:
+                raise InputError(f'{self.function} has no argument "{key}". {suggest(key, self.names)}')
+        for key in self.required:
+            if key not in (*arguments, *offered):
+                raise InputError(f"{self.function} is missing a required argument: {key!r}")
+
+
+class Signatures:
+    """Each function is imported once, by a worker of its own.
+
+    Attributes:
+        imports: The files that importing each file of code has read.
+    """
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[Any, ...], Signature] = {}
+        self.imports: dict[str, list[str]] = {}
+
+    def of(self, function: str, inputs: Inputs, leading: int = 0) -> Signature:
+        """Without its `leading` arguments, which the suite gives."""
+        key = function, inputs.get(CODE), leading
+        if key not in self._known and CODE not in inputs:  # one of ours
+            self._known[key], _ = _inspect(function, inputs, leading)
+        elif key not in self._known:
+            try:
+                with Worker() as worker:
+                    self._known[key], self.imports[str(inputs[CODE])] = worker.call(
+                        _inspect, function, inputs, leading
+                    )
+            except WorkerDiedError as error:
+                raise InputError(f"{function} cannot be imported: {error}") from None
+        return self._known[key]
+
+
+def _inspect(function: str, inputs: Inputs, leading: int) -> tuple[Signature, list[str]]:
+    try:
+        signature = inspect.signature(load(function, inputs))
+        given = signature.bind_partial(*[None] * leading).arguments
+    except (TypeError, ValueError):
+        form = "start with the arguments f and x0" if leading else "be written in Python"
+        raise InputError(f"{function} must {form}") from None
+    parameters = [each for each in signature.parameters.values() if each.name not in given]
+    named = [each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    required = [each.name for each in named if each.default is each.empty]
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    return Signature(function, [each.name for each in named], required, takes_any), WATCH.read_so_far()

@@ -1,0 +1,57 @@
+"""Stored results name no folder of this machine, beyond what it takes to tell two files apart."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+_ABSOLUTE = re.compile(r"(?:[A-Za-z]:|~\w*)?[/\\].*[/\\](?=[^/\\])")
+_FOLDERS = re.compile(r"""(?<![^\s'"(=])(?:[A-Za-z]:)?[/\\](?:[^\s/\\'"]+[/\\])+""")
+
+
+class Anonymiser:
+    """Turns a value into what JSON can hold, with each absolute path cut to its shortest distinct ending.
+
+    `context` holds, at any depth, all the paths that must stay distinct.
+    """
+
+    def __init__(self, context: Any) -> None:
+        namesakes = defaultdict(set)
+        for path in _texts(context):
+            if _ABSOLUTE.match(path):
+                namesakes[_ending(path, 1)].add(path)
+        self._depths = {}
+        for name, paths in namesakes.items():
+            distinct = (
+                depth for depth in range(1, 100) if len({_ending(p, depth) for p in paths}) == len(paths)
+            )
+            self._depths[name] = next(distinct, 1)
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: item if key in ("name", "label") else self(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [self(item) for item in value]
+        if isinstance(value, str) and _ABSOLUTE.match(value):
+            return "…/" + _ending(value, self._depths.get(_ending(value, 1), 1))
+        return str(value) if isinstance(value, float) and math.isinf(value) else value
+
+
+def without_folders(message: str, files: Iterable[Path]) -> str:
+    for path in files:
+        message = message.replace(str(path), path.name)
+    return _FOLDERS.sub("…/", message).encode(errors="replace").decode()
+
+
+def _ending(path: str, depth: int) -> str:
+    return "/".join(re.split(r"[/\\]", path.rstrip("/\\"))[-depth:])
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(item)
