@@ -21,6 +21,14 @@ def real_madelon():
 
 
 @pytest.fixture
+def public():
+    """The folder of the public matrices and the banknote data, which docs/development.md lists."""
+    if not (folder := Path(os.environ.get("AATGS_BENCH_DATA", os.devnull), "public")).is_dir():
+        pytest.skip("needs the public data files: set AATGS_BENCH_DATA")
+    return folder
+
+
+@pytest.fixture
 def no_madelon(monkeypatch, tmp_path):
     """Hides the real data. Returns the folder that now stands for the user's cache."""
     monkeypatch.delenv("AATGS_BENCH_DATA", raising=False)

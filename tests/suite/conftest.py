@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 import time
@@ -44,7 +45,10 @@ def start():
     def start(module, *arguments, **options):
         command = [sys.executable, "-m", module, *map(str, arguments)]
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | options
+        # A shell's background job ignores Ctrl-C, and a child would inherit that. It inherits no handler.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         processes.append(subprocess.Popen(command, start_new_session=True, **options))
+        signal.signal(signal.SIGINT, before)
         return processes[-1]
 
     yield start

@@ -36,8 +36,9 @@ def find_file(folder: Path, name: str, like: str = "*") -> Path:
         path = (folder / typed).resolve()
         if path.is_file():
             return path
-        nearby = sorted(other.name for other in path.parent.glob(like) if other.is_file())
-        advice = suggest(path.name, [other for other in nearby if not other.endswith((".yaml", ".yml"))])
+        files = (other for other in path.parent.glob(like) if other.is_file())
+        nearby = sorted(other.name for other in files if other.suffix not in (".yaml", ".yml"))
+        advice = suggest(path.name, nearby) if nearby else f"It would be {path}."
     except (OSError, ValueError):
         raise MissingFileError(f"{name[:200]!r} cannot be the name of a file", name) from None
     if path.is_dir():

@@ -13,7 +13,7 @@ from ..task import Run, Task
 def check_runs(runs: Iterable[Run], here: bool) -> list[Account]:
     """Read the data of these runs, and check that each fits in memory if it is to run `here`."""
     sizes: dict[int, int] = {}
-    accounts: dict[str, Account] = {}
+    accounts: dict[tuple[object, ...], Account] = {}
     available = limits.memory() if here else math.inf
     for run in runs:
         task, new = run.task, id(run.task.problem) not in sizes
@@ -27,7 +27,7 @@ def check_runs(runs: Iterable[Run], here: bool) -> list[Account]:
                     f"{available / 1e9:.0f} GB. Use a smaller problem or window"
                 )
             if new and (account := task.problem.account(task.inputs)):
-                accounts[account.line] = account
+                accounts[account.line, *task.inputs.values()] = account
         except InputError as error:
             raise InputError(f"{run.place}: {error}") from None
     caching.forget()  # the workers read the data for themselves

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+EXAMPLES = Path(__file__).parents[3] / "examples"
 GOOD = "problem: bratu\nmethods:\n  - auto\n"
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [{f'*a{k}, ' * 9}]\n" for k in range(20))
 MISTAKES = [
@@ -19,7 +20,12 @@ MISTAKES = [
     (GOOD + "quick: {problem.size: 1}", 'my.yaml:4: quick: unknown key "problem.size"'),
     (GOOD + "  - AATGS[0,-]", "my.yaml:4: methods[1]: m must be a whole number of at least 1"),
     (GOOD + "  - ATGS[3,-]", 'my.yaml:4: methods[1]: unknown method "ATGS[3,-]". Did you mean "AATGS"?'),
-    (GOOD + "  - {method: aa, eta: 1}", 'unknown key "eta"'),
+    (GOOD + "  - {method: aa, eta: 1}", "AA has no eta; that is an option of AATGS"),
+    ("problem:\n  bratu:\n    n: 10\nmethods: [auto]", 'Write "name: bratu" beside its parameters'),
+    ("problem: {name:bratu}\nmethods: [auto]", "Put a space after the colon"),
+    ("problem: {name: bratu, lambda: 0,5}\nmethods: [auto]", "Write numbers with a decimal point"),
+    (GOOD + "sweep:\n  beta: 0.1, 0.5", "Several values go in brackets"),
+    ('problem: {name: logistic, data: "C:\\Users\\x.csv"}', "a backslash starts an escape"),
     (
         GOOD + "  - {method: AA[5,20]}",
         'my.yaml:4: inside [...] or {...}, a method with brackets needs quotes: "AA[5,20]"',
@@ -36,7 +42,7 @@ MISTAKES = [
     ("problem: {name: bratu, n: 2.5}\nmethods: [auto]", "my.yaml:1: problem.n: n must be a whole number"),
     (
         "problem: {name: linear, matrix: A.mtx}\nmethods: [auto]",
-        'my.yaml:1: problem.name: there is no file "A.mtx"',
+        'my.yaml:1: problem.matrix: there is no file "A.mtx"',
     ),
     (f"```yaml\n{GOOD}```", "my.yaml:1: this line is Markdown"),
     ("problem: bratu", '"methods" is missing'),
@@ -65,8 +71,26 @@ def test_a_mistake_is_named(write, bench, text, message):
         (["run", "bratu", "--set", "etta=1"], '--set etta=1: unknown key "etta". Did you mean "eta"?'),
         (["run", "bratu", "--set", "problem.n=0"], "--set problem.n=0: n must be"),
         (["run", "bratu", "--jobs", "0"], "at least 1"),
+        (["run", "bratu", "problem.n=5"], "write --set problem.n=5"),
+        (["run", EXAMPLES / "drift.mtx"], "this is not a config"),
         (["plot"], "holds no results"),
     ],
 )
 def test_bad_usage_is_named(bench, arguments, message):
     assert message in bench(*arguments, code=2)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (GOOD + "stop: {rtol: 1e6}", "my.yaml:4: stop.rtol: with rtol = 1e6, the start itself passes"),
+        (GOOD + "eta: 10", "my.yaml:4: eta: this has no effect"),
+        (
+            "problem: {name: logistic, target: y}\nmethods: [auto]",
+            "my.yaml:1: problem.target: target has no effect",
+        ),
+        (f"{GOOD}name: Тест".encode("cp1251"), "my.yaml is read as Windows-1252, which is a guess"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning_and_no_error(write, bench, content, warning):
+    assert f"Warning: {warning}" in bench("run", write("my.yaml", content), "--dry-run")

@@ -95,7 +95,7 @@ class _Reader:
         self.labels, self.comments = Labels(), 0
 
     def read(self, block: bytes, first: int, features: Array) -> int:
-        """Fill the top of `features` from a block that starts at row `first`. Returns how many rows it took."""
+        """Fill the top of `features` from a block that starts at row `first`. Returns the rows filled."""
         comments = len(COMMENT.findall(block.decode())) if b"#" in block else 0
         self.comments += comments
         if not comments and (count := self._in_bulk(block, first, features)):
