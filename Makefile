@@ -6,9 +6,9 @@ BENCH_PYTHON ?= $(or $(shell for p in $(PYTHON) python3.12 python3.13 ~/.pyenv/v
 
 BIN := .venv/bin
 CHEAP := h_equation logistic eta_sweep lennard_jones minimax bratu
-COSTLY := aa_grid auto_paper auto_held_out navier_stokes
+COSTLY := field field_held_out aa_grid auto_paper navier_stokes
 
-.PHONY: all quick install test bench clean
+.PHONY: all quick install test test-arrays bench clean
 
 all: install
 	$(BIN)/aatgs-bench run $(CHEAP) --jobs $(JOBS)
@@ -29,11 +29,16 @@ test: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto
 
+# With real PyTorch and JAX, which are large and are no dependencies.
+test-arrays: .venv-arrays/.installed
+	.venv-arrays/bin/python -c 'import jax, torch'
+	.venv-arrays/bin/pytest tests/solvers/test_array_libraries.py -k 'not strict'
+
 bench: .venv-bench/.installed
 	.venv-bench/bin/python -m benchmarks
 
 clean:
-	rm -rf .venv .venv-bench results/.cache results/quick
+	rm -rf .venv .venv-arrays .venv-bench results/.cache results/quick
 
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
@@ -42,6 +47,12 @@ clean:
 
 .venv/.installed-dev: .venv/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	touch $@
+
+.venv-arrays/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv-arrays
+	.venv-arrays/bin/pip install --quiet --disable-pip-version-check -c constraints.txt -e . \
+		pytest pytest-timeout torch==2.13.0 jax
 	touch $@
 
 .venv-bench/.installed: pyproject.toml constraints.txt

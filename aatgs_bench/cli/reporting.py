@@ -1,50 +1,56 @@
 """What `plot`, `verify` and `report` do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import click
 from joblib import Parallel, cpu_count, delayed
 
+from ..paper import LOOK
+from ..paper.gram_schmidt import GRAM_SCHMIDT
+from ..paper.page import results_page, sections_in
 from ..paper.verdicts import judge_all, tally
 from ..problems.errors import InputError
-from ..report.exhibits import exhibits, general_exhibits
+from ..report import fonts
 from ..report.html import html_page
-from ..report.readme import write_readme
+from ..report.markdown import markdown_page, readme_path
+from ..report.shelf import Shelf, save
 from ..report.stored import Stored, find_results, load_results
 from ..suite.storage.atomic import write_atomically
-from .terminal import print_table
+from .terminal import print_table, warn
 
 
 def plot_results(names: Sequence[str], given: Path | None, x: str) -> None:
     folder = find_results(given)
     results, faults = load_results(folder, names)
-    in_parallel = Parallel(max(min(len(results), cpu_count()), 1), return_as="generator")
-    saved = in_parallel(delayed(_plot)(stored, stored.folder.resolve(), x) for stored in results.values())
-    for files, stored in zip(saved, results.values(), strict=True):
-        click.echo("\n".join(str(stored.folder / file) for file in files))
-    for exhibit in [] if names else general_exhibits(results):
-        click.echo(exhibit.save(folder))
+    for path in _plot(results, x):
+        click.echo(path)
+    if sections_in(results) and not names:
+        click.echo(save(GRAM_SCHMIDT, folder))
     _raise_any(faults)
-
-
-def _plot(stored: Stored, folder: Path, x: str) -> list[str]:
-    return [exhibit.save(folder).name for exhibit in exhibits(stored, x)]
 
 
 def verify_results(given: Path | None) -> bool:
     """Returns whether every difference from the paper is a known one."""
     folder = find_results(given)
-    results, faults = load_results(folder, required=False)
+    results, faults = load_results(folder)
     _raise_any(faults)
     verdicts = judge_all(results)
-    rows = [
-        [each.config, each.claim.statement, each.claim.paper, each.ours, each.wording] for each in verdicts
-    ]
+    rows = [[v.section.config, v.claim.statement, v.claim.paper, v.ours, v.wording] for v in verdicts]
     print_table("The paper's claims", ["config", "claim", "paper", "ours", "verdict"], rows, limit=None)
     click.echo(tally(verdicts))
-    if results:
-        click.echo(write_readme(folder, results, verdicts))
+
+    path, page, stale = readme_path(folder), results_page(results, verdicts), {}
+    for chapter in page.chapters:
+        if not chapter.stored:
+            for exhibit in chapter.shown:
+                if not (folder / exhibit.file).exists():
+                    save(exhibit, folder)
+        elif not Shelf(chapter.stored, LOOK).is_current([*chapter.shown, *chapter.linked]):
+            stale[chapter.stored.folder.name] = chapter.stored
+    _plot(stale, "iterations")
+    write_atomically(path, markdown_page(page).encode())
+    click.echo(path)
     return not any(each.unexpected for each in verdicts)
 
 
@@ -52,8 +58,24 @@ def write_report(given: Path | None) -> None:
     folder = find_results(given)
     results, faults = load_results(folder)
     _raise_any(faults)
-    write_atomically(folder / "report.html", html_page(results, judge_all(results)).encode())
+    _warn_of_missing_glyphs(results)
+    write_atomically(folder / "report.html", html_page(results_page(results, judge_all(results))).encode())
     click.echo(folder / "report.html")
+
+
+def _plot(results: Mapping[str, Stored], x: str) -> list[Path]:
+    _warn_of_missing_glyphs(results)
+    in_parallel = Parallel(max(min(len(results), cpu_count()), 1))
+    saved = in_parallel(delayed(Shelf(stored, LOOK).plot)(x) for stored in results.values())
+    return [
+        stored.folder / file for files, stored in zip(saved, results.values(), strict=True) for file in files
+    ]
+
+
+def _warn_of_missing_glyphs(results: Mapping[str, Stored]) -> None:
+    for name, stored in results.items():
+        if signs := fonts.missing("".join(case.title + "".join(case.runs) for case in stored.cases)):
+            warn(f'{name}: no installed font has "{signs[:20]}". Install one, or figures show boxes.')
 
 
 def _raise_any(faults: Sequence[InputError]) -> None:

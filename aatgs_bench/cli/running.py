@@ -10,6 +10,7 @@ import click
 
 from ..problems.errors import InputError
 from ..problems.spec import counted
+from ..report.outcomes import outcomes_table
 from ..report.overview import overview
 from ..report.stored import Stored
 from ..solvers import Status
@@ -71,8 +72,9 @@ def _complete(execution: Execution, executor: Executor) -> int:
     computed = len(execution.pending)
     with progress_bar(name) as progress:
         stored = Stored(execution.folder, execution.complete(executor, progress))
-    table = overview(stored)
-    print_table(name, table.header, table.rows)
+    tables = [overview(stored), *outcomes_table(stored)]
+    for table in [table for table in tables if len(table.rows) <= MAX_ROWS] or tables:
+        print_table(name if table is tables[0] else f"{name}: {table.caption}", table.header, table.rows)
     _print_hint(stored, execution.plan)
     failed = [run for run in stored.rows if run["status"] == ERROR]
     for run in failed[:MAX_ROWS]:

@@ -1,13 +1,21 @@
-"""The claims of the paper's experiments, by the shipped config that tests them, in the paper's order."""
+"""What the project knows about the paper: a module a section, in the paper's order."""
 
-from . import bratu, eta_sweep, h_equation, lennard_jones, logistic, minimax, navier_stokes
+from ..report.view import Look
+from . import bratu, eta_table, h_equation, lennard_jones, logistic, minimax, navier_stokes
 
-PAPER_CONFIGS = {
-    "bratu": bratu.SECTION,
-    "h_equation": h_equation.SECTION,
-    "lennard_jones": lennard_jones.SECTION,
-    "navier_stokes": navier_stokes.SECTION,
-    "logistic": logistic.SECTION,
-    "eta_sweep": eta_sweep.SECTION,
-    "minimax": minimax.SECTION,
-}
+SECTIONS = [
+    bratu.SECTION,
+    h_equation.SECTION,
+    lennard_jones.SECTION,
+    navier_stokes.SECTION,
+    logistic.SECTION,
+    eta_table.SECTION,
+    minimax.SECTION,
+]
+
+#: The paper's problems are shown in its way, whichever config runs them.
+LOOK = Look(
+    {each.setup["problem"]: each.quantity for each in SECTIONS if each.quantity},
+    {each.setup["problem"]: each.picture for each in SECTIONS if each.picture},
+    [each.table for each in SECTIONS if each.table],
+)

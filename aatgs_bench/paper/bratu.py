@@ -1,9 +1,10 @@
-"""The claims of section 4.1."""
+"""Section 4.1: the Bratu problem."""
 
 import math
 
-from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
+from .claim import FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, ratio
 from .evidence import Evidence
+from .section import DEFAULTS, Section
 
 
 def _symmetric(e: Evidence) -> Measurement:
@@ -20,8 +21,17 @@ def _fixed(e: Evidence) -> float:
 
 
 SECTION = Section(
-    "Bratu (section 4.1)",
-    DEFAULTS
+    config="bratu",
+    number="Figure 4.1",
+    title="the Bratu problem",
+    caption=(
+        "The residual norm on a 200 × 200 grid with λ = 1, from 0, until it falls to 1e-8 of its start. β "
+        "is 1, and 0.1 for the plain iteration. Left: with a symmetric Jacobian (α = 0), AATGS needs only "
+        "three pairs to beat AA with a hundred. Middle: with convection (α = 20) it needs restarts, and the "
+        "automatic ones do about as well as one every 50 steps. Right: with them, its five pairs keep up "
+        "with AA's twenty."
+    ),
+    setup=DEFAULTS
     | {
         "problem": "bratu",
         "problem.n": 200,
@@ -30,7 +40,7 @@ SECTION = Section(
         "rtol": 1e-8,
         "max_iterations": 2000,
     },
-    [
+    claims=[
         Claim(
             "At α = 0, AATGS(3) beats AA(20) and AA(100), all without restarts",
             paper="better",

@@ -1,9 +1,9 @@
 """A claim of the paper, as data."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..suite.notation import count
 from .evidence import Evidence
@@ -45,6 +45,10 @@ class KnownDifference:
 
     within: Interval
     reason: str
+    or_failure: bool = False  # a count may also be F
+
+    def covers(self, value: float) -> bool:
+        return value in self.within or (self.or_failure and value == math.inf)
 
 
 @dataclass(frozen=True)
@@ -55,20 +59,6 @@ class Claim:
     measure: Callable[[Evidence], Measurement]
     tolerance: Interval
     known: KnownDifference | None = None
-
-
-@dataclass(frozen=True)
-class Section:
-    """One of the paper's experiments: the settings that its claims assume, and the claims."""
-
-    title: str
-    setup: Mapping[str, Any]
-    claims: list[Claim]
-    seeds: int = 1
-
-
-#: The paper's defaults, by summary column.
-DEFAULTS = {"beta": 1.0, "eta": 1e3, "C": 1.0, "monitor": "latest", "atol": 0.0}
 
 
 def ratio(iterations: float, *others: float) -> Measurement:

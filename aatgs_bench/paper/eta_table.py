@@ -1,16 +1,32 @@
-"""The paper's table of iterations for each λ and η, ours beside its own."""
+"""Section 4.5: the table of iterations for each penalty λ and restart threshold η."""
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise, product
 
 import numpy as np
 
 from ..problems.files.madelon import REAL
-from ..report.stored import Row, Stored
-from ..report.sweeps import count_text
+from ..report.stored import Row, cost_text
 from ..report.table import Table
+from ..report.view import View
 from ..suite.notation import count, short
 from ..suite.outcome import ERROR
+from .claim import (
+    FEWER,
+    SIMILAR,
+    Claim,
+    Interval,
+    KnownDifference,
+    Measurement,
+    ratio,
+    spread,
+    worst,
+)
+from .evidence import Evidence
+from .logistic import MADELON, counts
+from .section import Section
 
 F = math.inf
 ETAS = (1e1, 1e2, 1e3, 1e4, 1e5, math.inf)
@@ -22,6 +38,13 @@ PAPER = {
     1e-4: (F, 473, 251, 209, 228, F),
     1e-5: (F, F, 254, 228, 251, F),
 }
+_FLIPS = KnownDifference(Interval(440, 490), "rounding flips it between 440-490 and F", or_failure=True)
+SENSITIVE = {  # by (λ, η)
+    (1e-4, 1e2): _FLIPS,
+    (1e-5, 1e2): _FLIPS,
+    (1e-5, 1e5): KnownDifference(Interval(240, 246), "about 1 order of summation in 10 gives 242-245"),
+}
+GOOD = (1e3, 1e4, 1e5)
 _SETUP = {
     "dataset": REAL,
     "method": "AATGS[3,-]",
@@ -37,8 +60,9 @@ def paper_count(penalty: float, eta: float) -> float:
     return PAPER[penalty][ETAS.index(eta)]
 
 
-def eta_tables(stored: Stored) -> Iterator[Table]:
+def _tables(view: View) -> Iterator[Table]:
     """For a sweep of one method over λ and η: the table under each reading of the paper's stopping rule."""
+    stored = view.stored
     experiment, *others = stored.experiments.values()
     if (
         others
@@ -67,7 +91,7 @@ def eta_tables(stored: Stored) -> Iterator[Table]:
 
     tolerance = short(first["rtol"])
     caption = f"{setting} until the gradient's norm is {tolerance} of its first. {limit}"
-    yield _table("eta_table", caption, cells, first, lambda run: count_text([run]))
+    yield _table("eta_table", caption, cells, first, lambda run: cost_text([run], "iterations"))
     caption = f"{setting} until the loss is within a relative {tolerance} of the least. {limit}"
     yield _table("eta_table_by_loss", caption, cells, first, by_loss)
 
@@ -97,4 +121,99 @@ def _table(
         caption,
         header,
         [[short(penalty), *(cell(penalty, eta) for eta in etas)] for penalty in penalties],
+        "the table under the loss's stopping rule" if name.endswith("loss") else "the table",
     )
+
+
+def _ours(e: Evidence, penalty: float, eta: float) -> float:
+    return counts(e.where(lambda_=penalty), eta)[0]
+
+
+def _band(paper: float) -> Interval:
+    return Interval(0.98 * paper, 1.02 * paper)
+
+
+def _stable_cells(e: Evidence) -> Measurement:
+    cells = [cell for cell in product(PAPER, ETAS) if cell not in SENSITIVE]
+    matches = sum(_ours(e, *cell) in _band(paper_count(*cell)) for cell in cells)
+    return Measurement(matches, f"{matches} of {len(cells)}")
+
+
+def _cell(e: Evidence, penalty: float, eta: float) -> Measurement:
+    iterations = _ours(e, penalty, eta)
+    return Measurement(iterations, count(iterations))
+
+
+def _harder(e: Evidence) -> Measurement:
+    fewest = [min(counts(e.where(lambda_=penalty), *ETAS)) for penalty in PAPER]
+    return Measurement(
+        worst(*(ratio(*pair) for pair in pairwise(fewest))).value, ", ".join(map(count, fewest))
+    )
+
+
+def _middle_spread(e: Evidence) -> Measurement:
+    widest = worst(*(spread(*counts(e.where(lambda_=penalty), *GOOD)) for penalty in PAPER)).value
+    return Measurement(widest, f"within {widest:.2f}×")
+
+
+def _middle_failures(e: Evidence) -> Measurement:
+    failures = sum(math.isinf(_ours(e, *cell)) for cell in product(PAPER, GOOD))
+    return Measurement(failures, f"{failures} failures")
+
+
+SECTION = Section(
+    config="eta_sweep",
+    number="Table 4.1",
+    title="the restart threshold η",
+    caption=(
+        "Iterations of AATGS(3) with β = 1 on Madelon, until the gradient's norm falls to 1e-12 of its "
+        "start, with the paper's counts in brackets. F is no convergence in 1,000. The restart test takes "
+        "the 2-norm over the window, which is the reading that gives the paper's numbers. Any η from 1e3 to "
+        "1e5 serves at every λ."
+    ),
+    exhibit="eta_table",
+    repeats=("sweep", "comparison", "profile", "overview"),
+    table=_tables,
+    setup=MADELON,
+    claims=[
+        Claim(
+            "The table, apart from its three cells that are sensitive to rounding",
+            paper="33 counts",
+            how="cells within 2% of the paper's, F for F",
+            measure=_stable_cells,
+            tolerance=Interval(33, 33),
+        ),
+        *(
+            Claim(
+                f"The cell λ = {short(penalty)}, η = {short(eta)}",
+                paper=count(paper_count(penalty, eta)),
+                how="iterations; inf is F",
+                measure=partial(_cell, penalty=penalty, eta=eta),
+                tolerance=_band(paper_count(penalty, eta)),
+                known=known,
+            )
+            for (penalty, eta), known in SENSITIVE.items()
+        ),
+        Claim(
+            "A smaller λ takes more iterations",
+            paper="generally more",
+            how="the largest ratio of a row's fewest iterations to the next row's",
+            measure=_harder,
+            tolerance=FEWER,
+        ),
+        Claim(
+            "η from 1e3 to 1e5 performs alike at every λ",
+            paper="similar",
+            how="the most iterations over the fewest, in the worst row",
+            measure=_middle_spread,
+            tolerance=SIMILAR,
+        ),
+        Claim(
+            "Only very low or very high η fail",
+            paper="no F from 1e3 to 1e5",
+            how="failures for η from 1e3 to 1e5",
+            measure=_middle_failures,
+            tolerance=Interval(0, 0),
+        ),
+    ],
+)

@@ -1,4 +1,4 @@
-"""The drawing of the truncated Gram-Schmidt process, for m = 3."""
+"""Section 2.1: the drawing of the truncated Gram-Schmidt process, for m = 3."""
 
 from typing import Any
 
@@ -56,6 +56,9 @@ def _arrow(
 
 GRAM_SCHMIDT = Drawing(
     "gram_schmidt",
-    "Truncated Gram-Schmidt: a new Δf is orthogonalised against the last m - 1 vectors only. Δx follows it.",
+    "With a window of m = 3, a new Δf is orthogonalised against the last two vectors only. Δx gets the same "
+    "coefficients. For a symmetric linear problem the discarded vectors are orthogonal to it already.",
     _draw,
+    "truncated Gram-Schmidt",
 )
+TITLE = "Figure 2.1: truncated Gram-Schmidt"

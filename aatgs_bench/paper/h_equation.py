@@ -1,12 +1,13 @@
-"""The claims of section 4.2."""
+"""Section 4.2: Chandrasekhar's H-equation."""
 
 import math
 from functools import partial
 
 import numpy as np
 
-from .claim import DEFAULTS, FEWER, Claim, Interval, KnownDifference, Measurement, Section, ratio, worst
+from .claim import FEWER, Claim, Interval, KnownDifference, Measurement, ratio, worst
 from .evidence import Evidence
+from .section import DEFAULTS, Section
 
 TGS5, TGS20, AA5, AA20 = METHODS = "AATGS[5,-]", "AATGS[20,-]", "AA[5,20]", "AA[20,20]"
 DRAWN = (0.99, 1)
@@ -36,9 +37,17 @@ def _harder(e: Evidence) -> Measurement:
 
 
 SECTION = Section(
-    "Chandrasekhar's H-equation (section 4.2)",
-    DEFAULTS | {"problem": "h_equation", "problem.n": 1000, "rtol": 1e-12, "max_iterations": 120},
-    [
+    config="h_equation",
+    number="Figure 4.2",
+    title="Chandrasekhar's H-equation",
+    caption=(
+        "The residual norm with 1,000 unknowns, until it falls to 1e-12 of its start. β is 1, and 0.1 for "
+        "the plain iteration. The two AATGS curves coincide, because the automatic restart comes before "
+        "either window is full. AA[20,20] is held back by a window that loses rank, until it restarts. At ω "
+        "= 1, on the right, the Jacobian is singular at the solution, and AATGS leads."
+    ),
+    setup=DEFAULTS | {"problem": "h_equation", "problem.n": 1000, "rtol": 1e-12, "max_iterations": 120},
+    claims=[
         Claim(
             "AA(5) beats AA(20) at ω = 0.99 and at ω = 1",
             paper="consistently better",

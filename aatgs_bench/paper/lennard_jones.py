@@ -1,9 +1,18 @@
-"""The claims of section 4.3. Counts are medians over 20 starts."""
+"""Section 4.3: a Lennard-Jones cluster. Counts are medians over 20 starts."""
+
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
-from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
+from ..report.figure import BELOW, verbatim
+from ..report.stored import Row, Stored
+from ..report.styles import BLUE, VERMILION
+from ..report.view import Quantity
+from .claim import FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, ratio
 from .evidence import Evidence
+from .section import DEFAULTS, Section
 
 TGS, SHORT, LONG, DEEP = "AATGS[3,-]", "AA[3,10]", "AA[3,100]", "AA[20,100]"
 
@@ -14,9 +23,54 @@ def _displacement(e: Evidence) -> Measurement:
     return Measurement(furthest, f"{furthest:.2f} bond lengths")
 
 
+def _geometry(axes: Axes, stored: Stored, run: Row) -> None:
+    """The atoms at the start and at the end."""
+    figure, place = axes.figure, axes.get_subplotspec()
+    axes.remove()
+    space: Any = figure.add_subplot(place, projection="3d", computed_zorder=False)
+    start, end = stored.field(run, "start"), stored.field(run, "end")
+    space.scatter(*start.T, s=7, color=BLUE, marker="o", linewidths=0, depthshade=False, label="start")
+    space.scatter(
+        *end.T,
+        s=18,
+        edgecolors=VERMILION,
+        facecolors="none",
+        marker="^",
+        linewidths=0.7,
+        depthshade=False,
+        label="end",
+    )
+    space.set(
+        xlabel="$x$",
+        ylabel="$y$",
+        zlabel="$z$",
+        title=verbatim(f"{len(end)} atoms, {run['label']}, seed {run['seed']}"),
+    )
+    space.set_box_aspect((1, 1, 1), zoom=1.1)
+    space.view_init(elev=14, azim=-70)
+    space.tick_params(pad=-2)
+    for axis in (space.xaxis, space.yaxis, space.zaxis):
+        axis.labelpad = -6
+        axis.set_pane_color("white")
+        axis.set_major_locator(MaxNLocator(3, integer=True))
+    space.legend(**BELOW)
+
+
 SECTION = Section(
-    "Lennard-Jones (section 4.3)",
-    DEFAULTS
+    config="lennard_jones",
+    number="Figure 4.3",
+    title="a Lennard-Jones cluster",
+    caption=(
+        "108 atoms, from 20 perturbed lattices, with β = 1.5e-4, until the force falls to 1e-8 of its "
+        "start. Left: the atoms move little. Right: the energy above the least that any method reaches, as "
+        "the median and the range over the starts. AATGS is ahead of AA with the same three pairs, and near "
+        "AA with twenty."
+    ),
+    quantity=Quantity(
+        "energy", "The energy above the least reached", r"shifted energy $E_j - E_{\min}$", True
+    ),
+    picture=_geometry,
+    setup=DEFAULTS
     | {
         "problem": "lennard_jones",
         "problem.cells": 3,
@@ -25,7 +79,7 @@ SECTION = Section(
         "rtol": 1e-8,
         "max_iterations": 1000,
     },
-    [
+    claims=[
         Claim(
             "The atoms settle near where they start",
             paper="a nearby local minimum",

@@ -1,9 +1,11 @@
-"""The claims of section 4.5 about its figure."""
+"""Section 4.5: logistic regression. Its table is in `eta_table`."""
 
 import math
 
-from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Section, ratio, spread
+from ..report.view import Quantity
+from .claim import FEWER, SIMILAR, Claim, ratio, spread
 from .evidence import Evidence
+from .section import DEFAULTS, Section
 
 MADELON = DEFAULTS | {
     "problem": "logistic",
@@ -20,9 +22,18 @@ def counts(e: Evidence, *etas: float) -> list[float]:
 
 
 SECTION = Section(
-    "Logistic regression (section 4.5)",
-    MADELON | {"problem.lambda": 0.01},
-    [
+    config="logistic",
+    number="Figure 4.5",
+    title="logistic regression",
+    caption=(
+        "The loss above the least reached, on Madelon with λ = 0.01, for AATGS(3) with β = 1 and each "
+        "restart threshold η. A curve ends where the gap is down to rounding. The choice of η matters "
+        "little: only η = 10, which restarts too often, and η = ∞, which never does, need clearly more "
+        "iterations."
+    ),
+    quantity=Quantity("loss", "The loss above the least reached", r"shifted loss $c_j - c_{\min}$", True),
+    setup=MADELON | {"problem.lambda": 0.01},
+    claims=[
         Claim(
             "η from 1e2 to 1e6 makes little difference",
             paper="small variance",

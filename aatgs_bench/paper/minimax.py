@@ -1,12 +1,19 @@
-"""The claims of section 4.6. The paper shows one draw, which it does not give; ours are over 20."""
+"""Section 4.6: a bilinear game. The paper shows one draw, which it does not give; ours are over 20."""
 
 from functools import partial
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
+from ..report.figure import BELOW
+from ..report.stored import Row, Stored
+from ..report.styles import BLUE, VERMILION
+from ..report.view import Quantity
 from ..solvers.arrays import Array
-from .claim import DEFAULTS, Claim, Interval, KnownDifference, Measurement, Section
+from .claim import Claim, Interval, KnownDifference, Measurement
 from .evidence import Evidence
+from .section import DEFAULTS, Section
 
 TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
 _BORDERLINE = KnownDifference(Interval(0.86, 0.9), "rounding moves the median between about 0.8 and 0.87")
@@ -41,9 +48,32 @@ def _longer_restart(e: Evidence) -> Measurement:
     return Measurement(min(medians), ", ".join(f"{value:.2g}" for value in medians))
 
 
+def _spectra(axes: Axes, stored: Stored, run: Row) -> None:
+    """The eigenvalues of both kinds of descent-ascent."""
+    for name, colour, marker in (("simultaneous", BLUE, "x"), ("alternating", VERMILION, "+")):
+        axes.plot(*stored.field(run, name).T, marker, color=colour, markeredgewidth=0.7, label=name)
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    axes.ticklabel_format(axis="x", scilimits=(-2, 3), useMathText=True)
+    axes.set(
+        xlabel="real part", ylabel="imaginary part", title=f"spectra of descent-ascent, seed {run['seed']}"
+    )
+    axes.legend(**BELOW)
+    axes.grid()
+
+
 SECTION = Section(
-    "Minimax (section 4.6)",
-    DEFAULTS
+    config="minimax",
+    number="Figure 4.6",
+    title="a bilinear game",
+    caption=(
+        "Alternating descent-ascent with 100 + 100 unknowns and β = 1e-4, for 2,000 iterations. Left: the "
+        "eigenvalues lie on or near the imaginary axis, so the Jacobian is nearly skew-symmetric. Right: "
+        "the distance to the solution, as the median and the range over 20 draws. AATGS gains on it "
+        "steadily, where restarted AA hardly moves."
+    ),
+    quantity=Quantity("distance", "The distance to the solution", "relative distance to the solution"),
+    picture=_spectra,
+    setup=DEFAULTS
     | {
         "problem": "minimax",
         "problem.n": 100,
@@ -52,7 +82,7 @@ SECTION = Section(
         "rtol": 0,
         "max_iterations": 2000,
     },
-    [
+    claims=[
         Claim(
             "The eigenvalues of simultaneous descent-ascent are imaginary",
             paper="real parts 0",

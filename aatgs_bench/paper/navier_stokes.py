@@ -1,8 +1,16 @@
-"""The claims of section 4.4."""
+"""Section 4.4: the steady Navier-Stokes equations."""
 
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..problems.navier_stokes import PICTURED_STEP
+from ..report.figure import BELOW, verbatim
+from ..report.stored import Row, Stored
+from ..report.styles import BLACK, VERMILION
 from ..suite.notation import count
-from .claim import DEFAULTS, SIMILAR, Claim, Interval, Measurement, Section, spread
+from .claim import SIMILAR, Claim, Interval, Measurement, spread
 from .evidence import Evidence
+from .section import DEFAULTS, Section
 
 ACCELERATED = "AA[5,-]", "AA[10,-]", "AATGS[5,-]"
 PUBLISHED_PSI = -0.12239  # Erturk, Corke and Gökçöl (2005)
@@ -30,9 +38,41 @@ def _vortex(e: Evidence) -> Measurement:
     return Measurement(abs(furthest / PUBLISHED_PSI - 1), f"{furthest:.5f}")
 
 
+def _streamlines(axes: Axes, stored: Stored, run: Row) -> None:
+    """Contours of ψ. The eddies are up to a million times weaker than the vortex, so levels are geometric."""
+    psi = stored.field(run, "psi")
+    grid = np.linspace(0, 1, len(psi))
+    if (depth := -psi.min()) > 0:
+        weak = np.array([1e-4, 1e-3, 4e-3, 0.01, 0.02])
+        vortex = -depth * np.concatenate([[0.99], np.linspace(0.92, 0.08, 8), weak[[3, 1, 0]], [5e-6]])
+        axes.contour(grid, grid, psi, vortex, colors=BLACK, linewidths=0.6, linestyles="solid")
+        axes.contour(
+            grid, grid, psi, depth * weak, colors=VERMILION, linewidths=0.7, linestyles=[(0, (3, 1))]
+        )
+    axes.plot([], [], color=BLACK, linewidth=0.6, label="clockwise")
+    axes.plot([], [], color=VERMILION, linewidth=0.7, linestyle=(0, (3, 1)), label="anticlockwise")
+    axes.legend(**BELOW)
+    moment = f"step {PICTURED_STEP}" if run["iterations"] >= PICTURED_STEP else "its end"
+    axes.set(
+        xlabel="$x$",
+        ylabel="$y$",
+        aspect="equal",
+        title=verbatim(f"streamlines of {run['label']} at {moment}"),
+    )
+    axes.spines[:].set_visible(True)
+
+
 SECTION = Section(
-    "Navier-Stokes (section 4.4)",
-    DEFAULTS
+    config="navier_stokes",
+    number="Figure 4.4",
+    title="the lid-driven cavity",
+    caption=(
+        "Steady flow at Re = 10,000, with Taylor-Hood elements and 190,643 unknowns, from rest, with β = 1, "
+        "until ‖f‖ = 1e-8. Left: the main vortex and the eddies in the corners. Right: the Picard iteration "
+        "does not converge, and all three accelerators do, at about one rate."
+    ),
+    picture=_streamlines,
+    setup=DEFAULTS
     | {
         "problem": "navier_stokes",
         "problem.n": 100,
@@ -41,7 +81,7 @@ SECTION = Section(
         "atol": 1e-8,
         "max_iterations": 80,
     },
-    [
+    claims=[
         Claim(
             "The size of the discrete problem", "190,643", "unknowns", _unknowns, Interval(190_643, 190_643)
         ),

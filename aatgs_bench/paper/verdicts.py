@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 from ..report.stored import Stored
 from ..report.table import Table
-from . import PAPER_CONFIGS
-from .claim import Claim, Section
+from . import SECTIONS
+from .claim import Claim
 from .evidence import Evidence, NotCheckedError, UnsoundError
+from .section import Section
 
 REPRODUCED, DIFFERS, NOT_CHECKED = "reproduced", "differs", "not checked"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    config: str
+    section: Section
     claim: Claim
     outcome: str
     ours: str = ""
@@ -28,11 +29,7 @@ class Verdict:
 
 
 def judge_all(results: Mapping[str, Stored]) -> list[Verdict]:
-    return [
-        _judge(config, section, claim, results.get(config))
-        for config, section in PAPER_CONFIGS.items()
-        for claim in section.claims
-    ]
+    return [_judge(each, claim, results.get(each.config)) for each in SECTIONS for claim in each.claims]
 
 
 def tally(verdicts: Iterable[Verdict]) -> str:
@@ -47,23 +44,23 @@ def tally(verdicts: Iterable[Verdict]) -> str:
 
 def verdict_table(verdicts: Iterable[Verdict]) -> Table:
     rows = [
-        [v.claim.statement, v.claim.paper, v.ours, v.claim.how, str(v.claim.tolerance), v.wording]
+        [v.claim.statement, v.claim.paper, v.ours, f"{v.claim.how}: {v.claim.tolerance}", v.wording]
         for v in verdicts
     ]
-    return Table("verdicts", "", ["claim", "paper", "ours", "measure", "tolerance", "verdict"], rows)
+    return Table("verdicts", "", ["claim", "paper", "ours", "test", "verdict"], rows)
 
 
-def _judge(config: str, section: Section, claim: Claim, stored: Stored | None) -> Verdict:
+def _judge(section: Section, claim: Claim, stored: Stored | None) -> Verdict:
     try:
         value, ours = claim.measure(Evidence(stored, section.setup, section.seeds))
     except NotCheckedError as reason:
-        return Verdict(config, claim, NOT_CHECKED, reason=str(reason))
+        return Verdict(section, claim, NOT_CHECKED, reason=str(reason))
     except UnsoundError as reason:
-        return Verdict(config, claim, DIFFERS, reason=str(reason), unexpected=True)
+        return Verdict(section, claim, DIFFERS, reason=str(reason), unexpected=True)
     if value in claim.tolerance:
-        return Verdict(config, claim, REPRODUCED, ours)
-    if claim.known and value in claim.known.within:
-        return Verdict(config, claim, DIFFERS, ours, claim.known.reason)
+        return Verdict(section, claim, REPRODUCED, ours)
+    if claim.known and claim.known.covers(value):
+        return Verdict(section, claim, DIFFERS, ours, claim.known.reason)
     return Verdict(
-        config, claim, DIFFERS, ours, f"{claim.how} is {value:.3g}, not {claim.tolerance}", unexpected=True
+        section, claim, DIFFERS, ours, f"{claim.how} is {value:.3g}, not {claim.tolerance}", unexpected=True
     )

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,30 +9,20 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..solvers.arrays import Array
+from ..suite.outcome import WRONG
 from .figure import verbatim
 from .stored import Case, Row, Stored, cost, median
-from .styles import Style, Styles
+from .styles import Style
+from .view import Quantity, View
 
 MAX_CURVES = 8
 ROUNDING = 16 * np.finfo(float).eps  # of a sum of thousands of terms, relative to its value
 HEADROOM = 1e6  # a diverging curve leaves the panel this far above its start
 
 
-@dataclass(frozen=True)
-class Quantity:
-    column: str
-    label: str
-    shifted: bool = False  # by the least value that any method reached from the same start
-
-
-RESIDUAL = Quantity("residual_norm", r"$\Vert f(x_j)\Vert_2$")
-
-
-def draw_curves(
-    axes: Axes, stored: Stored, case: Case, quantity: Quantity, x: str, styles: Styles
-) -> list[str]:
+def draw_curves(axes: Axes, view: View, case: Case, quantity: Quantity) -> list[str]:
     """Returns notes on what is shown, for the title."""
-    shown = _best(case)
+    stored, x, styles, shown = view.stored, view.x, view.styles, _best(case)
     values = _shifted(stored, case, quantity.column) if quantity.shifted else {}
     horizon = _horizon(case, shown, x)
     lines, labels, starts, drawn = [], [], [], []
@@ -48,7 +37,8 @@ def draw_curves(
                 curves.append((at[finite], y[finite]))
         if curves:
             lines.append(_draw(axes, curves, style, (k + 0.5) / len(shown)))
-            labels.append(verbatim(label, 36))
+            wrong = sum(run["status"] == WRONG for run in case.runs[label])
+            labels.append(verbatim(label + f" ({wrong} wrong)" * bool(wrong), 36))
             starts += [y[0] for _, y in curves]
             drawn += [y[y > 0] for _, y in curves]
 

@@ -1,39 +1,25 @@
 """Which figures and tables a config's results get. It depends on what was run, never on the config's name."""
 
-from collections.abc import Iterator, Mapping
-
-from ..paper import PAPER_CONFIGS
-from ..paper.eta_table import eta_tables
-from ..paper.gram_schmidt import GRAM_SCHMIDT
-from .comparison import comparison_exhibits
+from .comparison import comparison_table
 from .convergence import convergence_figures
-from .figure import Drawing
+from .outcomes import outcomes_table
 from .overview import overview
+from .profile import profile_figure
 from .stored import Stored
-from .styles import Styles
 from .sweeps import sweep_exhibits
-from .table import Table
+from .view import Exhibit, Kind, Look, View
+
+#: A page shows all the figures and the first of the tables, in this order.
+KINDS: list[Kind] = [
+    convergence_figures,
+    profile_figure,
+    lambda view: outcomes_table(view.stored),
+    comparison_table,
+    sweep_exhibits,
+    lambda view: [overview(view.stored)],
+]
 
 
-def exhibits(stored: Stored, x: str = "iterations") -> Iterator[Drawing | Table]:
-    styles = Styles()
-    yield from convergence_figures(stored, x, styles)
-    yield from eta_tables(stored)
-    yield from sweep_exhibits(stored)
-    yield from comparison_exhibits(stored, styles)
-    yield overview(stored)
-
-
-def general_exhibits(results: Mapping[str, Stored]) -> list[Drawing]:
-    """The paper's one figure that shows no results, if any of its experiments is among these."""
-    return [GRAM_SCHMIDT] if results.keys() & PAPER_CONFIGS.keys() else []
-
-
-def heading(name: str) -> str:
-    """The paper's title for one of its configs. Any other goes by its name."""
-    return PAPER_CONFIGS[name].title if name in PAPER_CONFIGS else name
-
-
-def in_reading_order(results: Mapping[str, Stored]) -> list[str]:
-    """The paper's configs in its order, and then the others."""
-    return [name for name in dict.fromkeys([*PAPER_CONFIGS, *results]) if name in results]
+def exhibits(stored: Stored, x: str = "iterations", look: Look | None = None) -> list[Exhibit]:
+    view = View(stored, x, look or Look())
+    return [exhibit for kind in [*view.look.kinds, *KINDS] for exhibit in kind(view)]

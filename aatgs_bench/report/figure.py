@@ -5,18 +5,20 @@ import textwrap
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
-from ..suite.storage.atomic import write_atomically
+from . import fonts
 
 PANEL = (3.5, 3.1)  # inches: one column of a journal
 DPI = 160
+#: A legend's place.
+BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
 _LOOK: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -45,22 +47,29 @@ class Drawing:
     name: str  # of its files
     caption: str
     draw: Callable[[Figure], None]
+    title: str = ""  # for a link
+
+    @property
+    def file(self) -> str:
+        """The one of its files that a page shows."""
+        return f"{self.name}.png"
+
+    def files(self) -> dict[str, bytes]:
+        return dict(zip((self.file, f"{self.name}.pdf"), self.render("png", "pdf"), strict=True))
 
     def render(self, *formats: str) -> list[bytes]:
         with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")  # a label in another script
+            warnings.filterwarnings("ignore", "Glyph .* missing from")  # `fonts.missing` tells it better
             figure = Figure(layout="constrained")
             self.draw(figure)
+            for text in figure.findobj(Text):
+                if others := fonts.fallbacks(text.get_text()):
+                    text.set_fontfamily([fonts.USUAL, *others])
             files = []
             for form in formats:
                 files.append(_png(figure) if form == "png" else _pdf(figure))
                 figure.set_layout_engine(None)  # laying out is most of the time, and once is enough
             return files
-
-    def save(self, folder: Path) -> Path:
-        for form, content in zip(("png", "pdf"), self.render("png", "pdf"), strict=True):
-            write_atomically(folder / f"{self.name}.{form}", content)
-        return folder / f"{self.name}.png"
 
 
 def _png(figure: Figure) -> bytes:

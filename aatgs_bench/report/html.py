@@ -1,7 +1,7 @@
 """One HTML page that needs no other file and no network."""
 
 import base64
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -9,39 +9,42 @@ from typing import Any
 
 import yaml
 
-from ..paper import PAPER_CONFIGS
-from ..paper.verdicts import Verdict, tally, verdict_table
-from .exhibits import exhibits, general_exhibits, heading, in_reading_order
+from ..problems.spec import counted
 from .figure import Drawing
+from .page import Block, Chapter, Page
 from .stored import Stored
 from .table import Table
-
-MAX_OPEN_ROWS = 40  # a longer table starts folded
-
-
-def html_page(results: Mapping[str, Stored], verdicts: Sequence[Verdict]) -> str:
-    names = in_reading_order(results)
-    titles = [escape(heading(name)) for name in names]
-    body = [f"<p>{tally(verdicts)}</p>"] if results.keys() & PAPER_CONFIGS.keys() else []
-    body += map(_figure, general_exhibits(results))
-    for number, (name, title) in enumerate(zip(names, titles, strict=True)):
-        own = [verdict for verdict in verdicts if verdict.config == name]
-        body += [f'<section id="s{number}"><h2>{title}</h2>', *_section(results[name], own), "</section>"]
-    links = "".join(f'<a href="#s{number}">{title}</a>' for number, title in enumerate(titles))
-    page = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    return page.substitute(links=links, body="\n".join(body))
+from .view import Exhibit
 
 
-def _section(stored: Stored, verdicts: Sequence[Verdict]) -> Iterator[str]:
-    if stored.metadata["quick"]:
-        yield "<p>These are the quick sizes.</p>"
-    for exhibit in exhibits(stored):
-        if isinstance(exhibit, Drawing):
-            yield _figure(exhibit)
-        else:
-            yield _folded(exhibit.name.replace("_", " "), _table(exhibit), len(exhibit.rows) <= MAX_OPEN_ROWS)
-    if verdicts:
-        yield _folded("the paper's claims", _table(verdict_table(verdicts), "prose"), True)
+def html_page(page: Page) -> str:
+    links, sections = [], []
+    for number, chapter in enumerate(page.chapters):
+        links.append(f'<li><a href="#s{number}">{escape(chapter.title)}</a></li>')
+        sections += [f'<section id="s{number}">', *_chapter(chapter), "</section>"]
+    template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
+    opening = "\n".join(map(_block, page.opening))
+    return template.substitute(opening=opening, links="".join(links), body="\n".join(sections))
+
+
+def _chapter(chapter: Chapter) -> Iterator[str]:
+    yield f"<h2>{escape(chapter.title)}</h2>"
+    yield from map(_exhibit, chapter.shown)
+    yield from map(_block, chapter.blocks)
+    yield from (_folded(exhibit.title or exhibit.name, _exhibit(exhibit)) for exhibit in chapter.linked)
+    if chapter.stored:
+        yield from _records(chapter.stored)
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Table):
+        return _table(block, "prose")
+    if isinstance(block, list):
+        return f"<ul>{''.join(f'<li>{escape(point)}</li>' for point in block)}</ul>"
+    return f"<p>{escape(block)}</p>"
+
+
+def _records(stored: Stored) -> Iterator[str]:
     columns = [name for name in stored.rows[0] if any(run[name] is not None for run in stored.rows)]
     columns.sort(key=lambda name: name == "message")
     runs = Table(
@@ -50,9 +53,7 @@ def _section(stored: Stored, verdicts: Sequence[Verdict]) -> Iterator[str]:
         columns,
         [[_text(run[name]) for name in columns] for run in stored.rows],
     )
-    yield _folded(
-        f"all {len(stored.rows):,} runs", _table(runs, "sortable"), len(stored.rows) <= MAX_OPEN_ROWS
-    )
+    yield _folded(counted(len(stored.rows), "run"), _table(runs, "sortable"))
     for part in ("config", "environment"):
         text = yaml.safe_dump(
             stored.metadata[part],
@@ -60,17 +61,19 @@ def _section(stored: Stored, verdicts: Sequence[Verdict]) -> Iterator[str]:
             allow_unicode=True,
             default_flow_style=None if part == "config" else False,
         )
-        yield _folded(part, f"<pre>{escape(text)}</pre>", False)
+        yield _folded(part, f"<pre>{escape(text)}</pre>")
 
 
-def _figure(drawing: Drawing) -> str:
-    source, caption = base64.b64encode(drawing.render("png")[0]).decode(), escape(drawing.caption)
-    image = f'<img alt="{caption}" src="data:image/png;base64,{source}">'
-    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
+def _exhibit(exhibit: Exhibit) -> str:
+    if not isinstance(exhibit, Drawing):
+        return _table(exhibit)
+    source = base64.b64encode(exhibit.render("png")[0]).decode()
+    image = f'<img alt="{escape(exhibit.title)}" src="data:image/png;base64,{source}">'
+    return f"<figure>{image}<figcaption>{escape(exhibit.caption)}</figcaption></figure>"
 
 
-def _folded(title: str, content: str, is_open: bool) -> str:
-    return f"<details{' open' if is_open else ''}><summary>{escape(title)}</summary>{content}</details>"
+def _folded(title: str, content: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>{content}</details>"
 
 
 def _table(table: Table, kind: str = "") -> str:
@@ -79,7 +82,7 @@ def _table(table: Table, kind: str = "") -> str:
     rows = "\n".join(
         "<tr>" + "".join(f"<td>{escape(text)}</td>" for text in row) + "</tr>" for row in table.rows
     )
-    caption = f"<p>{escape(table.caption)}</p>" if table.caption else ""
+    caption = f'<p class="caption">{escape(table.caption)}</p>' if table.caption else ""
     content = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"
     return f'{caption}<div class="scroll"><table class="{kind}">{content}</table></div>'
 

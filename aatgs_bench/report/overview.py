@@ -21,9 +21,8 @@ def overview(stored: Stored) -> Table:
             cells += [_median([run["seconds"] for run in finished], ".3f")]
             rows.append([case.title, label, _statuses(runs), *cells])
     header = ["experiment", "label", "status", "iterations", "‖f‖", *stored.metrics, "seconds"]
-    return Table(
-        "overview", "Values at the last iteration; medians where there are several seeds.", header, rows
-    )
+    caption = "Values at the last iteration; medians where there are several seeds."
+    return Table("overview", caption, header, rows, "final values")
 
 
 def _final(stored: Stored, runs: Sequence[Row], metric: str) -> list[float]:

@@ -11,11 +11,13 @@ import numpy as np
 from ..problems.errors import InputError, suggest
 from ..problems.spec import STAND_IN
 from ..solvers.arrays import Array
-from ..suite.notation import assignments
+from ..suite.notation import assignments, count
+from ..suite.outcome import ERROR, WRONG
 from ..suite.storage import store
 from ..suite.storage.columns import HISTORY
 
 Row = dict[str, Any]  # a run's line of the summary, with None for no value
+FAILURES = "F: not reached. W: reached, but at a wrong answer."
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,10 @@ class Case:
     @property
     def first(self) -> Row:
         return next(iter(self.runs.values()))[0]
+
+    @property
+    def has_tolerance(self) -> bool:
+        return bool(self.first["rtol"] or self.first["atol"])
 
     @property
     def stand_in(self) -> bool:
@@ -75,6 +81,13 @@ class Stored:
         return list(cases.values())
 
     @cached_property
+    def contest(self) -> tuple[list[Case], list[str]]:
+        """The plotted cases that have a tolerance, and the labels of the methods that ran on them all."""
+        cases = [case for case in self.cases if case.plotted and case.has_tolerance]
+        labels = cases[0].runs if cases else ()
+        return cases, [label for label in labels if all(label in case.runs for case in cases)]
+
+    @cached_property
     def _field_rows(self) -> dict[tuple[int, str], int]:
         keys = zip(self._fields["run_id"].to_pylist(), self._fields["name"].to_pylist(), strict=True)
         return {key: row for row, key in enumerate(keys)}
@@ -92,13 +105,23 @@ def swept_value(run: Row, key: str) -> Any:
 
 
 def on_stand_in(runs: Sequence[Row]) -> bool:
-    """Whether any of the runs used the stand-in for Madelon."""
+    """Whether any of the runs used generated data in the place of real data."""
     return any(run.get("dataset") == STAND_IN for run in runs)
 
 
 def cost(runs: Sequence[Row], column: str = "evaluations") -> float:
     """The median of `column` over seeds, where a run that did not converge costs infinitely much."""
     return median([run[column] if run["status"] == "converged" else np.inf for run in runs])
+
+
+def cost_text(runs: Sequence[Row], column: str) -> str:
+    """The `cost`, for a table. A median must not hide a wrong answer."""
+    statuses = [run["status"] for run in runs]
+    if set(statuses) == {ERROR}:
+        return ERROR
+    if wrong := statuses.count(WRONG):
+        return "W" if wrong == len(runs) else f"{count(cost(runs, column))} ({wrong} W)"
+    return count(cost(runs, column)) if runs else ""
 
 
 def median(values: Sequence[float]) -> float:
@@ -119,13 +142,15 @@ def find_results(given: Path | None) -> Path:
     )
 
 
-def load_results(
-    folder: Path, names: Sequence[str] = (), required: bool = True
-) -> tuple[dict[str, Stored], list[InputError]]:
+def load_results(folder: Path, names: Sequence[str] = ()) -> tuple[dict[str, Stored], list[InputError]]:
     """The named results, or all, by name; and the errors of those that cannot be read."""
     available = list(_stored_in(folder))
-    if required and not available:
-        raise InputError(f"{folder} holds no results. Run a config first, as in: aatgs-bench run bratu")
+    if not available:
+        state = "holds no results" if folder.is_dir() else "does not exist, and so holds no results"
+        advice = "Run a config first, as in: aatgs-bench run bratu"
+        if store.holds_results(folder):
+            state, advice = "is one config's folder", f"Give the one above it: --results {folder.parent}"
+        raise InputError(f"{folder} {state}. {advice}")
     results, faults = {}, []
     for written in names or available:
         name = written if written in available else Path(written).stem

@@ -15,6 +15,10 @@ Style = dict[str, Any]
 # The methods of the shipped configs. No two in a panel of the paper share a colour or a marker.
 _FIXED: dict[str, tuple[str, Any, str]] = {
     "auto": (BLACK, "-", "*"),
+    "daarem": (BLUE, "--", "s"),
+    "acx": (VERMILION, "-.", "^"),
+    "squarem": (GREEN, _DASH_DOT_DOT, "o"),
+    "df-sane": (PURPLE, ":", "v"),
     "fixed-point": (GREY, ":", "x"),
     "AATGS[3,-]": (VERMILION, "-", "o"),
     "AATGS[3,-] 10": (BLUE, ":", "1"),

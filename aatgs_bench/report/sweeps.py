@@ -13,15 +13,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from ..problems.spec import STAND_IN
-from ..suite.notation import assignments, count, short, symbol
-from ..suite.outcome import ERROR
+from ..suite.notation import assignments, short, symbol
+from .captions import settings
 from .figure import Drawing, panels, verbatim
-from .stored import Row, Stored, cost, on_stand_in, swept_value
+from .stored import FAILURES, Row, Stored, cost, cost_text, on_stand_in, swept_value
 from .table import Table
+from .view import Exhibit, View
 
 MAX_MAPS = 12
 MAX_COLUMNS = 16
-CAPTION = "Iterations to the tolerance, as the median over seeds. F: not reached."
+CAPTION = f"Iterations to the tolerance, as the median over seeds. {FAILURES}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +43,22 @@ class Grid:
         return list(dict.fromkeys(column for _, column in self.cells))
 
 
-def sweep_exhibits(stored: Stored) -> Iterator[Table | Drawing]:
-    grids = _grids(stored)
+def sweep_exhibits(view: View) -> Iterator[Exhibit]:
+    grids = _grids(view.stored)
     for number, grid in enumerate(grids, 1):
         columns = grid.columns
         corner = f"{grid.title}: {grid.row_name} \\ {grid.column_name}"
         rows = [
-            [row, *(count_text(grid.cells.get((row, column), [])) for column in columns)] for row in grid.rows
+            [row, *(cost_text(grid.cells.get((row, column), []), "iterations") for column in columns)]
+            for row in grid.rows
         ]
-        yield Table(f"sweep_{number}" if len(grids) > 1 else "sweep", CAPTION, [corner, *columns], rows)
+        name, title = (f"sweep_{number}", grid.title) if len(grids) > 1 else ("sweep", "the sweep")
+        yield Table(name, CAPTION, [corner, *columns], rows, f"iterations of {title}")
     if maps := [grid for grid in grids if min(len(grid.rows), len(grid.columns)) > 1][:MAX_MAPS]:
-        yield Drawing("sweep", CAPTION, partial(_draw_maps, grids=maps))
+        caption = (
+            f"{CAPTION} Darker is quicker. {settings([case for case in view.stored.cases if case.plotted])}"
+        )
+        yield Drawing("sweep", caption, partial(_draw_maps, grids=maps), "map of the sweep")
 
 
 def _grids(stored: Stored) -> list[Grid]:
@@ -71,14 +77,6 @@ def _grids(stored: Stored) -> list[Grid]:
         for name, experiment in swept.items()
         if not (minor and len(experiment["sweep"]) == 1 and "." in next(iter(experiment["sweep"])))
     ]
-
-
-def count_text(runs: Sequence[Row]) -> str:
-    if not runs:
-        return ""
-    if all(run["status"] == ERROR for run in runs):
-        return ERROR
-    return count(cost(runs, "iterations"))
 
 
 def _grid(name: str, keys: list[str], runs: Sequence[Row], several: bool) -> Grid:
@@ -129,9 +127,8 @@ def _draw_map(axes: Axes, grid: Grid) -> None:
         for (row, column), runs in grid.cells.items():
             value = counts[rows[row], columns[column]]
             colour = "white" if np.isfinite(value) and scale(value) < 0.5 else "black"
-            axes.text(
-                columns[column], rows[row], count_text(runs), ha="center", va="center", color=colour, size=8
-            )
+            text = cost_text(runs, "iterations")
+            axes.text(columns[column], rows[row], text, ha="center", va="center", color=colour, size=8)
         axes.set_title(verbatim(f"{grid.title}: iterations; F is a failure"))
     else:
         bar = axes.figure.colorbar(image, label="iterations; white is a failure", format=LogFormatter())

@@ -5,9 +5,6 @@ import io
 import re
 import unicodedata
 from dataclasses import dataclass
-from pathlib import Path
-
-from ..suite.storage.atomic import write_atomically
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -25,11 +22,16 @@ class Table:
     caption: str
     header: list[str]
     rows: list[list[str]]
+    title: str = ""  # for a link
 
-    def save(self, folder: Path) -> Path:
-        for ending, text in {"csv": self.csv(), "tex": self.latex(), "md": self.markdown()}.items():
-            write_atomically(folder / f"{self.name}.{ending}", text.encode())
-        return folder / f"{self.name}.md"
+    @property
+    def file(self) -> str:
+        """The one of its files that a page links to."""
+        return f"{self.name}.md"
+
+    def files(self) -> dict[str, bytes]:
+        texts = {"csv": self.csv(), "tex": self.latex(), "md": self.markdown()}
+        return {f"{self.name}.{ending}": text.encode() for ending, text in texts.items()}
 
     def markdown(self) -> str:
         header, *rows = (f"| {' | '.join(map(escape_markdown, row))} |" for row in [self.header, *self.rows])

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import brentq
 from systems import iterates, symmetric
 
-from aatgs_bench import AATGS, Auto, solve, solve_fixed_point
+from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 from aatgs_bench.problems.h_equation import HEquation
 from aatgs_bench.problems.lennard_jones import LennardJones
@@ -73,3 +74,46 @@ def test_auto_ends_at_a_minimum_of_the_lennard_jones_energy(seed):
     curvatures = np.linalg.eigvalsh(hessian)
     assert_allclose(curvatures[:6], 0, atol=1e-4)  # the rigid motions
     assert curvatures[6] > 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_map_goes_where_its_plain_iteration_goes(seed):
+    random = np.random.default_rng(seed)
+    gain, x0 = random.uniform(1.05, 3), random.uniform(-0.2, 0.2)
+    expected = np.sign(x0) * brentq(lambda m: np.tanh(gain * m) - m, 0.01, 1)
+    assert solve_fixed_point(lambda m: np.tanh(gain * m), x0).x == pytest.approx(expected, rel=1e-6)
+
+
+def test_seek_any_takes_the_nearest_root_even_if_it_repels():
+    assert solve_fixed_point(lambda m: np.tanh(1.5 * m), 0.1, Auto(seek="any")).x == pytest.approx(
+        0, abs=1e-8
+    )
+    assert solve(lambda x: x**2 - 2, 1.0).x == pytest.approx(2**0.5)
+    assert iterates(Auto(), lambda x: x**2 - 2, 1.0, 20)[-1] == pytest.approx(2**0.5)
+
+
+@pytest.mark.parametrize("slopes", [[-3], [2], [-5, 0.5, -1.5], [1.5, 0.2, 3], np.linspace(-20, 0.9, 30)])
+def test_a_map_whose_plain_iteration_diverges_is_still_solved(slopes):
+    result = solve_fixed_point(lambda x: slopes * x + 1, np.zeros(len(slopes)))
+    assert result.success
+    assert_allclose(result.x, 1 / (1 - np.array(slopes)), rtol=1e-5)
+
+
+@pytest.mark.parametrize(("n", "memory", "most"), [(100, 3, 3), (100, None, 20), (5000, None, 5)])
+def test_memory_caps_the_pairs_and_long_vectors_get_few(n, memory, most):
+    method, x, rates, used = Auto(memory=memory), np.zeros(n), np.linspace(1e-3, 1, n), []
+    for _ in range(40):
+        x = method.step(x, 1 - rates * x)
+        used.append(method.window.pairs + 1)
+    assert max(used) == most
+
+
+@pytest.mark.parametrize(
+    ("n", "alpha", "lam", "beta"), [(40, 20, 1, 0.25), (60, 10, 3, 0.25), (50, 40, 5, 1), (30, 5, 1, 0.5)]
+)
+def test_auto_is_near_the_best_tuned_method_on_convective_bratu(n, alpha, lam, beta):
+    problem = Bratu(n=n, alpha=float(alpha), **{"lambda": float(lam)}).build(0, {})
+    tuned = [AA(5, 20, beta), *(AATGS(m, beta=beta, eta=eta) for m in (3, 5) for eta in (1e3, np.inf))]
+    auto, *others = (solve(problem.residual, problem.x0, each, rtol=1e-8) for each in (Auto(beta), *tuned))
+    assert auto.success
+    assert auto.nfev <= 1.6 * min(other.nfev for other in others if other.success)

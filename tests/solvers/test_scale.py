@@ -67,8 +67,19 @@ class TestTwoRanks:
         assert_allclose(first["norms"], first["serial norms"], rtol=1e-6)
         assert_allclose(first["x"] + second["x"], first["serial x"], atol=1e-10)
 
-    def test_a_step_takes_at_most_three_reductions(self, ranks, label):
-        assert 0 < np.median(ranks[0][label]["reductions"]) <= 3
+    def test_each_step_after_the_first_takes_two_reductions(self, ranks, label):
+        assert set(ranks[0][label]["reductions"][1:]) == {2}
+
+    def test_a_schedule_that_fails_on_one_rank_ends_both(self, ranks, label):
+        messages = [rank[label]["with a bad schedule"] for rank in ranks]
+        assert messages == ["the schedule of beta failed on another rank", "broken"]
+
+    def test_a_method_can_be_pickled_in_mid_run(self, ranks, label):
+        straight, resumed = ranks[0][label]["resumed"]
+        assert straight == resumed
+
+    def test_scale_bounds_and_objective_span_the_ranks(self, ranks, label):
+        assert_allclose(*ranks[0][label]["with hints"], rtol=1e-4)
 
     def test_a_nan_on_one_rank_reaches_both(self, ranks, label):
         expected = "converged" if label == "auto" else "non_finite"

@@ -87,3 +87,49 @@ def test_q_stays_orthogonal_under_heavy_cancellation():
     Q = stored_pairs(method)[0].T
     assert len(Q) >= 5
     assert_allclose(Q @ Q.T, np.eye(len(Q)), atol=1e-12)
+
+
+@pytest.mark.parametrize("condition", [1e4, 1e8, 1e12])
+@pytest.mark.parametrize("seed", range(3))
+def test_two_passes_lose_nothing_on_an_ill_conditioned_system(condition, seed):
+    A, b = symmetric(np.geomspace(1 / condition, 1, 25), seed)
+
+    def least(method):
+        return solve(
+            lambda x: A @ (b - x), np.zeros(25), method, rtol=0, max_iterations=24
+        ).residual_norms.min()
+
+    assert least(AATGS(None, eta=np.inf)) <= 10 * least(PlainAATGS(None, eta=np.inf))
+
+
+@pytest.mark.parametrize("across", [1e-1, 1e-3, 1e-6, 1e-9])
+def test_a_difference_that_is_nearly_in_the_span_gives_the_transcriptions_step(across):
+    random = np.random.default_rng(0)
+    xs, fs = random.standard_normal((2, 4, 40))
+    fs[3] = fs[:3].mean(axis=0) + across * fs[3]
+    ours, theirs = AATGS(eta=np.inf), PlainAATGS(eta=np.inf)
+    steps = [(ours.step(x, f), theirs.step(x, f)) for x, f in zip(xs, fs, strict=True)]
+    assert np.linalg.norm(np.subtract(*steps[-1])) <= 1e-13 / across * np.linalg.norm(steps[-1][1])
+
+
+@pytest.mark.parametrize(("tuned", "plain"), PAIRS)
+@pytest.mark.parametrize(("name", "value"), [("m", 6), ("d", 7)])
+def test_a_setting_that_changes_in_mid_run_takes_effect(tuned, plain, name, value):
+    ours, theirs = tuned(3), plain(3)
+    for j, (x, f) in enumerate(np.random.default_rng(0).standard_normal((20, 2, 40))):
+        if j == 3:
+            setattr(ours, name, value)
+            setattr(theirs, name, value)
+        assert_allclose(ours.step(x, f), theirs.step(x, f), atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "value"), [(AATGS, "m", 2), (AA, "m", 2), (AATGS, "d", 2), (AATGS, "eta", 1e-9)]
+)
+def test_a_tighter_setting_in_mid_run_restarts(kind, name, value):
+    method, f = kind(6), chain(40)
+    x = iterates(method, f, np.zeros(40), 5)[-1]
+    assert not method.restarted
+    setattr(method, name, value)
+    method.step(x, f(x))
+    assert method.restarted

@@ -1,6 +1,7 @@
 """Run by mpiexec for test_scale.py. Prints what each rank found for each method label, as JSON."""
 
 import json
+import pickle
 import sys
 from itertools import count
 
@@ -8,6 +9,7 @@ import numpy as np
 from mpi4py import MPI
 
 from aatgs_bench import solve
+from aatgs_bench.solvers.registry import parse_label
 
 WORLD, N = MPI.COMM_WORLD, 90
 DIAGONAL, B = np.random.default_rng(0).uniform(0.2, 1.5, (2, N))
@@ -21,10 +23,11 @@ class Counting(MPI.Intracomm):
         super().Allreduce(*arguments)
 
 
-def run(label, part, fault=None, **options):
+def run(label, part, fault=None, seen=lambda: None, **options):
     calls = count(1)
 
     def f(x):
+        seen()
         value = B[part] - DIAGONAL[part] * x - 0.1 * np.sin(x)
         return fault(value) if fault and WORLD.rank == 1 and next(calls) == 3 else value
 
@@ -35,22 +38,53 @@ def fail(value):
     raise RuntimeError("broken")
 
 
+def outcome(function, *arguments, **options):
+    try:
+        return function(*arguments, **options).message
+    except RuntimeError as error:
+        return str(error)
+
+
+def method(label, **options):
+    kind, arguments = parse_label(label)
+    return kind(**arguments | options)
+
+
+def resumed(label, part, at):
+    """The last of eight steps, with the method pickled before step `at`."""
+    stepper, x = method(label, comm=WORLD), np.zeros(N)[part]
+    for j in range(8):
+        if j == at:
+            stepper.comm = None
+            stepper = pickle.loads(pickle.dumps(stepper))
+            stepper.comm = WORLD
+        x = stepper.step(x, B[part] - DIAGONAL[part] * x)
+    return x.tolist()
+
+
+def hinted(label, part, **options):
+    def energy(x):
+        return np.sum(DIAGONAL[part] * x**2 / 2 - B[part] * x - 0.1 * np.cos(x))
+
+    return run(label, part, scale=B[part], bounds=(0, 8), objective=energy, **options).residual_norms.tolist()
+
+
 def findings(label):
     own, comm, counts = np.s_[37:] if WORLD.rank else np.s_[:37], Counting(WORLD), []
     serial, spread = run(label, np.s_[:]), run(label, own, comm=WORLD)
-    run(label, own, lambda value: value, comm=comm, callback=lambda _: counts.append(comm.reductions))
-    try:
-        message = run(label, own, fail, comm=WORLD).message
-    except RuntimeError as error:
-        message = str(error)
+    run(label, own, seen=lambda: counts.append(comm.reductions), comm=comm)
+    schedule = method(label, beta=lambda j: fail(j) if WORLD.rank == 1 and j == 3 else 1.0)
     return {
         "serial norms": serial.residual_norms.tolist(),
         "serial x": serial.x.tolist(),
         "norms": spread.residual_norms.tolist(),
         "x": spread.x.tolist(),
-        "reductions": (np.diff(counts) - 1).tolist(),  # without the one for this callback
+        "reductions": np.diff(counts).tolist(),
         "with a NaN": run(label, own, lambda value: value * np.nan, comm=WORLD).status,
-        "with an exception": message,
+        "with an exception": outcome(run, label, own, fail, comm=WORLD),
+        "with a bad schedule": outcome(run, schedule, own, comm=WORLD),
+        "resumed": [resumed(label, own, at) for at in (None, 4)],
+        "with hints": [hinted(label, np.s_[:]), hinted(label, own, comm=WORLD)],
         "norms when lopsided": run(label, np.s_[: N * (1 - WORLD.rank)], comm=WORLD).residual_norms.tolist(),
     }
 

@@ -1,0 +1,45 @@
+"""The shipped experiments that are ours and not the paper's. Their captions are made from their results."""
+
+from typing import NamedTuple
+
+
+class Study(NamedTuple):
+    config: str
+    problem: str  # one that it runs, which tells it from a user's config of the same name
+    title: str
+    shown: tuple[str, ...]  # files
+    remark: str
+
+
+STUDIES = [
+    Study(
+        "field",
+        "field",
+        "accelerators on the iterations that people run",
+        ("profile.png", "outcomes.md"),
+        "Each method gets the problem's β, and whichever of its objective and bounds it can use. "
+        '"auto, no hints" gets none of them. These families were used in choosing the rule of auto.',
+    ),
+    Study(
+        "field_held_out",
+        "field",
+        "the same on families that played no part in tuning",
+        ("outcomes.md",),
+        "These were written and set aside before the rule of auto was chosen.",
+    ),
+    Study(
+        "auto_paper",
+        "bratu",
+        "what the default costs on the paper's problems",
+        ("comparison.md",),
+        "On each problem, auto stands beside the best configuration that the paper runs there. "
+        "The minimax game has no tolerance, and is among the final values.",
+    ),
+    Study(
+        "aa_grid",
+        "bratu",
+        "how AA depends on its window and its restarts",
+        ("sweep.png",),
+        "The paper mentions such a search over the window m and the restart length d, but does not show it.",
+    ),
+]

@@ -1,0 +1,94 @@
+"""The results page: the verdict, the paper's sections, our own studies, and then any other results."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from ..problems.spec import counted
+from ..report.captions import listed
+from ..report.exhibits import exhibits
+from ..report.page import Block, Chapter, Page, chapter_of
+from ..report.stored import Stored
+from . import LOOK, SECTIONS, gram_schmidt
+from .ours import STUDIES, Study
+from .section import Section
+from .verdicts import DIFFERS, NOT_CHECKED, REPRODUCED, Verdict, verdict_table
+
+PAPER = "Anderson Acceleration with Truncated Gram-Schmidt"
+NOTATION = (
+    "In AATGS[m,d] and AA[m,d], m is the window and d the fixed restart length, with - for none. "
+    "F is a run that missed its tolerance. Where the paper gives words and no number, the test is ours."
+)
+
+
+def results_page(results: Mapping[str, Stored], verdicts: Sequence[Verdict]) -> Page:
+    page, others = Page(), dict(results)
+    if sections := sections_in(results):
+        page.opening.extend(_opening(verdicts))
+        page.chapters.append(Chapter(gram_schmidt.TITLE, None, [gram_schmidt.GRAM_SCHMIDT]))
+    for section in sections:
+        own = [verdict for verdict in verdicts if verdict.section is section]
+        page.chapters.append(_section(section, others.pop(section.config), own))
+    for study in STUDIES:
+        if _runs(others.get(study.config), study.problem):
+            page.chapters.append(_study(study, others.pop(study.config)))
+    for name, stored in others.items():
+        page.chapters.append(chapter_of(name, stored, exhibits(stored, look=LOOK)))
+    return page
+
+
+def sections_in(results: Mapping[str, Stored]) -> list[Section]:
+    return [each for each in SECTIONS if _runs(results.get(each.config), each.setup["problem"])]
+
+
+def _runs(stored: Stored | None, problem: str) -> bool:
+    return stored is not None and any(run["problem"] == problem for run in stored.rows)
+
+
+def _opening(verdicts: Sequence[Verdict]) -> Iterator[Block]:
+    by_outcome = defaultdict(list)
+    for verdict in verdicts:
+        by_outcome[verdict.outcome].append(verdict)
+    differing, unexpected = by_outcome[DIFFERS], sum(verdict.unexpected for verdict in verdicts)
+    sentences = [
+        f'Of {len(verdicts)} claims about the experiments in "{PAPER}", '
+        f"these results reproduce {len(by_outcome[REPRODUCED]) or 'none'}."
+    ]
+    unchecked = defaultdict(list)
+    for verdict in by_outcome[NOT_CHECKED]:
+        unchecked[verdict.reason].append(verdict.section.number)
+    for reason, numbers in unchecked.items():
+        sentences.append(f"In {listed(numbers)}, {counted(len(numbers), 'claim')} not checked: {reason}.")
+    if differing:
+        manner = f"{unexpected} of them UNEXPECTEDLY" if unexpected else "by amounts that are on record"
+        sentences.append(f"They differ on {len(differing)}, {manner}:")
+    yield " ".join(sentences)
+    if differing:
+        yield [
+            f"{v.section.number}. {v.claim.statement}. Paper: {v.claim.paper}. "
+            f"Ours: {v.ours or 'no value'}; {v.reason}."
+            for v in differing
+        ]
+    yield NOTATION
+
+
+def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> Chapter:
+    title, everything = f"{section.number}: {section.title}", exhibits(stored, look=LOOK)
+    main = next((each for each in everything if each.name == section.exhibit), None)
+    blocks: list[Block] = [verdict_table(verdicts)]
+    if all(verdict.outcome == NOT_CHECKED for verdict in verdicts):
+        blocks = [f"The paper's claims are {verdicts[0].wording}."]
+    if main is None:
+        return replace(chapter_of(title, stored, everything), blocks=blocks)
+    linked = [each for each in everything if each is not main and each.name not in section.repeats]
+    if not any(verdict.outcome == NOT_CHECKED or verdict.unexpected for verdict in verdicts):
+        main = replace(main, caption=section.caption)
+    return Chapter(title, stored, [main], blocks, linked)
+
+
+def _study(study: Study, stored: Stored) -> Chapter:
+    title, everything = f"Beyond the paper: {study.title}", exhibits(stored, look=LOOK)
+    shown = [each for each in everything if each.file in study.shown]
+    if len(shown) < len(study.shown):
+        return chapter_of(title, stored, everything)
+    return Chapter(title, stored, shown, [study.remark], [each for each in everything if each not in shown])

@@ -1,0 +1,73 @@
+"""Sentences for captions, made from what was run."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..problems.spec import counted
+from ..suite.notation import assignments, count, short, symbol
+from .stored import Case, Row, cost
+
+MAX_NAMES = 6
+MAX_VALUE = 60  # characters; a longer parameter is left to the config
+
+
+def listed(names: Iterable[str]) -> str:
+    """Such as "a, b and c"."""
+    *first, last = distinct = list(dict.fromkeys(names))
+    if len(distinct) > MAX_NAMES:
+        first, last = first[: MAX_NAMES - 1], f"{len(distinct) - MAX_NAMES + 1:,} more"
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def settings(cases: Sequence[Case]) -> str:
+    """The problem, β, the stopping test and the seeds, as far as all these runs share them."""
+    runs = [run for case in cases for same in case.runs.values() for run in same]
+    sentences = [_problem(runs)]
+    if shared := _shared(runs, ["beta"]):
+        sentences.append(f"All methods have {assignments(shared)}.")
+    if len(stop := _shared(runs, ["rtol", "atol", "max_iterations"])) == 3:
+        levels = [f"{short(stop['rtol'])} of its start"] * bool(stop["rtol"])
+        levels += [short(stop["atol"])] * bool(stop["atol"])
+        test = f"when ‖f‖ falls to {' plus '.join(levels)}, or " * bool(levels)
+        sentences.append(f"A run stops {test}after {counted(stop['max_iterations'], 'iteration')}.")
+    if (seeds := len({run["seed"] for run in runs})) > 1:
+        sentences.append(f"There are {'up to ' * (len(runs) % seeds > 0)}{seeds} seeds.")
+    return " ".join(sentences)
+
+
+def quickest(cases: Sequence[Case]) -> str:
+    """Which method needs the fewest iterations, if there is a contest."""
+    contests = [case for case in cases if case.has_tolerance and len(case.runs) > 1]
+    winners = []
+    for case in contests:
+        costs = {label: cost(runs, "iterations") for label, runs in case.runs.items()}
+        least = min(costs.values())
+        winners.append([label for label in costs if costs[label] == least < float("inf")])
+    if not (labels := [label for some in winners for label in some]):
+        return "No method reaches the tolerance." if contests else ""
+    if len(contests) == 1:
+        return f"The quickest {'are' if len(labels) > 1 else 'is'} {listed(labels)}, at {count(least)}."
+    best = max(labels, key=labels.count)
+    return (
+        f"No method needs fewer iterations than {best} on {labels.count(best)} of {len(contests)} problems."
+    )
+
+
+def _problem(runs: Sequence[Row]) -> str:
+    names = [str(run.get("problem.factory") or run["problem"]) for run in runs]
+    if len(set(names)) > 1:
+        return f"The problems are {listed(names)}."
+    keys = [key for key in runs[0] if key.startswith("problem.") and key != "problem.factory"]
+    shared = _shared(runs, keys)
+    varied = [symbol(key) for key in keys if key not in shared and any(run[key] is not None for run in runs)]
+    brief = {key: value for key, value in shared.items() if len(short(value)) <= MAX_VALUE}
+    parts = [f"The problem is {names[0]}"] + [f"with {assignments(brief)}"] * bool(brief)
+    return ", ".join(parts + ([f"for each {listed(varied)}"] if varied else [])) + "."
+
+
+def _shared(runs: Sequence[Row], keys: Iterable[str]) -> dict[str, Any]:
+    return {
+        key: value
+        for key in keys
+        if (value := runs[0][key]) is not None and all(run[key] == value for run in runs)
+    }

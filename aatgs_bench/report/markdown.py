@@ -1,0 +1,58 @@
+"""A page as the results folder's README."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import quote
+
+from ..problems.errors import InputError
+from .figure import Drawing
+from .page import Block, Chapter, Page
+from .table import Table, escape_markdown
+from .view import Exhibit
+
+MARK = "<!-- Written by aatgs-bench verify. -->"
+
+
+def readme_path(folder: Path) -> Path:
+    path = folder / "README.md"
+    if path.exists() and MARK.encode() not in path.read_bytes():
+        raise InputError(
+            f"{path} was not written by verify, and is left alone. Move it, or use another --results"
+        )
+    return path
+
+
+def markdown_page(page: Page) -> str:
+    parts = [MARK, "# Results", *map(_block, page.opening)]
+    for chapter in page.chapters:
+        parts += _chapter(chapter)
+    environments = [chapter.stored.metadata["environment"] for chapter in page.chapters if chapter.stored]
+    texts = ("; ".join(f"{k} {v}" for k, v in each.items() if v is not None) for each in environments)
+    parts += ["---", *(_block(f"Computed with: {text}.") for text in dict.fromkeys(texts))]
+    return "\n\n".join(parts) + "\n"
+
+
+def _chapter(chapter: Chapter) -> Iterator[str]:
+    def link(exhibit: Exhibit) -> str:
+        path = f"{chapter.stored.folder.name}/{exhibit.file}" if chapter.stored else exhibit.file
+        title = escape_markdown(exhibit.title or exhibit.name).replace("[", r"\[").replace("]", r"\]")
+        return f"[{title}]({quote(path)})"
+
+    yield f"## {escape_markdown(chapter.title)}"
+    for exhibit in chapter.shown:
+        yield (
+            f"!{link(exhibit)}\n\n{_block(exhibit.caption)}"
+            if isinstance(exhibit, Drawing)
+            else _block(exhibit)
+        )
+    yield from map(_block, chapter.blocks)
+    if chapter.linked:
+        yield f"More: {', '.join(map(link, chapter.linked))}."
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Table):
+        return block.markdown().strip()
+    if isinstance(block, list):
+        return "\n".join(f"- {escape_markdown(point)}" for point in block)
+    return escape_markdown(block)

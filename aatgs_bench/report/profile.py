@@ -1,0 +1,98 @@
+"""Dolan and Moré's performance profile."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..solvers.arrays import Array
+from .captions import listed, settings
+from .curves import MAX_CURVES
+from .figure import Drawing, panels, verbatim
+from .stored import Case, cost
+from .styles import Style, Styles
+from .view import View
+
+FEWEST_PROBLEMS = 5  # with fewer, the steps of a profile say less than the table of the counts
+
+
+def profile_figure(view: View) -> Iterator[Drawing]:
+    cases, labels = view.stored.contest
+    if len(cases) < FEWEST_PROBLEMS or len(labels) < 2:
+        return
+    # A seed is an instance of its own, so that a median hides no failure. Each problem weighs the same.
+    instances = [list(zip(*(case.runs[label] for label in labels), strict=False)) for case in cases]
+    costs = np.array([[cost([run]) for run in runs] for seeds in instances for runs in seeds])
+    weights = np.array([1 / len(seeds) for seeds in instances for _ in seeds])
+    quickest, solved = profile(costs, np.array([1, np.finfo(float).max]), weights).T
+    caption = (
+        f"The share of {len(cases):,} problems that each method solves within τ times the fewest evaluations "
+        f"of any. Higher is better, and a wrong answer is not a solution. {settings(cases)} "
+        f"Most often the quickest: {_leaders(labels, quickest)}. "
+        f"Most often right: {_leaders(labels, solved)}."
+    )
+    draw = partial(_draw, cases=cases, labels=labels, costs=costs, weights=weights, styles=view.styles)
+    yield Drawing("profile", caption, draw, "performance profile")
+
+
+def profile(costs: Array, tau: Array, weights: Array | None = None) -> Array:
+    """For each method (column of `costs`), the share of all problems with a cost within τ of the least.
+
+    A failure has an infinite cost. It is never within τ, and its problem stays in the denominator.
+    """
+    weights = np.ones(len(costs)) if weights is None else weights
+    shares = []
+    for ratios in _ratios(costs).T:
+        order = np.argsort(ratios)
+        shares.append(np.append(0, weights[order].cumsum())[np.searchsorted(ratios[order], tau, "right")])
+    return np.array(shares) / weights.sum()
+
+
+def _ratios(costs: Array) -> Array:
+    return np.divide(
+        costs, costs.min(axis=1, keepdims=True), out=np.full(costs.shape, np.inf), where=costs < np.inf
+    )
+
+
+def _leaders(labels: list[str], shares: Array) -> str:
+    best = [label for label, share in zip(labels, shares, strict=True) if np.isclose(share, shares.max())]
+    return f"{listed(best)} ({shares.max():.0%})" if shares.any() else "none"
+
+
+def _draw(
+    figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array, weights: Array, styles: Styles
+) -> None:
+    ratios = _ratios(costs)
+    end = 1.3 * ratios[np.isfinite(ratios)].max(initial=1.6)
+    tau = np.unique(np.append(ratios[np.isfinite(ratios)], [1, end]))
+    shares = profile(costs, tau, weights)
+    shown = np.sort(np.argsort(-shares[:, :-1] @ np.diff(np.log(tau)), kind="stable")[:MAX_CURVES])
+    # A label that means different methods on different problems has no style of its own.
+    runs = [cases[0].runs[labels[k]][0] for k in shown]
+    runs = [
+        run
+        if all(case.runs[run["label"]][0]["method"] == run["method"] for case in cases)
+        else run | {"method": run["label"]}
+        for run in runs
+    ]
+    (axes,) = panels(figure, 1, (4.4, 2.9))
+    lines = []
+    for order, (k, style) in enumerate(zip(shown, styles.of(runs), strict=True)):
+        marks = end ** ((np.arange(4) + (order + 0.5) / len(shown)) / 4)
+        line: Style = style | {"marker": ""}
+        points: Style = style | {"linestyle": ""}
+        axes.step(tau, shares[k], where="post", **line)
+        axes.plot(marks, profile(costs, marks, weights)[k], markerfacecolor="white", **points)
+        lines.append(Line2D([], [], markerfacecolor="white", **style))
+    axes.legend(lines, [verbatim(labels[k], 24) for k in shown], loc="center left", bbox_to_anchor=(1, 0.5))
+    axes.set_xscale("log", base=2)
+    axes.xaxis.set_major_formatter("{x:g}")
+    if end < 4:
+        axes.set_xticks([tick for tick in (1, 1.25, 1.5, 2, 3) if tick < end])
+    notes = [f"{len(cases):,} problems"] + (["stand-in data"] if any(case.stand_in for case in cases) else [])
+    notes += [f"the best {len(shown)} of {len(labels):,} methods"] if len(shown) < len(labels) else []
+    axes.set(xlim=(1, end), ylim=(-0.02, 1.02), title="; ".join(notes), ylabel="share solved within τ")
+    axes.set_xlabel("τ: evaluations over the fewest of any method")
+    axes.grid()

@@ -1,0 +1,66 @@
+"""The files of a config's figures and tables. A record beside them tells which results they show."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ..suite.storage.atomic import write_atomically
+from .exhibits import exhibits
+from .stored import Stored
+from .view import Exhibit, Look
+
+RECORD = "plotted.json"
+
+
+class Shelf:
+    def __init__(self, stored: Stored, look: Look) -> None:
+        self._stored, self._look, self._folder = stored, look, stored.folder.resolve()
+        self._batch: str | None = None
+        self._axes: list[str] = []
+        self._digests: dict[str, str] = {}
+        with suppress(OSError, ValueError, LookupError, TypeError):  # without a record, no file is ours
+            record = json.loads((self._folder / RECORD).read_bytes())
+            self._batch, self._axes, self._digests = record["batch"], list(record["x"]), dict(record["files"])
+
+    def is_current(self, wanted: Sequence[Exhibit]) -> bool:
+        """Whether these exhibits are there, and show the stored results."""
+        return self._batch == self._stored.metadata["batch"] and all(
+            self._is_ours(self._folder / exhibit.file) for exhibit in wanted
+        )
+
+    def plot(self, x: str) -> list[str]:
+        """Write all exhibits, for `x` and for any axis that was plotted before. Returns their main files.
+
+        What was written for an earlier form of the config is removed, unless someone has edited it.
+        """
+        axes = [axis for axis in ("iterations", "seconds") if axis == x or axis in self._axes]
+        made = {
+            exhibit.file: exhibit for axis in axes for exhibit in exhibits(self._stored, axis, self._look)
+        }
+        files = {name: content for exhibit in made.values() for name, content in exhibit.files().items()}
+        for path in list(self._folder.iterdir()):
+            if path.name not in files and self._is_ours(path):
+                path.unlink()
+        for name, content in files.items():
+            write_atomically(self._folder / name, content)
+        digests = {name: _digest(content) for name, content in files.items()}
+        record = {"batch": self._stored.metadata["batch"], "x": axes, "files": digests}
+        write_atomically(self._folder / RECORD, json.dumps(record, indent=1).encode() + b"\n")
+        return list(made)
+
+    def _is_ours(self, path: Path) -> bool:
+        known = self._digests.get(path.name)
+        return known is not None and path.is_file() and _digest(path.read_bytes()) == known
+
+
+def save(exhibit: Exhibit, folder: Path) -> Path:
+    """Write an exhibit that shows no results, and so needs no record."""
+    for name, content in exhibit.files().items():
+        write_atomically(folder / name, content)
+    return folder / exhibit.file
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]  # git may convert line ends

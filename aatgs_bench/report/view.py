@@ -1,0 +1,47 @@
+"""What an exhibit is made from."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from matplotlib.axes import Axes
+
+from .figure import Drawing
+from .stored import Row, Stored
+from .styles import Styles
+from .table import Table
+
+Exhibit = Drawing | Table
+#: A kind of figure or table. It yields nothing for results that do not suit it.
+Kind = Callable[["View"], Iterable[Exhibit]]
+#: Draws what one run found.
+Picture = Callable[[Axes, Stored, Row], None]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A column of the history, as a figure shows it."""
+
+    column: str
+    words: str  # for a caption
+    label: str  # for an axis
+    shifted: bool = False  # by the least value that any method reached from the same start
+
+
+RESIDUAL = Quantity("residual_norm", "The residual norm", r"$\Vert f(x_j)\Vert_2$")
+
+
+@dataclass(frozen=True)
+class Look:
+    """What a caller knows about particular problems. The mappings are by problem name."""
+
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)  # to plot in the residual's place
+    pictures: Mapping[str, Picture] = field(default_factory=dict)  # to put beside the curves
+    kinds: Sequence[Kind] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    stored: Stored
+    x: str  # "iterations" or "seconds"
+    look: Look
+    styles: Styles = field(default_factory=Styles)

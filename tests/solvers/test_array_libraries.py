@@ -1,0 +1,118 @@
+"""`xp`. `make test` covers array-api-strict, and `make test-arrays` PyTorch and JAX."""
+
+import pickle
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
+
+C = np.linspace(0.1, 0.9, 12).reshape(3, 4)
+
+
+class Library:
+    def __init__(self, name):
+        self.xp = pytest.importorskip(name.partition(":")[0])
+        self.place = {"device": self.xp.Device("device1")} if name.endswith(":device1") else {}
+        if name == "jax.numpy":
+            pytest.importorskip("jax").config.update("jax_enable_x64", True)
+
+    def array(self, values, dtype="float64"):
+        return self.xp.asarray(
+            np.asarray(values, dtype).tolist(), dtype=getattr(self.xp, dtype), **self.place
+        )
+
+    def numpy(self, array):
+        return np.from_dlpack(array.to_device(self.xp.Device("CPU_DEVICE")) if self.place else array)
+
+
+@pytest.fixture(params=["array_api_strict", "array_api_strict:device1", "torch", "jax.numpy"])
+def library(request):
+    return Library(request.param)
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32", "complex128"])
+@pytest.mark.parametrize("method", ["auto", "AA[3,-]", "AATGS[3,-]", "fixed-point"])
+def test_f_gets_and_the_result_has_the_librarys_arrays(library, method, dtype):
+    c, x0 = library.array(C / 2, dtype), library.array(0 * C, dtype)
+
+    def g(x):
+        assert (type(x), x.dtype, x.device, x.shape) == (type(x0), x0.dtype, x0.device, x0.shape)
+        return c * library.xp.cos(x)
+
+    result = solve_fixed_point(g, x0, method, xp=library.xp)
+    reference = solve_fixed_point(lambda x: C / 2 * np.cos(x), 0 * C, method)
+    assert result.success
+    assert_allclose(library.numpy(g(result.x)), reference.x, atol=1e-6)
+    assert_allclose(
+        result.residual_norms[:4], reference.residual_norms[:4], rtol=1e-2 if dtype == "float32" else 1e-8
+    )
+
+
+def test_hints_and_containers_work_in_the_library(library):
+    xp, c = library.xp, library.array(C)
+    result = solve_fixed_point(
+        lambda x: {"a": c * xp.cos(x["a"]), "b": x["b"] / 2 + 1},
+        {"a": library.array(0 * C), "b": library.array([1.0])},
+        xp=xp,
+        scale={"a": 1.0, "b": 2.0},
+        bounds=(0, None),
+        objective=lambda x: xp.sum(x["a"] ** 2 / 2 - c * xp.sin(x["a"])),
+    )
+    assert result.success
+    assert library.numpy(result.x["b"]) == pytest.approx(2)
+
+
+def test_real_coefficients_work_in_the_library(library):
+    x0 = library.array([0, 0], "complex128")
+    result = solve_fixed_point(
+        lambda z: library.xp.conj(z) / 2 + (1 + 3j), x0, Auto(coefficients="real"), xp=library.xp
+    )
+    assert_allclose(library.numpy(result.x), 2 + 2j)
+
+
+@pytest.mark.parametrize("kind", [Auto, AA, AATGS])
+def test_step_takes_xp(library, kind):
+    method, c, x = kind(xp=library.xp), library.array(C), library.array(0 * C)
+    for _ in range(25):
+        x = method.step(x, c * library.xp.cos(x) - x)
+    assert_allclose(C * np.cos(library.numpy(x)), library.numpy(x), atol=1e-10)
+    assert pickle.loads(pickle.dumps(kind(xp=library.xp))).xp is library.xp
+
+
+@pytest.mark.parametrize(("keyword", "status"), [("callback", "stopped"), ("until", "converged")])
+def test_a_boolean_of_the_library_is_obeyed(library, keyword, status):
+    xp = library.xp
+    result = solve_fixed_point(
+        xp.cos, library.array([0, 0]), xp=xp, **{keyword: lambda it: xp.all(it.x > 0.5)}
+    )
+    assert (result.status, result.nit) == (status, 1)
+
+
+@pytest.mark.parametrize("name", ["array_api_strict", "torch"])
+def test_without_xp_f_gets_numpy_and_its_failure_mentions_xp(name):
+    library = Library(name)
+    assert type(solve_fixed_point(np.cos, library.array(C)).x) is np.ndarray
+    with pytest.raises((TypeError, AttributeError), match="xp="):
+        solve(library.xp.cos, library.array(C))
+
+
+def test_no_autograd_graph_builds_up():
+    torch = pytest.importorskip("torch")
+    weight = torch.full((3,), 0.5, requires_grad=True)
+
+    def g(x):
+        assert x.grad_fn is None
+        return weight * torch.cos(x)
+
+    assert not solve_fixed_point(g, 2 * weight, xp=torch).x.requires_grad
+
+
+def test_the_deep_equilibrium_example_reaches_its_equilibrium():
+    pytest.importorskip("torch")
+    names = runpy.run_path(Path(__file__).parents[2] / "examples" / "deep_equilibrium.py")
+    z = names["result"].x
+    assert (names["layer"](z, names["inputs"]) - z).abs().max() < 1e-5
