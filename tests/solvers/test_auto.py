@@ -79,7 +79,7 @@ def test_auto_ends_at_a_minimum_of_the_lennard_jones_energy(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_map_goes_where_its_plain_iteration_goes(seed):
     random = np.random.default_rng(seed)
-    gain, x0 = random.uniform(1.05, 3), random.uniform(-0.2, 0.2)
+    gain, x0 = random.uniform(1.05, 3), (-1) ** seed * 10 ** random.uniform(-10, 0)
     expected = np.sign(x0) * brentq(lambda m: np.tanh(gain * m) - m, 0.01, 1)
     assert solve_fixed_point(lambda m: np.tanh(gain * m), x0).x == pytest.approx(expected, rel=1e-6)
 

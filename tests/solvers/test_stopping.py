@@ -74,7 +74,8 @@ def test_a_given_tolerance_keeps_its_test_and_its_whole_budget():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("x0", [1e2, 1e4, -1e6])
 def test_a_poor_start_does_not_loosen_the_test(method, x0):
-    result = solve(lambda x: 8 - x**3, x0, method)
+    with np.errstate(over="ignore"):
+        result = solve(lambda x: 8 - x**3, x0, method)
     assert not result.success or result.x == pytest.approx(2, rel=1e-6)
 
 

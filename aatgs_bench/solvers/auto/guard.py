@@ -9,7 +9,10 @@ from ..arrays import Vector, copy, namespace
 from ..window import Window
 
 AGAINST = -0.1  # the cosine with the plain step below which a step is refused
-RUNAWAY, STALL = 1e3, 250  # the rise of ‖f‖, and the steps without a new best, at which the guard gives up
+CREST = 2  # a step that ends a run of pushes may be this many times as long as the last of them
+# The guard gives up at this rise of ‖f‖, or after so many steps without a new best. The rise is vast because
+# a start may be very near a root that repels, and leaving it looks like divergence until f bends.
+RUNAWAY, STALL = 1e12, 250
 SHRINK = 0.1  # what is left of a positive entry that a step would have made negative
 LONGEST_PUSH = 500  # doublings
 
@@ -51,16 +54,15 @@ class Guard:
         window = self._window
         # While ‖f‖ has halved at every step, the secant model has earned its trust.
         racing = window.f_norm < self._first_norm and self._pace > 0
-        if (
-            not (self.on and window.f_norm)
-            or racing
-            or not math.copysign(1, beta) * window.heading(x_next) < AGAINST
-        ):
+        # Just past the crest of ‖f‖ the slope is near 0, and a secant step may land anywhere.
+        wild = self.pushes and window.stride > CREST * window.dx_norm
+        alert = self.on and window.f_norm and not racing
+        if not (alert and (wild or math.copysign(1, beta) * window.heading(x_next) < AGAINST)):
             self.pushes = 0
             return 0.0
         if self._refuge is None:
             self._shelter(x)
-        length = min(2.0**self.pushes, window.stride / window.f_norm / (2 * abs(beta)))
+        length = min(2.0**self.pushes, window.stride / window.f_norm / (2 * abs(beta) or math.inf))
         self.pushes = min(self.pushes + 1, LONGEST_PUSH)
         return max(1.0, length)
 
