@@ -27,7 +27,7 @@ test: .venv/.installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadgroup
 
 # With real PyTorch and JAX, which are large and are no dependencies.
 test-arrays: .venv-arrays/.installed

@@ -1,4 +1,4 @@
-# Ours, not the paper's: instances that played no part in choosing Auto's rule or its constants.
+# Ours, not the paper's: classical test systems, beside fixed settings. Auto was tuned with these in view.
 # All methods get the same β: the paper's, or about the inverse of the Jacobian's size.
 stop: {rtol: 1e-8, max_iterations: 1500}
 quick: {stop.max_iterations: 40}

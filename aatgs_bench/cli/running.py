@@ -3,6 +3,7 @@
 import shlex
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from ..suite.outcome import ERROR, WRONG
 from ..suite.running.cluster import run_on_cluster
 from ..suite.running.execution import Execution, Executor, results_folder
 from ..suite.running.preflight import check_runs
-from ..suite.running.workers import run_locally
+from ..suite.running.workers import Pool
 from ..suite.task import Plan
 from .terminal import MAX_ROWS, print_table, progress_bar, warn
 
@@ -55,11 +56,14 @@ def run_configs(
             _print_plan(execution)
         return True
     errors = []
-    for execution in executions:
-        executor: Executor = partial(run_locally, jobs=jobs)
-        if scheduler:
-            executor = partial(run_on_cluster, imports=execution.plan.imports, address=scheduler, warn=warn)
-        errors.append(_complete(execution, executor))
+    with closing(Pool(jobs)) as pool:
+        for execution in executions:
+            executor: Executor = pool.run
+            if scheduler:
+                executor = partial(
+                    run_on_cluster, imports=execution.plan.imports, address=scheduler, warn=warn
+                )
+            errors.append(_complete(execution, executor))
     for folder in dict.fromkeys(execution.folder.parent for execution in executions):
         option = "" if folder == Path("results") else f" --results {shlex.quote(str(folder))}"
         click.echo(f"For figures and tables: aatgs-bench plot{option}")

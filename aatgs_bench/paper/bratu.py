@@ -27,9 +27,9 @@ SECTION = Section(
     caption=(
         "The residual norm on a 200 × 200 grid with λ = 1, from 0, until it falls to 1e-8 of its start. β "
         "is 1, and 0.1 for the plain iteration. Left: with a symmetric Jacobian (α = 0), AATGS needs only "
-        "three pairs to beat AA with a hundred. Middle: with convection (α = 20) it needs restarts, and the "
-        "automatic ones do about as well as one every 50 steps. Right: with them, its five pairs keep up "
-        "with AA's twenty."
+        "three pairs to beat AA with a hundred. Middle: with convection (α = 20) it gains from restarts, "
+        "and the automatic ones do about as well as one every 50 steps. Right: with them, its five pairs "
+        "keep up with AA's twenty."
     ),
     setup=DEFAULTS
     | {

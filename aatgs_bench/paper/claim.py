@@ -26,13 +26,17 @@ class Interval:
         )
 
     def __str__(self) -> str:
+        low, high = (
+            count(end) if end == math.inf else f"{end:,.0f}" if end >= 100 else f"{end:.3g}"
+            for end in (self.low, self.high)
+        )
         if self.low == self.high:
-            return f"exactly {self.low:g}"
+            return f"exactly {low}"
         if self.low == -math.inf:
-            return f"{'below' if self.strict else 'at most'} {self.high:g}"
+            return f"{'below' if self.strict else 'at most'} {high}"
         if self.high == math.inf:
-            return f"{'above' if self.strict else 'at least'} {self.low:g}"
-        return f"{self.low:g} to {self.high:g}"
+            return f"{'above' if self.strict else 'at least'} {low}"
+        return f"{low} to {high}"
 
 
 FEWER = Interval(high=1, strict=True)

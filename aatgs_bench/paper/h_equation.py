@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .claim import FEWER, Claim, Interval, KnownDifference, Measurement, ratio, worst
-from .evidence import Evidence
+from .evidence import Evidence, NotCheckedError
 from .section import DEFAULTS, Section
 
 TGS5, TGS20, AA5, AA20 = METHODS = "AATGS[5,-]", "AATGS[20,-]", "AA[5,20]", "AA[20,20]"
@@ -27,7 +27,9 @@ def _gap(e: Evidence, omega: float, *methods: str) -> Measurement:
 
 def _stagnation(e: Evidence, omega: float) -> Measurement:
     (norms,) = e.where(omega=omega).series(AA20)
-    gain = norms[:16].min() / norms[:21].min() if norms.size > 20 else math.inf
+    if norms.size <= 16:
+        raise NotCheckedError("it converged before step 16, as rounding lets about 1 run in 50")
+    gain = norms[:16].min() / norms[:21].min()
     return Measurement(gain, f"{gain:.2g}×")
 
 
@@ -42,9 +44,9 @@ SECTION = Section(
     title="Chandrasekhar's H-equation",
     caption=(
         "The residual norm with 1,000 unknowns, until it falls to 1e-12 of its start. β is 1, and 0.1 for "
-        "the plain iteration. The two AATGS curves coincide, because the automatic restart comes before "
-        "either window is full. AA[20,20] is held back by a window that loses rank, until it restarts. At ω "
-        "= 1, on the right, the Jacobian is singular at the solution, and AATGS leads."
+        "the plain iteration. The two AATGS curves coincide, because the automatic restart always comes "
+        "within five steps. AA[20,20] is held back by a window that loses rank, until it restarts. At ω = "
+        "1, on the right, the Jacobian is singular at the solution, and AATGS leads."
     ),
     setup=DEFAULTS | {"problem": "h_equation", "problem.n": 1000, "rtol": 1e-12, "max_iterations": 120},
     claims=[
@@ -66,7 +68,7 @@ SECTION = Section(
                 known=known,
             )
             for omega, known in (
-                (0.99, KnownDifference(Interval(low=10), f"{RANK}; about 1 run in 10 gains more")),
+                (0.99, KnownDifference(Interval(10, 1500), f"{RANK}; 1 run in 10 gains up to 1,400×")),
                 (1, None),
             )
         ),

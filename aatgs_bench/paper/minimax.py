@@ -26,7 +26,7 @@ def _final(e: Evidence, method: str) -> Array:
 def _distance(e: Evidence, method: str) -> Measurement:
     final = _final(e, method)
     return Measurement(
-        float(np.median(final)), f"{np.median(final):.2g} ({final.min():.2g} to {final.max():.2g})"
+        float(np.median(final)), f"{np.median(final):.3g} ({final.min():.2g} to {final.max():.2g})"
     )
 
 
@@ -68,8 +68,8 @@ SECTION = Section(
     caption=(
         "Alternating descent-ascent with 100 + 100 unknowns and β = 1e-4, for 2,000 iterations. Left: the "
         "eigenvalues lie on or near the imaginary axis, so the Jacobian is nearly skew-symmetric. Right: "
-        "the distance to the solution, as the median and the range over 20 draws. AATGS gains on it "
-        "steadily, where restarted AA hardly moves."
+        "the distance to the solution, as the median and the range over 20 draws. AATGS typically gains two "
+        "decades, most of them in one burst, where restarted AA hardly moves."
     ),
     quantity=Quantity("distance", "The distance to the solution", "relative distance to the solution"),
     picture=_spectra,

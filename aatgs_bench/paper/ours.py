@@ -8,7 +8,7 @@ class Study(NamedTuple):
     problem: str  # one that it runs, which tells it from a user's config of the same name
     title: str
     shown: tuple[str, ...]  # files
-    remark: str
+    lead: str
 
 
 STUDIES = [
@@ -17,6 +17,7 @@ STUDIES = [
         "field",
         "accelerators on the iterations that people run",
         ("profile.png", "outcomes.md"),
+        "EM, Sinkhorn, ALS, proximal gradient, self-consistent fields and coupled solvers. "
         "Each method gets the problem's β, and whichever of its objective and bounds it can use. "
         '"auto, no hints" gets none of them. These families were used in choosing the rule of auto.',
     ),
@@ -25,7 +26,7 @@ STUDIES = [
         "field",
         "the same on families that played no part in tuning",
         ("outcomes.md",),
-        "These were written and set aside before the rule of auto was chosen.",
+        "These were written and set aside before the rule of auto was chosen. The settings are as above.",
     ),
     Study(
         "auto_paper",

@@ -58,7 +58,9 @@ def _opening(verdicts: Sequence[Verdict]) -> Iterator[Block]:
     for verdict in by_outcome[NOT_CHECKED]:
         unchecked[verdict.reason].append(verdict.section.number)
     for reason, numbers in unchecked.items():
-        sentences.append(f"In {listed(numbers)}, {counted(len(numbers), 'claim')} not checked: {reason}.")
+        sentences.append(
+            f"In {listed(numbers)}, {counted(len(numbers), 'claim')} cannot be checked: {reason}."
+        )
     if differing:
         manner = f"{unexpected} of them UNEXPECTEDLY" if unexpected else "by amounts that are on record"
         sentences.append(f"They differ on {len(differing)}, {manner}:")
@@ -91,4 +93,5 @@ def _study(study: Study, stored: Stored) -> Chapter:
     shown = [each for each in everything if each.file in study.shown]
     if len(shown) < len(study.shown):
         return chapter_of(title, stored, everything)
-    return Chapter(title, stored, shown, [study.remark], [each for each in everything if each not in shown])
+    linked = [each for each in everything if each not in shown]
+    return Chapter(title, stored, shown, linked=linked, lead=[study.lead])

@@ -61,8 +61,8 @@ def _problem(runs: Sequence[Row]) -> str:
     shared = _shared(runs, keys)
     varied = [symbol(key) for key in keys if key not in shared and any(run[key] is not None for run in runs)]
     brief = {key: value for key, value in shared.items() if len(short(value)) <= MAX_VALUE}
-    parts = [f"The problem is {names[0]}"] + [f"with {assignments(brief)}"] * bool(brief)
-    return ", ".join(parts + ([f"for each {listed(varied)}"] if varied else [])) + "."
+    given = [assignments(brief)] * bool(brief) + ([f"several values of {listed(varied)}"] if varied else [])
+    return f'The problem is "{names[0]}"' + f", with {' and '.join(given)}" * bool(given) + "."
 
 
 def _shared(runs: Sequence[Row], keys: Iterable[str]) -> dict[str, Any]:

@@ -29,6 +29,7 @@ def html_page(page: Page) -> str:
 
 def _chapter(chapter: Chapter) -> Iterator[str]:
     yield f"<h2>{escape(chapter.title)}</h2>"
+    yield from map(_block, chapter.lead)
     yield from map(_exhibit, chapter.shown)
     yield from map(_block, chapter.blocks)
     yield from (_folded(exhibit.title or exhibit.name, _exhibit(exhibit)) for exhibit in chapter.linked)

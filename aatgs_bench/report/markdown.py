@@ -39,6 +39,7 @@ def _chapter(chapter: Chapter) -> Iterator[str]:
         return f"[{title}]({quote(path)})"
 
     yield f"## {escape_markdown(chapter.title)}"
+    yield from map(_block, chapter.lead)
     for exhibit in chapter.shown:
         yield (
             f"!{link(exhibit)}\n\n{_block(exhibit.caption)}"

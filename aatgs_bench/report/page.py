@@ -15,13 +15,14 @@ Block = str | list[str] | Table
 
 @dataclass(frozen=True, eq=False)
 class Chapter:
-    """Its parts come in the order of these fields."""
+    """After its title come the `lead`, the exhibits that are `shown`, the `blocks` and the links."""
 
     title: str
     stored: Stored | None  # the exhibits' files are in its folder, or else beside the page
     shown: Sequence[Exhibit]
     blocks: Sequence[Block] = ()
     linked: Sequence[Exhibit] = ()
+    lead: Sequence[Block] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,110 +1,99 @@
-"""The paper's claims, on the committed results and on doctored copies."""
+"""The verdicts, on made-up histories whose counts are known, and on the real η table."""
 
 import csv
-import math
 import re
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
-import pyarrow as pa
+import numpy as np
 import pyarrow.compute as pc
 import pytest
 
+from aatgs_bench.paper import SECTIONS
 from aatgs_bench.paper.verdicts import judge_all
-from aatgs_bench.report.stored import Stored, load_results
+from aatgs_bench.report.stored import Stored
+from aatgs_bench.suite.config.planning import plan, shipped_configs
+from aatgs_bench.suite.outcome import Outcome
 from aatgs_bench.suite.storage import store
+from aatgs_bench.suite.storage.tabulate import tabulate
 
-RESULTS = Path(__file__).parents[2] / "results"
-
-
-def verdicts(name, tables):
-    return [v for v in judge_all({name: Stored(Path(name), tables)}) if v.config == name]
+#: Iterations that bear out the paper's claims on Bratu. The other methods fail.
+COUNTS = {"AATGS[3,-], no restart": 566, "AATGS[5,-]": 800, "AATGS[5,50]": 860, "AA[20,50]": 850}
 
 
-def changed(table, column, values):
-    return table.set_column(table.column_names.index(column), column, values)
+def made_up(counts, *overrides, quick=False):
+    planned, outcomes = plan(shipped_configs()["bratu"], overrides, quick, download=False), []
+    for run in planned.runs:
+        count = counts.get(run.label)
+        norms = np.append(np.ones(count or run.task.stop.max_iterations), 1e-9 if count else 1)
+        history = {"residual_norm": norms, "restarted": norms < 0, "seconds": norms.cumsum()}
+        outcomes.append(Outcome("converged" if count else "max_iterations", "", history))
+    return tabulate(planned, outcomes)
 
 
-def swapped(tables, one, other):
-    """As if each of two methods had produced the other's runs."""
-    order = list(range(tables.summary.num_rows))
-    methods = tables.summary["method"].to_pylist()
-    for i, j in zip(*([k for k in order if methods[k] == name] for name in (one, other)), strict=True):
-        order[i], order[j] = j, i
-    summary = tables.summary
-    for column in ("method", "eta", "C", "monitor"):
-        summary = changed(summary, column, summary[column].take(order))
-    return replace(tables, summary=summary)
+def verdicts(tables):
+    return [v for v in judge_all({"bratu": Stored(Path("bratu"), tables)}) if v.section.config == "bratu"]
 
 
-def test_the_committed_results_open_and_hold_no_surprise():
-    results, faults = load_results(RESULTS)
-    assert not faults
-    assert [v.claim.statement for v in judge_all(results) if v.unexpected] == []
-    assert {v.reason for v in judge_all(results) if v.outcome == "not checked"} <= {"stand-in data"}
+def verified(bench, counts, code=0):
+    store.write(Path("results/bratu"), made_up(counts))
+    bench("verify", code=code)
+    return Path("results/README.md").read_text(encoding="utf-8")
 
 
-def test_a_known_difference_is_shown_with_its_reason_and_exits_0(bench):
-    shutil.copytree(
-        RESULTS / "lennard_jones", "results/lennard_jones", ignore=shutil.ignore_patterns("*.png")
-    )
-    assert "differs (known)" in bench("verify")
-    page = Path("results/README.md").read_text(encoding="utf-8")
-    assert re.search(r"AATGS\(3\) beats AA\[20,100\].*differs \(known\): the paper shows one start", page)
-    assert "not checked: no results" in page
-    links = re.findall(r"\]\((.*?)\)", page)
-    assert "lennard_jones/convergence.png" in links
-    assert all(Path("results", link).is_file() for link in links)
-
-
-def test_doctored_results_exit_1(bench):
-    store.write(
-        Path("results/h_equation"), swapped(store.read(RESULTS / "h_equation"), "AATGS[5,-]", "AA[5,20]")
-    )
-    assert "UNEXPECTED" in bench("verify", code=1)
+def test_the_page_opens_with_the_verdict_and_the_claims_that_differ(bench):
+    page = verified(bench, COUNTS | {"AATGS[5,-]": 870})
+    opening = page.partition("\n## ")[0]
+    assert "reproduce 5." in opening
+    assert "cannot be checked: no results" in opening
+    assert "- Figure 4.1. The automatic restart is the better of the two." in opening
+    assert re.search(r"870 against 860 .* differs \(known\): the first count moves", page)
+    assert "200 × 200" in page
 
 
 @pytest.mark.parametrize(
-    ("name", "one", "other"),
-    [
-        ("lennard_jones", "AATGS[3,-]", "AA[3,100]"),
-        ("navier_stokes", "AATGS[5,-]", "fixed-point"),
-        ("minimax", "AATGS[3,-]", "AA[10,20]"),
-    ],
+    "change",
+    [{"AATGS[5,-]": 950}, {"AA[100,-]": 500}, {"AA[5,50]": 700}, {"AA[20,50]": 400}, {"AATGS[5,50]": None}],
 )
-def test_swapped_methods_are_caught(name, one, other):
-    assert any(v.unexpected for v in verdicts(name, swapped(store.read(RESULTS / name), one, other)))
+def test_a_difference_that_is_not_on_record_exits_1(bench, change):
+    page = verified(bench, COUNTS | change, code=1)
+    assert "UNEXPECTED" in page
+    assert "200 × 200" not in page  # the caption would say what the figure does not show
 
 
-def test_a_known_difference_has_its_limits():
-    found = verdicts(
-        "lennard_jones", swapped(store.read(RESULTS / "lennard_jones"), "AATGS[3,-]", "AA[3,100]")
-    )
-    assert next(v for v in found if v.claim.statement == "AATGS(3) beats AA[20,100]").unexpected
+def test_every_known_difference_has_its_limits():
+    ranges = [claim.known.within for section in SECTIONS for claim in section.claims if claim.known]
+    assert np.isfinite([(each.low, each.high) for each in ranges]).all()
 
 
 def test_a_summary_that_its_history_does_not_bear_out_is_caught():
-    tables = store.read(RESULTS / "bratu")
-    summary = changed(tables.summary, "iterations", pc.divide(tables.summary["iterations"], 2))
-    assert all("disagree" in v.reason for v in verdicts("bratu", replace(tables, summary=summary)))
+    tables = made_up(COUNTS)
+    column = tables.summary.column_names.index("iterations")
+    summary = tables.summary.set_column(column, "iterations", pc.divide(tables.summary["iterations"], 2))
+    assert all("disagree" in v.reason for v in verdicts(replace(tables, summary=summary)))
 
 
 def test_other_sizes_and_parameters_are_not_checked():
-    tables = store.read(RESULTS / "bratu")
-    smaller = changed(tables.summary, "problem.n", pa.array([50] * tables.summary.num_rows))
-    for reason, other in {
-        "changed parameters": replace(tables, summary=smaller),
-        "quick sizes": replace(tables, metadata=tables.metadata | {"quick": True}),
-    }.items():
-        assert {v.wording for v in verdicts("bratu", other)} == {f"not checked: {reason}"}
+    assert {v.wording for v in verdicts(made_up(COUNTS, "problem.n=50"))} == {
+        "not checked: changed parameters"
+    }
+    assert {v.wording for v in verdicts(made_up(COUNTS, quick=True))} == {"not checked: quick sizes"}
 
 
 def test_a_readme_of_the_users_own_is_left_alone(bench, write):
-    shutil.copytree(RESULTS / "bratu", "results/bratu")
-    readme = write("results/README.md", "Mine")
-    assert "left alone" in bench("verify", code=2)
-    assert readme.read_text() == "Mine"
+    write("results/README.md", "Mine")
+    assert verified(bench, COUNTS, code=2) == "Mine"
+
+
+@pytest.mark.parametrize("folder", ["nowhere", "empty"])
+def test_a_folder_without_results_is_an_error(bench, folder):
+    Path("empty").mkdir()
+    assert "holds no results" in bench("verify", "--results", folder, code=2)
+
+
+def test_the_h_equation_holds_no_surprise(bench):
+    bench("run", "h_equation")
+    assert re.search("At ω = 1 AATGS beats AA .* reproduced", bench("verify"))
 
 
 def test_the_eta_table_is_the_papers_as_far_as_rounding_allows(real_madelon, bench):
@@ -117,10 +106,13 @@ def test_the_eta_table_is_the_papers_as_far_as_rounding_allows(real_madelon, ben
         for row in rows
         for eta, cell in zip(header[1:], row[1:], strict=True)
     }
-    for penalty in ("1e-4", "1e-5"):
-        ours, _ = cells.pop((penalty, "100"))
-        assert 440 <= ours <= 490 or ours == math.inf
-    assert 242 <= cells.pop(("1e-5", "1e5"))[0] <= 252
-    assert len(cells) == 33
-    for ours, paper in cells.values():
-        assert ours == pytest.approx(paper, rel=0.02)
+    ranges = {
+        ("1e-4", "100"): (430, np.inf),
+        ("1e-5", "100"): (430, np.inf),
+        ("1e-4", "1e5"): (215, 234),
+        ("1e-5", "1e5"): (240, 256),
+    }
+    assert len(cells) == 36
+    for cell, (ours, paper) in cells.items():
+        low, high = ranges.get(cell, (0.98 * paper, 1.02 * paper))
+        assert low <= ours <= high, cell

@@ -1,25 +1,22 @@
 """What the figures and tables show."""
 
 import csv
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from numpy.testing import assert_allclose
 
-from aatgs_bench.report.comparison import profile
 from aatgs_bench.report.exhibits import exhibits
+from aatgs_bench.report.profile import profile
 from aatgs_bench.report.stored import load_results
 
-RESULTS = Path(__file__).parents[2] / "results"
+SWEEP = "problem: {name: h_equation, n: 9}\nmethods: [auto, aa]\nsweep: {problem.omega: %s}\n"
 
 
-def panels(name, folder=RESULTS, x="iterations"):
-    """The stored results, and the axes of their first figure."""
-    stored, figure = load_results(folder, [name])[0][name], Figure()
-    next(exhibits(stored, x)).draw(figure)
-    return stored, figure.axes
+def plotted():
+    return {path.name for path in Path("results/my").iterdir() if path.suffix != ".parquet"}
 
 
 def test_the_profile_keeps_failures_in_the_denominator():
@@ -30,51 +27,77 @@ def test_the_profile_keeps_failures_in_the_denominator():
     ]
 
 
-@pytest.mark.parametrize(
-    ("name", "count"),
-    [
-        ("bratu", 3),
-        ("h_equation", 2),
-        ("lennard_jones", 2),
-        ("navier_stokes", 2),
-        ("logistic", 1),
-        ("minimax", 2),
-    ],
-)
-def test_the_figures_have_the_papers_panels_and_can_be_read_in_grey(name, count):
-    _, axes = panels(name)
-    assert len(axes) == count
-    for panel in filter(lambda panel: panel.get_yscale() == "log", axes):
-        assert len({line.get_marker() for line in panel.lines}) == len(panel.lines) > 2
+@pytest.mark.parametrize(("omegas", "has_profile"), [([0.1, 0.2], False), ([0.1, 0.2, 0.3, 0.4, 0.5], True)])
+def test_a_profile_needs_enough_problems(bench, write, omegas, has_profile):
+    bench("run", write("my.yaml", SWEEP % omegas))
+    assert ("profile.png" in bench("plot")) == has_profile
 
 
-def test_a_method_keeps_its_style_from_figure_to_figure():
-    looks = set()
-    for name in ("bratu", "h_equation", "navier_stokes"):
-        legend = panels(name)[1][-1].get_legend()
-        line = legend.get_lines()[[text.get_text() for text in legend.get_texts()].index("AATGS[5,-]")]
-        looks.add((line.get_color(), line.get_marker(), line.get_linestyle()))
-    assert len(looks) == 1
+def test_a_users_captions_come_from_the_config(bench, write):
+    text = (
+        "problem: {name: bratu, n: 5, lambda: 2}\nmethods: [fixed-point, aa]\nbeta: 0.2\nstop: {rtol: 1e-5}"
+    )
+    bench("run", write("my.yaml", text))
+    stored = load_results(Path("results"))[0]["my"]
+    caption = exhibits(stored)[0].caption
+    for part in (
+        "n = 5",
+        "λ = 2",
+        "β = 0.2",
+        "1e-5 of its start",
+        f"AA[5,-], at {stored.rows[1]['iterations']}",
+    ):
+        assert part in caption
 
 
-def test_shifted_curves_end_at_the_rounding_floor():
-    for line in panels("logistic")[1][0].lines:
-        loss = line.get_ydata()
-        assert 1e-16 < loss[-1] == loss.min() < 1e-14
-        assert loss[-2] < 100 * loss[-1]
+def test_a_wrong_answer_is_counted_apart_and_is_never_solved(bench, write):
+    source = """
+        import numpy as np
+        from aatgs_bench import Problem
+        def make(gain):
+            return Problem.from_map(lambda m: np.tanh(gain * m), 0.1, wanted=lambda m: m > 0.1)
+    """
+    write("mine.py", source)
+    text = """
+        problem: {name: python, factory: mine.py:make}
+        methods: [auto, "AA[1,-]"]
+        sweep: {problem.gain: [1.2, 1.3, 1.4, 1.5, 1.6]}
+    """
+    bench("run", write("my.yaml", text))
+    found = {each.file: each for each in exhibits(load_results(Path("results"))[0]["my"])}
+    assert found["outcomes.md"].rows[-3:] == [["right", "5", "0"], ["wrong", "0", "5"], ["failed", "0", "0"]]
+    assert found["outcomes.md"].rows[-4][2] == "2002.0"
+    assert [row[2] for row in found["comparison.md"].rows[:6]] == ["W"] * 5 + ["0"]
+    found["profile.png"].draw(figure := Figure())
+    assert [line.get_ydata().max() for line in figure.axes[0].lines[::2]] == [1, 0]
 
 
-def test_seeds_are_shown_as_their_median_and_range():
-    stored, (_, panel) = panels("minimax")
-    curves = [stored.series(run, "distance") for run in stored.cases[0].runs["AATGS[3,-]"]]
-    assert_allclose(panel.lines[0].get_ydata(), np.median(curves, axis=0))
-    band = panel.collections[0].get_paths()[0].vertices[:, 1]
-    assert (band.min(), band.max()) == (np.min(curves), np.max(curves))
+def test_plot_removes_what_it_made_for_an_earlier_config_and_nothing_else(bench, write):
+    bench("run", write("my.yaml", SWEEP % [0.1, 0.2]))
+    bench("plot", "--x", "seconds")
+    timed = Path("results/my/convergence_seconds.png").read_bytes()
+    write("results/my/profile.png", "the user's own")
+    write("results/my/sweep.tex", "edited by the user")
+    bench("run", write("my.yaml", SWEEP.partition("sweep")[0]))
+    bench("plot")
+    figures = {f"convergence{axis}.{form}" for axis in ("", "_seconds") for form in ("png", "pdf")}
+    tables = {f"overview.{form}" for form in ("md", "csv", "tex")}
+    assert plotted() == figures | tables | {"profile.png", "sweep.tex", "plotted.json"}
+    assert Path("results/my/convergence_seconds.png").read_bytes() != timed
 
 
-def test_convergence_can_be_drawn_against_seconds():
-    stored, axes = panels("bratu", x="seconds")
-    assert axes[0].lines[0].get_xdata()[-1] == stored.rows[0]["seconds"]
+def test_a_figure_is_stale_by_its_batch_and_not_by_its_time(bench, write):
+    config, figure = write("my.yaml", SWEEP % [0.1]), Path("results/my/convergence.png")
+    bench("run", config)
+    bench("verify")
+    first = figure.read_bytes()
+    os.utime(figure, (1, 1))
+    bench("verify")
+    assert figure.stat().st_mtime == 1
+    bench("run", write("my.yaml", SWEEP % [0.9]))
+    os.utime(figure, (4e9, 4e9))
+    bench("verify")
+    assert figure.read_bytes() != first
 
 
 def test_a_sweeps_table_holds_the_counts(bench, write):

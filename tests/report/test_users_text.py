@@ -6,7 +6,10 @@ import re
 from pathlib import Path
 
 import pytest
+from matplotlib.font_manager import findfont
 
+from aatgs_bench.report import fonts
+from aatgs_bench.report.figure import Drawing
 from aatgs_bench.report.table import Table
 
 AWKWARD = r"<b>$\x_1 & 50%"
@@ -60,3 +63,15 @@ def test_a_cell_is_escaped_for_each_format(text, in_csv, in_latex, in_markdown):
     assert list(csv.reader(table.csv().splitlines())) == [["h"], [in_csv]]
     assert f"\n{in_latex} \\\\\n" in table.latex()
     assert f"| {in_markdown} |" in table.markdown()
+
+
+def test_a_glyph_that_the_usual_font_lacks_gets_another_font_or_a_warning(bench, write, monkeypatch):
+    # Matplotlib ships STIX, which has this letter.
+    monkeypatch.setattr(fonts, "findSystemFonts", lambda: [findfont("STIXGeneral")])
+    for cached in (fonts._installed, fonts._family):
+        monkeypatch.setattr(fonts, cached.__name__, cached.__wrapped__)
+    drawn = []
+    Drawing("d", "", lambda figure: drawn.append(figure.suptitle("𝓐"))).render("png")
+    assert drawn[0].get_fontfamily() == ["DejaVu Sans", "STIXGeneral"]
+    bench("run", write("my.yaml", "problem: {name: bratu, n: 3}\nmethods: [{method: auto, label: 𝓐收}]"))
+    assert 'no installed font has "收"' in bench("plot")

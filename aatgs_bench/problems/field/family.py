@@ -57,8 +57,8 @@ def _as_good_as_plain(problem: Problem) -> Callable[[Array], bool]:
     @cache
     def level() -> float:
         x = np.asarray(problem.x0)
-        for _ in range(PLAIN_STEPS):
-            x, previous = g(x), x
+        for _ in range(PLAIN_STEPS // 2):
+            x, previous = g(g(x)), x  # a cycle of two ends it as well
             if norm(x - previous) < 1e-11 * norm(x):
                 break
         reached = objective(x)

@@ -46,7 +46,7 @@ class LaggedLU:
         self._factorised = True
         yield self._factors.solve, False
         with suppress(RuntimeError):  # singular
-            yield splu(matrix).solve, False
+            yield splu(matrix.tocsc()).solve, False
 
 
 def _gmres(

@@ -137,11 +137,33 @@ def _invert(F: Array, A: Array) -> None:
 def _substitute(
     x: Array, factors: Array, offsets: Array, bounds: Array, later: Array, later_bounds: Array
 ) -> None:
+    """The products are written out, as most blocks are too small to repay a call of BLAS."""
+    given, touched = np.empty_like(x), np.empty_like(x)
     for i in range(offsets.size - 1):
         own, others = x[bounds[i] : bounds[i + 1]], later[later_bounds[i] : later_bounds[i + 1]]
         inverse, _, lower = _blocks(factors[offsets[i] :], own.size, others.size)
-        own[:] = inverse @ own
-        x[others] -= own @ lower
+        for j in range(own.size):
+            given[j] = own[j]
+        touched[: others.size] = 0
+        for j in range(own.size):
+            own[j] = value = _dot(inverse[j], given)
+            row = lower[j]
+            for c in range(others.size):
+                touched[c] += value * row[c]
+        for c in range(others.size):
+            x[others[c]] -= touched[c]
     for i in range(offsets.size - 2, -1, -1):
         own, others = x[bounds[i] : bounds[i + 1]], later[later_bounds[i] : later_bounds[i + 1]]
-        own -= _blocks(factors[offsets[i] :], own.size, others.size)[1] @ x[others]
+        upper = _blocks(factors[offsets[i] :], own.size, others.size)[1]
+        for c in range(others.size):
+            given[c] = x[others[c]]
+        for j in range(own.size):
+            own[j] -= _dot(upper[j], given)
+
+
+@inlined
+def _dot(row: Array, longer: Array) -> np.float32:
+    total = np.float32(0)
+    for c in range(row.size):
+        total += row[c] * longer[c]
+    return total

@@ -34,22 +34,24 @@ class PicardMap:
         )
         parts = nested_dissection(points, np.setdiff1d(np.arange(spaces.size - 1), self._walls), spaces.n)
         self._free = np.concatenate([part.points for part in parts])
+        self._held = np.setdiff1d(np.arange(spaces.size), self._free)
         self._lay_out(reynolds)
 
         mapping = spaces.velocity.mapping
         self._to_reference = mapping.invA * abs(mapping.detA)
         self._convection = _reference_convection()
-        self._solver = LaggedLU(self._assemble(np.zeros(spaces.size))[:, self._free], parts)
+        self._solver = LaggedLU(self._assemble(np.zeros(spaces.size))[0], parts)
 
     def __call__(self, v: Array) -> Array:
         if not np.isfinite(v @ v):
             return np.full_like(v, np.nan)
-        rows, free = self._assemble(v), self._free
+        square, rest = self._assemble(v)
         result = v.copy()
         result[self._walls] = self._wall_values
         # Solving for the change of v keeps the error of the solve small beside f = Picard(v) - v.
-        rounding = np.finfo(float).eps * np.linalg.norm(abs(rows) @ abs(result))
-        result[free] += self._solver.solve(rows[:, free], -(rows @ result), rounding)
+        free, held = result[self._free], result[self._held]
+        rounding = np.finfo(float).eps * np.linalg.norm(abs(square) @ abs(free) + abs(rest) @ abs(held))
+        result[self._free] += self._solver.solve(square, -(square @ free + rest @ held), rounding)
         pressure = self._spaces.split(result)[2]
         pressure -= self._areas @ pressure
         return result
@@ -66,27 +68,31 @@ class PicardMap:
         nodes = spaces.velocity.element_dofs.T
         nodes = np.concatenate([nodes, nodes + spaces.nodes])
         rows = np.concatenate([stokes.row, np.repeat(nodes, 6, axis=1).ravel()])
-        columns = np.concatenate([stokes.col, np.tile(nodes, 6).ravel()]).astype(np.int64)
-        position = np.full(spaces.size, -1)
-        position[free] = np.arange(free.size)
-        # Entries in the rows of held unknowns all go to slot 0, which is dropped.
-        keys = np.where(position[rows] < 0, -1, columns * free.size + position[rows])
+        columns = np.concatenate([stokes.col, np.tile(nodes, 6).ravel()])
+        position, size, n = np.argsort(np.concatenate([free, self._held])), spaces.size, free.size
+        rows, columns = position[rows], position[columns]
+        # The held unknowns' columns count as n further rows. Their own rows go to slot 0, which is dropped.
+        keys = np.where(rows < n, (rows + n * (columns >= n)) * size + columns - n * (columns >= n), -1)
         keys, slots = np.unique(keys, return_inverse=True)
-        self._stokes, self._slots = (
-            np.bincount(slots[: stokes.nnz], stokes.data, keys.size),
-            slots[stokes.nnz :],
-        )
-        starts = np.searchsorted(keys[1:] // free.size, np.arange(spaces.size + 1))
-        self._pattern = (keys[1:] % free.size).astype(np.int32), starts.astype(np.int32)
+        self._stokes = np.bincount(slots[: stokes.nnz], stokes.data, keys.size)
+        self._slots = slots[stokes.nnz :]
+        self._columns = (keys % size).astype(np.int32)
+        self._starts = np.searchsorted(keys // size, np.arange(2 * n + 1)).astype(np.int32)
 
-    def _assemble(self, v: Array) -> scipy.sparse.csc_array:
-        """The free unknowns' equations, with a column for every unknown."""
+    def _assemble(self, v: Array) -> list[scipy.sparse.csr_array]:
+        """The free unknowns' equations: their own columns, and those of the held unknowns."""
         spaces = self._spaces
         wind = np.array(spaces.split(v)[:2])[:, spaces.velocity.element_dofs]
         reference_wind = np.einsum("abe,bke->eak", self._to_reference, wind).reshape(-1, 12)
         entries = np.tile((reference_wind @ self._convection).ravel(), 2)
         data = self._stokes + np.bincount(self._slots, entries, self._stokes.size)
-        return scipy.sparse.csc_array((data[1:], *self._pattern), shape=(self._free.size, spaces.size))
+        n, blocks = self._free.size, []
+        for starts, width in ((self._starts[: n + 1], n), (self._starts[n:], self._held.size)):
+            own = slice(starts[0], starts[-1])
+            blocks.append(
+                scipy.sparse.csr_array((data[own], self._columns[own], starts - starts[0]), (n, width))
+            )
+        return blocks
 
 
 def _reference_convection() -> Array:

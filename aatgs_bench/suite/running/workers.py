@@ -45,36 +45,43 @@ class Lane:
         self._worker = None
 
 
-def run_locally(tasks: Mapping[str, Task], jobs: int) -> Generator[tuple[str, Outcome], None, None]:
-    """Each task's key and outcome, as they finish. A process that dies costs only its own task."""
-    waiting = deque(sorted(tasks, key=lambda key: tasks[key].code))
-    finished: queue.SimpleQueue[tuple[str, Outcome] | OSError] = queue.SimpleQueue()
+class Pool:
+    """A lane for each job. Their processes start when they are needed, and serve one config after another."""
 
-    def work(lane: Lane) -> None:
-        with suppress(IndexError):
-            while key := waiting.popleft():
-                try:
-                    finished.put((key, lane.run(tasks[key])))
-                except WorkerDiedError as error:
-                    finished.put((key, Outcome(ERROR, str(error))))
-                except OSError as error:  # no process can be started
-                    finished.put(error)
-        lane.close()
+    def __init__(self, jobs: int) -> None:
+        self._lanes = [Lane() for _ in range(effective_n_jobs(jobs))]
 
-    lanes = [Lane() for _ in range(min(effective_n_jobs(jobs), len(tasks)))]
-    threads = [threading.Thread(target=work, args=(lane,), daemon=True) for lane in lanes]
-    try:
-        with interrupts_held():
-            for thread in threads:
-                thread.start()
-        for _ in tasks:
-            if isinstance(item := finished.get(), OSError):
-                raise item
-            yield item
-    except BaseException:
-        waiting.clear()
-        for lane in lanes:
-            lane.kill()
-        raise
-    for thread in threads:
-        thread.join()
+    def run(self, tasks: Mapping[str, Task]) -> Generator[tuple[str, Outcome], None, None]:
+        """Each task's key and outcome, as they finish. A process that dies costs only its own task."""
+        waiting = deque(sorted(tasks, key=lambda key: tasks[key].code))
+        finished: queue.SimpleQueue[tuple[str, Outcome] | OSError] = queue.SimpleQueue()
+        call = object()  # a user's module may keep anything, so its process serves this call alone
+
+        def work(lane: Lane) -> None:
+            with suppress(IndexError):
+                while key := waiting.popleft():
+                    try:
+                        finished.put((key, lane.run(tasks[key], call if tasks[key].code else None)))
+                    except WorkerDiedError as error:
+                        finished.put((key, Outcome(ERROR, str(error))))
+                    except OSError as error:  # no process can be started
+                        finished.put(error)
+
+        try:
+            with interrupts_held():
+                for lane in self._lanes[: len(tasks)]:
+                    threading.Thread(target=work, args=(lane,), daemon=True).start()
+            for _ in tasks:
+                if isinstance(item := finished.get(), OSError):
+                    raise item
+                yield item
+        except BaseException:
+            waiting.clear()
+            for lane in self._lanes:
+                lane.kill()
+            self._lanes = []  # not to be closed, as a thread may still be using one
+            raise
+
+    def close(self) -> None:
+        for lane in self._lanes:
+            lane.close()

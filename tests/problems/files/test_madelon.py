@@ -64,7 +64,10 @@ def test_the_real_data_has_its_published_sum(real_madelon):
     assert (features.shape, features.sum(), labels.sum()) == ((2000, 500), 488083511, 0)
 
 
-def test_a_download_is_checked_and_kept(served):
+@pytest.mark.parametrize("stray", [None, ".DS_Store", "madelon_train.labels"])
+def test_a_download_is_checked_and_kept(served, no_madelon, write, stray):
+    if stray:
+        write(no_madelon / stray, "1")
     served.write_bytes(archive(TEXTS))
     assert madelon.fetch() is None
     served.unlink()

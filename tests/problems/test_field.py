@@ -1,0 +1,45 @@
+"""The iterations from practice, and what `Auto` must show on them."""
+
+from statistics import geometric_mean
+
+import numpy as np
+import pytest
+import yaml
+
+from aatgs_bench import Auto, solve, solve_fixed_point
+from aatgs_bench.problems.field import CASES
+from aatgs_bench.suite.config.planning import shipped_configs
+
+
+def cases_of(config):
+    return yaml.safe_load(shipped_configs()[config].read_text(encoding="utf-8"))["sweep"]["problem.case"]
+
+
+def test_the_two_configs_run_every_case():
+    assert sorted(cases_of("field") + cases_of("field_held_out")) == sorted(CASES)
+
+
+def test_the_poisson_mixture_wants_the_published_fit_and_not_one_component():
+    problem = CASES["hasselblad-0"].build("hasselblad-0", 0)
+    x = solve_fixed_point(problem.map, problem.x0).x
+    assert problem.accepts(x)
+    assert sorted(x[1:]) == pytest.approx([1.256, 2.663], abs=1e-3)  # Varadhan and Roland (2008)
+    collapsed = problem.map(np.array([0.5, 2, 2]))
+    assert problem.map(collapsed) == pytest.approx(collapsed)
+    assert not problem.accepts(collapsed)
+
+
+@pytest.mark.parametrize(("hints", "least_right", "most_wrong"), [(False, 96, 1), (True, 99, 0)])
+def test_auto_gets_the_field_right_and_quickly(hints, least_right, most_wrong):
+    costs, wrong = [], 0
+    for problem in (CASES[case].build(case, seed) for case in cases_of("field") for seed in range(4)):
+        driver, function = (solve_fixed_point, problem.map) if problem.map else (solve, problem.residual)
+        known = {"method": Auto(problem.beta), "objective": problem.objective, "bounds": problem.bounds}
+        with np.errstate(all="ignore"):
+            result = driver(function, problem.x0, rtol=1e-8, max_iterations=2999, **(known if hints else {}))
+            right = result.success and problem.accepts(result.x)
+        wrong += result.success and not right
+        costs.append(result.nfev if right else 6000)
+    assert 100 - costs.count(6000) >= least_right
+    assert wrong <= most_wrong
+    assert geometric_mean(costs) <= 80
