@@ -9,6 +9,7 @@ from pathlib import Path
 # Before NumPy loads: one thread for everybody.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 os.environ.pop("NUMBA_NUM_THREADS", None)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the plain NumPy transcription
 
 print(import_module("aatgs_bench.suite.storage.environment").describe_environment())
@@ -16,8 +17,8 @@ if not find_spec("sundials4py"):
     print("KINSOL is left out: sundials4py is not installed. It needs Python 3.12 or later.")
 print("\n| what | measured | target | detail |\n|---|---|---|---|")
 met = True
-# Commands first: a child's peak memory starts from its parent's.
-for name in sys.argv[1:] or ("commands", "steps", "scaling"):
+# Whole processes first: a child's peak memory starts from its parent's.
+for name in sys.argv[1:] or ("commands", "files", "release", "steps", "scaling"):
     for finding in import_module(f"benchmarks.{name}").measure():
         print(finding.row(), flush=True)
         met &= finding.met

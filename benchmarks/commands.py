@@ -5,17 +5,16 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from time import perf_counter
 
 from .finding import Finding, duration
+from .processes import command, python
 
-FIRST_CALL = """
-import time
-start = time.perf_counter()
-import aatgs_bench
+SHORT = """
+import sys, aatgs_bench
 aatgs_bench.solve(lambda x: 1 - x - x**3, [0.0, 0.3, 0.5])
-print(time.perf_counter() - start)
+assert "numba" not in sys.modules
 """
+LONG = "import numpy, aatgs_bench; aatgs_bench.solve_fixed_point(numpy.cos, numpy.linspace(0, 1, 40_000))"
 CAVITY = """
 import resource, sys, time
 from aatgs_bench import solve
@@ -27,20 +26,35 @@ peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform =
 print((time.perf_counter() - start) / result.nfev, result.nfev, peak)
 """
 TINY_RUNS = """
-problem: {name: bratu, n: 3}
+problem: %s
 methods: [aatgs]
 sweep: {problem.lambda: %s, beta: %s}
+"""
+OURS, USERS = "{name: bratu, n: 3}", "{name: python, factory: mine.py:make}"
+FACTORY = """
+from aatgs_bench.problems.bratu import Bratu
+def make(**parameters):
+    return Bratu(n=3, **parameters).build(0, {})
 """
 
 
 def measure() -> Iterator[Finding]:
-    numpy = min(_python("-c", "import numpy") for _ in range(5))
-    beside = f"importing NumPy takes {duration(numpy)}"
-    yield Finding("`--help`, seconds", beside, min(_command("--help") for _ in range(5)), at_most=0.3)
-    first_call = min(float(subprocess.check_output([sys.executable, "-c", FIRST_CALL])) for _ in range(5))
-    yield Finding("import and first solve in a new process, seconds", beside, first_call, at_most=1)
+    yield Finding("`--help`, seconds", "", min(command("--help") for _ in range(5)).seconds, at_most=0.3)
+    with tempfile.TemporaryDirectory() as cache:
+        rounds = [
+            [python("-c", code, NUMBA_CACHE_DIR=cache) for code in (SHORT, "import numpy")] for _ in range(9)
+        ]
+        short, numpy = (min(costs).seconds for costs in zip(*rounds, strict=True))
+        cold, warm = (python("-c", LONG, NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
+    detail = f"{duration(short)} and {duration(numpy)}"
+    yield Finding("a process with a short solve ÷ one that imports NumPy", detail, short / numpy, at_most=4)
+    detail = f"the process takes {duration(cold)}, and then {duration(warm)}"
+    yield Finding("compiling for a long problem, seconds", detail, cold - warm, at_most=5)
 
-    (run_small, plot_small), (run_large, plot_large) = _sweep(1_000), _sweep(10_000)
+    (run_small, plot_small), (run_large, plot_large) = _sweep(OURS, 1_000), _sweep(OURS, 10_000)
+    yield Finding(
+        "10,000 tiny runs of a user's problem: ms a run", "", _sweep(USERS, 10_000)[0] / 10, at_most=5
+    )
     yield Finding(
         "10,000 tiny runs: ms a run, solve included", duration(run_large), run_large / 10, at_most=5
     )
@@ -53,18 +67,11 @@ def measure() -> Iterator[Finding]:
     yield Finding("the cavity: peak GB", "", peak / 1e9, at_most=1.5)
 
 
-def _sweep(runs: int) -> tuple[float, float]:
+def _sweep(problem: str, runs: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
-        config = Path(folder, "tiny.yaml")
-        config.write_text(TINY_RUNS % ([k / runs for k in range(runs // 10)], [k / 40 for k in range(1, 11)]))
-        return _command("run", str(config), "--results", folder), _command("plot", "--results", folder)
-
-
-def _command(*arguments: str) -> float:
-    return _python("-m", "aatgs_bench", *arguments)
-
-
-def _python(*arguments: str) -> float:
-    start = perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
-    return perf_counter() - start
+        config, values = Path(folder, "tiny.yaml"), [k / runs for k in range(runs // 10)]
+        config.write_text(TINY_RUNS % (problem, values, [k / 40 for k in range(1, 11)]))
+        Path(folder, "mine.py").write_text(FACTORY)
+        return command("run", config, "--results", folder).seconds, command(
+            "plot", "--results", folder
+        ).seconds

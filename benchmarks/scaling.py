@@ -15,8 +15,8 @@ from .finding import Finding, duration
 from .timing import seconds_a_step, stepping
 
 M = 3
-# Vectors that a step reads or writes: m + 3 in the first pass, m + 2 in the second, and 2m + 7 in the third.
-TRAFFIC = 4 * M + 12
+# Vectors that a step reads or writes: m + 1 in the first pass, and 2m + 7 in the second.
+TRAFFIC = 3 * M + 8
 SMALL, LARGE = 1_000_000, 10_000_000
 
 

@@ -43,10 +43,16 @@ def measure() -> Iterator[Finding]:
         yield Finding(f"AA({m}), n = 40,000: faster library ÷ ours", _list(times), speedup, at_least=2)
 
     for n, steps, rounds in ((324, 100, 30), (40_000, 60, 40), (1_000_000, 15, 3)):
-        loops = {"Auto": stepping(Auto), "AATGS(5)": stepping(partial(AATGS, 5, eta=np.inf))}
+        loops = {
+            "Auto": stepping(partial(Auto, memory=5)),
+            "AATGS(5)": stepping(partial(AATGS, 5, eta=np.inf)),
+        }
         times = seconds_a_step(loops, n, 5, steps, rounds)
         yield Finding(
-            f"Auto ÷ AATGS(5), n = {n:,}", _list(times), times["Auto"] / times["AATGS(5)"], at_most=1.3
+            f"Auto(memory=5) ÷ AATGS(5), n = {n:,}",
+            _list(times),
+            times["Auto"] / times["AATGS(5)"],
+            at_most=1.3,
         )
 
     yield _whole_solve()
@@ -57,8 +63,8 @@ def _whole_solve() -> Finding:
     f, x0 = bratu.residual, np.asarray(bratu.x0)
     tolerance = 1e-8 * np.linalg.norm(f(x0))
     solvers = {
-        "AATGS(3)": lambda: solve(f, x0, AATGS(eta=np.inf)).x,
-        "Auto": lambda: solve(f, x0).x,
+        "AATGS(3)": lambda: solve(f, x0, AATGS(eta=np.inf), rtol=1e-8).x,
+        "Auto": lambda: solve(f, x0, rtol=1e-8).x,
         "Newton-Krylov": lambda: scipy.optimize.newton_krylov(
             f, x0, f_tol=tolerance, tol_norm=np.linalg.norm
         ),

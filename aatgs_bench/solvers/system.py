@@ -82,6 +82,8 @@ class System:
 
     def __call__(self, x: Vector, made_up: bool) -> Vector:
         """The residual. At a point that is `made_up`, an error about the domain makes it NaN."""
+        if self._scale is None:  # only with a scale is x_0 worth keeping, to give it back unrounded
+            self.x0 = self._x0 = None
         x = self._unscaled(x)
         return self._residual(x, self._ranks.guarded(f"evaluating {self._name}", self._evaluate, x, made_up))
 

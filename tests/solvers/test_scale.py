@@ -41,14 +41,14 @@ def test_solves_may_run_at_once(n):
 
 
 @pytest.mark.parametrize("m", [1, 3, 8])
-def test_solve_holds_at_most_2m_plus_6_vectors(m):
+def test_solve_holds_at_most_2m_plus_5_vectors(m):
     x0, diagonal = np.ones(LONG), -np.linspace(0.01, 1, LONG)
     solve(lambda x: diagonal * x, x0, AATGS(m), max_iterations=3)  # load the kernels
     tracemalloc.start()
     solve(lambda x: diagonal * x, x0, AATGS(m), max_iterations=12)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert 2 * m < peak / x0.nbytes <= 2 * m + 6
+    assert 2 * m < peak / x0.nbytes < 2 * m + 5.5
 
 
 @pytest.fixture(scope="module")

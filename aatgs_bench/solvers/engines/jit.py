@@ -1,20 +1,23 @@
-"""How this package compiles its loops."""
+"""How this package compiles its loops. numba is slow to import, so that waits until one is called."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
+from threading import Lock
 from typing import Any, TypeVar, cast
-
-import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. The other fast-math flags stay off:
 # they would let the compiler assume that there is no NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}, "nogil": True}
+_helpers: list[tuple[Callable[..., Any], dict[str, Any]]] = []  # of which numba has yet to hear
+_registering = Lock()
 
 
 def disabled() -> bool:
     """Whether NUMBA_DISABLE_JIT is set."""
+    import numba
+
     return bool(numba.config.DISABLE_JIT)
 
 
@@ -23,29 +26,39 @@ def kernel(function: Function) -> Function:
 
     numba notices a change to the loop's own file only, so its helpers belong there too.
     """
-    compiled = in_memory = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError, OSError):  # there is nowhere to write
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    compiled: Any = None
 
     def call(*arguments: Any) -> Any:
         nonlocal compiled
         try:
+            compiled = compiled or _compiler(function, cache=True)
             return compiled(*arguments)
         except Exception:
-            # A cache that has vanished, filled up or been damaged fails in many ways, all before the
+            # A cache that cannot be written, has vanished or is damaged fails in many ways, all before the
             # loop starts. Any other fault shows again below.
-            compiled = in_memory
+            compiled = _compiler(function, cache=False)
         return compiled(*arguments)
 
     return cast(Function, call)
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Function, **options: Any) -> Function:
     """Compile `function` into each kernel that calls it."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    _helpers.append((function, _OPTIONS | options))
+    return function
 
 
-@numba.njit(forceinline=True, fastmath=False)  # type: ignore[untyped-decorator]
+def _compiler(function: Callable[..., Any], cache: bool) -> Any:
+    import numba.extending
+
+    with _registering:
+        while _helpers:
+            helper, options = _helpers.pop()
+            numba.extending.register_jitable(forceinline=True, **options)(helper)
+    return numba.njit(cache=cache, **_OPTIONS)(function)
+
+
+@partial(inlined, fastmath=False)
 def minus(a: Any, b: Any) -> Any:
     """a - b, never reordered: a difference of close numbers is exact only if it comes first."""
     return a - b

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Array
 from .jit import kernel, minus
 
-BLOCK = 1024
+BLOCK = 2048
 LONG_BLOCK = 1 << 17  # for a pass that is a single loop
 
 

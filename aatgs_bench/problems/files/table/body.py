@@ -19,7 +19,7 @@ from ..limits import memory
 from .layout import Layout
 from .rows import COMMENT, Cells, padded, split, width
 
-BLOCK = 1 << 21  # bytes
+BLOCK, PART = 1 << 22, 1 << 18  # bytes that Arrow gets at a time, and that one of its threads does
 SETTLE = 'Say which mark is the decimal one, with decimal: "." or decimal: ","'
 
 
@@ -28,28 +28,33 @@ def read_body(text: bytes, layout: Layout, decimal: str | None) -> tuple[Array, 
     start = 0
     for _ in range(layout.first - 1):
         start = text.index(b"\n", start) + 1
-    lines = text.count(b"\n", start) + 1
+    blocks = list(_blocks(text, start))
+    lines = sum(map(_line_ends, blocks)) + 1
     if 8 * min(lines * len(layout.features), len(text)) > memory() // 2:
         raise InputError(f"{lines:,} rows of {len(layout.features):,} features do not fit in memory")
     features = np.empty((min(lines, len(text) // len(layout.features) + 1), len(layout.features)))
     reader = _Reader(layout, decimal or _decimal_mark(text, start, layout), grouped=decimal is not None)
     done, row = 0, layout.first
-    for block in _blocks(text, start):
-        done += reader.read(block, row, features[done:])
-        row += block.count(b"\n")
+    for block in blocks:
+        done += reader.read(bytes(block), row, features[done:])
+        row += _line_ends(block)
     if reader.comments:
         layout.skipped.append(f"{reader.comments:,} commented out among the samples")
     return features[:done], reader.labels
 
 
-def _blocks(text: bytes, start: int) -> Iterator[bytes]:
+def _blocks(text: bytes, start: int) -> Iterator[memoryview]:
     """Whole lines, and not cut inside quotation marks."""
     while start < len(text):
         end = text.find(b"\n", start + BLOCK) + 1 or len(text)
         if text.find(b'"', start, end) >= 0 and text.count(b'"', start, end) % 2:
             end = text.find(b"\n", max(text.find(b'"', end, end + BLOCK), end)) + 1 or len(text)
-        yield text[start:end]
+        yield memoryview(text)[start:end]
         start = end
+
+
+def _line_ends(block: bytes | memoryview) -> int:
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))  # thrice as quick as `count`
 
 
 def _decimal_mark(text: bytes, start: int, layout: Layout) -> str:
@@ -83,8 +88,8 @@ def _marked_cells(
     at = text.find(sign, start)
     if at < 0 or not (found := re.compile(pattern).search(text, at)):
         return []
-    begin = max(text.rfind(b"\n", start, max(found.start() - BLOCK // 50, 0)) + 1, start)
-    part = text[begin : text.find(b"\n", found.start() + BLOCK // 20) + 1 or len(text)].decode()
+    begin = max(text.rfind(b"\n", start, max(found.start() - BLOCK // 100, 0)) + 1, start)
+    part = text[begin : text.find(b"\n", found.start() + BLOCK // 40) + 1 or len(text)].decode()
     rows = split(part, layout.delimiter, layout.first + text.count(b"\n", start, begin))
     return [(row, k, cells[k]) for row, cells in rows for k in layout.features if k < len(cells)]
 
@@ -115,18 +120,21 @@ class _Reader:
         if (table := self._parsed(block)) is None:
             return 0
         count = table.num_rows
-        rows: Any = range(first, first + block.count(b"\n") + (not block.endswith(b"\n")))
+        rows: Any = range(first, first + _line_ends(block) + (not block.endswith(b"\n")))
         if len(rows) != count:
             rows = [row for row, line in enumerate(block.split(b"\n"), first) if line]
         unused = [*layout.empty, *range(len(layout.names), table.num_columns)]
         if len(rows) != count or any(table[k].unique().to_pylist() != [""] for k in unused):
             return 0
-        for j, k in enumerate(layout.features):
-            features[:count, j] = table[k].to_numpy()
+        for k in layout.boolean:
+            table = table.set_column(k, str(k), table[k].cast("float64"))
+        parts = [batch.to_tensor().to_numpy() for batch in table.select(layout.features).to_batches()]
+        np.concatenate(parts, out=features[:count])
         if not np.isfinite(features[:count]).all():
             return 0
         labels = table[layout.label].combine_chunks().dictionary_encode()
-        indices, spellings = labels.indices.to_numpy(), labels.dictionary.to_pylist()
+        indices: Array = np.from_dlpack(labels.indices)  # `to_numpy` would import pandas
+        spellings = labels.dictionary.to_pylist()
         if any('"' in spelling for spelling in spellings):  # quoted after a space
             return 0
         firsts = np.unique(indices, return_index=True)[1]
@@ -147,7 +155,7 @@ class _Reader:
         try:
             return csv.read_csv(
                 pa.BufferReader(block),
-                csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
+                csv.ReadOptions(block_size=max(PART, 1000 * len(names)), column_names=names),
                 csv.ParseOptions(delimiter=layout.delimiter),
                 csv.ConvertOptions(
                     column_types=dict(zip(names, types, strict=True)),
