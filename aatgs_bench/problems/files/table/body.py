@@ -6,7 +6,7 @@ the irregularity or finds the words for it.
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,16 +28,16 @@ def read_body(text: bytes, layout: Layout, decimal: str | None) -> tuple[Array, 
     start = 0
     for _ in range(layout.first - 1):
         start = text.index(b"\n", start) + 1
-    blocks = list(_blocks(text, start))
-    lines = sum(map(_line_ends, blocks)) + 1
+    blocks = [(block, _lines(block)) for block in _blocks(text, start)]
+    lines = sum(count for _, count in blocks)
     if 8 * min(lines * len(layout.features), len(text)) > memory() // 2:
         raise InputError(f"{lines:,} rows of {len(layout.features):,} features do not fit in memory")
     features = np.empty((min(lines, len(text) // len(layout.features) + 1), len(layout.features)))
     reader = _Reader(layout, decimal or _decimal_mark(text, start, layout), grouped=decimal is not None)
     done, row = 0, layout.first
-    for block in blocks:
-        done += reader.read(bytes(block), row, features[done:])
-        row += _line_ends(block)
+    for block, count in blocks:
+        done += reader.read(bytes(block), range(row, row + count), features[done:])
+        row += count
     if reader.comments:
         layout.skipped.append(f"{reader.comments:,} commented out among the samples")
     return features[:done], reader.labels
@@ -53,8 +53,8 @@ def _blocks(text: bytes, start: int) -> Iterator[memoryview]:
         start = end
 
 
-def _line_ends(block: bytes | memoryview) -> int:
-    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))  # thrice as quick as `count`
+def _lines(block: memoryview) -> int:
+    return int(np.count_nonzero(np.frombuffer(block[:-1], np.uint8) == ord("\n"))) + 1  # quicker than `count`
 
 
 def _decimal_mark(text: bytes, start: int, layout: Layout) -> str:
@@ -99,18 +99,18 @@ class _Reader:
         self._layout, self._mark, self._grouped = layout, mark, grouped
         self.labels, self.comments = Labels(), 0
 
-    def read(self, block: bytes, first: int, features: Array) -> int:
-        """Fill the top of `features` from a block that starts at row `first`. Returns the rows filled."""
+    def read(self, block: bytes, rows: range, features: Array) -> int:
+        """Fill the top of `features` from a block with these `rows`. Returns how many samples it had."""
         comments = len(COMMENT.findall(block.decode())) if b"#" in block else 0
         self.comments += comments
-        if not comments and (count := self._in_bulk(block, first, features)):
+        if not comments and (count := self._in_bulk(block, rows, features)):
             return count
         count = 0
-        for count, (row, cells) in enumerate(split(block.decode(), self._layout.delimiter, first), 1):
+        for count, (row, cells) in enumerate(split(block.decode(), self._layout.delimiter, rows[0]), 1):
             features[count - 1] = self._sample(row, cells)
         return count
 
-    def _in_bulk(self, block: bytes, first: int, features: Array) -> int:
+    def _in_bulk(self, block: bytes, rows: Sequence[int], features: Array) -> int:
         """0 if the block is not regular."""
         layout = self._layout
         if layout.delimiter == " " and b'"' not in block:  # columns that are lined up
@@ -120,9 +120,8 @@ class _Reader:
         if (table := self._parsed(block)) is None:
             return 0
         count = table.num_rows
-        rows: Any = range(first, first + _line_ends(block) + (not block.endswith(b"\n")))
         if len(rows) != count:
-            rows = [row for row, line in enumerate(block.split(b"\n"), first) if line]
+            rows = [row for row, line in enumerate(block.split(b"\n"), rows[0]) if line]
         unused = [*layout.empty, *range(len(layout.names), table.num_columns)]
         if len(rows) != count or any(table[k].unique().to_pylist() != [""] for k in unused):
             return 0
