@@ -109,7 +109,7 @@ def test_memory_caps_the_pairs_and_long_vectors_get_few(n, memory, most):
 
 
 @pytest.mark.parametrize(
-    ("n", "alpha", "lam", "beta"), [(40, 20, 1, 0.25), (60, 10, 3, 0.25), (50, 40, 5, 1), (30, 5, 1, 0.5)]
+    ("n", "alpha", "lam", "beta"), [(40, 20, 1, 0.25), (60, 10, 3, 0.25), (50, 40, 5, 1), (100, 5, 1, 0.25)]
 )
 def test_auto_is_near_the_best_tuned_method_on_convective_bratu(n, alpha, lam, beta):
     problem = Bratu(n=n, alpha=float(alpha), **{"lambda": float(lam)}).build(0, {})

@@ -16,7 +16,7 @@ from .upkeep import Upkeep
 SHALLOW, DEEP = 5, 20  # the default window lies between these
 CHEAP = 10_000  # pairs × unknowns, up to which a deeper window costs next to nothing
 STABLE, SLOPES = 2, 20  # β times the steepest of so many slopes is at most STABLE
-BOLDEST = 10  # with no guard, a cautious β grows toward that limit, by this factor at most
+DARING, BOLDEST = 8, 10  # with no guard, β grows to DARING over the steepest slope ever, but 10-fold at most
 BLOW_UP, LEAP, STRIDES = 100, 10, 5  # a step is bad if ‖f‖ rose 100-fold, or at all after a 10-fold leap
 UPHILL = 2  # or, with no guard, if ‖f‖ rose by this factor on a step against βf
 RETREAT, RETREATS = 0.25, 20  # how much of a bad step is tried next, and how many times
@@ -108,13 +108,14 @@ class Auto(Windowed):
         return guard.positive(x, f, beta, x_next)
 
     def _mixing(self, beta: float) -> float:
-        """β, brought to where the plain iteration is just stable."""
+        """β, brought to where the plain iteration is just stable in the directions that are left."""
         self._slopes.append(self.window.df_norm / self.window.dx_norm)
         self._steepest = max(self._steepest, self._slopes[-1])
-        factor = max(1.0, abs(beta) * max(self._slopes) / STABLE)
-        if self._iteration > SLOPES and not self._guard.on and abs(beta) * self._steepest < STABLE:
-            factor = max(abs(beta) * self._steepest / STABLE, 1 / BOLDEST)
-        return beta / factor
+        gain = 1.0
+        # Without restarts the Krylov space does not depend on β, and a bold one only adds rounding errors.
+        if self._iteration > max(SLOPES, self._age) and not self._guard.on:
+            gain = min(max(DARING / (abs(beta) * self._steepest or math.inf), 1.0), BOLDEST)
+        return beta / max(1 / gain, abs(beta) * max(self._slopes) / STABLE)
 
     def _went_wrong(self, x: Vector, f: Vector, beta: float) -> bool:
         window = self.window

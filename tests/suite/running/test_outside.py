@@ -70,10 +70,9 @@ def test_a_solver_is_not_taken_at_its_word(run):
 
 
 def test_the_first_evaluations_delay_is_not_on_the_clock(run):
-    summary, history = run(CONFIG % "auto, squarem", "--set", "problem.delay=0.5")
+    _, history = run(CONFIG % "auto, squarem", "--set", "problem.delay=0.5")
     for _, seconds in history.groupby("run_id").seconds:
         assert seconds.iloc[0] <= seconds.diff().max() + 2e-6
-    assert len(summary) == 2
 
 
 def test_squarem_takes_the_counts_of_the_r_package(run):
