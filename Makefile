@@ -5,19 +5,21 @@ BENCH_PYTHON ?= $(or $(shell for p in $(PYTHON) python3.12 python3.13 ~/.pyenv/v
 	$$p -c 'import sys; assert sys.version_info >= (3, 12); print(sys.executable)' 2>/dev/null && break; done),$(PYTHON))
 
 BIN := .venv/bin
-# The cheap ones first.
-CONFIGS := h_equation logistic eta_sweep lennard_jones minimax bratu \
-	field field_held_out aa_grid auto_paper navier_stokes
+# The cheap ones are plotted first, so that there is soon something to look at.
+CHEAP := h_equation logistic eta_sweep lennard_jones minimax bratu
+COSTLY := field field_held_out aa_grid auto_paper navier_stokes
 
 .PHONY: all quick install test test-arrays bench clean
 
 all: install
-	$(BIN)/aatgs-bench run $(CONFIGS) --jobs $(JOBS)
-	$(BIN)/aatgs-bench plot
+	$(BIN)/aatgs-bench run $(CHEAP) --jobs $(JOBS)
+	$(BIN)/aatgs-bench plot $(CHEAP)
+	$(BIN)/aatgs-bench run $(COSTLY) --jobs $(JOBS)
+	$(BIN)/aatgs-bench plot $(COSTLY)
 	$(BIN)/aatgs-bench verify
 
 quick: install
-	$(BIN)/aatgs-bench run $(CONFIGS) --jobs $(JOBS) --quick
+	$(BIN)/aatgs-bench run $(CHEAP) $(COSTLY) --jobs $(JOBS) --quick
 	$(BIN)/aatgs-bench plot --results results/quick
 
 install: .venv/.installed
