@@ -28,7 +28,7 @@ experiments:
     quick: {problem.reynolds: 400, problem.n: 10}
   - name: minimax
     problem: minimax
-    seeds: 20
+    seeds: 5
     stop: {rtol: 0, max_iterations: 2000}
     methods: [{method: "AATGS[3,-]", label: *best}, auto]
     quick: {problem.n: 20, seeds: 3, stop.max_iterations: 300}

@@ -11,7 +11,6 @@ methods:
   - daarem
   - acx
   - squarem
-  - df-sane
 sweep:
   problem.case: [
     hasselblad-0, hasselblad-1, hasselblad-2, mvt-10-nu1, mvt-20-nu3, interval-censoring, scale-mixture,

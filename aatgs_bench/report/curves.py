@@ -17,6 +17,7 @@ from .view import Quantity, View
 
 MAX_CURVES = 8
 ROUNDING = 16 * np.finfo(float).eps  # of a sum of thousands of terms, relative to its value
+BAND_POINTS = 200  # a band over seeds is the envelope of at most so many stretches, to keep PDFs small
 HEADROOM = 1e6  # a diverging curve leaves the panel this far above its start
 
 
@@ -90,8 +91,13 @@ def _draw(axes: Axes, curves: Sequence[tuple[Array, Array]], style: Style, phase
         ends = [at[-1] for at, _ in curves]
         at = np.arange(max(ends) + 1) if at.dtype.kind == "i" else np.linspace(0, max(ends), 500)
         held = np.array([np.interp(at, *curve) for curve in curves])
+        starts = np.arange(0, at.size, -(-at.size // BAND_POINTS))
+        low, high = (
+            np.minimum.reduceat(held.min(axis=0), starts),
+            np.maximum.reduceat(held.max(axis=0), starts),
+        )
         axes.fill_between(
-            at, held.min(axis=0), held.max(axis=0), color=style["color"], alpha=0.13, linewidth=0
+            np.linspace(at[0], at[-1], starts.size), low, high, color=style["color"], alpha=0.13, linewidth=0
         )
         going = at <= np.median(ends)
         at, y = at[going], np.median(held, axis=0)[going]

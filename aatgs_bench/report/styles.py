@@ -18,7 +18,6 @@ _FIXED: dict[str, tuple[str, Any, str]] = {
     "daarem": (BLUE, "--", "s"),
     "acx": (VERMILION, "-.", "^"),
     "squarem": (GREEN, _DASH_DOT_DOT, "o"),
-    "df-sane": (PURPLE, ":", "v"),
     "fixed-point": (GREY, ":", "x"),
     "AATGS[3,-]": (VERMILION, "-", "o"),
     "AATGS[3,-] 10": (BLUE, ":", "1"),

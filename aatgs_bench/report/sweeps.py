@@ -15,13 +15,14 @@ from matplotlib.ticker import LogFormatter
 from ..problems.spec import STAND_IN
 from ..suite.notation import assignments, short, symbol
 from .captions import settings
-from .figure import Drawing, panels, verbatim
+from .figure import PANEL, Drawing, panels, verbatim
 from .stored import FAILURES, Row, Stored, cost, cost_text, on_stand_in, swept_value
 from .table import Table
 from .view import Exhibit, View
 
 MAX_MAPS = 12
 MAX_COLUMNS = 16
+NAMED_ROWS, ROW = 30, 0.18  # a map with more rows names only some; inches that one needs
 CAPTION = f"Iterations to the tolerance, as the median over seeds. {FAILURES}"
 
 
@@ -108,7 +109,9 @@ def _stem(run: Row, swept: dict[str, str]) -> str:
 
 
 def _draw_maps(figure: Figure, grids: Sequence[Grid]) -> None:
-    for axes, grid in zip(panels(figure, len(grids)), grids, strict=True):
+    rows = max((len(grid.rows) for grid in grids if len(grid.rows) <= NAMED_ROWS), default=0)
+    size = PANEL[0], max(PANEL[1], ROW * rows)
+    for axes, grid in zip(panels(figure, len(grids), size), grids, strict=True):
         _draw_map(axes, grid)
 
 
@@ -123,18 +126,26 @@ def _draw_map(axes: Axes, grid: Grid) -> None:
     image = axes.imshow(
         np.ma.masked_invalid(counts), cmap=colours, norm=scale, aspect="auto", interpolation="nearest"
     )
-    if len(rows) <= 20 and len(columns) <= 10:
+    if len(rows) <= NAMED_ROWS and len(columns) <= 10:
         for (row, column), runs in grid.cells.items():
             value = counts[rows[row], columns[column]]
             colour = "white" if np.isfinite(value) and scale(value) < 0.5 else "black"
             text = cost_text(runs, "iterations")
-            axes.text(columns[column], rows[row], text, ha="center", va="center", color=colour, size=8)
+            axes.text(
+                columns[column],
+                rows[row],
+                text,
+                ha="center",
+                va="center",
+                color=colour,
+                size=8 if len(text) < 7 else 6,
+            )
         axes.set_title(verbatim(f"{grid.title}: iterations; F is a failure"))
     else:
         bar = axes.figure.colorbar(image, label="iterations; white is a failure", format=LogFormatter())
         bar.ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
         axes.set_title(verbatim(grid.title))
-    for axis, names, most in ((axes.yaxis, grid.rows, 20), (axes.xaxis, grid.columns, 10)):
+    for axis, names, most in ((axes.yaxis, grid.rows, NAMED_ROWS), (axes.xaxis, grid.columns, 10)):
         ticks = range(0, len(names), -(-len(names) // most))
         axis.set_ticks(ticks, [verbatim(names[k], 24) for k in ticks])
     if sum(len(label.get_text()) for label in axes.get_xticklabels()) > 36:
