@@ -13,7 +13,7 @@ from ..problems.errors import InputError
 from ..problems.spec import counted
 from ..report.outcomes import outcomes_table
 from ..report.overview import overview
-from ..report.stored import Stored
+from ..report.stored import Row, Stored
 from ..solvers import Status
 from ..suite.config.planning import find_config, plan
 from ..suite.notation import assignments
@@ -82,7 +82,7 @@ def _complete(execution: Execution, executor: Executor) -> int:
     _print_hint(stored, execution.plan)
     failed = [run for run in stored.rows if run["status"] == ERROR]
     for run in failed[:MAX_ROWS]:
-        click.echo("Error in run {run_id} ({experiment}, {label}): {message}".format_map(run), err=True)
+        click.echo(f"Error in {_told(stored, run)}", err=True)
     raised = f", {len(failed):,} raised" if len(failed) else ""
     click.echo(
         f"{name}: {computed:,} computed, {total - computed:,} cached{raised}. Stored in {execution.folder}"
@@ -98,10 +98,14 @@ def _print_hint(stored: Stored, plan: Plan) -> None:
         if row["status"] not in (Status.CONVERGED, ERROR, WRONG) and (row["rtol"] or row["atol"])
     ]
     for row, _ in missed[:1]:
-        first = "The first, run {run_id} ({experiment}, {label}): {message}".format_map(row)
-        click.echo(f"{counted(len(missed), 'run')} did not converge. {first}")
+        click.echo(f"{counted(len(missed), 'run')} did not converge. The first is {_told(stored, row)}")
     for advice in dict.fromkeys(advice for _, advice in missed if advice):
         click.echo(advice)
+
+
+def _told(stored: Stored, run: Row) -> str:
+    case = next(case for case in stored.cases if run in case.runs.get(run["label"], ()))
+    return f"run {run['run_id']} ({case.title}; {run['label']}): {run['message']}"
 
 
 def _print_plan(execution: Execution) -> None:
