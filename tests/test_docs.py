@@ -26,9 +26,10 @@ def examples(write):
     return Path(shutil.copytree(ROOT / "examples", "examples"))
 
 
-@pytest.mark.parametrize("name", ["README.md", "library.md", "auto.md", "results.md"])
-def test_python_sessions_print_what_they_show(name, monkeypatch):
-    monkeypatch.chdir(ROOT)
+@pytest.mark.parametrize("name", ["README.md", "library.md", "arrays.md", "auto.md", "results.md"])
+def test_python_sessions_print_what_they_show(name, bench):
+    if name == "results.md":
+        bench("run", "h_equation")
     outcome = doctest.testfile(str(PAGES[name]), module_relative=False, encoding="utf-8")
     assert outcome.attempted > outcome.failed == 0
 
@@ -79,6 +80,10 @@ class TestExamples:
         summary, _ = run("heavy_ball")
         assert summary["method.momentum"][:3].tolist() == [0.5, 0.8, 0.9]
         assert (summary.iterations[:3].diff()[1:] < 0).all()
+
+    def test_a_users_own_loop_is_measured_on_the_field(self, run):
+        summary, _ = run("spectral")
+        assert summary.query("label == 'spectral' and family == 'pagerank'").status.eq("converged").sum() == 4
 
     def test_full_depth_solves_twelve_equations_in_thirteen_steps(self, run):
         summary, _ = run("drift")

@@ -78,7 +78,9 @@ def _complete(execution: Execution, executor: Executor) -> int:
         stored = Stored(execution.folder, execution.complete(executor, progress))
     tables = [overview(stored), *outcomes_table(stored)]
     for table in [table for table in tables if len(table.rows) <= MAX_ROWS] or tables:
-        print_table(name if table is tables[0] else f"{name}: {table.caption}", table.header, table.rows)
+        print_table(name if table is tables[0] else f"{name}: {table.title}", table.header, table.rows)
+        if table is not tables[0]:
+            click.echo(table.caption)
     _print_hint(stored, execution.plan)
     failed = [run for run in stored.rows if run["status"] == ERROR]
     for run in failed[:MAX_ROWS]:
