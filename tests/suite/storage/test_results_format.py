@@ -23,7 +23,7 @@ def test_pandas_reads_the_solvers_own_numbers(bench, write):
     )
     history, summary = (pd.read_parquet(f"results/my/{part}.parquet") for part in ("history", "summary"))
     problem = LennardJones(cells=2).build(7, {})
-    result = solve(problem.residual, problem.x0, AATGS(beta=1.5e-4, eta=1))
+    result = solve(problem.residual, problem.x0, AATGS(beta=1.5e-4, eta=1), rtol=1e-8)
 
     columns = "run_id experiment label iteration residual_norm restarted seconds energy"
     assert list(history) == columns.split()
