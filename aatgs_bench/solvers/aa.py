@@ -73,12 +73,12 @@ class AA(Windowed):
             theta = np.array(window.theta)
             theta[-1] *= new
             gamma, theta = triangular.least_norm(self.R, theta, cutoff)
-            x_next = window.mix_differences(x, f, beta, theta, gamma, new)
+            W = None
+            if len(self.R) == self.m:
+                W, self.R = triangular.without_first_column(self.R)
+            x_next = window.mix_differences(x, f, beta, theta, gamma, new, W)
         else:
             x_next = window.plain_step(x, f, beta)
         if self.d and self._age >= self.d:
             self.restart()
-        elif window.pairs == self.m:
-            W, self.R = triangular.without_first_column(self.R)
-            window.rotate(W, with_u=False)
         return x_next

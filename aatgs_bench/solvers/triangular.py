@@ -24,10 +24,14 @@ def least_norm(R: Array, theta: Array, cutoff: float) -> tuple[Array, Array]:
     size = abs(R).max()
     if not 0 < size < np.inf:
         return np.zeros_like(theta), np.zeros_like(theta)
-    if abs(R.diagonal()).min() > cutoff * size:
-        solutions = np.linalg.solve(R / size, np.column_stack([theta / size, np.eye(len(R))]))
-        if np.linalg.norm(R / size) * np.linalg.norm(solutions[:, 1:]) * cutoff < 1:  # bounds the condition
-            return solutions[:, 0].copy(), theta
+    if min(map(abs, R.diagonal().tolist())) > cutoff * size:
+        scaled, sides = R / size, np.eye(len(R), len(R) + 1, dtype=np.result_type(R, theta))
+        sides[:, -1] = theta / size
+        solutions = np.linalg.solve(scaled, sides)
+        inverse = solutions[:, :-1]
+        condition = np.sqrt(np.vdot(scaled, scaled).real * np.vdot(inverse, inverse).real)  # an upper bound
+        if condition * cutoff < 1:
+            return solutions[:, -1], theta
     left, singular, right = np.linalg.svd(R)
     rank = np.count_nonzero(singular > cutoff * singular[0])
     weights = left[:, :rank].conj().T @ theta

@@ -108,14 +108,17 @@ class Window:
     def mix(self, x: Vector, f: Vector, beta: float, drop: bool) -> Vector:
         """Store the new pair and return (x - Uθ) + β(f - Qθ). Then `drop` the oldest pair if asked."""
         rest = [1 / (self.s_jj or math.inf), *self.theta]
-        return self._mix(x, f, beta, self._pending + rest, self.s + rest, drop)
+        return self._mix(x, f, beta, self._pending + rest, self.s + rest, drop, None)
 
     def mix_differences(
-        self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool
+        self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool, W: Array | None
     ) -> Vector:
-        """Store u = Δx itself and return (x - Uγ) + β(f - Qθ). Unless Δf is `new`, its q is zero."""
+        """Store u = Δx itself and return (x - Uγ) + β(f - Qθ). Unless Δf is `new`, its q is zero.
+
+        Given a W, Q then becomes QW, and U loses its oldest.
+        """
         q = [*self._pending, 1 / self.s_jj if new else 0.0, *theta.tolist()]
-        return self._mix(x, f, beta, q, [0.0] * self.pairs + [1.0, *gamma.tolist()], False)
+        return self._mix(x, f, beta, q, [0.0] * self.pairs + [1.0, *gamma.tolist()], False, W)
 
     def plain_step(self, x: Vector, f: Vector, beta: float) -> Vector:
         """Remember x and f without making a pair of them, and return x + βf."""
@@ -146,15 +149,10 @@ class Window:
         """Of the angle between two vectors, however long or short."""
         return 1 - self.norm(a / (self.norm(a) or 1.0) - b / (self.norm(b) or 1.0)) ** 2 / 2
 
-    def rotate(self, W: Array, with_u: bool) -> None:
-        """Q ← QW, which has one vector fewer. U turns with it, or else loses its oldest."""
-        self.engine.rotate(W, with_u)
-        if self._gram_inverse is not None:
-            self._gram_inverse = W.T @ self._gram_inverse @ W.conj()
-        self.pairs -= 1
-
-    def remeasure(self, W: Array) -> None:
-        """Bring what `measure` found up to date, after a rotation by W."""
+    def rotate(self, W: Array) -> None:
+        """Q ← QW and U ← UW, which have one vector fewer. What `measure` found is brought up to date."""
+        self.engine.rotate(W)
+        self._follow_rotation(W)
         self._project([(row[:-2] @ W.conj()).tolist() + row[-2:] for row in self._sums])
 
     def clear(self) -> None:
@@ -191,8 +189,10 @@ class Window:
         self._pending, self.theta, self._d_norm, self.s_jj = s, theta, length, across
         self.s = s if self._subtracted is None else [a + b for a, b in zip(self._subtracted, s, strict=True)]
 
-    def _mix(self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool) -> Vector:
-        x_next, sums, self.dx_max = self.engine.mix(x, f, beta, q, u, drop)
+    def _mix(
+        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
+    ) -> Vector:
+        x_next, sums, self.dx_max = self.engine.mix(x, f, beta, q, u, drop, W)
         self.left_positive = self._crosses_zero(x_next)
         if self.ranks.comm is not None:
             (*sums, crossed), maxima = self.ranks.add([*sums, self.left_positive], self.dx_max)
@@ -202,8 +202,15 @@ class Window:
         if self._gram_inverse is not None or sum(map(abs, skew)) > SKEW * self.eps:
             self._allow_for(np.array(skew), drop)
         self.pairs += not drop
+        if W is not None:
+            self._follow_rotation(W)
         self._measure_step(x, x_next, x_square.real, step_square.real)
         return x_next
+
+    def _follow_rotation(self, W: Array) -> None:
+        if self._gram_inverse is not None:
+            self._gram_inverse = W.T @ self._gram_inverse @ W.conj()
+        self.pairs -= 1
 
     def _allow_for(self, skew: Array, drop: bool) -> None:
         """Extend (QᴴQ)⁻ᵀ by the new q, whose inner products are off by `skew`."""

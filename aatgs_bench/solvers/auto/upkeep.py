@@ -89,8 +89,7 @@ class Upkeep:
 
     def _drop_oldest(self) -> None:
         W, self._R = triangular.without_first_column(self._R)
-        self._window.rotate(W, with_u=True)
-        self._window.remeasure(W)
+        self._window.rotate(W)
         del self._sizes[0]
         self._slid += self._window.pairs + 1 < self._unknowns
         self.w = (np.array(self._sizes) @ abs(np.linalg.inv(self._R))).tolist()

@@ -26,6 +26,7 @@ class Compiled(Engine):
         self._n, self._dtype = like.size, like.dtype
         self._sum_type = np.dtype(complex if like.dtype.kind == "c" else float)
         self._nothing = np.zeros(0, self._sum_type)
+        self._no_rotations = np.zeros((0, 2), self._sum_type)
         self.Q = self.U = np.zeros((0, like.size), like.dtype)
         self._first = self._count = 0
         self._depth = 1.0
@@ -60,30 +61,34 @@ class Compiled(Engine):
         return sums.tolist()
 
     def mix(
-        self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool
+        self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> tuple[Array, Numbers, float]:
         count, n = self._count, self._n
         if not drop and count + 1 == len(self.Q):
             self._grow(int(min(2 * len(self.Q), self._depth)))
         x_next, sums = np.empty(n, self._dtype), np.zeros(count + 4, self._sum_type)
         recipes = np.array(q + u, self._sum_type)
-        arguments = self.Q, self.U, self._first, self._subtracted, x, f, beta, recipes, x_next
+        rotations = self._no_rotations if W is None else self._rotations(W)
+        arguments = self.Q, self.U, self._first, self._subtracted, x, f, beta, recipes, rotations, x_next
         dx_max = spread(kernels.mix, n, sums, arguments)
         self._subtracted = False
-        if drop:
+        if drop or W is not None:
             self._first = (self._first + 1) % len(self.Q)
         else:
             self._count += 1
         return x_next, sums.tolist(), dx_max
 
-    def rotate(self, W: Array, with_u: bool) -> None:
-        rotations = kernels.givens_chain(np.array(W, self._sum_type, order="C"))
-        for V in (self.Q, self.U) if with_u else (self.Q,):
+    def rotate(self, W: Array) -> None:
+        rotations = self._rotations(W)
+        for V in self.Q, self.U:
             spread(kernels.rotate, self._n, self._nothing, (V, self._first, rotations))
         self._forget(1)
 
     def clear(self) -> None:
         self._forget(self._count)
+
+    def _rotations(self, W: Array) -> Array:
+        return kernels.givens_chain(np.array(W, self._sum_type, order="C"))
 
     def _forget(self, pairs: int) -> None:
         self._first, self._count = (self._first + pairs) % len(self.Q), self._count - pairs

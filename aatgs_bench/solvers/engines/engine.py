@@ -39,20 +39,21 @@ class Engine(ABC):
 
     @abstractmethod
     def mix(
-        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool
+        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> tuple[Vector, Numbers, float]:
         """Store the new pair, keep x and f, and then `drop` the oldest pair if asked.
 
         `q` is [s_0, …, s_{k-1}, c, θ_0, …, θ_k], where the new q_k is c (d - Σ s_i q_i). `u` is the same for
-        Δx and the u_i, with γ for θ.
+        Δx and the u_i, with γ for θ. Given a W in place of `drop`, Q then turns as in `rotate`, and U
+        loses its oldest.
 
         Returns x_next = (x - Uγ) + β(f - Qθ); its sums; and ‖Δx‖∞. The sums are the inner products of
         q_0, …, q_k with q_k, then ‖x_next‖², ‖x_next - x‖² and (x_next - x, f).
         """
 
     @abstractmethod
-    def rotate(self, W: Array, with_u: bool) -> None:
-        """Q ← QW, for a Hessenberg W with k - 1 orthonormal columns. U turns with it, or loses its first."""
+    def rotate(self, W: Array) -> None:
+        """Q ← QW and U ← UW, for a Hessenberg W with k - 1 orthonormal columns."""
 
     @abstractmethod
     def clear(self) -> None:

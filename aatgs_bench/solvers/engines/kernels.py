@@ -12,9 +12,10 @@ time, and two of them share a loop with all the other work: for m = 3, a pass is
 import numpy as np
 
 from ..arrays import Array
-from .jit import kernel, minus
+from .jit import inlined, kernel, minus
 
 BLOCK = 2048
+STAGGER = 40  # between rows of scratch, so that they do not compete for the same cache lines
 LONG_BLOCK = 1 << 17  # for a pass that is a single loop
 
 
@@ -83,11 +84,12 @@ def overlaps(
 @kernel
 def mix(
     start: int, stop: int, sums: Array, Q: Array, U: Array, first: int, subtracted: bool,
-    x: Array, f: Array, beta: float, recipes: Array, x_next: Array,
+    x: Array, f: Array, beta: float, recipes: Array, rotations: Array, x_next: Array,
 ) -> float:  # fmt: skip
     """The main loop takes the newest stored pair, b, and the row that will keep x and f, a.
 
     In a full ring, a is the oldest pair; otherwise it is free. The pairs between are the deep ones.
+    `rotations` turn each block of Q while it is still in the cache. They need a ring that is not full.
     """
     rows, count, zero = len(Q), sums.size - 4, sums[0]
     size = count + 1
@@ -108,7 +110,8 @@ def mix(
         sqa, sua, ta, ga = s_q[0], s_u[0], beta * theta[0], gamma[0]
     if has_b:
         sqb, sub, tb, gb = s_q[-2], s_u[-2], beta * theta[-2], gamma[-2]
-    scratch, spare = np.empty((3, BLOCK * deep), sums.dtype), np.empty((2, BLOCK * (rows == 1)), Q.dtype)
+    scratch = np.empty((3, (BLOCK + STAGGER) * deep), sums.dtype)
+    spare = np.empty((2, BLOCK * (rows == 1)), Q.dtype)
     deep_q, deep_u, deep_move = scratch[0], scratch[1], scratch[2]
     a_q = b_q = step_f = zero
     q_q = x_x = step_step = 0.0
@@ -124,10 +127,12 @@ def mix(
             ui, uj = U[(first + i) % rows, lo:hi], U[(first + j) % rows, lo:hi]
             sqi, sui, ti, gi = s_q[i], s_u[i], beta * theta[i], gamma[i]
             sqj, suj, tj, gj = once * s_q[j], once * s_u[j], once * beta * theta[j], once * gamma[j]
+            changes_u = sui != 0 or suj != 0 or not again  # AA stores Δx as it is
             for k in range(hi - lo):
                 a, b, c, e = qi[k], qj[k], ui[k], uj[k]
                 deep_q[k] = (deep_q[k] if again else zero) + sqi * a + sqj * b
-                deep_u[k] = (deep_u[k] if again else zero) + sui * c + suj * e
+                if changes_u:
+                    deep_u[k] = (deep_u[k] if again else zero) + sui * c + suj * e
                 deep_move[k] = (deep_move[k] if again else zero) + ti * a + tj * b + gi * c + gj * e
 
         qa, ua = (Q[following, lo:hi], U[following, lo:hi]) if rows > 1 else (spare[0], spare[1])
@@ -158,10 +163,23 @@ def mix(
             for k in range(hi - lo):
                 q_new[k], u_new[k] = f_now[k], x_now[k]
 
-        for i in range(deep_from, deep_to):
+        for i in range(deep_from, min(deep_to, 1) if len(rotations) else deep_to):
             qi, total = Q[(first + i) % rows, lo:hi], zero
             for k in range(hi - lo):
                 total += 1.0 * qi[k].conjugate() * q_new[k]
+            sums[i] += total
+        carried = Q[first, lo:hi]
+        for i in range(1, len(rotations) + 1):  # they take over the sums of the later rows
+            cosine, sine, qi, total = (
+                rotations[i - 1, 0],
+                rotations[i - 1, 1],
+                Q[(first + i) % rows, lo:hi],
+                zero,
+            )
+            other = q_new if i < count else f_now  # that sum is not used, and an alias would not vectorise
+            for k in range(hi - lo):
+                total += 1.0 * qi[k].conjugate() * other[k]
+                qi[k], carried[k] = _turned(cosine, sine, carried[k], qi[k])
             sums[i] += total
     if has_a:
         sums[0] = a_q
@@ -169,6 +187,11 @@ def mix(
         sums[count - 1] = b_q
     sums[count], sums[count + 1], sums[count + 2], sums[count + 3] = q_q, x_x, step_step, step_f
     return np.sqrt(np.int64(bits).view(np.float64)) / u_factor
+
+
+@inlined
+def _turned(c: complex, s: complex, a: complex, b: complex) -> tuple[complex, complex]:
+    return c * a + s * b, c.conjugate() * b - s.conjugate() * a
 
 
 @kernel
@@ -180,8 +203,7 @@ def rotate(start: int, stop: int, sums: Array, V: Array, first: int, rotations: 
         for i in range(len(rotations)):
             c, s, row = rotations[i, 0], rotations[i, 1], V[(first + i + 1) % len(V), lo:hi]
             for k in range(hi - lo):
-                a, b = carried[k], row[k]
-                row[k], carried[k] = c * a + s * b, c.conjugate() * b - s.conjugate() * a
+                row[k], carried[k] = _turned(c, s, carried[k], row[k])
     return 0.0
 
 

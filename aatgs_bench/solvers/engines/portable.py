@@ -57,7 +57,7 @@ class Portable(Engine):
         return to_list(images[-2:, :] @ self._conj(images).mT)
 
     def mix(
-        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool
+        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> tuple[Vector, Numbers, float]:
         k = len(q) // 2 - 1
         rows, c, e = self._stacked(k), q[k], u[k]
@@ -79,16 +79,21 @@ class Portable(Engine):
             [rows[2 * drop : -4, :], made[:2, :]] if k or not drop else [],
             rows[-2:, :],
         )
+        if W is not None:
+            self._combine(W, np.eye(len(W))[:, 1:])
         sums = [*with_q[::2], own[0][0], own[1][1], own[2][2], own[2][3]]
         return x_next, sums, largest(rows[-3, :])
 
-    def rotate(self, W: Array, with_u: bool) -> None:
-        turn = np.zeros((2 * W.shape[1], 2 * W.shape[0]), W.dtype)
-        turn[::2, ::2], turn[1::2, 1::2] = W.T, W.T if with_u else np.eye(len(W))[1:]
-        self._pairs = [self._small(turn) @ namespace(self._rows).concat(self._pairs)]
+    def rotate(self, W: Array) -> None:
+        self._combine(W, W)
 
     def clear(self) -> None:
         self._pairs = []
+
+    def _combine(self, for_q: Array, for_u: Array) -> None:
+        turn = np.zeros((2 * for_q.shape[1], 2 * for_q.shape[0]), for_q.dtype)
+        turn[::2, ::2], turn[1::2, 1::2] = for_q.T, for_u.T
+        self._pairs = [self._small(turn) @ namespace(self._rows).concat(self._pairs)]
 
     def _stacked(self, pairs: int) -> Any:
         """This step's rows, without the pairs that have left since `overlaps`."""
