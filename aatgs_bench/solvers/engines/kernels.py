@@ -170,12 +170,8 @@ def mix(
             sums[i] += total
         carried = Q[first, lo:hi]
         for i in range(1, len(rotations) + 1):  # they take over the sums of the later rows
-            cosine, sine, qi, total = (
-                rotations[i - 1, 0],
-                rotations[i - 1, 1],
-                Q[(first + i) % rows, lo:hi],
-                zero,
-            )
+            cosine, sine = rotations[i - 1, 0], rotations[i - 1, 1]
+            qi, total = Q[(first + i) % rows, lo:hi], zero
             other = q_new if i < count else f_now  # that sum is not used, and an alias would not vectorise
             for k in range(hi - lo):
                 total += 1.0 * qi[k].conjugate() * other[k]
