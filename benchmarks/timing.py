@@ -7,7 +7,7 @@ import numpy as np
 
 from aatgs_bench import solve
 from aatgs_bench.solvers import Method
-from aatgs_bench.solvers.arrays import Array
+from aatgs_bench.solvers.vectors.arrays import Array
 
 
 class Probe:

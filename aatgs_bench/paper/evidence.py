@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..report.stored import Row, Stored, cost, on_stand_in
-from ..solvers.arrays import Array
+from ..solvers.vectors.arrays import Array
 from ..suite.outcome import ERROR
 
 

@@ -10,7 +10,7 @@ from ..report.figure import BELOW
 from ..report.stored import Row, Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
-from ..solvers.arrays import Array
+from ..solvers.vectors.arrays import Array
 from .claim import Claim, Interval, KnownDifference, Measurement
 from .evidence import Evidence
 from .section import DEFAULTS, Section

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from ..solvers.arrays import Array
+from ..solvers.vectors.arrays import Array
 from .problem import Problem
 from .spec import Inputs, ProblemSpec
 

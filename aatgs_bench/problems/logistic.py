@@ -9,8 +9,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from ..solvers.arrays import Array
 from ..solvers.engines.jit import kernel
+from ..solvers.vectors.arrays import Array
 from .files import madelon
 from .files.caching import until_changed
 from .files.labelled import Samples, read_labelled

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..solvers.arrays import Array
+from ..solvers.vectors.arrays import Array
 
 
 class Objective:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..solvers.layout import Layout
+from ..solvers.vectors.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..solvers.arrays import Array
+from ..solvers.vectors.arrays import Array
 from ..suite.outcome import WRONG
 from .figure import verbatim
 from .stored import Case, Row, Stored, cost, median

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..solvers.arrays import Array
+from ..solvers.vectors.arrays import Array
 from .captions import listed, settings
 from .curves import MAX_CURVES
 from .figure import Drawing, panels, verbatim

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..problems.errors import InputError, suggest
 from ..problems.spec import STAND_IN
-from ..solvers.arrays import Array
+from ..solvers.vectors.arrays import Array
 from ..suite.notation import assignments, count
 from ..suite.outcome import ERROR, WRONG
 from ..suite.storage import store

@@ -1,12 +1,12 @@
 """The methods and the one loop that drives them. Nothing here knows of files or plots."""
 
-from .aa import AA
-from .aatgs import AATGS
-from .accelerator import Accelerator, Method
-from .api import solve, solve_fixed_point
-from .auto import Auto
-from .fixed_point import FixedPoint
-from .result import Iterate, Result, Status
+from .loop.api import solve, solve_fixed_point
+from .loop.result import Iterate, Result, Status
+from .methods.aa import AA
+from .methods.aatgs import AATGS
+from .methods.accelerator import Accelerator, Method
+from .methods.auto import Auto
+from .methods.fixed_point import FixedPoint
 
 __all__ = [
     "AA",

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..problems.spec import Inputs, ProblemSpec
-from ..solvers.registry import format_label
+from ..solvers.methods.registry import format_label
 
 #: Among `Inputs`, the role of the file that holds a user's function.
 CODE = "code"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.random import Generator
 
-from ...solvers.arrays import Array
+from ...solvers.vectors.arrays import Array
 from ..problem import Problem
 from .family import Family
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...solvers.arrays import Array
+from ...solvers.vectors.arrays import Array
 from ..errors import InputError
 from ..spec import Account, counted
 from .libsvm import is_libsvm, read_libsvm

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...solvers.arrays import Array
+from ...solvers.vectors.arrays import Array
 from ..errors import InputError
 from .cells import MISSING, class_of
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...solvers.arrays import Array
+from ...solvers.vectors.arrays import Array
 from ..errors import InputError
 from .text import as_text
 from .unpacking import read_bytes

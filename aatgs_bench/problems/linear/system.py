@@ -9,7 +9,7 @@ import numpy as np
 from numpy.linalg import norm
 from scipy.sparse.linalg import spilu
 
-from ...solvers.arrays import Array
+from ...solvers.vectors.arrays import Array
 from ..errors import InputError
 from ..files.caching import until_changed
 from ..files.matrices import read_matrix

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from pydantic import Field
 
-from ...solvers.arrays import Array
+from ...solvers.vectors.arrays import Array
 from ..problem import Problem
 from ..spec import Inputs, ProblemSpec
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from ...solvers.arrays import Array
+from ...solvers.vectors.arrays import Array
 from .mesh import Part
 from .multifrontal import Multifrontal
 

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from .. import checks
-from ..arrays import Vector, is_numpy
+from ..vectors.arrays import Vector, is_numpy
 from .engine import Engine
 from .portable import Portable
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..vectors.arrays import Array
 from . import kernels
 from .engine import Engine, Numbers
 from .threads import spread

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from typing import Any
 
-from ..arrays import Array, Vector, largest, namespace
+from ..vectors.arrays import Array, Vector, largest, namespace
 
 Numbers = list[Any]  # floats, or complex numbers
 

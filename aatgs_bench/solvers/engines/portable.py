@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Vector, largest, namespace, to_list
+from ..vectors.arrays import Array, Vector, largest, namespace, to_list
 from .engine import Engine, Numbers
 
 

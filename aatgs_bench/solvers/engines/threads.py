@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..vectors.arrays import Array
 
 CHUNK = 1 << 17
 

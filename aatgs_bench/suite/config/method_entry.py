@@ -8,7 +8,7 @@ from typing import Any, Literal
 from ...problems.errors import InputError
 from ...problems.spec import AUTO
 from ...solvers import checks
-from ...solvers.registry import BY_NAME, METHODS, UNLIMITED, parse_label, plain_text, squeezed
+from ...solvers.methods.registry import BY_NAME, METHODS, UNLIMITED, parse_label, plain_text, squeezed
 from ..running.outside import SOLVERS
 from ..running.outside.referee import OFFERED
 from ..running.usercode.locating import input_files

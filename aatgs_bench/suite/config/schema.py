@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...problems.spec import AUTO
-from ...solvers.auto.method import SEEKS
-from ...solvers.monitors import MONITORS
+from ...solvers.methods.auto.method import SEEKS
+from ...solvers.methods.monitors import MONITORS
 from ..task import Stop
 from .method_entry import DEFAULTS
 from .problem_entry import PROBLEMS

@@ -12,9 +12,9 @@ from ...problems.problem import Problem
 from ...problems.spec import AUTO
 from ...solvers import Auto, Result, solve, solve_fixed_point
 from ...solvers.engines import SHORT
-from ...solvers.history import Callback
-from ...solvers.layout import Layout
-from ...solvers.registry import BY_NAME
+from ...solvers.loop.history import Callback
+from ...solvers.methods.registry import BY_NAME
+from ...solvers.vectors.layout import Layout
 from ..outcome import ERROR, WRONG, Outcome
 from ..storage.columns import HISTORY, SUMMARY
 from ..task import MethodSpec, Stop, Task

@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from ....solvers.arrays import Array
+from ....solvers.vectors.arrays import Array
 from ...errors import InputError
 from ..labels import Labels
 from .body import read_body

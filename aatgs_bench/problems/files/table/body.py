@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ....solvers.arrays import Array
+from ....solvers.vectors.arrays import Array
 from ...errors import InputError
 from ..cells import MISSING, TRUTH, number
 from ..labels import Labels

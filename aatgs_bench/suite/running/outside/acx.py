@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 from numpy.linalg import norm
 
-from ....solvers.arrays import Array
+from ....solvers.vectors.arrays import Array
 from .referee import Residual
 
 ORDERS = (2, 3, 3)

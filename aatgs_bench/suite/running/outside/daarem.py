@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 from numpy.linalg import norm
 
-from ....solvers.arrays import Array
+from ....solvers.vectors.arrays import Array
 from .referee import Objective, Residual
 
 # The published defaults:

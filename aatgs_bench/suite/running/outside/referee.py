@@ -14,11 +14,11 @@ import numpy as np
 
 from ....problems.problem import Problem
 from ....solvers import Iterate, Result, Status
-from ....solvers.arrays import Array
 from ....solvers.engines.portable import Portable
-from ....solvers.history import Callback
-from ....solvers.ranks import Ranks
-from ....solvers.system import System, is_domain_error
+from ....solvers.loop.history import Callback
+from ....solvers.loop.system import System, is_domain_error
+from ....solvers.vectors.arrays import Array
+from ....solvers.vectors.ranks import Ranks
 from ...task import Stop
 
 OFFERED = ("objective", "bounds", "rtol", "atol", "max_iterations")

@@ -4,7 +4,7 @@ import sys
 import warnings
 from typing import Any
 
-from ....solvers.arrays import Array
+from ....solvers.vectors.arrays import Array
 from .referee import Residual
 
 _NEVER = {"f_tol": sys.float_info.min, "maxiter": sys.maxsize}

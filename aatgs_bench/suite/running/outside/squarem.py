@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.linalg import norm
 
-from ....solvers.arrays import Array
+from ....solvers.vectors.arrays import Array
 from .referee import Objective, Residual
 
 # The defaults of the authors' R package:

@@ -2,10 +2,10 @@
 
 from numbers import Real
 
-from .accelerator import Method
-from .arrays import Vector, copy
-from .layout import Layout
-from .windowed import Windowed
+from ..methods.accelerator import Method
+from ..methods.windowed import Windowed
+from ..vectors.arrays import Vector, copy
+from ..vectors.layout import Layout
 
 _RESULT = "the result of step"
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Vector, copy
+from ..methods.windowed import Windowed
+from ..vectors.arrays import Vector, copy
+from ..vectors.ranks import Ranks
 from .history import BudgetSpentError, History, Point
 from .messages import explain
-from .ranks import Ranks
 from .result import Result, Status
 from .safeguards import Safeguards
 from .stopping import RTOL, Default, Given, Test, Verdict
-from .windowed import Windowed
 
 
 class Driver:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from ..engines import EngineName
+from ..vectors.arrays import Vector
+from ..vectors.ranks import Communicator
 from .accelerator import Beta
-from .arrays import Vector
-from .engines import EngineName
-from .ranks import Communicator
 from .windowed import Windowed
 
 

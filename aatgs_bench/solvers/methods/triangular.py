@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .arrays import Array
-from .engines.engine import Numbers
+from ..engines.engine import Numbers
+from ..vectors.arrays import Array
 
 
 def bordered(R: Array, s: Numbers, s_jj: float) -> Array:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .arrays import Vector, namespace
-from .ranks import Ranks
+from ..vectors.arrays import Vector, namespace
+from ..vectors.ranks import Ranks
 from .system import System, clipped, is_domain_error
 
 REACH = 0.9  # of the way to a bound, at most: many maps are singular on it, or never leave it

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, triangular
+from .. import checks
+from ..engines import EngineName
+from ..vectors.arrays import Array, Vector
+from ..vectors.ranks import Communicator
+from . import triangular
 from .accelerator import Beta, Coefficients
-from .arrays import Array, Vector
-from .engines import EngineName
-from .ranks import Communicator
 from .windowed import Windowed
 
 

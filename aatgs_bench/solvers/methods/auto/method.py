@@ -4,11 +4,11 @@ import math
 from collections import deque
 from typing import Any, Literal
 
-from .. import checks
+from ... import checks
+from ...engines import EngineName
+from ...vectors.arrays import Vector, namespace
+from ...vectors.ranks import Communicator
 from ..accelerator import Beta, Coefficients
-from ..arrays import Vector, namespace
-from ..engines import EngineName
-from ..ranks import Communicator
 from ..windowed import Windowed
 from .guard import Guard
 from .upkeep import Upkeep

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 
+from ..vectors.arrays import Vector
 from .accelerator import Accelerator
-from .arrays import Vector
 from .window import Window
 
 

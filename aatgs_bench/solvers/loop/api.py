@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, engines
-from .accelerator import Accelerator, Method
+from .. import checks, engines
+from ..engines import EngineName
+from ..methods.accelerator import Accelerator, Method
+from ..methods.auto import Auto
+from ..methods.registry import parse_label
+from ..methods.windowed import Windowed
+from ..vectors.ranks import Communicator, Ranks
 from .adapted import Adapted
-from .auto import Auto
 from .driver import Driver
-from .engines import EngineName
 from .history import Callback, History
-from .ranks import Communicator, Ranks
-from .registry import parse_label
 from .result import Result
 from .system import System
-from .windowed import Windowed
 
 _SCIPY = {
     **dict.fromkeys(

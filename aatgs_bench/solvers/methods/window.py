@@ -10,10 +10,10 @@ from operator import mul
 
 import numpy as np
 
-from .arrays import Array, Vector, namespace
-from .engines import new_engine
-from .engines.engine import Numbers
-from .ranks import Ranks
+from ..engines import new_engine
+from ..engines.engine import Numbers
+from ..vectors.arrays import Array, Vector, namespace
+from ..vectors.ranks import Ranks
 
 CANCELLATION = 16  # the ‖Δf‖ / s_jj beyond which Pythagoras, which loses its square, is not trusted
 # In units of the vectors' machine epsilon:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ...vectors.arrays import Array, Vector
 from .. import triangular
-from ..arrays import Array, Vector
 from ..monitors import error_bound
 from ..window import Window
 

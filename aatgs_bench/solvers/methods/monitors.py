@@ -2,7 +2,7 @@
 
 from operator import mul
 
-from .engines.engine import Numbers
+from ..engines.engine import Numbers
 
 #: What is compared with η: w_j, as printed, or the 2-norm of the window's w_i, as the paper's table needs.
 MONITORS = ("latest", "window")

@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
 
-from . import checks, engines
-from .arrays import Array, Vector, namespace
-from .engines import EngineName
-from .layout import Layout
-from .ranks import Communicator, Ranks
+from .. import checks, engines
+from ..engines import EngineName
+from ..vectors.arrays import Array, Vector, namespace
+from ..vectors.layout import Layout
+from ..vectors.ranks import Communicator, Ranks
 
 Beta = float | Callable[[int], float]
 Coefficients = Literal["complex", "real"]

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
+from ..methods.window import Window
 from .history import History, Point
 from .probes import NEAR, Probes
 from .result import Status
-from .window import Window
 
 RTOL = 1e-8
 FALL = 100  # the slope of f is taken over a fall of ‖f‖ by this factor

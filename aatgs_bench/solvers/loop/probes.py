@@ -2,9 +2,9 @@
 
 import math
 
-from .arrays import Vector, copy
+from ..methods.window import Window
+from ..vectors.arrays import Vector, copy
 from .history import History, Point
-from .window import Window
 
 NEAR = 0.02  # what f does within this share of ‖x‖ counts as its behaviour at x
 CLEAR = 30  # a change of f this many times its level is neither rounding nor a ripple

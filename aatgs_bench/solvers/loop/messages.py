@@ -1,9 +1,9 @@
 """A result's message: what happened, and what to try. It is ASCII, so that any stream can print it."""
 
-from .arrays import namespace
+from ..methods.window import Window
+from ..vectors.arrays import namespace
 from .history import History, Point
 from .result import Status
-from .window import Window
 
 
 def explain(status: Status, point: Point, history: History, tolerance: float | None, window: Window) -> str:

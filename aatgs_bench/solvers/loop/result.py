@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from .arrays import Array
+from ..vectors.arrays import Array
 
 
 class Status(StrEnum):

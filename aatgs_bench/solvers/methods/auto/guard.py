@@ -5,7 +5,7 @@ A secant step heads for the nearest root, also one that repels. It then points a
 
 import math
 
-from ..arrays import Vector, copy, namespace
+from ...vectors.arrays import Vector, copy, namespace
 from ..window import Window
 
 AGAINST = -0.1  # the cosine with the plain step below which a step is refused

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .arrays import Vector, copy
-from .ranks import Ranks
+from ..vectors.arrays import Vector, copy
+from ..vectors.ranks import Ranks
 from .result import Iterate
 from .system import System
 

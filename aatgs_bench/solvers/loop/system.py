@@ -5,10 +5,10 @@ from collections.abc import Callable
 from numbers import Number
 from typing import Any
 
-from .arrays import Vector, copy, is_numpy, namespace
-from .layout import Layout
-from .leaves import FOREIGN, is_foreign
-from .ranks import Ranks
+from ..vectors.arrays import Vector, copy, is_numpy, namespace
+from ..vectors.layout import Layout
+from ..vectors.leaves import FOREIGN, is_foreign
+from ..vectors.ranks import Ranks
 
 
 def is_domain_error(error: Exception) -> bool:

@@ -3,12 +3,12 @@
 import math
 from typing import Any, Literal
 
-from . import checks
+from .. import checks
+from ..engines import EngineName
+from ..vectors.arrays import Vector
+from ..vectors.ranks import Communicator
 from .accelerator import Beta, Coefficients
-from .arrays import Vector
-from .engines import EngineName
 from .monitors import MONITORS, error_bound
-from .ranks import Communicator
 from .windowed import Windowed
 
 

@@ -1,0 +1,1 @@
+"""`solve`: the driver, the stopping test, the safeguards and the result."""

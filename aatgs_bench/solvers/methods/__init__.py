@@ -1,0 +1,1 @@
+"""The fixed-point iteration, AA, AATGS and Auto, and the window that they share."""
