@@ -38,10 +38,4 @@ def iterates(method, f, x, steps):
 
 def stored_pairs(method):
     """The Q and U of a method's window, as columns, oldest first."""
-    window = method.window
-    engine, n = window.engine, window.engine.x_old.size
-    if hasattr(engine, "Q"):
-        rows = [(engine._first + i) % len(engine.Q) for i in range(window.pairs)]
-        return engine.Q[rows, :n].T, engine.U[rows, :n].T
-    rows = np.concatenate(engine._pairs)
-    return rows[::2].T, rows[1::2].T
+    return [rows.T for rows in method.window.engine.pairs()]

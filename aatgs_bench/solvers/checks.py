@@ -18,13 +18,15 @@ class ParameterError(ValueError):
 
 
 def _is_real(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, float | int | Real) and not isinstance(value, bool)  # Real alone is slow
 
 
 def whole(name: str, value: Any, least: int) -> int:
     """A whole number; 1e3 is one."""
     if not (
-        _is_real(value) and (isinstance(value, Integral) or float(value).is_integer()) and value >= least
+        _is_real(value)
+        and (isinstance(value, int | Integral) or float(value).is_integer())
+        and value >= least
     ):
         raise ParameterError(name, f"a whole number of at least {least}", value)
     return int(value)
@@ -57,6 +59,12 @@ def nonzero(name: str, value: Any) -> float:
     if not (_is_real(value) and 0 < abs(value) < math.inf):
         raise ParameterError(name, "a finite real number other than zero", value)
     return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not (isinstance(value, bool) or getattr(value, "dtype", None) == "bool"):
+        raise ParameterError(name, "True or False", value)
+    return bool(value)
 
 
 def mixing(name: str, value: Any) -> Any:

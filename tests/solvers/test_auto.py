@@ -41,7 +41,7 @@ def test_auto_gives_up_on_a_function_that_stays_undefined():
     values = iter([1.0, 0.5])
     result = solve(lambda x: next(values, np.nan), 0.0)
     assert (result.status, result.x) == ("non_finite", 1)
-    assert result.nfev <= RETREATS + 3
+    assert result.nfev <= RETREATS + 5  # and the checkpoint, and the last good point
 
 
 def test_auto_does_not_restart_on_a_symmetric_system():

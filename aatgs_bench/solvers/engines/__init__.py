@@ -1,10 +1,12 @@
 """The O(n) passes of a step. The methods decide what to compute, and an engine only does it."""
 
+from functools import cache
 from typing import Literal
 
 from .. import checks
 from ..vectors.arrays import Vector, is_numpy
 from .engine import Engine
+from .inplace import InPlace
 from .portable import Portable
 
 EngineName = Literal["portable", "compiled"]
@@ -16,13 +18,26 @@ def check_name(parameter: str, value: object) -> str | None:
     return None if value is None else checks.choice(parameter, value, ("portable", "compiled"))
 
 
-def new_engine(name: str | None, like: Vector) -> Engine:
-    """The engine of that name, or by default the one that suits the vector's library and length."""
-    if name == "compiled" and not is_numpy(like):
-        raise ValueError('engine="compiled" takes NumPy arrays only. With xp, leave engine out')
-    if name == "portable" or (name is None and not (is_numpy(like) and like.size > SHORT)):
+def new_engine(name: str | None, like: Vector, length: float) -> Engine:
+    """The engine of that name, or by default the one that suits the vector's library and a rank's length."""
+    if not is_numpy(like):
+        if name == "compiled":
+            raise ValueError('engine="compiled" takes NumPy arrays only. With xp, leave engine out')
         return Portable(like)
-    from . import compiled, jit  # numba is slow to import
+    if name == "portable" or (name is None and (length <= SHORT or not _has_numba())):
+        return InPlace(like)
+    if not _has_numba():
+        raise ValueError('engine="compiled" needs numba. Install it, or leave engine out')
+    from . import compiled, jit
 
     # Interpreted, the kernels would take seconds a step.
-    return Portable(like) if jit.disabled() else compiled.Compiled(like)
+    return InPlace(like) if jit.disabled() else compiled.Compiled(like)
+
+
+@cache
+def _has_numba() -> bool:
+    try:
+        import numba  # noqa: F401 - slow, so it waits until a vector is long
+    except ImportError:
+        return False
+    return True

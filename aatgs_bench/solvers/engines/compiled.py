@@ -47,6 +47,9 @@ class Compiled(Engine):
     def keep(self, x: Array, f: Array) -> None:
         self.x_old[:], self.f_old[:], self._subtracted = x, f, False
 
+    def square(self, vector: Array) -> float:
+        return self.squares(vector, vector)[0]
+
     def squares(self, a: Array, b: Array) -> list[float]:
         sums = np.zeros(2)
         spread(kernels.squares, self._n, sums, (a, b))
@@ -62,7 +65,7 @@ class Compiled(Engine):
 
     def mix(
         self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
-    ) -> tuple[Array, Numbers, float]:
+    ) -> tuple[Array, Numbers]:
         count, n = self._count, self._n
         if not drop and count + 1 == len(self.Q):
             self._grow(int(min(2 * len(self.Q), self._depth)))
@@ -70,13 +73,20 @@ class Compiled(Engine):
         recipes = np.array(q + u, self._sum_type)
         rotations = self._no_rotations if W is None else self._rotations(W)
         arguments = self.Q, self.U, self._first, self._subtracted, x, f, beta, recipes, rotations, x_next
-        dx_max = spread(kernels.mix, n, sums, arguments)
+        self._dx_max = spread(kernels.mix, n, sums, arguments)
         self._subtracted = False
         if drop or W is not None:
             self._first = (self._first + 1) % len(self.Q)
         else:
             self._count += 1
-        return x_next, sums.tolist(), dx_max
+        return x_next, sums.tolist()
+
+    def dx_max(self) -> float:
+        return self._dx_max
+
+    def pairs(self) -> tuple[Array, Array]:
+        rows = (self._first + np.arange(self._count)) % len(self.Q)
+        return self.Q[rows, : self._n], self.U[rows, : self._n]
 
     def rotate(self, W: Array) -> None:
         rotations = self._rotations(W)

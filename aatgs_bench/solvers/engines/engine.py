@@ -1,10 +1,9 @@
 """What a window asks of an engine."""
 
-import math
 from abc import ABC, abstractmethod
 from typing import Any
 
-from ..vectors.arrays import Array, Vector, largest, namespace
+from ..vectors.arrays import Array, Vector
 
 Numbers = list[Any]  # floats, or complex numbers
 
@@ -26,8 +25,12 @@ class Engine(ABC):
         """Copy x and f, as the previous ones."""
 
     @abstractmethod
+    def square(self, vector: Vector) -> float:
+        """The square of the 2-norm."""
+
     def squares(self, a: Vector, b: Vector) -> list[float]:
         """‖a‖² and ‖a - b‖²."""
+        return [self.square(a), self.square(a - b)]
 
     @abstractmethod
     def overlaps(self, x: Vector, f: Vector, unit: float, subtract: Numbers | None) -> list[Numbers]:
@@ -40,16 +43,24 @@ class Engine(ABC):
     @abstractmethod
     def mix(
         self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
-    ) -> tuple[Vector, Numbers, float]:
+    ) -> tuple[Vector, Numbers]:
         """Store the new pair, keep x and f, and then `drop` the oldest pair if asked.
 
         `q` is [s_0, …, s_{k-1}, c, θ_0, …, θ_k], where the new q_k is c (d - Σ s_i q_i). `u` is the same for
         Δx and the u_i, with γ for θ. Given a W in place of `drop`, Q then turns as in `rotate`, and U
         loses its oldest.
 
-        Returns x_next = (x - Uγ) + β(f - Qθ); its sums; and ‖Δx‖∞. The sums are the inner products of
+        Returns x_next = (x - Uγ) + β(f - Qθ), and these sums: the inner products of
         q_0, …, q_k with q_k, then ‖x_next‖², ‖x_next - x‖² and (x_next - x, f).
         """
+
+    @abstractmethod
+    def dx_max(self) -> float:
+        """‖Δx‖∞ of the last `mix`."""
+
+    @abstractmethod
+    def pairs(self) -> tuple[Any, Any]:
+        """The q_i and the u_i, as the rows of two matrices. They are good until the next step."""
 
     @abstractmethod
     def rotate(self, W: Array) -> None:
@@ -59,17 +70,6 @@ class Engine(ABC):
     def clear(self) -> None:
         """Forget the pairs."""
 
-    def reserve(self, depth: float) -> None:  # noqa: B027
+    @abstractmethod
+    def reserve(self, depth: float) -> None:
         """Prepare for a window of this depth."""
-
-    def norm(self, vector: Any) -> float:
-        """The 2-norm, also where its square would overflow or underflow."""
-        square = self.squares(vector, vector)[0]
-        if self.smallest < square < self.greatest:
-            return math.sqrt(square)
-        size = largest(vector)
-        if not 0 < size < math.inf:
-            return size
-        size = max(size, float(namespace(vector).finfo(vector.dtype).smallest_normal))
-        vector = vector / size
-        return size * math.sqrt(self.squares(vector, vector)[0])

@@ -1,118 +1,107 @@
 """The passes on the Python array API. No array is written to, and only sums leave its device."""
 
-import operator
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..vectors.arrays import Array, Vector, largest, namespace, to_list
+from ..vectors.arrays import Array, Vector, from_host, largest, namespace, precision, product, to_list
 from .engine import Engine, Numbers
+
+ROWS, SHORT = 32, 4096  # vectors this short get so many rows from the start
 
 
 class Portable(Engine):
-    """A step stacks q_0, u_0, q_1, u_1, …, d, Δx, f, x as the rows of one matrix.
+    """Q and U are matrices, a vector a row. They keep their shape, since JAX compiles anew for each.
 
-    Each pass is then one product with it. The number of calls, not of flops, is what a short vector costs.
+    `_used` lists the rows that hold pairs, oldest first. The others take part with a weight of zero.
     """
 
+    _d: Vector
+
     def __init__(self, like: Vector) -> None:
-        xp = namespace(like)
-        limits = xp.finfo(like.dtype)
-        self.smallest, self.greatest = float(limits.smallest_normal / limits.eps**2), float(limits.max)
-        self._complex = xp.isdtype(like.dtype, "complex floating")
-        self._product: Callable[..., Any]
-        self._stack: Callable[..., Any]
-        # NumPy's own are twice as quick as the standard's.
-        self._product, self._stack = (np.ndarray.dot, np.array) if xp is np else (operator.matmul, _stack)
-        self._pairs: list[Any] = []  # blocks of rows
-        self._rows = self._previous = xp.zeros((0, like.shape[0]), dtype=like.dtype, device=like.device)
+        eps, smallest_normal, self.greatest, self._complex = precision(like)
+        self.smallest = smallest_normal / eps**2
+        self._Q = self._U = self._zeros(like, ROWS if like.shape[0] <= SHORT else 1)
+        self._used: list[int] = []
 
-    @property
-    def x_old(self) -> Vector:
-        return self._previous[1, :]
-
-    @property
-    def f_old(self) -> Vector:
-        return self._previous[0, :]
+    def reserve(self, depth: float) -> None:
+        self._grow(int(min(depth, ROWS)))
 
     def keep(self, x: Vector, f: Vector) -> None:
-        self._previous = self._stack((f, x))
+        self.x_old, self.f_old = 1.0 * x, 1.0 * f  # copies, by an operation that is compiled anyway
 
-    def squares(self, a: Vector, b: Vector) -> list[float]:
-        return [complex(self._product(self._conj(v), v)).real for v in (a, a - b)]
+    def square(self, vector: Vector) -> float:
+        return complex(product(self._conj(vector), vector)).real
 
     def overlaps(self, x: Vector, f: Vector, unit: float, subtract: Numbers | None) -> list[Numbers]:
-        concat = namespace(f).concat
-        if subtract is None:
-            now = self._stack((f, x))
-            rows = concat([*self._pairs, now - self._previous, now])
-        else:
-            rows = self._stacked(len(subtract))
-            d = rows[-4:-3, :] - self._small([subtract]) @ rows[:-4:2, :]
-            rows = concat([rows[:-4, :], d, rows[-3:, :]])
-        self._rows, self._pairs, images = rows, [rows[:-4, :]], rows[::2, :]
-        if unit != 1:
-            images = concat([images[:-2, :], unit * images[-2:, :]])
-        return to_list(images[-2:, :] @ self._conj(images).mT)
+        self._d = f - self.f_old if subtract is None else self._d - self._combination(subtract, self._Q)
+        both = namespace(f).stack((self._d, f) if unit == 1 else (unit * self._d, unit * f))
+        images = self._conj(namespace(f).concat((self._Q, both)))
+        return [[row[i] for i in (*self._used, -2, -1)] for row in to_list(product(both, images.mT))]
 
     def mix(
         self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
-    ) -> tuple[Vector, Numbers, float]:
-        k = len(q) // 2 - 1
-        rows, c, e = self._stacked(k), q[k], u[k]
-        on_d, on_dx = -beta * q[-1] * c, -u[-1] * e
-        for_q: Numbers = []
-        for_u: Numbers = []
-        for_step: Numbers = []
-        for i in range(k):
-            for_q += -c * q[i], 0.0
-            for_u += 0.0, -e * u[i]
-            for_step += -beta * q[k + 1 + i] - on_d * q[i], -u[k + 1 + i] - on_dx * u[i]
-        weights = [[*for_q, c, 0.0, 0.0], [*for_u, 0.0, e, 0.0], [*for_step, on_d, on_dx, beta]]
-        made = self._product(self._small(weights), rows[:-1, :])
-        x_next = x + made[2, :]
-        new = self._stack((made[0, :], x_next, x_next - x, f))
-        own = to_list(self._product(self._conj(new[:3, :]), new.mT))
-        (with_q,) = to_list(self._product(new[:1, :], self._conj(rows[:-4, :]).mT))
-        self._pairs, self._previous = (
-            [rows[2 * drop : -4, :], made[:2, :]] if k or not drop else [],
-            rows[-2:, :],
-        )
+    ) -> tuple[Vector, Numbers]:
+        xp, k = namespace(x), len(self._used)
+        self._dx = x - self.x_old
+        q_k = q[k] * (self._d - self._combination(q[:k], self._Q))
+        u_k = u[k] * (self._dx - self._combination(u[:k], self._U))
+        self._store(q_k, u_k)
+        step = beta * (f - self._combination(q[k + 1 :], self._Q)) - self._combination(u[k + 1 :], self._U)
+        x_next = x + step
+        step = x_next - x
+        skew = to_list(product(self._conj(self._Q), q_k))
+        own = to_list(product(self._conj(xp.stack((x_next, step))), xp.stack((x_next, step, f)).mT))
+        sums = [*(skew[i] for i in self._used), own[0][0], own[1][1], own[1][2]]
+        self.keep(x, f)
         if W is not None:
-            self._combine(W, np.eye(len(W))[:, 1:])
-        sums = [*with_q[::2], own[0][0], own[1][1], own[2][2], own[2][3]]
-        return x_next, sums, largest(rows[-3, :])
+            self._Q = self._turned(self._Q, W)
+        if drop or W is not None:
+            del self._used[0]
+        return x_next, sums
+
+    def dx_max(self) -> float:
+        return largest(self._dx)
 
     def rotate(self, W: Array) -> None:
-        self._combine(W, W)
+        self._Q, self._U = self._turned(self._Q, W), self._turned(self._U, W)
+        del self._used[0]
+
+    def pairs(self) -> tuple[Any, Any]:
+        choice = from_host(np.eye(self._Q.shape[0])[self._used], self._Q)
+        return product(choice, self._Q), product(choice, self._U)
 
     def clear(self) -> None:
-        self._pairs = []
+        # A weight of zero would not hide an infinity that a row was left with.
+        self._Q = self._U = self._zeros(self._Q, self._Q.shape[0])
+        self._used = []
 
-    def _combine(self, for_q: Array, for_u: Array) -> None:
-        turn = np.zeros((2 * for_q.shape[1], 2 * for_q.shape[0]), for_q.dtype)
-        turn[::2, ::2], turn[1::2, 1::2] = for_q.T, for_u.T
-        self._pairs = [self._small(turn) @ namespace(self._rows).concat(self._pairs)]
+    def _store(self, q: Vector, u: Vector) -> None:
+        if len(self._used) == self._Q.shape[0]:
+            self._grow(2 * len(self._used))
+        xp, rows = namespace(q), range(self._Q.shape[0])
+        free = min(set(rows) - set(self._used))
+        chosen = xp.asarray(np.array([[row == free] for row in rows]), device=q.device)
+        self._Q, self._U = xp.where(chosen, q, self._Q), xp.where(chosen, u, self._U)
+        self._used.append(free)
 
-    def _stacked(self, pairs: int) -> Any:
-        """This step's rows, without the pairs that have left since `overlaps`."""
-        rows = self._rows
-        return (
-            rows if rows.shape[0] == 2 * pairs + 4 else namespace(rows).concat([*self._pairs, rows[-4:, :]])
-        )
+    def _combination(self, weights: Numbers, V: Any) -> Vector:
+        padded = np.zeros(V.shape[0], complex if self._complex else float)
+        padded[self._used] = weights
+        return product(from_host(padded, V), V)
 
-    def _small(self, values: Array | list[Numbers]) -> Any:
-        """Coefficients, in the vectors' type and on their device."""
-        like = self._rows
-        if type(like) is np.ndarray:
-            return np.array(values, like.dtype)
-        xp, host = namespace(like), np.asarray(values)
-        return xp.reshape(xp.asarray(host.tolist(), dtype=like.dtype, device=like.device), host.shape)
+    def _turned(self, V: Any, W: Array) -> Any:
+        turn = np.zeros((V.shape[0],) * 2, W.dtype)
+        turn[np.ix_(self._used[1:], self._used)] = W.T
+        return product(from_host(turn, V), V)
+
+    def _grow(self, rows: int) -> None:
+        if rows > self._Q.shape[0]:
+            more = self._zeros(self._Q, rows - self._Q.shape[0])
+            self._Q, self._U = (namespace(V).concat((V, more)) for V in (self._Q, self._U))
+
+    def _zeros(self, like: Any, rows: int) -> Any:
+        return namespace(like).zeros((rows, like.shape[-1]), dtype=like.dtype, device=like.device)
 
     def _conj(self, array: Any) -> Any:
         return namespace(array).conj(array) if self._complex else array
-
-
-def _stack(vectors: tuple[Vector, ...]) -> Any:
-    return namespace(vectors[0]).stack(vectors)

@@ -10,6 +10,12 @@ from ..vectors.layout import Layout
 _RESULT = "the result of step"
 
 
+def constant_beta(method: Method) -> float:
+    """The method's β if it has one that is a number, and otherwise 1."""
+    beta = getattr(method, "beta", None)
+    return float(beta) if isinstance(beta, float | Real) and beta else 1.0
+
+
 class Adapted(Windowed):
     """Its window holds only the previous x and f, for the stopping test."""
 
@@ -18,8 +24,8 @@ class Adapted(Windowed):
 
     def __init__(self, method: Method, layout: Layout, engine: str | None) -> None:
         self._method, self._layout = method, layout
-        beta = getattr(method, "beta", None)
-        super().__init__(float(beta) if isinstance(beta, Real) and beta else 1.0, None)
+        super().__init__(constant_beta(method), None)
+        self.seeks_stable = getattr(method, "seek", None) != "any"
         self.engine = engine
 
     @property
@@ -34,5 +40,4 @@ class Adapted(Windowed):
         x_next = self._method.step(self._layout.restore(copy(x)), self._layout.restore(copy(f)))
         for flag in ("restarted", "extrapolated", "retreated"):
             setattr(self, flag, bool(getattr(self._method, flag, False)))
-        self.window.keep(x, f)
-        return self.window.go(x, copy(self._layout.flatten(x_next, _RESULT, ", but x has shape {}")))
+        return self.window.skip(x, f, copy(self._layout.flatten(x_next, _RESULT, ", but x has shape {}")))

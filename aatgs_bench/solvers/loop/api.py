@@ -2,6 +2,8 @@
 
 import copy
 from collections.abc import Callable, Iterable
+from contextvars import copy_context
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +15,11 @@ from ..methods.auto import Auto
 from ..methods.registry import parse_label
 from ..methods.windowed import Windowed
 from ..vectors.ranks import Communicator, Ranks
-from .adapted import Adapted
+from .adapted import Adapted, constant_beta
 from .driver import Driver
 from .history import Callback, History
 from .result import Result
-from .system import System
+from .system import Hints, System
 
 _SCIPY = {
     **dict.fromkeys(
@@ -49,9 +51,10 @@ def solve(
     until: Callback | None = None,
     scale: Any = None,
     bounds: tuple[Any, Any] | None = None,
-    objective: Callable[[Any], Any] | None = None,
+    objective: Callable[[Any], Any] | bool | None = None,
     xp: Any = None,
     engine: EngineName | None = None,
+    positive: bool = False,
     **unknown: Any,
 ) -> Result:
     """Solve f(x) = 0 by accelerating the iteration x ← x + β f(x).
@@ -72,8 +75,11 @@ def solve(
             products are taken after dividing by it.
         bounds: (lower, upper), each None or given as `scale` is. f is never called outside them.
         objective: A function of x that the plain iteration does not raise. Nor may an accelerated step.
+            True says that f returns (its value, the objective).
         xp: The array library that f works in, such as torch or jax.numpy; NumPy by default.
         engine: "portable" or "compiled"; by default from the length of x and from xp.
+        positive: The unknowns are positive and act as factors, so accelerate their logarithms. Norms and
+            tolerances are then those of the logarithms, and `scale` is not needed.
 
     Returns:
         A `Result`. Failing to converge raises nothing: look at its `success`.
@@ -86,8 +92,7 @@ def solve(
     _refuse("solve", unknown)
     return iterate(
         f, False, x0, method, rtol, atol, max_iterations, callback,
-        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective,
-        xp=xp, engine=engine,
+        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine,
     )  # fmt: skip
 
 
@@ -105,9 +110,10 @@ def solve_fixed_point(
     until: Callback | None = None,
     scale: Any = None,
     bounds: tuple[Any, Any] | None = None,
-    objective: Callable[[Any], Any] | None = None,
+    objective: Callable[[Any], Any] | bool | None = None,
     xp: Any = None,
     engine: EngineName | None = None,
+    positive: bool = False,
     **unknown: Any,
 ) -> Result:
     """Solve x = g(x). This is `solve` with f(x) = g(x) - x, and takes the same arguments.
@@ -121,50 +127,54 @@ def solve_fixed_point(
     _refuse("solve_fixed_point", unknown)
     return iterate(
         g, True, x0, method, rtol, atol, max_iterations, callback,
-        comm=comm, args=args, until=until, scale=scale, bounds=bounds, objective=objective,
-        xp=xp, engine=engine,
+        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine,
     )  # fmt: skip
 
 
 def iterate(
     function: Callable[..., Any], is_map: bool, x0: Any, given: Method | str | None,
-    rtol: float | None, atol: float | None, max_iterations: int, callback: Callback | None, *,
-    comm: Communicator | None, args: Any, until: Callback | None, scale: Any, bounds: Any,
-    objective: Callable[[Any], Any] | None, xp: Any, engine: str | None,
+    rtol: float | None, atol: float | None, max_iterations: int, callback: Callback | None,
+    comm: Communicator | None, args: Any, until: Callback | None, hints: Hints, xp: Any, engine: str | None,
 ) -> Result:  # fmt: skip
     rtol = None if rtol is None else checks.tolerance("rtol", rtol)
     atol = None if atol is None else checks.tolerance("atol", atol)
     max_iterations = checks.whole("max_iterations", max_iterations, 0)
-    for name, value in {"callback": callback, "until": until, "objective": objective}.items():
-        if value is not None and not callable(value):
-            raise TypeError(f"{name} must be a function, not {value!r:.60}")
+    checks.flag("positive", hints.positive)
     method = _own_copy(given)
     comm = getattr(method, "comm", None) if comm is None else comm
-    coefficients, engine = "complex", engines.check_name("engine", engine)
+    engine = engines.check_name("engine", engine)
     if isinstance(method, Accelerator):
         method.comm = comm
         xp = method.xp = method.xp if xp is None else xp
         engine = method.engine = engine or method.engine
     if isinstance(method, Auto):
-        method.seek = method.seek or ("stable" if is_map else "any")
-    if direct := isinstance(method, Windowed) and getattr(method.step, "__func__", None) is Accelerator.step:
-        coefficients = method.coefficients
+        method.seek_by_default("stable" if is_map else "any")
+    direct = (
+        isinstance(method, Windowed) and type(method).step is Accelerator.step and "step" not in vars(method)
+    )
 
-    # An overflow of ours shows in the result. The user's code keeps the user's settings.
-    theirs = np.errstate(**np.geterr())
+    # An overflow of ours shows in the result. The user's code keeps the user's errstate.
+    theirs: Callable[..., Any] = copy_context().run
     args = args if isinstance(args, tuple) else (args,)
-    callback, until, objective = (each and theirs(each) for each in (callback, until, objective))
+    call = partial(theirs, (lambda x: function(x, *args)) if args else function)
+    callback, until = _bound("callback", callback, theirs), _bound("until", until, theirs)
+    if hints.objective is not None and not isinstance(hints.objective, bool):
+        hints = hints._replace(objective=_bound("objective", hints.objective, theirs))
     with np.errstate(all="ignore"):
-        ranks = Ranks(comm)
-        system = System(
-            theirs(lambda x: function(x, *args)), is_map, x0, scale, bounds, xp, coefficients, ranks
-        )
+        ranks, coefficients = Ranks(comm), getattr(method, "coefficients", "") if direct else "complex"
+        system = System(call, is_map, x0, hints, ranks, xp, coefficients, constant_beta(method))
         stepper = (
             method if direct and isinstance(method, Windowed) else Adapted(method, system.layout, engine)
         )
         stepper.comm = comm
-        driver = Driver(stepper, History(system, max_iterations, callback, until, ranks), ranks)
-        return driver.run(rtol, atol, until is not None, objective)
+        driver = Driver(stepper, History(system, max_iterations, callback, until, ranks))
+        return driver.run(rtol, atol, until is not None)
+
+
+def _bound(name: str, function: Any, run: Callable[..., Any]) -> Callable[[Any], Any] | None:
+    if function is not None and not callable(function):
+        raise TypeError(f"{name} must be a function, not {function!r:.60}")
+    return None if function is None else partial(run, function)
 
 
 def _refuse(function: str, keywords: Iterable[str]) -> None:

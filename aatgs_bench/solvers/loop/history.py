@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..engines.space import Space
 from ..vectors.arrays import Vector, copy
 from ..vectors.ranks import Ranks
-from .result import Iterate
+from .result import Iterate, Status
 from .system import System
 
 Callback = Callable[[Iterate], object]
@@ -19,10 +20,14 @@ class Point:
     f: Vector
     norm: float  # ‖f‖; NaN if x is not finite
     size: float  # ‖x‖
+    image: Vector = None  # g(x), where `System` gives it
+
+
+Verdict = tuple[Status, Point] | None
 
 
 class BudgetSpentError(Exception):
-    """A stopping test wanted an evaluation more than the budget, or the callback, allows."""
+    """One more evaluation is more than the budget, or the callback, allows."""
 
 
 class History:
@@ -30,12 +35,15 @@ class History:
 
     Attributes:
         norms: ‖f‖ at each evaluation.
-        best: The iterate with the smallest residual.
+        start, best: The first iterate, and the one with the smallest residual.
+        last: The point that was evaluated last.
         borrowed: The iterate whose residual may be a buffer that the next evaluation overwrites.
         stopped, accepted: Whether the callback, or `until`, has returned True.
     """
 
+    start: Point
     best: Point
+    last: Point
 
     def __init__(
         self,
@@ -51,9 +59,12 @@ class History:
         self.borrowed: Point | None = None
         self.stopped = self.accepted = False
 
-    @property
-    def spent(self) -> bool:
-        return len(self.norms) > self._max_iterations
+    def begin(self, start: Point, space: Space) -> None:
+        self.start, self.best, self._space = start, start, space
+
+    def check_budget(self) -> None:
+        if self.stopped or len(self.norms) > self._max_iterations:
+            raise BudgetSpentError
 
     @property
     def last_allowed(self) -> bool:
@@ -61,25 +72,30 @@ class History:
         return len(self.norms) == self._max_iterations
 
     def record(self, point: Point) -> None:
+        self.last = point
         self.norms.append(point.norm)
         if self._callback or self._until:
             self._ask(point)
 
-    def probe(self, x: Vector, norm: Callable[[Vector], float]) -> Point:
+    def probe(self, x: Vector) -> Point:
         """Evaluate at a point that the method does not see."""
-        if self.spent or self.stopped:
-            raise BudgetSpentError
-        if self.borrowed:
-            self.borrowed.f, self.borrowed = copy(self.borrowed.f), None
-        x, forgiven = self.system.inside(x), self.system.forgiven
+        self.check_budget()
+        if held := self.borrowed:
+            held.f, held.image = copy(held.f), None if held.image is None else copy(held.image)
+            self.borrowed = None
+        function, norm = self.system.function, self._space.norm
+        x, forgiven = x if x is self.start.x else self.system.inside(x), function.forgiven
         f = self.system(x, made_up=True)
-        self.system.forgiven = forgiven
-        probed = Point(x, copy(f), norm(f), norm(x))
-        self.record(probed)
-        return probed
+        function.forgiven = forgiven
+        self.record(Point(x, copy(f), norm(f), norm(x)))
+        return self.last
+
+    def again(self, point: Point) -> Point:
+        """The point, evaluated once more if it was not the last. People read by-products of that call."""
+        return point if point is self.last else self.probe(point.x)
 
     def _ask(self, point: Point) -> None:
-        x, f = self.system.user_x(point.x, own=False), self.system.user_f(point.f, own=False)
+        x, f = self.system.user_x(point.x, own=False), self.system.user_f(point.x, point.f, own=False)
         iterate, guarded = Iterate(len(self.norms) - 1, x, f, point.norm), self._ranks.guarded
         stop = self._callback is not None and _is_true(guarded("the callback", self._callback, iterate))
         accept = self._until is not None and math.isfinite(point.norm)

@@ -1,26 +1,46 @@
 """A result's message: what happened, and what to try. It is ASCII, so that any stream can print it."""
 
-from ..methods.window import Window
-from ..vectors.arrays import namespace
+from ..engines.space import Space
+from ..vectors.arrays import largest, namespace
 from .history import History, Point
 from .result import Status
+from .stopping import Default, Given
+
+MANY_DECADES = 1e6
 
 
-def explain(status: Status, point: Point, history: History, tolerance: float | None, window: Window) -> str:
+def explain(status: Status, point: Point, history: History, test: Default | Given, space: Space) -> str:
     """The message for a solve that ended with `status`, and returns `point`."""
     j, system = len(history.norms) - 1, history.system
     if status is Status.CONVERGED:
         return f"Converged at iteration {j}, with |f| = {point.norm:.3g}."
     if status is Status.STOPPED:
         return f"The callback stopped the solve at iteration {j}."
-    sentences = _failure(status, j, point, tolerance)
-    if system.bounds and window.ranks.total(_pushes_outward(point, *system.bounds, window.eps))[0]:
+    sentences = _failure(status, j, point, test.tolerance)
+    if test.repelled:
+        sentences.append("|f| is small, but an entry near 0 still grows: the plain iteration would move on.")
+    if system.bounds and space.ranks.total(_pushes_outward(point, *system.bounds, space.eps))[0]:
         sentences.append("x is held at a bound where f is not zero: there may be no root within the bounds.")
     if system.layout.complex and j:
         sentences.append('If f uses conj, abs or .real, give the method coefficients="real".')
-    if system.forgiven:
-        sentences.append(f"The last trial point raised {system.forgiven!a}.")
+    if system.hints.positive and not j:
+        sentences.append("With positive=True, x0 and g(x0) must be positive, except where they stay 0.")
+    elif not (system.hints.positive or system.layout.has_complex) and _spans_decades(history, point, space):
+        sentences.append("The entries are positive and span many decades: try positive=True.")
+    if system.function.forgiven:
+        sentences.append(f"The last trial point raised {system.function.forgiven!a}.")
     return " ".join(sentences)
+
+
+def _spans_decades(history: History, best: Point, space: Space) -> bool:
+    """Whether x0 is positive, and the best iterate, its plain step or the last iterate spans many decades."""
+    if space.anywhere(~(history.start.x > 0)):
+        return False
+    for x in best.x, best.x + best.f, history.last.x:
+        top = max(space.ranks.add([], largest(x))[1])
+        if not space.anywhere(~(x >= 0)) and space.anywhere(x * MANY_DECADES < top):
+            return True
+    return False
 
 
 def _failure(status: Status, j: int, best: Point, tolerance: float | None) -> list[str]:

@@ -41,6 +41,7 @@ class Result:
         residual_norms: ‖f(x_j)‖₂ for j = 0, …, nit.
         restarts: The iterations j at which the step from x_j emptied the window.
         fun: The residual at x.
+        nobj: The number of calls of a separate `objective`.
     """
 
     x: Any
@@ -51,6 +52,7 @@ class Result:
     residual_norms: Array = field(repr=False)
     restarts: list[int] = field(repr=False)
     fun: Any = field(default=None, repr=False)
+    nobj: int = field(default=0, repr=False)
 
     @property
     def success(self) -> bool:

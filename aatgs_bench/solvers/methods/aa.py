@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import checks
 from ..engines import EngineName
-from ..vectors.arrays import Array, Vector
+from ..vectors.arrays import Array, Vector, from_host, product
 from ..vectors.ranks import Communicator
 from . import triangular
 from .accelerator import Beta, Coefficients
@@ -56,7 +56,6 @@ class AA(Windowed):
         return self.d if self.d and self.d < m else m
 
     def _begin(self, x: Vector, beta: float) -> None:
-        (self._unknowns,) = self._ranks.total(x.shape[0])
         self.R: Array = np.zeros((0, 0))
 
     def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
@@ -70,7 +69,7 @@ class AA(Windowed):
             new = window.orthogonalise(x, f)
             self.R = triangular.bordered(self.R, window.s, window.s_jj * new)
             # pinv's cut-off grows with n for the rounding of its sums, as if in double precision.
-            cutoff = max(self._unknowns * math.ulp(1.0), len(self.R) * window.eps)
+            cutoff = max(self.space.unknowns * math.ulp(1.0), len(self.R) * self.space.eps)
             theta = np.array(window.theta)
             theta[-1] *= new
             gamma, theta = triangular.least_norm(self.R, theta, cutoff)
@@ -79,7 +78,13 @@ class AA(Windowed):
                 W, self.R = triangular.without_first_column(self.R)
             x_next = window.mix_differences(x, f, beta, theta, gamma, new, W)
         else:
-            x_next = window.plain_step(x, f, beta)
-        if self.d and self._age >= self.d:
-            self.restart()
+            x_next = self._plain_step(x, f)
+        self._restart_due = bool(self.d and self._age >= self.d)
         return x_next
+
+    def _directions(self) -> list[Any]:
+        if not (self.window.pairs and np.isfinite(self.R).all()):
+            return []
+        Q, X = self.window.engine.pairs()
+        inverse = np.linalg.pinv(self.R, math.sqrt(self.space.eps))
+        return [product(from_host(inverse.T, X), X) + self.window.beta * Q]

@@ -65,6 +65,7 @@ class AATGS(Windowed):
 
     def _begin(self, x: Vector, beta: float) -> None:
         self.w: list[float] = []  # the bounds of the last step's window, oldest first
+        self.window.watch_dx = True
 
     def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
         """Lines 4-15 of Algorithm 2.1, and then the restart of Algorithm 3.1."""
@@ -78,7 +79,6 @@ class AATGS(Windowed):
             w.append(error_bound(self.C * window.dx_max, window.s, window.s_jj, w))
             self.w, unstable = w, (w[-1] if self.monitor == "latest" else math.hypot(*w)) > self.eta
         else:
-            x_next = window.plain_step(x, f, beta)
-        if unstable or (self.d and self._age >= self.d):
-            self.restart()
+            x_next = self._plain_step(x, f)
+        self._restart_due = unstable or bool(self.d and self._age >= self.d)
         return x_next

@@ -19,6 +19,7 @@ class FixedPoint(Windowed):
 
     name = "fixed-point"
     depth = 1
+    _takes_image = True
 
     def __init__(
         self,
@@ -36,4 +37,4 @@ class FixedPoint(Windowed):
         return x + beta * f
 
     def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
-        return self.window.plain_step(x, f, beta)
+        return self._plain_step(x, f)

@@ -1,5 +1,7 @@
 """The small R of F = QR, where the columns of F are the differences Δf in a window."""
 
+from functools import cache
+
 import numpy as np
 
 from ..engines.engine import Numbers
@@ -36,3 +38,46 @@ def least_norm(R: Array, theta: Array, cutoff: float) -> tuple[Array, Array]:
     rank = np.count_nonzero(singular > cutoff * singular[0])
     weights = left[:, :rank].conj().T @ theta
     return right[:rank].conj().T @ (weights / singular[:rank]), left[:, :rank] @ weights
+
+
+class Inverse:
+    """S = R⁻¹, for columns of F that are scaled to length 1, so that Q = FS.
+
+    With it the oldest column leaves in closed form. It is brought up to date only then.
+    """
+
+    def __init__(self) -> None:
+        self._S: Array = np.zeros((0, 0))
+        self._waiting: list[tuple[Numbers, float, float]] = []
+
+    def append(self, s: Numbers, s_jj: float, length: float) -> None:
+        """Enter a column of F with this length, whose column of R is s and s_jj."""
+        self._waiting.append((s, s_jj, length))
+
+    def drop_first(self) -> tuple[Array, list[float]]:
+        """W, such that QW spans F without its first column, and the 1-norms of the new S's columns."""
+        S = self._complete()
+        # QW must owe nothing to that column, so W is orthogonal to the first row of S.
+        z = S[0]
+        partial = np.hypot.accumulate(abs(z))
+        W = z.conj()[:, None] * (z[1:] / (partial[:-1] * partial[1:]))
+        W *= _minus_triangle(len(z))
+        W.flat[len(z) - 1 :: len(z)] = partial[:-1] / partial[1:]
+        self._S = S[1:].dot(W)
+        return W, np.add.reduce(abs(self._S)).tolist()
+
+    def _complete(self) -> Array:
+        if not self._waiting:
+            return self._S
+        k, newest = len(self._S), self._waiting[-1][0]
+        S = np.zeros((k + len(self._waiting),) * 2, complex if isinstance(newest[0], complex) else float)
+        S[:k, :k] = self._S
+        for j, (s, s_jj, length) in enumerate(self._waiting, k):
+            S[:j, j], S[j, j] = S[:j, :j].dot(s) / -s_jj, length / s_jj
+        self._waiting = []
+        return S
+
+
+@cache
+def _minus_triangle(rows: int) -> Array:
+    return -np.triu(np.ones((rows, rows - 1)))

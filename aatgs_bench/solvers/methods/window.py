@@ -10,10 +10,9 @@ from operator import mul
 
 import numpy as np
 
-from ..engines import new_engine
 from ..engines.engine import Numbers
+from ..engines.space import Space
 from ..vectors.arrays import Array, Vector, namespace
-from ..vectors.ranks import Ranks
 
 CANCELLATION = 16  # the ‖Δf‖ / s_jj beyond which Pythagoras, which loses its square, is not trusted
 # In units of the vectors' machine epsilon:
@@ -27,68 +26,65 @@ class Window:
 
     Attributes:
         pairs: How many are stored.
-        f_norm, df_norm, dx_norm: ‖f_j‖, ‖Δf‖ and, if asked for, ‖Δx‖. Set by `measure`.
+        f_norm, df_norm: ‖f_j‖ and ‖Δf‖. Set by `measure`.
         s, s_jj: s_ij = (q_i, Δf), and the length of what is left of Δf without the q_i.
         theta: θ_i = (q_i, f_j) for the stored q_i and, last, for the new one.
         x_norm, stride: ‖x_{j+1}‖ and ‖x_{j+1} - x_j‖. Set by every kind of step.
-        dx_max: ‖Δx‖∞. Set by `mix`.
+        dx_max: ‖Δx‖∞. Set by `mix`, if `watch_dx` is.
         left_positive: Whether x_{j+1} has an entry that is not positive. Set only if `watch_signs` is.
     """
 
-    def __init__(self, like: Vector, engine: str | None, ranks: Ranks) -> None:
-        self.engine, self.ranks = new_engine(engine, like), ranks
-        limits = namespace(like).finfo(like.dtype)
-        self.eps = float(limits.eps)
-        self.tiny = float(limits.smallest_normal) / self.eps  # 1 / s_jj must not overflow
-        self._complex = namespace(like).isdtype(like.dtype, "complex floating")
-        self._unit = 1.0
+    def __init__(self, space: Space) -> None:
+        self.space, self.engine, self._ranks = space, space.engine, space.ranks
+        self._eps, self._tiny, self._unit = space.eps, space.tiny, 1.0
         self.pairs, self.started = 0, False
-        self.watch_signs = self.left_positive = False
+        self.watch_dx = self.watch_signs = self.left_positive = False
         self.f_norm = self.df_norm = self.dx_norm = self.x_norm = self.stride = math.nan
+        self.beta = 1.0  # of the last `mix`
         # Rounding leaves Q slightly off orthonormal, and that could build up from step to step. `mix`
         # measures it, and once it shows, projections allow for it through (QᴴQ)⁻ᵀ, to first order.
         self._gram_inverse: Array | None = None
 
     def measure(self, x: Vector, f: Vector, with_dx: bool) -> None:
-        """The first pass. It changes nothing that is stored."""
+        """The first pass, which finds `dx_norm` too if asked. It changes nothing that is stored."""
         engine = self.engine
         if not self.started:
-            self.f_norm = self.norm(f)
+            self.f_norm = self.space.norm(f)
             return
         dx_square = engine.squares(x, engine.x_old)[1] if with_dx else 0.0
         sums = engine.overlaps(x, f, self._unit, None)
-        if self.ranks.comm is not None:
-            sums, dx_squares = self.ranks.add(sums, dx_square)
+        if self._ranks.comm is not None:
+            sums, dx_squares = self._ranks.add(sums, dx_square)
             dx_square = sum(dx_squares)
         f_square = sums[1][-1].real
         if engine.smallest < f_square < engine.greatest:
             self.f_norm = math.sqrt(f_square) / self._unit
         else:
-            self.f_norm = self.norm(f)
-            if self.tiny < self.f_norm < math.inf:
+            self.f_norm = self.space.norm(f)
+            if self._tiny < self.f_norm < math.inf:
                 self._unit = math.ldexp(1.0, -math.frexp(self.f_norm)[1])
                 sums = self._overlaps(x, f, None)
         if with_dx:
             in_range = engine.smallest < dx_square < engine.greatest
-            self.dx_norm = math.sqrt(dx_square) if in_range else self.norm(x - engine.x_old)
+            self.dx_norm = math.sqrt(dx_square) if in_range else self.space.norm(x - engine.x_old)
         self._subtracted: Numbers | None = None
         self._project(sums)
         self.df_norm = self._d_norm
 
     def informative(self, x: Vector, beta: float) -> bool:
         """Whether Δf is finite and more than rounding, so that dividing by it is safe."""
-        if not (self.tiny < self.df_norm < math.inf and self.f_norm < math.inf):
+        if not (self._tiny < self.df_norm < math.inf and self.f_norm < math.inf):
             return False
-        if self.df_norm > math.sqrt(self.eps) * self.f_norm:
+        if self.df_norm > math.sqrt(self._eps) * self.f_norm:
             return True
         # Computed as g(x) - x, a residual carries the rounding of x as well as its own.
-        return self.df_norm > NOISE * self.eps * (self.f_norm + self.norm(x) / abs(beta))
+        return self.df_norm > NOISE * self._eps * (self.f_norm + self.space.norm(x) / abs(beta))
 
     def orthogonalise(self, x: Vector, f: Vector) -> bool:
         """Make s and s_jj accurate. Return whether Δf has a direction that the window lacks."""
-        if CANCELLATION * self.s_jj >= self.df_norm > CANCELLATION * self.tiny:
+        if CANCELLATION * self.s_jj >= self.df_norm > CANCELLATION * self._tiny:
             return True
-        floor = max(DEPENDENT * self.eps * self.df_norm, self.tiny)
+        floor = max(DEPENDENT * self._eps * self.df_norm, self._tiny)
         for _ in range(3):
             if CANCELLATION * self.s_jj >= self._d_norm or not self._d_norm > floor:
                 break
@@ -108,7 +104,8 @@ class Window:
     def mix(self, x: Vector, f: Vector, beta: float, drop: bool) -> Vector:
         """Store the new pair and return (x - Uθ) + β(f - Qθ). Then `drop` the oldest pair if asked."""
         rest = [1 / (self.s_jj or math.inf), *self.theta]
-        return self._mix(x, f, beta, self._pending + rest, self.s + rest, drop, None)
+        q = self._pending + rest
+        return self._mix(x, f, beta, q, q if self._subtracted is None else self.s + rest, drop, None)
 
     def mix_differences(
         self, x: Vector, f: Vector, beta: float, theta: Array, gamma: Array, new: bool, W: Array | None
@@ -120,20 +117,18 @@ class Window:
         q = [*self._pending, 1 / self.s_jj if new else 0.0, *theta.tolist()]
         return self._mix(x, f, beta, q, [0.0] * self.pairs + [1.0, *gamma.tolist()], False, W)
 
-    def plain_step(self, x: Vector, f: Vector, beta: float) -> Vector:
-        """Remember x and f without making a pair of them, and return x + βf."""
-        self.keep(x, f)
-        return self.go(x, x + beta * f)
-
-    def keep(self, x: Vector, f: Vector) -> None:
+    def skip(self, x: Vector, f: Vector, x_next: Vector) -> Vector:
+        """Remember x and f without making a pair of them, and go to `x_next`."""
         self.engine.keep(x, f)
         self.started = True
+        return self.go(x, x_next)
 
     def go(self, x: Vector, x_next: Vector) -> Vector:
         """Measure a step that `mix` did not make."""
-        *squares, crossed = self.ranks.total(*self.engine.squares(x_next, x), self._crosses_zero(x_next))
+        crossed = self.watch_signs and _touches_zero(x_next)
+        *squares, crossings = self._ranks.total(*self.engine.squares(x_next, x), crossed)
         self._measure_step(x, x_next, *squares)
-        self.left_positive = bool(crossed)
+        self.left_positive = bool(crossings)
         return x_next
 
     def heading(self, x_next: Vector) -> float:
@@ -143,41 +138,27 @@ class Window:
             return 0.0
         if engine.smallest < self.stride * self.f_norm < engine.greatest:
             return self._step_f.real / (self.stride * self.f_norm)
-        return self.cosine(x_next - engine.x_old, engine.f_old)
-
-    def cosine(self, a: Vector, b: Vector) -> float:
-        """Of the angle between two vectors, however long or short."""
-        return 1 - self.norm(a / (self.norm(a) or 1.0) - b / (self.norm(b) or 1.0)) ** 2 / 2
+        return self.space.cosine(x_next - engine.x_old, engine.f_old)
 
     def rotate(self, W: Array) -> None:
         """Q ← QW and U ← UW, which have one vector fewer. What `measure` found is brought up to date."""
         self.engine.rotate(W)
         self._follow_rotation(W)
-        self._project([(row[:-2] @ W.conj()).tolist() + row[-2:] for row in self._sums])
+        turned = np.array(self._sums)[:, :-2].dot(W.conj()).tolist()
+        self._project([[*row, *old[-2:]] for row, old in zip(turned, self._sums, strict=True)])
 
     def clear(self) -> None:
         """Forget the pairs, but not the previous x and f."""
         self.engine.clear()
         self.pairs, self._gram_inverse = 0, None
 
-    def norm(self, vector: Vector) -> float:
-        """The 2-norm over all ranks."""
-        return self.ranks.hypot(self.engine.norm(vector))
-
-    def anywhere(self, mask: Vector) -> bool:
-        """Whether any entry is true, on any rank."""
-        return bool(self.ranks.total(bool(namespace(mask).any(mask)))[0])
-
-    def _crosses_zero(self, x: Vector) -> bool:
-        return self.watch_signs and x.shape[0] > 0 and bool(namespace(x).min(x) <= 0)
-
     def _overlaps(self, x: Vector, f: Vector, subtract: Numbers | None) -> list[Numbers]:
-        return self.ranks.add(self.engine.overlaps(x, f, self._unit, subtract))[0]
+        return self._ranks.add(self.engine.overlaps(x, f, self._unit, subtract))[0]
 
     def _project(self, sums: list[Numbers]) -> None:
         """Split d, which is Δf less what has been subtracted from it, along the q_i and across them."""
         (*s, d_square, _), (*theta, d_f, _) = self._sums = sums
-        conjugates = [value.conjugate() for value in s] if self._complex else s
+        conjugates = [value.conjugate() for value in s] if self.space.complex else s
         if self._gram_inverse is not None:
             s, theta = np.dot((s, theta), self._gram_inverse).tolist()
         left = (d_square - sum(map(mul, conjugates, s))).real
@@ -192,14 +173,15 @@ class Window:
     def _mix(
         self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> Vector:
-        x_next, sums, self.dx_max = self.engine.mix(x, f, beta, q, u, drop, W)
-        self.left_positive = self._crosses_zero(x_next)
-        if self.ranks.comm is not None:
-            (*sums, crossed), maxima = self.ranks.add([*sums, self.left_positive], self.dx_max)
+        x_next, sums = self.engine.mix(x, f, beta, q, u, drop, W)
+        self.beta, self.dx_max = beta, self.engine.dx_max() if self.watch_dx else 0.0
+        self.left_positive = self.watch_signs and _touches_zero(x_next)
+        if self._ranks.comm is not None:
+            (*sums, crossed), maxima = self._ranks.add([*sums, self.left_positive], self.dx_max)
             self.dx_max, self.left_positive = max(maxima), bool(crossed)
         *skew, x_square, step_square, self._step_f = sums
         skew[-1] -= 1
-        if self._gram_inverse is not None or sum(map(abs, skew)) > SKEW * self.eps:
+        if self._gram_inverse is not None or sum(map(abs, skew)) > SKEW * self._eps:
             self._allow_for(np.array(skew), drop)
         self.pairs += not drop
         if W is not None:
@@ -221,10 +203,16 @@ class Window:
         inverse[k] -= skew
         inverse[:k, k] = -skew[:k].conj()
         inverse = inverse[drop:, drop:]
-        skewed = abs(inverse - np.eye(len(inverse))).sum() > SKEW * self.eps
+        skewed = abs(inverse - np.eye(len(inverse))).sum() > SKEW * self._eps
         self._gram_inverse = inverse if skewed else None
 
     def _measure_step(self, x: Vector, x_next: Vector, x_square: float, step_square: float) -> None:
         low, high = self.engine.smallest, self.engine.greatest
-        self.x_norm = math.sqrt(x_square) if low < x_square < high else self.norm(x_next)
-        self.stride = math.sqrt(step_square) if low < step_square < high else self.norm(x_next - x)
+        self.x_norm = math.sqrt(x_square) if low < x_square < high else self.space.norm(x_next)
+        self.stride = math.sqrt(step_square) if low < step_square < high else self.space.norm(x_next - x)
+
+
+def _touches_zero(x: Vector) -> bool:
+    if not x.shape[0]:
+        return False
+    return bool((x[x.argmin()] if type(x) is np.ndarray else namespace(x).min(x)) <= 0)

@@ -1,22 +1,36 @@
 """A method whose step is two passes over a window. `solve` makes its stopping test between them."""
 
+import math
 from abc import ABC, abstractmethod
+from typing import Any
 
-from ..vectors.arrays import Vector
+from ..engines.space import Space
+from ..vectors.arrays import Vector, clipped, copy, namespace
+from . import limits
 from .accelerator import Accelerator
 from .window import Window
 
+CRAMPED = 0.1  # a step that the bounds cut to this share empties the window, whose pairs lead outside
+
 
 class Windowed(Accelerator, ABC):
-    """A subclass gives `depth` and `_next`."""
+    """A subclass gives `depth` and `_next`. `solve` calls `measure` and `advance` in place of `step`."""
 
-    #: Whether `measure` must find ‖Δx‖.
+    #: Whether the method needs ‖Δx‖.
     _needs_dx = False
     #: Rows that the window needs beyond its depth.
     _spare_rows = 0
+    #: Whether a plain step is g(x) itself where `solve` knows it. x + (g(x) - x) loses tiny entries.
+    _takes_image = False
+    space: Space
     window: Window
+    #: Set by `solve`: the bounds on the flat vector, and g(x) if it is known.
+    bounds: limits.Bounds | None = None
+    image: Vector = None
     #: Whether the last step may have left the plain iteration's path, and whether it went back instead.
     extrapolated = retreated = False
+    #: Whether a fixed point that the plain iteration would leave is no answer.
+    seeks_stable = True
     #: The β of the last step.
     beta_j = 1.0
 
@@ -27,20 +41,24 @@ class Windowed(Accelerator, ABC):
 
     @abstractmethod
     def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
-        """x_{j+1} for j ≥ 1, once the window has measured x and f. It calls `restart` where it does."""
+        """x_{j+1} for j ≥ 1, once the window has measured x and f. It may set `_restart_due`."""
 
     def _begin(self, x: Vector, beta: float) -> None:
         """Set up the state of a new run."""
 
     def _first(self, x: Vector, f: Vector, beta: float) -> Vector:
-        return self.window.plain_step(x, f, beta)  # line 2 of Algorithm 2.1
+        return self._plain_step(x, f)  # line 2 of Algorithm 2.1
 
-    def measure(self, x: Vector, f: Vector) -> None:
-        """The first half of a step, on flat vectors."""
+    def measure(self, x: Vector, f: Vector, moved: bool = False) -> float:
+        """The first half of a step, on flat vectors. Returns ‖f‖. x is the last step's, unless `moved`."""
         if self._iteration == 0:
-            self.window = Window(x, self.engine, self._ranks)
+            self.space = Space(x, self.engine, self._ranks)
+            self.window = Window(self.space)
             self.beta_j = 1.0 if callable(self.beta) else self.beta
-        self.window.measure(x, f, self._needs_dx)
+        window = self.window
+        window.dx_norm = window.stride
+        window.measure(x, f, self._needs_dx and (moved or self.retreated))
+        return window.f_norm
 
     def advance(self, x: Vector, f: Vector) -> Vector:
         """The second half."""
@@ -48,28 +66,100 @@ class Windowed(Accelerator, ABC):
         self._iteration += 1
         return x_next
 
+    def plain(self, x: Vector, f: Vector) -> Vector:
+        """Where the plain iteration goes from x, within the bounds."""
+        if self.beta_j != 1:
+            plain = x + self.beta_j * f
+        else:
+            plain = copy(self.image) if self._takes_image and self.image is not None else x + f
+        if self.bounds and self.space.anywhere(clipped(plain, *self.bounds) != plain):
+            return limits.stopped_short(x, plain, self.bounds, self.space.eps)
+        return plain
+
     def restart(self) -> None:
         """Empty the window. The next pair comes from the last two iterates."""
         self.window.clear()
         self.restarted, self._age = True, 0
 
+    def replace_step(self, x: Vector, x_next: Vector, refused: bool) -> None:
+        """Hear that the loop goes from x to another point, and whether it `refused` all of the step."""
+        self.window.go(x, x_next)
+        if refused:
+            self.restart()
+
+    def distrust(self) -> None:
+        """Hear that the run is at a point that repels."""
+
+    @property
+    def reached(self) -> tuple[float, float]:
+        """‖x_{j+1}‖ and ‖x_{j+1} - x_j‖."""
+        return self.window.x_norm, self.window.stride
+
+    @property
+    def change(self) -> float:
+        """‖f_j - f_{j-1}‖."""
+        return self.window.df_norm
+
+    @property
+    def previous_f(self) -> Vector:
+        """The residual that the last step was taken from. It is good until the next step."""
+        return self.window.engine.f_old
+
     def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
-        self.measure(x, f)
+        self.measure(x, f, moved=True)
         return self._finish(x, f, beta)
 
     def _finish(self, x: Vector, f: Vector, beta: float) -> Vector:
-        self.restarted = self.extrapolated = self.retreated = False
-        self.beta_j = beta
+        self.restarted = self.extrapolated = self.retreated = self._restart_due = False
+        self.beta_j, window = beta, self.window
         if self._iteration == 0:
             self._age, self._depth = 0, 0.0  # steps since the last restart; the depth that is reserved
             self._begin(x, beta)
         if (depth := self.depth) != self._depth:
-            self.window.engine.reserve(depth + self._spare_rows)
+            window.engine.reserve(depth + self._spare_rows)
             self._depth = depth
         if self._iteration == 0:
-            return self._first(x, f, beta)
-        self._age += 1
-        if self.window.pairs >= depth:  # it has been made shallower in mid-run
-            self.window.keep_only_new(x, f)
-            self.restarted, self._age = True, 1
-        return self._next(x, f, beta)
+            x_next = self._first(x, f, beta)
+        else:
+            self._age += 1
+            if window.pairs >= depth:  # it has been made shallower in mid-run
+                window.keep_only_new(x, f)
+                self.restarted, self._age = True, 1
+            x_next = self._next(x, f, beta)
+        if self.bounds or window.left_positive:
+            x_next = self._confined(x, f, x_next)
+        if self._restart_due:  # only now, since `_confined` works with the pairs
+            self.restart()
+        return x_next
+
+    def _plain_step(self, x: Vector, f: Vector) -> Vector:
+        return self.window.skip(x, f, self.plain(x, f))
+
+    def _confined(self, x: Vector, f: Vector, x_next: Vector) -> Vector:
+        """The step, within the bounds, and not negative for as long as the plain steps are not."""
+        window, xp, bounds = self.window, namespace(x), self.bounds
+        if self.retreated:  # to a point between earlier ones
+            return window.go(x, clipped(x_next, *bounds)) if bounds else x_next
+        plain = self.plain(x, f)
+        if window.watch_signs and self.space.anywhere(plain < 0):
+            window.watch_signs = False
+        if window.watch_signs:
+            zero = xp.zeros_like(x)
+            bounds = (xp.maximum(bounds[0], zero), bounds[1]) if bounds else (zero, zero + math.inf)
+        if not bounds:
+            return x_next
+        box, proposed = limits.with_margin(x, plain, bounds), x_next
+        if self.bounds:
+            unbounded = x + self.beta_j * f
+            x_next = xp.where(clipped(unbounded, *bounds) == unbounded, x_next, clipped(x_next, *box))
+            proposed = proposed if self.space.anywhere(x_next != proposed) else x_next
+        x_next, share = limits.confined(x_next, plain, box, self._directions, window.f_norm, self.space)
+        self._restart_due |= share < CRAMPED and window.pairs > 0
+        return x_next if x_next is proposed else window.go(x, x_next)
+
+    def _directions(self) -> list[Any]:
+        """How x_{j+1} moves with each θ_i, as the rows of a matrix, if there are any pairs."""
+        if not self.window.pairs:
+            return []
+        Q, U = self.window.engine.pairs()
+        return [U + self.window.beta * Q]

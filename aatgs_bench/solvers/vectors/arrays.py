@@ -1,5 +1,7 @@
 """Vectors of NumPy or of any library with the array API."""
 
+import sys
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -34,7 +36,43 @@ def library(xp: Any) -> Any:
 
 
 def copy(vector: Vector) -> Vector:
-    return namespace(vector).asarray(vector, copy=True)
+    return vector.copy() if type(vector) is np.ndarray else namespace(vector).asarray(vector, copy=True)
+
+
+def precision(like: Vector) -> tuple[float, float, float, bool]:
+    """The machine epsilon, the smallest normal number, the largest number, and whether they are complex."""
+    return _precision(namespace(like), like.dtype)
+
+
+@cache
+def _precision(xp: Any, dtype: Any) -> tuple[float, float, float, bool]:
+    limits, is_complex = xp.finfo(dtype), bool(xp.isdtype(dtype, "complex floating"))
+    return float(limits.eps), float(limits.smallest_normal), float(limits.max), is_complex
+
+
+def product(a: Any, b: Any) -> Any:
+    """a @ b in full precision, also inside torch.autocast."""
+    torch = sys.modules.get("torch")
+    if torch is None or not isinstance(a, torch.Tensor):
+        return a @ b
+    with torch.autocast(a.device.type, enabled=False):
+        return a @ b
+
+
+def from_host(values: Any, like: Any) -> Any:
+    """A few coefficients, in the type of `like` and on its device."""
+    eps, _, _, is_complex = precision(like)
+    host = np.asarray(values, ("df", "DF")[is_complex][eps > 1e-10])
+    return host if is_numpy(like) else namespace(like).asarray(host, device=like.device)
+
+
+def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
+    """x within the bounds, even where it is NaN."""
+    if type(x) is np.ndarray:
+        return np.fmin(np.fmax(x, lower), upper)
+    xp = namespace(x)
+    x = xp.where(x >= lower, x, lower)
+    return xp.where(x <= upper, x, upper)
 
 
 def largest(vector: Vector) -> float:
@@ -45,9 +83,11 @@ def largest(vector: Vector) -> float:
     return sizes.item(sizes.argmax()) if type(sizes) is np.ndarray else float(namespace(sizes).max(sizes))
 
 
-def to_list(matrix: Any) -> list[list[Any]]:
-    """A small matrix of any library, as Python numbers."""
-    if hasattr(matrix, "tolist"):  # not in the standard, but one transfer for all
-        return matrix.tolist()
-    number = complex if namespace(matrix).isdtype(matrix.dtype, "complex floating") else float
-    return [[number(matrix[i, j]) for j in range(matrix.shape[1])] for i in range(matrix.shape[0])]
+def to_list(array: Any) -> list[Any]:
+    """A small vector or matrix of any library, as Python numbers."""
+    if hasattr(array, "tolist"):  # not in the standard, but one transfer for all
+        return array.tolist()
+    if array.ndim > 1:
+        return [to_list(array[i, :]) for i in range(array.shape[0])]
+    number = complex if precision(array)[3] else float
+    return [number(array[i]) for i in range(array.shape[0])]

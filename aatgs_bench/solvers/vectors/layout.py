@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Vector, is_numpy, library, namespace
+from .arrays import Vector, is_numpy, library, namespace, precision
 from .leaves import aligned, as_numbers, labels_of
 from .ranks import Ranks
 from .structure import structure_of
@@ -28,46 +28,56 @@ class Layout:
     """
 
     def __init__(self, x: Any, name: str, xp: Any, coefficients: str) -> None:
-        xp, self._coefficients = library(xp), coefficients
-        self._structure = structure_of(x, stack=xp is np)
-        found = [(value, as_numbers(value, place, xp)) for place, value in self._structure.leaves(x, name)]
-        if not found:
+        xp = library(xp)
+        self._coefficients, self._structure = coefficients, structure_of(x, stack=xp is np)
+        self._leaves: list[_Leaf] = []
+        for place, value in self._structure.leaves(x, name):
+            array = as_numbers(value, place, xp)
+            self._leaves.append(_Leaf(tuple(array.shape), labels_of(value), *_kind(array)))
+            if len(self._leaves) == 1:
+                self._like = xp.zeros(0, device=array.device)  # a library itself cannot be pickled
+        if not self._leaves:
             raise ValueError(f"{name} holds no arrays")
-        self._leaves = [
-            _Leaf(tuple(array.shape), labels_of(value), xp.finfo(array.dtype).bits == 32, _is_complex(array))
-            for value, array in found
-        ]
-        self._like = xp.zeros(0, device=found[0][1].device)
+        singles = [leaf.single for leaf in self._leaves]
         #: Whether any part of x or of its residual has single precision.
-        self.coarse = any(leaf.single for leaf in self._leaves)
+        self.coarse, self._single = any(singles), all(singles)
         self._settle()
 
-    @property
-    def complex(self) -> bool:
-        """Whether the flat vector is."""
-        return _is_complex(self._like)
+    def widen(self, f: Any, name: str, ranks: Ranks) -> bool:
+        """Learn from the first residual, and from the other ranks. Return whether the flat vector changes.
 
-    @property
-    def has_complex(self) -> bool:
-        return any(leaf.complex for leaf in self._leaves)
-
-    def widen(self, f: Any, name: str, ranks: Ranks) -> None:
-        """Learn from the first residual. A real start is welcome for a complex problem."""
+        A real start is welcome for a complex problem.
+        """
+        if ranks.comm is None and self.is_flat(f):
+            return False
 
         def kinds() -> list[bool]:
             complex_parts = []
             for leaf, (place, value) in zip(self._leaves, self._structure.leaves(f, name), strict=True):
-                array = self._array(leaf, value, place)
-                complex_parts.append(leaf.complex or _is_complex(array))
+                single, is_complex = _kind(self._array(leaf, value, place))
+                complex_parts.append(leaf.complex or is_complex)
                 leaf.labels = leaf.labels or labels_of(value)
-                self.coarse |= namespace(array).finfo(array.dtype).bits == 32
-            return [*complex_parts, self.coarse]
+                self.coarse |= single
+            return [*complex_parts, self.coarse, not self._single]
 
-        *anywhere, coarse = ranks.total(*ranks.guarded("checking the arguments", kinds))
+        *anywhere, coarse, double = ranks.total(*ranks.guarded("checking the arguments", kinds))
         for leaf, is_complex in zip(self._leaves, anywhere, strict=True):
             leaf.complex = bool(is_complex)
-        self.coarse = bool(coarse)
+        self.coarse, self._single = bool(coarse), not double
         self._settle()
+        return True
+
+    def tracks_gradients(self, value: Any, name: str) -> bool:
+        """Whether `value`, which is laid out like x, is part of a graph of PyTorch's."""
+        if is_numpy(self._like):
+            return False
+        return any(getattr(item, "grad_fn", None) for _, item in self._structure.leaves(value, name))
+
+    def is_flat(self, value: Any) -> bool:
+        """Whether `value` is its own flat vector."""
+        if type(value) is not np.ndarray or value.shape != self._flat_shape:
+            return False
+        return value.dtype is self._dtype and value.flags.carray  # numba compiles anew for read-only
 
     def flatten(self, value: Any, name: str, when: str = "") -> Vector:
         """`value`, which is laid out like x, as a flat vector. It is a view where that is possible."""
@@ -126,13 +136,15 @@ class Layout:
         return self._structure.build(iter(arrays))
 
     def _settle(self) -> None:
-        xp, leaves = namespace(self._like), self._leaves
-        self._single = all(leaf.single for leaf in leaves)
-        self._pairs = self._coefficients == "real" or not all(leaf.complex for leaf in leaves)
-        self._dtype = _dtype(xp, self._single, not self._pairs)
-        self._like = xp.zeros(0, dtype=self._dtype, device=self._like.device)
-        plain = xp is np and self._structure.kind is None and not self._paired(leaves[0])
-        self._plain_shape = leaves[0].shape if plain else None  # x is one NumPy array, and needs no work
+        leaves, complex_parts = self._leaves, [leaf.complex for leaf in self._leaves]
+        self._pairs = self._coefficients == "real" or not all(complex_parts)
+        #: Whether any leaf is complex, and whether the flat vector is.
+        self.has_complex, self.complex = any(complex_parts), not self._pairs
+        self._dtype = _dtype(namespace(self._like), self._single, self.complex)
+        plain = namespace(self._like) is np and self._structure.kind is None and not self._paired(leaves[0])
+        # x is one NumPy array, and needs no work.
+        self._plain_shape = leaves[0].shape if plain and leaves[0].single == self._single else None
+        self._flat_shape = self._plain_shape if len(leaves[0].shape) == 1 else None
 
     def _paired(self, leaf: _Leaf) -> bool:
         return leaf.complex and self._pairs
@@ -153,8 +165,14 @@ class Layout:
         return vector.copy() if is_numpy(vector) and not vector.flags.carray else vector
 
 
+def _kind(array: Any) -> tuple[bool, bool]:
+    """Whether it has single precision, and whether it is complex."""
+    eps, _, _, is_complex = precision(array)
+    return eps > 1e-10, is_complex
+
+
 def _is_complex(array: Any) -> bool:
-    return bool(namespace(array).isdtype(array.dtype, "complex floating"))
+    return precision(array)[3]
 
 
 def _dtype(xp: Any, single: bool, is_complex: bool) -> Any:

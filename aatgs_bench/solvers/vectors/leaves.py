@@ -62,7 +62,7 @@ def _merely_numbered(index: Any) -> bool:
 
 
 def _as_numpy(value: Any, name: str) -> Array:
-    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
+    if isinstance(value, np.ndarray) and hasattr(value, "mask") and np.any(value.mask):
         raise ValueError(
             f"{name} has masked entries, whose values mean nothing. Fill them, as with .filled(0), "
             "or leave them out of x"

@@ -53,7 +53,15 @@ class Ranks:
 
     def total(self, *values: float) -> Sequence[float]:
         """The sum of each value over the ranks."""
-        return self.add(values)[0]
+        return values if self.comm is None else self.add(values)[0]
+
+    def greatest(self, score: float, values: list[float]) -> tuple[float, Sequence[float]]:
+        """The greatest score of any rank, and the values of that rank."""
+        if self.comm is None:
+            return score, values
+        scores = self.add([], score)[1]
+        wins = scores.index(max(scores)) == self.comm.Get_rank()
+        return max(scores), self.total(*(value if wins else 0.0 for value in values))
 
     def hypot(self, norm: float) -> float:
         """The 2-norm of a vector, from the norms of its slices."""

@@ -42,13 +42,18 @@ class Structure:
         return self.kind(*items) if hasattr(self.kind, "_fields") else self.kind(items)
 
 
+_LEAF = Structure()
+
+
 def structure_of(x: Any, stack: bool) -> Structure:
     """With `stack`, a tuple or list of arrays of one shape is a single array, as it is to NumPy."""
+    if type(x) is np.ndarray:
+        return _LEAF
     if isinstance(x, Mapping):
         kind = type(x) if type(x).__name__ == "OrderedDict" else dict
         return Structure(kind, tuple(x), tuple(structure_of(item, False) for item in x.values()))
     if not isinstance(x, list | tuple) or _only_numbers(x) or (stack and _is_rectangular(x)):
-        return Structure()
+        return _LEAF
     return Structure(type(x), tuple(range(len(x))), tuple(structure_of(item, False) for item in x))
 
 

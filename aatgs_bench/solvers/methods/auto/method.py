@@ -1,4 +1,4 @@
-"""The step of `Auto`: take back a bad one, cap β, mix, and let the guard judge the result."""
+"""The step of `Auto`: backtrack from a bad one, cap β, mix, and let the guard judge the result."""
 
 import math
 from collections import deque
@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 from ... import checks
 from ...engines import EngineName
-from ...vectors.arrays import Vector, namespace
+from ...vectors.arrays import Vector, copy
 from ...vectors.ranks import Communicator
 from ..accelerator import Beta, Coefficients
 from ..windowed import Windowed
+from .checkpoint import Checkpoint
 from .guard import Guard
 from .upkeep import Upkeep
 
@@ -22,6 +23,8 @@ UPHILL = 2  # or, with no guard, if ‖f‖ rose by this factor on a step agains
 RETREAT, RETREATS = 0.25, 20  # how much of a bad step is tried next, and how many times
 FLAT = 1e-4  # a relative change of ‖f‖ that counts as none
 ADRIFT, NONLINEAR = 20, 1e-4  # steps without a new best, and the leak, at which "any" calls in the guard
+FLOOR = 1000  # machine epsilons of ‖x‖, below which a plain step is mostly rounding
+HOPELESS = 100  # plain steps that gain nothing, after which a root that repels will do
 SEEKS = ("stable", "any")
 
 
@@ -40,7 +43,8 @@ class Auto(Windowed):
     name = "auto"
     memory = checks.Checked(lambda name, value: None if value is None else checks.whole(name, value, 1))
     seek = checks.Checked(lambda name, value: None if value is None else checks.choice(name, value, SEEKS))
-    _needs_dx = True
+    _needs_dx = _takes_image = True
+    _may_go_back = False
 
     def __init__(
         self,
@@ -58,54 +62,74 @@ class Auto(Windowed):
 
     @property
     def recovers(self) -> bool:
-        return self._iteration > 0 and self._retreats < RETREATS
+        if self._iteration == 0 or self._norm == math.inf:  # there is no step to take back
+            return False
+        return self._retreats < RETREATS or self._can_go_back()
 
     @property
     def depth(self) -> float:
-        return self.memory or default_depth(self._unknowns)
+        return self.memory or self._default_depth
+
+    def distrust(self) -> None:
+        if self._iteration and not self._checkpoint.steps_left:
+            self._repelled = True
+
+    def seek_by_default(self, seek: str) -> None:
+        """For `solve`. It returns the best iterate, so going back to the checkpoint can lose nothing."""
+        self.seek, self._may_go_back = self.seek or seek, True
+        self.seeks_stable = self.seek == "stable"
 
     def _begin(self, x: Vector, beta: float) -> None:
+        space = self.space
+        self._default_depth = default_depth(space.unknowns)
+        self._upkeep, self._steepest = Upkeep(self.window), 0.0
+        self._nonnegative = self.seek == "stable" and not space.complex
+        self._nonnegative = self._nonnegative and space.anywhere(x > 0) and not space.anywhere(x < 0)
+        self._begin_attempt(beta)
+
+    def _begin_attempt(self, beta: float) -> None:
         window = self.window
-        self._unknowns = int(self._ranks.total(x.shape[0])[0])
-        self._upkeep, self._guard = Upkeep(window, self._unknowns), Guard(window, self.seek == "stable")
+        self._guard = Guard(window, self.seek == "stable")
         self._norm = self._best = window.f_norm
         self._retreats = self._adrift = 0
-        self._guard_in_reserve = not self._guard.on
-        self._steepest = 0.0
+        self._guard_in_reserve, self._repelled = not self._guard.on, False
         self._slopes = deque([0.0], SLOPES)
         self._strides = deque([abs(beta) * window.f_norm], STRIDES)
-        real = not namespace(x).isdtype(x.dtype, "complex floating")
-        window.watch_signs = self._guard.on and real and not window.anywhere(x <= 0)
+        window.watch_signs = self._nonnegative
+
+    def _first(self, x: Vector, f: Vector, beta: float) -> Vector:
+        x_next, kept = self._plain_step(x, f), self._may_go_back or self.seek == "stable"
+        self._checkpoint = Checkpoint(copy(x_next) if kept else None, self.window.f_norm, self.window.x_norm)
+        return x_next
 
     def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
-        window, guard = self.window, self._guard
+        window = self.window
+        if self._checkpoint.steps_left:
+            return self._walk(x, f, beta)
+        if self._norm == math.inf:
+            self._norm = window.f_norm
+            return self._plain_step(x, f)
         if self._went_wrong(x, f, beta):
-            self._retreats += 1
-            previous = window.engine.x_old
-            step = x - previous if window.dx_norm < math.inf else beta * window.engine.f_old
-            return self._go_back(x, previous + RETREAT * step)
+            return self._backtrack(x, f, beta)
         stuck = abs(window.f_norm - self._norm) < FLAT * self._norm
-        self._accept(x)
-        if (refuge := guard.gives_up()) is not None:
-            window.keep(x, f)
-            self._norm = math.inf
-            return self._go_back(x, refuge)
+        self._accept()
+        diverged = self._guard.note(x)
+        if diverged or self._repelled or (self._checkpoint.stagnates(self._norm) and self._is_lost()):
+            return self._give_up(x, f, x, diverged)
         if not (window.informative(x, beta) and window.dx_norm > 0):
-            return window.plain_step(x, f, beta)
+            return self._plain_step(x, f)
 
         mixing = self._mixing(beta)
         self._upkeep.admit(x, f, stuck)
         full = window.pairs + 1 == self._depth
-        x_next = window.mix(x, f, mixing, drop=full)
-        if length := guard.push(x, mixing, x_next):
+        x_next = window.mix(x, f, mixing, full)
+        if length := self._guard.push(x, mixing, x_next):
             self.restart()
             self.extrapolated = length * mixing != beta
-            x_next = window.go(x, x + (length * mixing) * f)
-        else:
-            self.extrapolated = True
-            if self._upkeep.worn_out(full):
-                self.restart()
-        return guard.positive(x, f, beta, x_next)
+            return window.go(x, x + (length * mixing) * f if self.extrapolated else self.plain(x, f))
+        self.extrapolated = True
+        self._restart_due = self._upkeep.worn_out(full)
+        return x_next
 
     def _mixing(self, beta: float) -> float:
         """β, brought to where the plain iteration is just stable in the directions that are left."""
@@ -129,24 +153,74 @@ class Auto(Windowed):
         if self._guard.on or window.f_norm <= UPHILL * self._norm or self._looks_linear():
             return False
         # If f is minus a gradient, the trapezoidal rule says that the step went uphill.
-        return beta * window.cosine(f + window.engine.f_old, x - window.engine.x_old) < 0
+        return beta * self.space.cosine(f + window.engine.f_old, x - window.engine.x_old) < 0
 
     def _looks_linear(self) -> bool:
         return self.window.pairs > 3 and self._upkeep.leak < NONLINEAR
 
-    def _accept(self, x: Vector) -> None:
-        self._norm, self._retreats = self.window.f_norm, 0
+    def _is_lost(self) -> bool:
+        """Whether a plateau is a failure. A linear problem gets over it, and rounding makes one too."""
+        at_rounding = abs(self.beta_j) * self._best <= FLOOR * self.space.eps * self.window.x_norm
+        has_remedy = self._can_go_back() or self._guard.best is not None
+        return has_remedy and not (at_rounding or self._looks_linear())
+
+    def _can_go_back(self) -> bool:
+        return self._checkpoint.x is not None
+
+    def _accept(self) -> None:
+        norm = self._norm = self.window.f_norm
+        self._retreats = 0
         self._strides.append(self.window.dx_norm)
-        self._adrift = 0 if self._norm < self._best else self._adrift + 1
-        self._best = min(self._best, self._norm)
+        if norm < self._best:
+            self._best, self._adrift = norm, 0
+            return
+        self._adrift += 1
         if self._guard_in_reserve and self._adrift >= ADRIFT and not self._looks_linear():
             self._guard.on, self._guard_in_reserve = True, False
-        self._guard.note(x)
 
-    def _go_back(self, x: Vector, x_next: Vector) -> Vector:
+    def _backtrack(self, x: Vector, f: Vector, beta: float) -> Vector:
+        engine = self.window.engine
+        if self._retreats >= RETREATS and self._can_go_back():
+            return self._give_up(x, f, engine.x_old, diverged=False)
+        self._retreats += 1
+        step = x - engine.x_old if self.window.dx_norm < math.inf else beta * engine.f_old
+        return self._jump(self.window.go(x, engine.x_old + RETREAT * step))
+
+    def _give_up(self, x: Vector, f: Vector, last_good: Vector, diverged: bool) -> Vector:
+        """Go back to the checkpoint, and remember where to go on if the plain steps lead nowhere."""
+        self._left_at, self._pushed_away = copy(last_good), diverged
+        if not self._can_go_back():
+            return self._resume(x, f, hopeless=True)
+        return self._jump(self.window.skip(x, f, copy(self._checkpoint.go_back())))
+
+    def _walk(self, x: Vector, f: Vector, beta: float) -> Vector:
+        """One step of a plain stretch. After the last, acceleration begins again."""
+        checkpoint, norm, plain = self._checkpoint, self.window.f_norm, self.plain(x, f)
+        checkpoint.walk(norm)
+        self._retreats = 0
+        if not checkpoint.steps_left:
+            gained = checkpoint.move(copy(plain), norm, self.window.x_norm)
+            # Leaving a point that repels raises ‖f‖, and is what the stretch was for.
+            if checkpoint.diverged or not (gained or self._repelled):
+                hopeless = self._pushed_away or checkpoint.diverged or checkpoint.walked >= HOPELESS
+                return self._resume(x, f, hopeless)
+            self._begin_attempt(beta)
+        return self.window.skip(x, f, plain)
+
+    def _resume(self, x: Vector, f: Vector, hopeless: bool) -> Vector:
+        """Go on where acceleration left off; without the guard if the plain iteration is `hopeless`."""
+        x_next, guard = self._left_at, self._guard
+        if hopeless and guard.best is not None:
+            x_next, guard.best, guard.on, guard.pushes = guard.best, None, False, 0
+            self.window.watch_signs = False
+        self.seeks_stable &= not (self._repelled or self._checkpoint.diverged)
+        self._repelled, self._norm = False, math.inf  # the next x makes no pair with this one
+        return self._jump(self.window.skip(x, f, x_next))
+
+    def _jump(self, x_next: Vector) -> Vector:
         self.restart()
         self.extrapolated = self.retreated = True
-        return self.window.go(x, x_next)
+        return x_next
 
 
 def default_depth(unknowns: int) -> int:

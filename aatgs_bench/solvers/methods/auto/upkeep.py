@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
-from ...vectors.arrays import Array, Vector
-from .. import triangular
+from ...vectors.arrays import Vector
 from ..monitors import error_bound
+from ..triangular import Inverse
 from ..window import Window
 
 GROWTH = 300  # how much a pair may amplify the errors in Δf
@@ -18,7 +16,7 @@ GAIN, PATIENCE = 1.35, 20  # a restart waits until ‖f‖ has fallen by this fa
 
 
 class Upkeep:
-    """Keeps the R of ΔF = QR, so that the oldest pair can leave without a trace.
+    """Keeps track of ΔF = QR, so that the oldest pair can leave without a trace.
 
     Attributes:
         w: The paper's bound for each pair, with ‖Δf‖ for ‖Δx‖∞, which makes it free of units.
@@ -26,14 +24,14 @@ class Upkeep:
     """
 
     w: list[float]
-    _R: Array
+    _inverse: Inverse
     _lost: float  # the leak of all truncations since the window was empty
     _start_norm: float
     _steps: int
     _slid: int
 
-    def __init__(self, window: Window, unknowns: int) -> None:
-        self._window, self._unknowns = window, unknowns
+    def __init__(self, window: Window) -> None:
+        self._window, self._unknowns = window, window.space.unknowns
         self.leak = 0.0
         self._forget()
 
@@ -53,8 +51,8 @@ class Upkeep:
             self._forget()
         self._stuck = stuck
         self.w.append(self._bound())
-        self._sizes.append(window.df_norm)
-        self._R = triangular.bordered(self._R, window.s, window.s_jj)
+        if not self._lost:
+            self._inverse.append(window.s, window.s_jj, window.df_norm)
         self._start_norm = self._start_norm or window.f_norm
         self._steps += 1
 
@@ -65,7 +63,7 @@ class Upkeep:
             return True
         if not truncated:
             return self._slid > SLIDES
-        del self.w[0], self._sizes[0]
+        del self.w[0]
         self._lost += self.leak or math.ulp(0.0)
         window = self._window
         explained = math.hypot(*map(abs, window.theta)) / (window.f_norm or math.inf)
@@ -88,15 +86,11 @@ class Upkeep:
         return error_bound(self._window.df_norm, self._window.s, self._window.s_jj, self.w)
 
     def _drop_oldest(self) -> None:
-        W, self._R = triangular.without_first_column(self._R)
+        W, self.w = self._inverse.drop_first()
         self._window.rotate(W)
-        del self._sizes[0]
         self._slid += self._window.pairs + 1 < self._unknowns
-        self.w = (np.array(self._sizes) @ abs(np.linalg.inv(self._R))).tolist()
 
     def _forget(self) -> None:
-        self._R = np.zeros((0, 0))
-        self.w = []
-        self._sizes: list[float] = []  # ‖Δf‖ of each pair
+        self._inverse, self.w = Inverse(), []
         self._lost = self._start_norm = 0.0
         self._steps = self._slid = 0

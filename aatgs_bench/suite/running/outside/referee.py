@@ -14,9 +14,10 @@ import numpy as np
 
 from ....problems.problem import Problem
 from ....solvers import Iterate, Result, Status
-from ....solvers.engines.portable import Portable
+from ....solvers.engines.space import Space
+from ....solvers.loop.function import is_domain_error
 from ....solvers.loop.history import Callback
-from ....solvers.loop.system import System, is_domain_error
+from ....solvers.loop.system import Hints, System
 from ....solvers.vectors.arrays import Array
 from ....solvers.vectors.ranks import Ranks
 from ...task import Stop
@@ -42,7 +43,7 @@ class Referee:
         """An x that the solver returns gets an evaluation too, since it may be the answer."""
         problem, named = self._problem, inspect.signature(solver).parameters
         x0, f0 = self._system.start()
-        self._norm, self._start, self._last = Portable(x0).norm, (x0, f0.copy()), x0
+        self._norm, self._start, self._last = Space(x0, "portable", Ranks(None)).norm, (x0, f0.copy()), x0
         self._best, self._least = self._start, self._norm(f0)
         self._tolerance = self._stop.rtol * self._least + self._stop.atol
         offered: dict[str, Any] = {"objective": None, "bounds": None, **vars(self._stop)}
@@ -76,7 +77,7 @@ class Referee:
     def _described(self, bounds: Any) -> System:
         problem = self._problem
         function, is_map = problem.map or problem.residual, problem.map is not None
-        return System(function, is_map, problem.x0, problem.scale, bounds, None, "complex", Ranks(None))
+        return System(function, is_map, problem.x0, Hints(problem.scale, bounds), Ranks(None))
 
     def _f(self, given: Any) -> Array:
         if self._status:
@@ -110,7 +111,7 @@ class Referee:
             self._best, self._least = (x, f.copy()), norm
         if self._callback:
             self._callback(
-                Iterate(j, self._system.user_x(x, own=False), self._system.user_f(f, own=False), norm)
+                Iterate(j, self._system.user_x(x, own=False), self._system.user_f(x, f, own=False), norm)
             )
         if not (j or math.isfinite(norm)):
             self._status = Status.NON_FINITE
@@ -138,7 +139,7 @@ class Referee:
             j + 1,
             np.array(self._norms),
             [],
-            self._system.user_f(f),
+            self._system.user_f(x, f),
         )
 
 

@@ -1,0 +1,42 @@
+"""The vectors of one run: how long and how precise they are, and their norms over all ranks."""
+
+import math
+
+from ..vectors.arrays import Vector, largest, namespace, precision
+from ..vectors.ranks import Ranks
+from . import new_engine
+
+
+class Space:
+    """Everything here is the same on every rank, so that all ranks take the same branches.
+
+    Attributes:
+        unknowns: The length of the whole vector.
+        eps, tiny: The machine epsilon, and the smallest number that it is safe to divide by.
+    """
+
+    def __init__(self, like: Vector, engine: str | None, ranks: Ranks) -> None:
+        self.ranks = ranks
+        self.eps, self._smallest_normal, _, self.complex = precision(like)
+        self.tiny = self._smallest_normal / self.eps
+        self.unknowns, parts = map(int, ranks.total(like.shape[0], 1))
+        self.engine = new_engine(engine, like, self.unknowns / parts)
+
+    def norm(self, vector: Vector) -> float:
+        """The 2-norm, also where its square would overflow or underflow."""
+        engine = self.engine
+        square = engine.square(vector)
+        if engine.smallest < square < engine.greatest:
+            own = math.sqrt(square)
+        elif 0 < (own := largest(vector)) < math.inf:
+            own = max(own, self._smallest_normal)
+            own *= math.sqrt(engine.square(vector / own))
+        return own if self.ranks.comm is None else self.ranks.hypot(own)
+
+    def cosine(self, a: Vector, b: Vector) -> float:
+        """Of the angle between two vectors, however long or short."""
+        return 1 - self.norm(a / (self.norm(a) or 1.0) - b / (self.norm(b) or 1.0)) ** 2 / 2
+
+    def anywhere(self, mask: Vector) -> bool:
+        """Whether any entry is true, on any rank."""
+        return bool(self.ranks.total(int(namespace(mask).count_nonzero(mask)))[0])

@@ -1,0 +1,156 @@
+"""The test that is used when no tolerance is given: x is right to about 1e-8, or as far as rounding allows.
+
+With σ for the slope of f near x, the root is about ‖f‖ / σ away. So the test is ‖f‖ ≤ RTOL σ ‖x‖, and σ must
+have been seen near x. `_solved` lists the other conditions.
+"""
+
+import math
+
+from ...methods.windowed import Windowed
+from ..history import History, Point, Verdict
+from ..result import Status
+from .corner import Corner
+from .probes import NEAR, Probes
+from .trail import FALL, Trail
+
+RTOL = 1e-8
+LOOSEST = 1e-6  # for a map, ‖g(x) - x‖ / ‖x‖ is never more, unless rounding is
+ROUNDING, ROUGHLY = 2, 64  # in machine epsilons: the rounding level, and that of a run that has stalled
+VANISHED = 16  # in machine epsilons of ‖x0‖: an x that may be the root 0
+
+
+class Default:
+    """Attributes:
+    tolerance: The ‖f‖ that would have passed, if that is known.
+    """
+
+    def __init__(self, history: History, method: Windowed, eps: float) -> None:
+        self._history, self._method, self._eps = history, method, eps
+        self._start_norm, self._start_size = history.best.norm, history.best.size
+        self._is_map = history.system.is_map
+        # A logarithm is right if its error is small, however large or small it is itself.
+        self._fixed_size = math.sqrt(method.space.unknowns) if history.system.hints.positive else 0.0
+        self._trail, self._probes = Trail(), Probes(history, method.space, eps)
+        self._corner = Corner(history, method, eps)
+        self._probed_slope, self._probed_at, self._flat_root = 0.0, -math.inf, False
+        self._zero_below = 0.0 if self._fixed_size else VANISHED * eps * self._start_size
+        self._last = history.best
+
+    @property
+    def tolerance(self) -> float | None:
+        slope = self._trail.slope(self._last.norm)
+        return self._limit(self._last, slope) if slope else None
+
+    @property
+    def repelled(self) -> bool:
+        return self._corner.found
+
+    def judge(self, point: Point, stride: float, standstill: bool) -> Verdict:
+        """How the solve ends and with which point, or None to go on. `stride` is the step that led here."""
+        if stride < math.inf:
+            self._trail.path += stride
+        if not point.norm < math.inf:
+            return None
+        self._last = point
+        if answer := self._solved(point) or self._root_at_zero(point):
+            return Status.CONVERGED, answer
+        if self._trail.note(point, stride, self._method.change) or standstill:
+            return self._at_floor(self._history.best, standstill)
+        return None
+
+    def _solved(self, point: Point) -> Point | None:
+        """The answer, which is always the point that was evaluated last."""
+        if not self._may_be_small(point):
+            return None
+        if not (self._is_exact(point) or self._is_small(point)):
+            return None
+        if self._corner.repels(point):
+            self._method.distrust()
+            return None
+        # After a probe, the next iterate is the answer. A plain step from the point may be that already.
+        last = self._history.last
+        if last is point or (last is self._corner.stepped_to and last.norm <= point.norm):
+            return last
+        return None
+
+    def _may_be_small(self, point: Point) -> bool:
+        """Whether to look closer, which may cost a probe. The slope is guessed from afar, or from β."""
+        norm, size = point.norm, self._size(point)
+        if self._is_map and norm > FALL * max(RTOL, ROUNDING * self._eps) * size:
+            return False
+        guess = 1.0 if self._is_map else 1 / abs(self._method.beta_j)
+        if self._trail.empty:  # a warm start leaves no room for a fall, so it will need a probe anyway
+            return norm <= FALL * self._limit(point, guess)
+        slope = max(self._trail.slope(norm), self._probed_slope if self._probed_near(point) else 0.0)
+        return norm <= self._rounding(point, guess) or norm <= self._limit(point, slope)
+
+    def _is_exact(self, point: Point) -> bool:
+        """A start that is right to rounding, or 0 itself. Elsewhere f may be 0 only because x is vast."""
+        if self._trail.empty:
+            return point.norm <= self._rounding(point, 0.0)
+        return point.norm == 0 == self._size(point)
+
+    def _is_small(self, point: Point) -> bool:
+        """The test on ‖f‖, with a slope that the iterates have shown near x, or else that a probe finds."""
+        level = self._level(point)
+        if not self._trail.may_have_run_away(point.size, level):
+            slope = self._trail.slope(level, within=NEAR * self._size(point))
+            if slope and point.norm <= self._limit(point, slope):
+                return True
+        if not self._probed_near(point):
+            self._probed_slope = self._probes.slope(point, level, self._size(point))
+            self._probed_at = self._trail.path
+            flat = not self._probed_slope and point.norm <= self._rounding(point, 0.0)
+            self._flat_root = flat and self._probes.flat_root(point, level)
+        if self._flat_root:
+            return point.norm <= self._rounding(point, 0.0)
+        return self._probed_slope > 0 and point.norm <= self._limit(point, self._probed_slope)
+
+    def _root_at_zero(self, point: Point) -> Point | None:
+        """No relative test can find it. Once x is lost in the rounding of x0, f is tried at 0."""
+        if not (point.norm and 0 < point.size <= self._zero_below):
+            return None
+        self._zero_below = math.sqrt(self._eps) * point.size
+        return self._probes.zero(point)
+
+    def _at_floor(self, best: Point, standstill: bool) -> Verdict:
+        """A plateau goes on. A floor ends the run: as converged if it is that of rounding."""
+        if not (standstill or self._probes.noisy(best, self._trail.steepest, self._size(best))):
+            return None
+        if self._has_vanished(best):
+            return Status.CONVERGED, self._history.again(best)
+        slope = self._probes.slope(best, self._level(best), self._size(best))
+        if best.norm and slope and best.norm <= self._limit(best, slope, ROUGHLY):
+            return None if self._corner.repels(best) else (Status.CONVERGED, self._history.again(best))
+        return None if standstill else (Status.STALLED, best)
+
+    def _has_vanished(self, point: Point) -> bool:
+        """Whether x and f have come down together to the rounding errors of the start."""
+        if self._fixed_size or not (self._start_size and self._start_norm):
+            return False
+        size, norm = point.size / self._start_size, point.norm / self._start_norm
+        return max(size, norm) <= VANISHED * ROUGHLY * self._eps and size <= FALL * norm
+
+    def _limit(self, point: Point, slope: float, epsilons: float = ROUNDING) -> float:
+        """The ‖f‖ that passes, for this slope."""
+        size, rounding = self._size(point), self._rounding(point, slope, epsilons)
+        if travelled := abs(point.size - self._start_size):  # the whole way may have been less steep
+            slope = min(slope, self._start_norm / travelled)
+        if not self._is_map:
+            return max(RTOL * slope * size, rounding)
+        loosest = max(LOOSEST, ROUGHLY * self._eps) * size
+        return min(max(RTOL * min(slope, 1.0) * size, rounding), loosest)
+
+    def _rounding(self, point: Point, slope: float, epsilons: float = ROUNDING) -> float:
+        """What the rounding of x does to f. g(x) - x is rounded as x is, as if it had a slope of 1."""
+        return epsilons * self._eps * max(slope, self._is_map) * (point.size + self._fixed_size)
+
+    def _level(self, point: Point) -> float:
+        """‖f‖, or what rounding may hide. An exact zero may be an x so large that βf would not change it."""
+        return max(point.norm, self._rounding(point, 0.0 if point.norm else 1 / abs(self._method.beta_j), 1))
+
+    def _size(self, point: Point) -> float:
+        return self._fixed_size or point.size
+
+    def _probed_near(self, point: Point) -> bool:
+        return self._trail.path - self._probed_at <= NEAR * self._size(point)

@@ -1,0 +1,78 @@
+"""Questions about f near an iterate that only another evaluation can answer. Most solves ask none."""
+
+import math
+from collections.abc import Iterator
+
+from ...engines.space import Space
+from ...vectors.arrays import Vector
+from ..history import History, Point
+
+NEAR = 0.02  # what f does within this share of ‖x‖ counts as its behaviour at x
+CLEAR = 30  # a change of f this many times its level is neither rounding nor a ripple
+NUDGE, NOISY = 0.1, 0.15  # shares of ‖f‖: what a nudge changes if f is smooth, and what is noise
+BISECTIONS = 60
+
+
+class Probes:
+    """Each probe counts as an iteration. `size` is the length that x is measured against."""
+
+    def __init__(self, history: History, space: Space, eps: float) -> None:
+        self._history, self._at, self._space, self._eps = history, history.probe, space, eps
+
+    def slope(self, point: Point, level: float, size: float) -> float:
+        """The slope of f at the point, or 0 if f does not change by much more than `level`."""
+        norm, length = self._space.norm, self._eps**0.25 * size
+        for direction in self._directions(point, length) if size else ():
+            x = self._history.system.inside(point.x + length * direction)
+            if (distance := norm(x - point.x)) > length / 10:
+                change = norm(self._at(x).f - point.f)
+                if math.isfinite(change):
+                    return change / distance if change > CLEAR * level else 0.0
+        return 0.0
+
+    def flat_root(self, point: Point, level: float) -> bool:
+        """f vanishes all around the point. Is that a solved region, or has f faded below the rounding of x?
+
+        A solved region, such as the inside of a feasible set, has an edge at which f rises clearly.
+        """
+        inside, outside, share = point, self._history.start, level / (point.size or 1.0)
+        for _ in range(BISECTIONS):
+            if outside.norm <= CLEAR * share * inside.size:
+                return False
+            if self._space.norm(inside.x - outside.x) <= NEAR * max(inside.size, outside.size):
+                return True
+            middle = self._at((inside.x + outside.x) / 2)
+            if middle.norm <= 2 * share * middle.size:
+                inside = middle
+            else:
+                outside = middle
+        return False
+
+    def zero(self, point: Point) -> Point | None:
+        """A root at 0, if f shrinks in proportion all the way there. It may be singular at 0 itself."""
+        root = self._at(point.x * self._eps**4)
+        return root if self._space.norm(root.f / self._eps**4 - point.f) <= 1.001 * point.norm else None
+
+    def noisy(self, point: Point, steepest: float, size: float) -> bool:
+        """Whether f jumps about near the point by a good part of its own size."""
+        norm = self._space.norm
+        if not (steepest and point.norm > self._space.tiny):
+            return False
+        length = min(NUDGE * point.norm / steepest, NEAR * size or math.inf)
+        nudge = point.f / point.norm * max(length, self._eps * point.size)
+        once = self._at(point.x + nudge)
+        if not NOISY * point.norm < norm(once.f - point.f) < math.inf:
+            return False
+        twice = self._at(point.x + 2 * nudge)  # f may just be steeper than it has seemed
+        return NOISY * point.norm < norm((twice.f - once.f) - (once.f - point.f)) < math.inf
+
+    def _directions(self, point: Point, length: float) -> Iterator[Vector]:
+        """Unit vectors to try. The way back to x0 keeps totals and signs, and is flat in a runaway."""
+        back = self._history.start.x - point.x
+        if length < (distance := self._space.norm(back)) < math.inf:
+            yield back / distance
+        if point.norm > self._space.tiny:
+            yield point.f / point.norm
+        if point.size:  # scaling x stays in most domains when a step along f does not
+            yield point.x / -point.size
+            yield point.x / point.size

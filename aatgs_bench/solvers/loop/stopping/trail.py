@@ -1,0 +1,60 @@
+"""What the iterates so far show about f, at no cost."""
+
+import math
+
+from ..history import Point
+
+FALL = 100  # the slope of f is taken over a fall of ‖f‖ by this factor
+PATIENCE = 25  # steps without a gain of a tenth, before looking for noise; it doubles with each look
+FAR_ABOVE = 1e4  # a residual this many times another is clearly larger, whatever the rounding
+
+
+class Trail:
+    """Attributes:
+    path: The length of all steps so far. Its differences bound the distance between two iterates.
+    steepest: The greatest ‖Δf‖ / ‖Δx‖ that has been noted.
+    """
+
+    def __init__(self) -> None:
+        self.path = self.steepest = 0.0
+        self._milestones: list[tuple[float, float]] = []  # ‖f‖ and the path, each time that ‖f‖ has halved
+        self._seen: list[tuple[float, float]] = []  # ‖x‖ and ‖f‖ of each iterate
+        self._to_halve = self._to_beat = math.inf
+        self._waited, self._patience = 0, PATIENCE
+
+    @property
+    def empty(self) -> bool:
+        return not self._seen
+
+    def note(self, point: Point, stride: float, change: float) -> bool:
+        """Take in an iterate, where f had this `change`. Return whether it is time to look for a floor."""
+        norm = point.norm
+        self._seen.append((point.size, norm))
+        if stride > 0 and (norm < self._to_halve or not self.steepest):
+            self.steepest = max(self.steepest, change / stride)
+        if norm < self._to_halve:
+            self._milestones.append((norm, self.path))
+            self._to_halve = norm / 2
+        if norm < self._to_beat:
+            self._to_beat, self._waited, self._patience = 0.9 * norm, 0, PATIENCE
+            return False
+        self._waited += 1
+        if self._waited < self._patience:
+            return False
+        self._patience *= 2
+        return True
+
+    def slope(self, norm: float, within: float = math.inf) -> float:
+        """The slope of the last fall of ‖f‖ by FALL to `norm`; 0 if there is none `within` this distance."""
+        above = FALL * norm
+        for height, path in reversed(self._milestones):
+            if height > above:
+                # The path is rounded, and that must not pass for a short distance.
+                distance = self.path - path + math.ulp(self.path)
+                return height / distance if distance <= within else 0.0
+        return 0.0
+
+    def may_have_run_away(self, size: float, norm: float) -> bool:
+        """Whether x has doubled since ‖f‖ was last about this small. It may then just hide f in rounding."""
+        half, near = size / 2, FAR_ABOVE * norm
+        return any(earlier < half and residual <= near for earlier, residual in self._seen)
