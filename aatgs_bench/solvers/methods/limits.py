@@ -5,7 +5,6 @@ So a step only ever moves along differences of iterates and of residuals, whose 
 is clipped only where the plain step itself leaves the bounds.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,8 @@ Bounds = tuple[Vector, Vector]
 
 MARGIN = 0.01  # of its distance from a bound, at x or after the plain step, that an entry keeps
 REACH = 0.9  # of the way to a bound, for a plain step that crosses it: many maps are singular there
-RIDGE = 1e-13  # lets constraints be dependent
+RIDGE = 1e-14  # lets constraints be dependent
+ROUNDED = 0.75  # the machine epsilon to this power, 2e-12, of an entry's greatest size is lost in any total
 
 
 def stopped_short(x: Vector, plain: Vector, bounds: Bounds, eps: float) -> Vector:
@@ -40,28 +40,21 @@ def with_margin(x: Vector, plain: Vector, bounds: Bounds) -> Bounds:
 
 
 def confined(
-    x_next: Vector,
-    plain: Vector,
-    box: Bounds,
-    directions: Callable[[], list[Any]],
-    f_norm: float,
-    space: Space,
+    x_next: Vector, plain: Vector, box: Bounds, moves: Any, negligible: Vector, space: Space
 ) -> tuple[Vector, float]:
     """`x_next` brought into the box, and the share of its lead over the plain step that it could keep.
 
-    `directions` gives matrices whose rows are the moves of x_next for a unit change of each θ_i. First θ is
-    changed as little as will do, which spoils the least-squares fit least. That is a least-distance problem,
-    solved by taking in the worst entry, one at a time. If it fails, the whole step is shortened.
+    The rows of `moves` are what x_next does when a θ_i changes by ‖f‖. First θ is changed as little as will
+    do, which spoils the least-squares fit least. That is a least-distance problem, solved by taking in the
+    worst entry, one at a time. If it fails, the whole step is shortened. An entry that is within a
+    `negligible` amount of the plain step just takes that value, or it would hold all the others back.
     """
-    if not space.anywhere(clipped(x_next, *box) != x_next):
-        return x_next, 1.0
     xp = namespace(x_next)
-    moves = xp.concat([*directions(), ((plain - x_next) / (f_norm or 1.0))[None, :]])
     lengths = xp.sum(abs(moves), axis=0) + space.tiny
-    rounding = 32 * space.eps * abs(plain) + space.eps**0.7 * f_norm * lengths
+    negligible = negligible + space.eps**ROUNDED * lengths
     point, constraints = x_next, np.zeros((0, moves.shape[0] + 1))
     for rounds_left in range(moves.shape[0] + 2, -1, -1):
-        point = xp.where((abs(point - plain) <= rounding) & (clipped(point, *box) != point), plain, point)
+        point = xp.where((abs(point - plain) <= negligible) & (clipped(point, *box) != point), plain, point)
         edge = clipped(point, *box)
         aim = edge + MARGIN * (plain - edge)  # a little inside, so that rounding does not bring it back
         worst, constraint = space.ranks.greatest(*_worst(edge - point, aim - x_next, moves, lengths))

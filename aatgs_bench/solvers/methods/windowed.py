@@ -115,6 +115,7 @@ class Windowed(Accelerator, ABC):
         if self._iteration == 0:
             self._age, self._depth = 0, 0.0  # steps since the last restart; the depth that is reserved
             self._begin(x, beta)
+            self._peak = abs(x) if self.bounds or window.watch_signs else None  # each entry's greatest size
         if (depth := self.depth) != self._depth:
             window.engine.reserve(depth + self._spare_rows)
             self._depth = depth
@@ -148,14 +149,18 @@ class Windowed(Accelerator, ABC):
             bounds = (xp.maximum(bounds[0], zero), bounds[1]) if bounds else (zero, zero + math.inf)
         if not bounds:
             return x_next
-        box, proposed = limits.with_margin(x, plain, bounds), x_next
-        if self.bounds:
+        box = limits.with_margin(x, plain, bounds)
+        if not self.space.anywhere(clipped(x_next, *box) != x_next):
+            return x_next
+        if self.bounds:  # where the plain step leaves them, the map conserves nothing that could be kept
             unbounded = x + self.beta_j * f
             x_next = xp.where(clipped(unbounded, *bounds) == unbounded, x_next, clipped(x_next, *box))
-            proposed = proposed if self.space.anywhere(x_next != proposed) else x_next
-        x_next, share = limits.confined(x_next, plain, box, self._directions, window.f_norm, self.space)
+        self._peak = xp.maximum(self._peak, abs(plain))
+        moves = xp.concat([*(window.f_norm * rows for rows in self._directions()), (plain - x_next)[None, :]])
+        negligible = self.space.eps**limits.ROUNDED * self._peak
+        x_next, share = limits.confined(x_next, plain, box, moves, negligible, self.space)
         self._restart_due |= share < CRAMPED and window.pairs > 0
-        return x_next if x_next is proposed else window.go(x, x_next)
+        return window.go(x, x_next)
 
     def _directions(self) -> list[Any]:
         """How x_{j+1} moves with each θ_i, as the rows of a matrix, if there are any pairs."""

@@ -10,6 +10,7 @@ from ..history import History, Point
 NEAR = 0.02  # what f does within this share of ‖x‖ counts as its behaviour at x
 CLEAR = 30  # a change of f this many times its level is neither rounding nor a ripple
 NUDGE, NOISY = 0.1, 0.15  # shares of ‖f‖: what a nudge changes if f is smooth, and what is noise
+COARSE = 1e-3  # above this share of the first ‖f‖, only a function that cannot repeat itself is noisy
 BISECTIONS = 60
 
 
@@ -63,6 +64,8 @@ class Probes:
         once = self._at(point.x + nudge)
         if not NOISY * point.norm < norm(once.f - point.f) < math.inf:
             return False
+        if point.norm > COARSE * self._history.start.norm:  # far from a root, f may just be very crooked
+            return NOISY * point.norm < norm(self._at(point.x).f - point.f) < math.inf
         twice = self._at(point.x + 2 * nudge)  # f may just be steeper than it has seemed
         return NOISY * point.norm < norm((twice.f - once.f) - (once.f - point.f)) < math.inf
 

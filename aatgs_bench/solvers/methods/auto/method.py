@@ -124,8 +124,7 @@ class Auto(Windowed):
         full = window.pairs + 1 == self._depth
         x_next = window.mix(x, f, mixing, full)
         if length := self._guard.push(x, mixing, x_next):
-            self.restart()
-            self.extrapolated = length * mixing != beta
+            self._restart_due, self.extrapolated = True, length * mixing != beta
             return window.go(x, x + (length * mixing) * f if self.extrapolated else self.plain(x, f))
         self.extrapolated = True
         self._restart_due = self._upkeep.worn_out(full)
