@@ -1,4 +1,4 @@
-"""The forward pass of a deep equilibrium layer: the z with z = tanh(W z + U inputs). It needs PyTorch."""
+"""A deep equilibrium layer, z = tanh(W z + U inputs), and its gradient. It needs PyTorch."""
 
 import torch
 
@@ -16,4 +16,13 @@ def layer(z, inputs):
 
 with torch.no_grad():
     result = solve_fixed_point(layer, torch.zeros(32, 128), args=(inputs,), xp=torch)
-print(result.message)
+
+# The gradient is a second fixed point: v = dloss/dz + v J, where J is the layer's Jacobian at z.
+z = result.x.requires_grad_()
+once = layer(z, inputs)
+(direct,) = torch.autograd.grad(z.square().mean(), z)
+adjoint = solve_fixed_point(
+    lambda v: direct + torch.autograd.grad(once, z, v, retain_graph=True)[0], direct, xp=torch
+)
+once.backward(adjoint.x)  # fills in W.weight.grad, and the others
+print(result.message, adjoint.message)

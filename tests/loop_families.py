@@ -32,7 +32,7 @@ def plain_limit(loop, budget=20_000):
         before, x = x, loop.g(x)
         if not steps and abs(x - before).max() <= 1e-8 * abs(x).max():
             steps = count
-        if steps and count > 3 * steps + 50:
+        if steps and count > 3 * steps + 50 and not (abs(x) > 1.0001 * abs(before)).any():
             break
     return x, steps if np.isfinite(x).all() else 0
 

@@ -108,11 +108,43 @@ def test_no_autograd_graph_builds_up():
         assert x.grad_fn is None
         return weight * torch.cos(x)
 
-    assert not solve_fixed_point(g, 2 * weight, xp=torch).x.requires_grad
+    with pytest.warns(UserWarning, match="backward") as warned:
+        assert not solve_fixed_point(g, 2 * weight, xp=torch).x.requires_grad
+    assert [warning.filename for warning in warned] == [__file__]
 
 
-def test_the_deep_equilibrium_example_reaches_its_equilibrium():
-    pytest.importorskip("torch")
+def test_autocast_leaves_our_own_products_alone():
+    torch = pytest.importorskip("torch")
+    c = torch.linspace(0.1, 0.99, 100)
+    outside = solve_fixed_point(lambda x: c * x + 1, 0 * c, xp=torch)
+    with torch.autocast("cpu"):
+        inside = solve_fixed_point(lambda x: c * x + 1, 0 * c, xp=torch)
+    assert inside.residual_norms.tolist() == outside.residual_norms.tolist()
+
+
+@pytest.mark.parametrize("method", ["auto", "AA[4,-]"])
+def test_bounds_keep_a_total_in_the_library(library, method):
+    P = library.array(np.eye(6) / 2 + np.eye(6, k=-1) / 2 + np.diag([0.5, 0, 0, 0, 0, 0]))
+    result = solve_fixed_point(
+        lambda p: p @ P, library.array(np.ones(6)), method, xp=library.xp, bounds=(0, 9)
+    )
+    assert_allclose(library.numpy(result.x), [6, 0, 0, 0, 0, 0], atol=1e-6)
+
+
+def test_positive_works_in_the_library(library):
+    result = solve_fixed_point(
+        lambda x: (4 * x) ** 0.5, library.array([1e-9, 1e9]), xp=library.xp, positive=True
+    )
+    assert_allclose(library.numpy(result.x), 4)
+
+
+def test_the_deep_equilibrium_example_has_the_equilibrium_and_the_gradient_of_unrolling():
+    torch = pytest.importorskip("torch")
     names = runpy.run_path(Path(__file__).parents[2] / "examples" / "deep_equilibrium.py")
     z = names["result"].x
     assert (names["layer"](z, names["inputs"]) - z).abs().max() < 1e-5
+    unrolled, weight = torch.zeros_like(z), names["W"].weight
+    for _ in range(200):
+        unrolled = names["layer"](unrolled, names["inputs"])
+    (expected,) = torch.autograd.grad(unrolled.square().mean(), weight)
+    assert (weight.grad - expected).norm() < 1e-4 * expected.norm()

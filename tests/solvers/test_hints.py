@@ -79,9 +79,34 @@ def test_no_step_raises_the_objective(method, seed):
         ({"bounds": (1, -1)}, "no lower bound above its upper"),
         ({"bounds": [(0, 1)] * 3}, r"bounds must be \(lower, upper\)"),
         ({"objective": np.sin}, "objective must return one real number"),
+        ({"objective": True}, r"must return \(g\(x\), the objective\)"),
+        ({"positive": "yes"}, "positive must be True or False"),
         ({"until": lambda it: it.residual_norm}, "until must return True or False"),
     ],
 )
 def test_a_bad_hint_is_named(method, hint, message):
     with pytest.raises((TypeError, ValueError), match=message):
         solve_fixed_point(np.cos, np.zeros(3), method, **hint)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_function_that_returns_the_objective_reaches_the_same_iterates(method, seed):
+    def g(x):
+        return x + 0.2 * (x - x**3)
+
+    def energy(x):
+        energies.append(np.sum((x**2 - 1) ** 2) / 4)
+        return energies[-1]
+
+    energies, x0 = [], np.random.default_rng(seed).uniform(-0.3, 0.3, 6)
+    apart = solve_fixed_point(g, x0, method, rtol=1e-8, objective=energy)
+    assert apart.nobj == len(energies)
+    joint = solve_fixed_point(lambda x: (g(x), energy(x)), x0, method, rtol=1e-8, objective=True)
+    assert (joint.x.tolist(), joint.nobj) == (apart.x.tolist(), 0)
+    assert joint.nfev == len(energies) - apart.nobj == apart.nobj
+    for budget in range(12):  # a trial that is refused counts too
+        cut_short = solve_fixed_point(
+            lambda x: (g(x), energy(x)), x0, method, max_iterations=budget, objective=True
+        )
+        assert cut_short.nfev == budget + 1
+        assert_allclose(cut_short.fun, g(cut_short.x) - cut_short.x)

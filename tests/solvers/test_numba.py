@@ -63,3 +63,19 @@ def test_a_solve_works_from_a_zip_file(tmp_path):
 def test_a_solve_outlives_numbas_cache(tmp_path, then):
     code = f"solve()\nimport shutil\nshutil.rmtree('cache')\n{then}\nsolve(np.float32)"
     run(code, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+
+
+def test_the_solvers_need_only_numpy_at_any_length(tmp_path):
+    code = """
+import sys
+present = {"numpy", "array_api_compat", "aatgs_bench", *sys.stdlib_module_names}
+class Absent:
+    def find_spec(self, name, *_):
+        if name.partition(".")[0] not in present:
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, Absent())
+for label in "auto", "AA[3]", "AATGS[3]":
+    assert aatgs_bench.solve_fixed_point(np.cos, np.linspace(0, 1, 50_000), label).success
+aatgs_bench.Problem(np.cos, 0.0)
+"""
+    run(code, tmp_path)

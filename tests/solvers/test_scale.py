@@ -91,3 +91,11 @@ class TestTwoRanks:
 
     def test_a_rank_may_hold_nothing(self, ranks, label):
         assert_allclose(ranks[1][label]["norms when lopsided"], ranks[0][label]["serial norms"], rtol=1e-6)
+
+    def test_slices_of_other_lengths_and_precisions_take_the_same_branches(self, ranks, label):
+        for status, same_type, error in (run for rank in ranks for run in rank[label]["uneven"]):
+            assert (status, same_type) == ("converged", True)
+            assert error < 1e-2
+
+    def test_bounds_keep_a_total_that_spans_the_ranks(self, ranks, label):
+        assert ranks[0][label]["mass"] == pytest.approx(1, abs=1e-8)

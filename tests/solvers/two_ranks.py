@@ -69,6 +69,27 @@ def hinted(label, part, **options):
     return run(label, part, scale=B[part], bounds=(0, 8), objective=energy, **options).residual_norms.tolist()
 
 
+def uneven(label, lengths, types, unit):
+    """Ranks whose own slices would suggest other engines, or other limits of precision."""
+    n, dtype = lengths[WORLD.rank], types[WORLD.rank]
+    rates = np.linspace(0.2, 0.9, n, dtype=dtype)
+    result = solve(lambda x: unit - rates * x, np.zeros(n, dtype), label, rtol=1e-4, comm=WORLD)
+    return [result.status, result.x.dtype == dtype, float(abs(result.x * rates / unit - 1).max())]
+
+
+def drained(label, part):
+    """Mass moves from the entries of a ring to their neighbours, and bounds hold on one rank only."""
+    leak = np.where(np.arange(N) % 9, 0.4 * DIAGONAL, 0)
+
+    def f(own):
+        flow = leak * np.concatenate(WORLD.allgather(own))
+        return (np.roll(flow, 1) - flow)[part]
+
+    bounds = (0, None) if WORLD.rank else None
+    x = solve(f, B[part], label, bounds=bounds, comm=WORLD, max_iterations=60).x
+    return WORLD.allreduce(x.sum()) / B.sum()
+
+
 def findings(label):
     own, comm, counts = np.s_[37:] if WORLD.rank else np.s_[:37], Counting(WORLD), []
     serial, spread = run(label, np.s_[:]), run(label, own, comm=WORLD)
@@ -85,6 +106,8 @@ def findings(label):
         "with a bad schedule": outcome(run, schedule, own, comm=WORLD),
         "resumed": [resumed(label, own, at) for at in (None, 4)],
         "with hints": [hinted(label, np.s_[:]), hinted(label, own, comm=WORLD)],
+        "uneven": [uneven(label, (10_001, 10_000), "ff", 1e-12), uneven(label, (30, 30), "fd", 1e-18)],
+        "mass": drained(label, own),
         "norms when lopsided": run(label, np.s_[: N * (1 - WORLD.rank)], comm=WORLD).residual_norms.tolist(),
     }
 

@@ -88,7 +88,12 @@ class Windowed(Accelerator, ABC):
             self.restart()
 
     def distrust(self) -> None:
-        """Hear that the run is at a point that repels."""
+        """Hear that ‖f‖ is small at a point where the plain iteration would not end."""
+
+    @property
+    def on_plain_path(self) -> bool:
+        """Whether the iterate that was measured last is one of the plain iteration's."""
+        return self._iteration == 0
 
     @property
     def reached(self) -> tuple[float, float]:
@@ -159,8 +164,12 @@ class Windowed(Accelerator, ABC):
         moves = xp.concat([*(window.f_norm * rows for rows in self._directions()), (plain - x_next)[None, :]])
         negligible = self.space.eps**limits.ROUNDED * self._peak
         x_next, share = limits.confined(x_next, plain, box, moves, negligible, self.space)
+        wanted = min(window.stride, abs(self.beta_j) * window.f_norm)
+        window.go(x, x_next)
+        if window.stride < CRAMPED * wanted:  # the next pair would be mostly rounding, which keeps no total
+            x_next, share = window.go(x, plain), 0.0
         self._restart_due |= share < CRAMPED and window.pairs > 0
-        return window.go(x, x_next)
+        return x_next
 
     def _directions(self) -> list[Any]:
         """How x_{j+1} moves with each θ_i, as the rows of a matrix, if there are any pairs."""

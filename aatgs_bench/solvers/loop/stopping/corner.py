@@ -43,7 +43,7 @@ class Corner:
         if not space.anywhere(growing):
             return False
         # If a constant is added to an entry, its rate r falls by r² a step. Errors elsewhere move it too.
-        slack = 10 * point.norm / point.size + 8 * self._eps
+        slack = min(10 * point.norm / point.size, GROWING) + 8 * self._eps
         room = STEADY * rate * namespace(rate).minimum(rate, namespace(rate).ones_like(rate)) + slack
         for _ in range(STEPS):
             point = self.stepped_to = history.probe(point.x + point.f)

@@ -27,6 +27,7 @@ class Default:
     def __init__(self, history: History, method: Windowed, eps: float) -> None:
         self._history, self._method, self._eps = history, method, eps
         self._start_norm, self._start_size = history.best.norm, history.best.size
+        self._plain_norm, self._plain_size = self._start_norm, self._start_size  # on the plain path
         self._is_map = history.system.is_map
         # A logarithm is right if its error is small, however large or small it is itself.
         self._fixed_size = math.sqrt(method.space.unknowns) if history.system.hints.positive else 0.0
@@ -52,11 +53,20 @@ class Default:
         if not point.norm < math.inf:
             return None
         self._last = point
+        if self._method.on_plain_path:
+            self._follow_plain_path(point)
         if answer := self._solved(point) or self._root_at_zero(point):
             return Status.CONVERGED, answer
         if self._trail.note(point, stride, self._method.change) or standstill:
             return self._at_floor(self._history.best, standstill)
         return None
+
+    def _follow_plain_path(self, point: Point) -> None:
+        """What the plain iteration does is the problem's own doing, and no runaway."""
+        self._trail.expect_fall_from(point.norm)
+        if point.size > 2 * self._plain_size:
+            self._plain_norm, self._plain_size = point.norm, point.size
+            self._trail.forget_sizes()
 
     def _solved(self, point: Point) -> Point | None:
         """The answer, which is always the point that was evaluated last."""
@@ -93,7 +103,7 @@ class Default:
     def _is_small(self, point: Point) -> bool:
         """The test on ‖f‖, with a slope that the iterates have shown near x, or else that a probe finds."""
         level = self._level(point)
-        if not self._trail.may_have_run_away(point.size, level):
+        if not (ran_away := self._trail.may_have_run_away(point.size, level)):
             slope = self._trail.slope(level, within=NEAR * self._size(point))
             if slope and point.norm <= self._limit(point, slope):
                 return True
@@ -102,6 +112,8 @@ class Default:
             self._probed_at = self._trail.path
             flat = not self._probed_slope and point.norm <= self._rounding(point, 0.0)
             self._flat_root = flat and self._probes.flat_root(point, level)
+            if ran_away and not (self._probed_slope or self._flat_root):
+                self._method.distrust()
         if self._flat_root:
             return point.norm <= self._rounding(point, 0.0)
         return self._probed_slope > 0 and point.norm <= self._limit(point, self._probed_slope)
@@ -111,6 +123,9 @@ class Default:
         if not (point.norm and 0 < point.size <= self._zero_below):
             return None
         self._zero_below = math.sqrt(self._eps) * point.size
+        if self._corner.repels(point):
+            self._method.distrust()
+            return None
         return self._probes.zero(point)
 
     def _at_floor(self, best: Point, standstill: bool) -> Verdict:
@@ -134,8 +149,8 @@ class Default:
     def _limit(self, point: Point, slope: float, epsilons: float = ROUNDING) -> float:
         """The ‖f‖ that passes, for this slope."""
         size, rounding = self._size(point), self._rounding(point, slope, epsilons)
-        if travelled := abs(point.size - self._start_size):  # the whole way may have been less steep
-            slope = min(slope, self._start_norm / travelled)
+        if travelled := abs(point.size - self._plain_size):  # the whole way may have been less steep
+            slope = min(slope, self._plain_norm / travelled)
         if not self._is_map:
             return max(RTOL * slope * size, rounding)
         loosest = max(LOOSEST, ROUGHLY * self._eps) * size

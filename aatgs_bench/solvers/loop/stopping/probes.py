@@ -10,7 +10,7 @@ from ..history import History, Point
 NEAR = 0.02  # what f does within this share of ‖x‖ counts as its behaviour at x
 CLEAR = 30  # a change of f this many times its level is neither rounding nor a ripple
 NUDGE, NOISY = 0.1, 0.15  # shares of ‖f‖: what a nudge changes if f is smooth, and what is noise
-COARSE = 1e-3  # above this share of the first ‖f‖, only a function that cannot repeat itself is noisy
+COARSE = 1e-3  # above this share of its scale in ‖f‖, only a function that cannot repeat itself is noisy
 BISECTIONS = 60
 
 
@@ -64,10 +64,15 @@ class Probes:
         once = self._at(point.x + nudge)
         if not NOISY * point.norm < norm(once.f - point.f) < math.inf:
             return False
-        if point.norm > COARSE * self._history.start.norm:  # far from a root, f may just be very crooked
+        if self._is_far_from_a_root(point, size):  # f may just be very crooked there
             return NOISY * point.norm < norm(self._at(point.x).f - point.f) < math.inf
         twice = self._at(point.x + 2 * nudge)  # f may just be steeper than it has seemed
         return NOISY * point.norm < norm((twice.f - once.f) - (once.f - point.f)) < math.inf
+
+    def _is_far_from_a_root(self, point: Point, size: float) -> bool:
+        start = self._history.start
+        size = max(size, math.sqrt(self._eps) * start.size)  # the root may be 0
+        return point.norm > COARSE * (min(start.norm, size) if self._history.system.is_map else start.norm)
 
     def _directions(self, point: Point, length: float) -> Iterator[Vector]:
         """Unit vectors to try. The way back to x0 keeps totals and signs, and is flat in a runaway."""

@@ -24,7 +24,7 @@ class Trail:
 
     @property
     def empty(self) -> bool:
-        return not self._seen
+        return not self._milestones
 
     def note(self, point: Point, stride: float, change: float) -> bool:
         """Take in an iterate, where f had this `change`. Return whether it is time to look for a floor."""
@@ -53,6 +53,14 @@ class Trail:
                 distance = self.path - path + math.ulp(self.path)
                 return height / distance if distance <= within else 0.0
         return 0.0
+
+    def expect_fall_from(self, norm: float) -> None:
+        """The run has gone back up to this ‖f‖, and will come down again."""
+        if norm > 4 * self._to_halve:
+            self._to_halve = math.inf
+
+    def forget_sizes(self) -> None:
+        self._seen.clear()
 
     def may_have_run_away(self, size: float, norm: float) -> bool:
         """Whether x has doubled since ‖f‖ was last about this small. It may then just hide f in rounding."""

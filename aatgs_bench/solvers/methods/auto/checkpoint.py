@@ -13,7 +13,7 @@ GAIN, PATIENCE = 0.9, 40  # acceleration has stagnated if ‖f‖ has not fallen
 SHORTEST = 10  # stretch
 # A rise of ‖f‖ that counts as divergence. It is vast because a start may be very near a root that repels,
 # and leaving it looks like divergence until f bends.
-DIVERGED = 1e12
+DIVERGED, SLOWING = 1e12, 0.999
 
 
 class Checkpoint:
@@ -27,6 +27,7 @@ class Checkpoint:
     def __init__(self, x: Vector, norm: float, size: float) -> None:
         self.x, self.steps_left, self.walked, self._stretch = x, 0, 0, 0
         self._path_norm, self._path_size, self.diverged = norm, size, False  # ‖f‖ and ‖x‖ there
+        self._growth = self._halfway = math.inf  # ‖f‖ / ‖x‖ at the last plain step, and in mid-stretch
         self.begin_attempt()
 
     def begin_attempt(self) -> None:
@@ -45,15 +46,22 @@ class Checkpoint:
         self.steps_left = self._stretch = max(2 * self._stretch, self._steps, SHORTEST)
         return self.x
 
-    def walk(self, norm: float) -> None:
-        """Count a plain step, which found this ‖f‖. A stretch that diverges ends early."""
-        self.walked += 1
-        self.diverged = not norm <= max(DIVERGED * self._path_norm, self._path_size)
+    def walk(self, norm: float, size: float) -> None:
+        """Count a plain step, which found this ‖f‖ and ‖x‖. A stretch that diverges ends early.
+
+        Some iterations grow by fifty decades before they settle, but ever more slowly.
+        """
+        growth, before = norm / (size or math.inf), self._growth
+        vast = norm > max(DIVERGED * self._path_norm, self._path_size)
+        self.diverged = not math.isfinite(norm) or (vast and growth > SLOWING * before)
         self.steps_left = 0 if self.diverged else self.steps_left - 1
+        self.walked, self._growth = self.walked + 1, growth
+        if self.steps_left == self._stretch // 2:
+            self._halfway = growth
 
     def move(self, x: Vector, norm: float, size: float) -> bool:
-        """End the stretch, with x as the new checkpoint. Return whether it brought ‖f‖ down."""
-        gained = norm < self._path_norm
+        """End the stretch, with x as the new checkpoint. Return whether ‖f‖ fell, or at least ‖f‖ / ‖x‖."""
+        gained = norm < self._path_norm or self._growth < GAIN * self._halfway
         self.x, self._path_norm, self._path_size = x if math.isfinite(norm) else None, norm, size
         self.begin_attempt()
         return gained

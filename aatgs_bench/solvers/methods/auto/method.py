@@ -70,8 +70,12 @@ class Auto(Windowed):
     def depth(self) -> float:
         return self.memory or self._default_depth
 
+    @property
+    def on_plain_path(self) -> bool:
+        return self._iteration == 0 or self._checkpoint.steps_left > 0
+
     def distrust(self) -> None:
-        if self._iteration and not self._checkpoint.steps_left:
+        if not self.on_plain_path and self._can_go_back():
             self._repelled = True
 
     def seek_by_default(self, seek: str) -> None:
@@ -195,7 +199,7 @@ class Auto(Windowed):
     def _walk(self, x: Vector, f: Vector, beta: float) -> Vector:
         """One step of a plain stretch. After the last, acceleration begins again."""
         checkpoint, norm, plain = self._checkpoint, self.window.f_norm, self.plain(x, f)
-        checkpoint.walk(norm)
+        checkpoint.walk(norm, self.window.x_norm)
         self._retreats = 0
         if not checkpoint.steps_left:
             gained = checkpoint.move(copy(plain), norm, self.window.x_norm)
