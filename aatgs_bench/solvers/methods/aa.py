@@ -11,7 +11,7 @@ from ..vectors.arrays import Array, Vector, from_host, product
 from ..vectors.ranks import Communicator
 from . import triangular
 from .accelerator import Beta, Coefficients
-from .windowed import Windowed
+from .windowed import SOUND, Windowed
 
 
 class AA(Windowed):
@@ -86,5 +86,7 @@ class AA(Windowed):
         if not (self.window.pairs and np.isfinite(self.R).all()):
             return []
         Q, X = self.window.engine.pairs()
-        inverse = np.linalg.pinv(self.R, math.sqrt(self.space.eps))
-        return [product(from_host(inverse.T, X), X) + self.window.beta * Q]
+        lengths = np.hypot.reduce(abs(self.R)) + self.space.tiny
+        inverse = np.linalg.pinv(self.R / lengths, 1 / SOUND) / lengths[:, None]
+        on_q = self.window.beta * self.R @ inverse
+        return [product(from_host(inverse.T, X), X) + product(from_host(on_q.T, Q), Q)]

@@ -65,6 +65,7 @@ class AATGS(Windowed):
 
     def _begin(self, x: Vector, beta: float) -> None:
         self.w: list[float] = []  # the bounds of the last step's window, oldest first
+        self._growth: list[float] = []  # the same with ‖Δf‖ for C ‖Δx‖∞, if there are bounds
         self.window.watch_dx = True
 
     def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
@@ -75,6 +76,9 @@ class AATGS(Windowed):
                 window.keep_only_new(x, f)  # line 12 would divide by zero
                 self.restarted, self._age = True, 0
             w = self.w[len(self.w) - window.pairs :]
+            if self.bounds:
+                kept = self._growth[len(self._growth) - window.pairs :]
+                self._growth = [*kept, error_bound(window.df_norm, window.s, window.s_jj, kept)]
             x_next = window.mix(x, f, beta, drop=window.pairs + 1 == self._depth)  # lines 8, 12 and 15
             w.append(error_bound(self.C * window.dx_max, window.s, window.s_jj, w))
             self.w, unstable = w, (w[-1] if self.monitor == "latest" else math.hypot(*w)) > self.eta
@@ -82,3 +86,6 @@ class AATGS(Windowed):
             x_next = self._plain_step(x, f)
         self._restart_due = unstable or bool(self.d and self._age >= self.d)
         return x_next
+
+    def _growths(self) -> list[float]:
+        return self._growth

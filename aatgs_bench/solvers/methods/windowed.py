@@ -5,12 +5,13 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from ..engines.space import Space
-from ..vectors.arrays import Vector, clipped, copy, namespace
+from ..vectors.arrays import Vector, clipped, copy, from_host, namespace
 from . import limits
 from .accelerator import Accelerator
 from .window import Window
 
 CRAMPED = 0.1  # a step that the bounds cut to this share empties the window, whose pairs lead outside
+SOUND = 1e4  # by how much a pair may amplify rounding errors, and still steer a step around the bounds
 
 
 class Windowed(Accelerator, ABC):
@@ -172,8 +173,16 @@ class Windowed(Accelerator, ABC):
         return x_next
 
     def _directions(self) -> list[Any]:
-        """How x_{j+1} moves with each θ_i, as the rows of a matrix, if there are any pairs."""
+        """How x_{j+1} moves with each θ_i, as the rows of a matrix, if there are any pairs.
+
+        A q_i that is left over from heavy cancellation is mostly rounding error, and keeps no total.
+        """
         if not self.window.pairs:
             return []
         Q, U = self.window.engine.pairs()
-        return [U + self.window.beta * Q]
+        sound = [[growth < SOUND] for growth in self._growths()[-self.window.pairs :]]
+        return [from_host(sound, U) * (U + self.window.beta * Q)]
+
+    def _growths(self) -> list[float]:
+        """By how much each pair has amplified the rounding errors in Δf."""
+        raise NotImplementedError

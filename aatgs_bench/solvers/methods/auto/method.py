@@ -134,6 +134,9 @@ class Auto(Windowed):
         self._restart_due = self._upkeep.worn_out(full)
         return x_next
 
+    def _growths(self) -> list[float]:
+        return self._upkeep.w
+
     def _mixing(self, beta: float) -> float:
         """β, brought to where the plain iteration is just stable in the directions that are left."""
         self._slopes.append(self.window.df_norm / self.window.dx_norm)
