@@ -7,9 +7,9 @@ from pydantic import Field, field_validator
 from ..errors import suggest
 from ..problem import Problem
 from ..spec import AUTO, Inputs, ProblemSpec
-from . import alternating, em, held_out, linear_maps, physics, proximal
+from . import alternating, em, held_out, large, linear_maps, physics, proximal
 
-_MODULES = (em, alternating, proximal, physics, linear_maps, held_out)
+_MODULES = (em, alternating, proximal, physics, linear_maps, held_out, large)
 #: The family of each case.
 CASES = {case: family for module in _MODULES for family in module.FAMILIES for case in family.cases}
 
@@ -20,7 +20,7 @@ class FieldProblem(ProblemSpec):
     name = "field"
     beta = AUTO
 
-    case: str = Field(description="such as hasselblad-0; the configs field and field_held_out list all")
+    case: str = Field(description="such as hasselblad-0; `aatgs-bench list` shows all")
 
     @field_validator("case")
     @classmethod

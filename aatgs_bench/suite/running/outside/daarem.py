@@ -12,11 +12,14 @@ from .referee import Objective, Residual
 # The published defaults:
 ORDER = 10
 ALPHA, KAPPA = 1.2, 25  # after s good steps, γ keeps a share 1 / (1 + ALPHA^(KAPPA - s)) of its square
-RISE = 0.01  # by which the objective may go up
+RISE = 0.01  # by which the objective may go up. That suits a log-likelihood in the thousands,
+SHARE = 1e-5  # so a smaller objective gets this share of its size, as a user would arrange
 RHO = 0.95  # without one, ‖f‖ may go up by a share RHO^k in step k
 
 
-def daarem(f: Residual, x: Array, beta: float = 1.0, objective: Objective | None = None) -> None:
+def daarem(
+    f: Residual, x: Array, beta: float = 1.0, rise: float | None = None, objective: Objective | None = None
+) -> None:
     """Henderson and Varadhan's damped Anderson acceleration with restarts. It uses an objective."""
     order, s = min(ORDER, math.ceil(x.size / 2)), 0
     r_old = beta * f(x)
@@ -33,7 +36,10 @@ def daarem(f: Residual, x: Array, beta: float = 1.0, objective: Objective | None
         trial, x_old, r_old = x + r - gamma @ np.add(dx, dr), x, r
         if objective:
             value = objective(trial)
-            accepted = value <= level + RISE and value < math.inf
+            allowed = min(RISE, SHARE * abs(level)) if rise is None else rise
+            accepted = value <= level + allowed and value < math.inf
+            if value == math.inf:  # outside its domain, the authors' code starts afresh
+                dx, dr = [], []
             x, level = (trial, value) if accepted else (x + r, objective(x + r))
             r = beta * f(x)
         else:
