@@ -7,7 +7,7 @@ import numpy as np
 from ..vectors.arrays import Array, Vector, from_host, largest, namespace, precision, product, to_list
 from .engine import Engine, Numbers
 
-ROWS, SHORT = 32, 4096  # vectors this short get so many rows from the start
+ROWS, SHORT = 50, 1024  # vectors this short get so many rows from the start
 
 
 class Portable(Engine):

@@ -34,7 +34,8 @@ class Window:
         left_positive: Whether x_{j+1} has an entry that is not positive. Set only if `watch_signs` is.
     """
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, skew: float = 0.0) -> None:
+        self._skew = max(skew, SKEW * space.eps)
         self.space, self.engine, self._ranks = space, space.engine, space.ranks
         self._eps, self._tiny, self._unit = space.eps, space.tiny, 1.0
         self.pairs, self.started = 0, False
@@ -181,7 +182,7 @@ class Window:
             self.dx_max, self.left_positive = max(maxima), bool(crossed)
         *skew, x_square, step_square, self._step_f = sums
         skew[-1] -= 1
-        if self._gram_inverse is not None or sum(map(abs, skew)) > SKEW * self._eps:
+        if self._gram_inverse is not None or sum(map(abs, skew)) > self._skew:
             self._allow_for(np.array(skew), drop)
         self.pairs += not drop
         if W is not None:
@@ -203,7 +204,7 @@ class Window:
         inverse[k] -= skew
         inverse[:k, k] = -skew[:k].conj()
         inverse = inverse[drop:, drop:]
-        skewed = abs(inverse - np.eye(len(inverse))).sum() > SKEW * self._eps
+        skewed = abs(inverse - np.eye(len(inverse))).sum() > self._skew
         self._gram_inverse = inverse if skewed else None
 
     def _measure_step(self, x: Vector, x_next: Vector, x_square: float, step_square: float) -> None:

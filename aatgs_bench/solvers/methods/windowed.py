@@ -19,6 +19,8 @@ class Windowed(Accelerator, ABC):
 
     #: Whether the method needs ‖Δx‖.
     _needs_dx = False
+    #: How far from orthonormal Q may get unnoticed, if that is more than rounding.
+    _skew = 0.0
     #: Rows that the window needs beyond its depth.
     _spare_rows = 0
     #: Whether a plain step is g(x) itself where `solve` knows it. x + (g(x) - x) loses tiny entries.
@@ -54,7 +56,7 @@ class Windowed(Accelerator, ABC):
         """The first half of a step, on flat vectors. Returns ‖f‖. x is the last step's, unless `moved`."""
         if self._iteration == 0:
             self.space = Space(x, self.engine, self._ranks)
-            self.window = Window(self.space)
+            self.window = Window(self.space, self._skew)
             self.beta_j = 1.0 if callable(self.beta) else self.beta
         window = self.window
         window.dx_norm = window.stride
@@ -122,14 +124,13 @@ class Windowed(Accelerator, ABC):
             self._age, self._depth = 0, 0.0  # steps since the last restart; the depth that is reserved
             self._begin(x, beta)
             self._peak = abs(x) if self.bounds or window.watch_signs else None  # each entry's greatest size
-        if (depth := self.depth) != self._depth:
-            window.engine.reserve(depth + self._spare_rows)
-            self._depth = depth
+        if self.depth != self._depth:
+            self._reserve()
         if self._iteration == 0:
             x_next = self._first(x, f, beta)
         else:
             self._age += 1
-            if window.pairs >= depth:  # it has been made shallower in mid-run
+            if window.pairs >= self._depth:  # it has been made shallower in mid-run
                 window.keep_only_new(x, f)
                 self.restarted, self._age = True, 1
             x_next = self._next(x, f, beta)
@@ -138,6 +139,10 @@ class Windowed(Accelerator, ABC):
         if self._restart_due:  # only now, since `_confined` works with the pairs
             self.restart()
         return x_next
+
+    def _reserve(self) -> None:
+        self._depth = self.depth
+        self.window.engine.reserve(self._depth + self._spare_rows)
 
     def _plain_step(self, x: Vector, f: Vector) -> Vector:
         return self.window.skip(x, f, self.plain(x, f))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ...problems.errors import InputError
 from ...problems.files import caching, limits
 from ...problems.spec import Account
-from ...solvers.methods.auto.method import default_depth
+from ...solvers.methods.auto.depth import greatest_depth
 from ..task import Run, Task
 
 
@@ -36,6 +36,6 @@ def check_runs(runs: Iterable[Run], here: bool) -> list[Account]:
 
 def _bytes(task: Task, unknowns: int) -> int:
     options = {} if task.method.own else task.method.options
-    window = options.get("m", options.get("memory") or default_depth(unknowns))
+    window = options.get("m", options.get("memory") or greatest_depth(unknowns))
     depth = min(window or math.inf, options.get("d") or math.inf, task.stop.max_iterations)
     return task.problem.memory() + 8 * unknowns * (2 * int(depth) + 6)

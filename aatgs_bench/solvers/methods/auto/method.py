@@ -11,11 +11,10 @@ from ...vectors.ranks import Communicator
 from ..accelerator import Beta, Coefficients
 from ..windowed import Windowed
 from .checkpoint import Checkpoint
+from .depth import Depth
 from .guard import Guard
 from .upkeep import Upkeep
 
-SHALLOW, DEEP = 5, 20  # the default window lies between these
-CHEAP = 10_000  # pairs × unknowns, up to which a deeper window costs next to nothing
 STABLE, SLOPES = 2, 20  # β times the steepest of so many slopes is at most STABLE
 DARING, BOLDEST = 8, 10  # with no guard, β grows to DARING over the steepest slope ever, but 10-fold at most
 BLOW_UP, LEAP, STRIDES = 100, 10, 5  # a step is bad if ‖f‖ rose 100-fold, or at all after a 10-fold leap
@@ -33,7 +32,8 @@ class Auto(Windowed):
 
     Args:
         beta: The mixing parameter, or a function that gives it for iteration j = 0, 1, ….
-        memory: The most pairs to keep. By default 20 for short vectors, falling to 5 for long ones.
+        memory: The most pairs to keep. By default 20 for short vectors, falling to 5 for long ones, and up
+            to 50, within 256 MB, once the problem proves nonsymmetric.
         seek: "stable" goes where the plain iteration would go, and "any" to the nearest root. The default
             is "stable" in `solve_fixed_point`, and "any" elsewhere.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
@@ -44,7 +44,7 @@ class Auto(Windowed):
     memory = checks.Checked(lambda name, value: None if value is None else checks.whole(name, value, 1))
     seek = checks.Checked(lambda name, value: None if value is None else checks.choice(name, value, SEEKS))
     _needs_dx = _takes_image = True
-    _may_go_back = False
+    _may_go_back, _skew = False, 1e-10
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class Auto(Windowed):
 
     @property
     def depth(self) -> float:
-        return self.memory or self._default_depth
+        return self.memory or self._default.pairs
 
     @property
     def on_plain_path(self) -> bool:
@@ -85,7 +85,7 @@ class Auto(Windowed):
 
     def _begin(self, x: Vector, beta: float) -> None:
         space = self.space
-        self._default_depth = default_depth(space.unknowns)
+        self._default = Depth(space)
         self._upkeep, self._steepest = Upkeep(self.window), 0.0
         self._nonnegative = self.seek == "stable" and not space.complex
         self._nonnegative = self._nonnegative and space.anywhere(x > 0) and not space.anywhere(x < 0)
@@ -124,8 +124,11 @@ class Auto(Windowed):
             return self._plain_step(x, f)
 
         mixing = self._mixing(beta)
-        self._upkeep.admit(x, f, stuck)
+        self._upkeep.admit(x, f, stuck, self._default.deepened)
         full = window.pairs + 1 == self._depth
+        if full and not self.memory and self._default.deepens(self._upkeep.symmetric):
+            full = False
+            self._reserve()
         x_next = window.mix(x, f, mixing, full)
         if length := self._guard.push(x, mixing, x_next):
             self._restart_due, self.extrapolated = True, length * mixing != beta
@@ -227,7 +230,3 @@ class Auto(Windowed):
         self.restart()
         self.extrapolated = self.retreated = True
         return x_next
-
-
-def default_depth(unknowns: int) -> int:
-    return min(max(CHEAP // max(unknowns, 1), SHALLOW), DEEP)

@@ -8,6 +8,7 @@ from ..triangular import Inverse
 from ..window import Window
 
 GROWTH = 300  # how much a pair may amplify the errors in Δf
+GROWTH_IF_DEEP = 3000  # in a window that has deepened, which would otherwise never fill
 GROWTH_IF_STUCK = 1e8  # for one step, if ‖f‖ has not moved: all the news is then in a tiny part of Δf
 LEAK = 0.02  # below this, the three-term recurrence of a symmetric problem holds
 LOST = 3  # truncation may cost this much leak in all
@@ -21,6 +22,7 @@ class Upkeep:
     Attributes:
         w: The paper's bound for each pair, with ‖Δf‖ for ‖Δx‖∞, which makes it free of units.
         leak: The new Δf's overlap with all but the two latest q, relative to its new part.
+        symmetric: Whether that is so small that truncation loses nothing.
     """
 
     w: list[float]
@@ -35,9 +37,9 @@ class Upkeep:
         self.leak = 0.0
         self._forget()
 
-    def admit(self, x: Vector, f: Vector, stuck: bool) -> None:
+    def admit(self, x: Vector, f: Vector, stuck: bool, deep: bool) -> None:
         """Make room for the pair that the window has measured, oldest out first, and enter it in R."""
-        window, limit = self._window, GROWTH_IF_STUCK if stuck else GROWTH
+        window, limit = self._window, GROWTH_IF_STUCK if stuck else GROWTH_IF_DEEP if deep else GROWTH
         if window.pairs != len(self.w):  # it has been emptied
             self._forget()
         while not self._fits(limit):
@@ -59,7 +61,7 @@ class Upkeep:
     def worn_out(self, truncated: bool) -> bool:
         """After a step, which may have `truncated` the window as AATGS does: whether to restart."""
         grown = self.w[-1] > GROWTH
-        if self._stuck and grown and not (self._symmetric or self._lost):
+        if self._stuck and grown and not (self.symmetric or self._lost):
             return True
         if not truncated:
             return self._slid > SLIDES
@@ -75,10 +77,10 @@ class Upkeep:
     def _fits(self, limit: float) -> bool:
         window = self._window
         self.leak = math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
-        self._symmetric = window.pairs > 3 and self.leak < LEAK
+        self.symmetric = window.pairs > 3 and self.leak < LEAK
         if not 0 < window.pairs < self._unknowns:
             return window.pairs == 0
-        if self._symmetric or self._bound() <= limit:
+        if self.symmetric or self._bound() <= limit:
             return True
         return self._lost > 0 and window.df_norm < limit * window.s_jj
 
