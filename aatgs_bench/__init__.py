@@ -12,6 +12,7 @@ __all__ = [
     "Iterate",
     "Problem",
     "Result",
+    "Reuse",
     "Status",
     "solve",
     "solve_fixed_point",
@@ -19,7 +20,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .problems.problem import Problem
-    from .solvers import AA, AATGS, Auto, FixedPoint, Iterate, Result, Status, solve, solve_fixed_point
+    from .solvers import AA, AATGS, Auto, FixedPoint, Iterate, Result, Reuse, Status, solve, solve_fixed_point
 
 
 def __getattr__(name: str) -> Any:

@@ -7,6 +7,7 @@ from .methods.aatgs import AATGS
 from .methods.accelerator import Accelerator, Method
 from .methods.auto import Auto
 from .methods.fixed_point import FixedPoint
+from .methods.reuse import Reuse
 
 __all__ = [
     "AA",
@@ -17,6 +18,7 @@ __all__ = [
     "Iterate",
     "Method",
     "Result",
+    "Reuse",
     "Status",
     "solve",
     "solve_fixed_point",

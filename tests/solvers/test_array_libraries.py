@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
+from aatgs_bench import AA, AATGS, Auto, Reuse, solve, solve_fixed_point
 
 C = np.linspace(0.1, 0.9, 12).reshape(3, 4)
 
@@ -148,3 +148,11 @@ def test_the_deep_equilibrium_example_has_the_equilibrium_and_the_gradient_of_un
         unrolled = names["layer"](unrolled, names["inputs"])
     (expected,) = torch.autograd.grad(unrolled.square().mean(), weight)
     assert (weight.grad - expected).norm() < 1e-4 * expected.norm()
+
+
+def test_reuse_works_in_the_library(library):
+    c, reuse = library.array(C), Reuse()
+    counts = [
+        solve_fixed_point(lambda x, k=k: c * x + k, 0 * c, xp=library.xp, reuse=reuse).nfev for k in (1, 2, 3)
+    ]
+    assert counts[-1] < counts[0] / 2

@@ -117,3 +117,13 @@ def test_auto_is_near_the_best_tuned_method_on_convective_bratu(n, alpha, lam, b
     auto, *others = (solve(problem.residual, problem.x0, each, rtol=1e-8) for each in (Auto(beta), *tuned))
     assert auto.success
     assert auto.nfev <= 1.6 * min(other.nfev for other in others if other.success)
+
+
+@pytest.mark.parametrize(("drift", "deepens"), [(0.0, False), (0.4, True)])
+def test_the_default_window_deepens_only_without_symmetry(drift, deepens):
+    method, x, rates, used = Auto(), np.zeros(5000), np.linspace(0.5, 1, 5000), []
+    b = np.random.default_rng(0).standard_normal(5000)
+    for _ in range(12):
+        x = method.step(x, b - rates * x + drift * np.roll(x, 1))
+        used.append(method.window.pairs + 1)
+    assert (max(used) > 5) == deepens

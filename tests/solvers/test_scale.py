@@ -99,3 +99,8 @@ class TestTwoRanks:
 
     def test_bounds_keep_a_total_that_spans_the_ranks(self, ranks, label):
         assert ranks[0][label]["mass"] == pytest.approx(1, abs=1e-8)
+
+    def test_reuse_spans_the_ranks(self, ranks, label):
+        serial, spread = ranks[0][label]["reused"]
+        assert_allclose(spread, serial, atol=1)
+        assert spread[-1] < spread[0]

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 from mpi4py import MPI
 
-from aatgs_bench import solve
+from aatgs_bench import Reuse, solve
 from aatgs_bench.solvers.methods.registry import parse_label
 
 WORLD, N = MPI.COMM_WORLD, 90
@@ -90,6 +90,15 @@ def drained(label, part):
     return WORLD.allreduce(x.sum()) / B.sum()
 
 
+def reused(label, part, **options):
+    reuse = Reuse()
+    slopes = DIAGONAL[part]
+    return [
+        solve(lambda x, k=k: B[part] + k - slopes * x, 0 * slopes, label, 1e-6, reuse=reuse, **options).nfev
+        for k in range(4)
+    ]
+
+
 def findings(label):
     own, comm, counts = np.s_[37:] if WORLD.rank else np.s_[:37], Counting(WORLD), []
     serial, spread = run(label, np.s_[:]), run(label, own, comm=WORLD)
@@ -107,6 +116,7 @@ def findings(label):
         "resumed": [resumed(label, own, at) for at in (None, 4)],
         "with hints": [hinted(label, np.s_[:]), hinted(label, own, comm=WORLD)],
         "uneven": [uneven(label, (10_001, 10_000), "ff", 1e-12), uneven(label, (30, 30), "fd", 1e-18)],
+        "reused": [reused(label, np.s_[:]), reused(label, own, comm=WORLD)],
         "mass": drained(label, own),
         "norms when lopsided": run(label, np.s_[: N * (1 - WORLD.rank)], comm=WORLD).residual_norms.tolist(),
     }

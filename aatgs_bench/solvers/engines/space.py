@@ -18,6 +18,7 @@ class Space:
     def __init__(self, like: Vector, engine: str | None, ranks: Ranks) -> None:
         self.ranks = ranks
         self.eps, self._smallest_normal, _, self.complex = precision(like)
+        self.entry_bytes = (4 if self.eps > 1e-10 else 8) * (2 if self.complex else 1)
         self.tiny = self._smallest_normal / self.eps
         self.unknowns, parts = map(int, ranks.total(like.shape[0], 1))
         self.engine = new_engine(engine, like, self.unknowns / parts)

@@ -12,7 +12,9 @@ from .. import checks, engines
 from ..engines import EngineName
 from ..methods.accelerator import Accelerator, Method
 from ..methods.auto import Auto
+from ..methods.fixed_point import FixedPoint
 from ..methods.registry import parse_label
+from ..methods.reuse import Reuse
 from ..methods.windowed import Windowed
 from ..vectors.ranks import Communicator, Ranks
 from .adapted import Adapted, constant_beta
@@ -55,6 +57,7 @@ def solve(
     xp: Any = None,
     engine: EngineName | None = None,
     positive: bool = False,
+    reuse: Reuse | None = None,
     **unknown: Any,
 ) -> Result:
     """Solve f(x) = 0 by accelerating the iteration x ← x + β f(x).
@@ -80,6 +83,7 @@ def solve(
         engine: "portable" or "compiled"; by default from the length of x and from xp.
         positive: The unknowns are positive and act as factors, so accelerate their logarithms. Norms and
             tolerances are then those of the logarithms, and `scale` is not needed.
+        reuse: A `Reuse()`, the same for a run of related solves. It carries what each learns to the next.
 
     Returns:
         A `Result`. Failing to converge raises nothing: look at its `success`.
@@ -92,7 +96,7 @@ def solve(
     _refuse("solve", unknown)
     return iterate(
         f, False, x0, method, rtol, atol, max_iterations, callback,
-        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine,
+        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine, reuse,
     )  # fmt: skip
 
 
@@ -114,6 +118,7 @@ def solve_fixed_point(
     xp: Any = None,
     engine: EngineName | None = None,
     positive: bool = False,
+    reuse: Reuse | None = None,
     **unknown: Any,
 ) -> Result:
     """Solve x = g(x). This is `solve` with f(x) = g(x) - x, and takes the same arguments.
@@ -127,14 +132,15 @@ def solve_fixed_point(
     _refuse("solve_fixed_point", unknown)
     return iterate(
         g, True, x0, method, rtol, atol, max_iterations, callback,
-        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine,
+        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine, reuse,
     )  # fmt: skip
 
 
 def iterate(
     function: Callable[..., Any], is_map: bool, x0: Any, given: Method | str | None,
     rtol: float | None, atol: float | None, max_iterations: int, callback: Callback | None,
-    comm: Communicator | None, args: Any, until: Callback | None, hints: Hints, xp: Any, engine: str | None,
+    comm: Communicator | None, args: Any, until: Callback | None, hints: Hints,
+    xp: Any, engine: str | None, reuse: Reuse | None,
 ) -> Result:  # fmt: skip
     rtol = None if rtol is None else checks.tolerance("rtol", rtol)
     atol = None if atol is None else checks.tolerance("atol", atol)
@@ -153,6 +159,11 @@ def iterate(
         isinstance(method, Windowed) and type(method).step is Accelerator.step and "step" not in vars(method)
     )
 
+    if reuse is not None and not isinstance(reuse, Reuse):
+        raise TypeError(f"reuse must be a Reuse(), the same one in each call, not {reuse!r:.60}")
+    if reuse is not None and (not direct or isinstance(method, FixedPoint)):
+        raise TypeError(f"reuse works with Auto, AA and AATGS, but the method is {method!r:.60}")
+
     # An overflow of ours shows in the result. The user's code keeps the user's errstate.
     theirs: Callable[..., Any] = copy_context().run
     args = args if isinstance(args, tuple) else (args,)
@@ -166,9 +177,12 @@ def iterate(
         stepper = (
             method if direct and isinstance(method, Windowed) else Adapted(method, system.layout, engine)
         )
-        stepper.comm = comm
+        stepper.comm, stepper.reuse = comm, reuse
         driver = Driver(stepper, History(system, max_iterations, callback, until, ranks))
-        return driver.run(rtol, atol, until is not None)
+        result = driver.run(rtol, atol, until is not None)
+        if result.success:
+            stepper.commit()
+        return result
 
 
 def _bound(name: str, function: Any, run: Callable[..., Any]) -> Callable[[Any], Any] | None:

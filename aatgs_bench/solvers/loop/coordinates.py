@@ -10,6 +10,7 @@ class Coordinates:
 
     #: Whether y is x.
     same = True
+    scale: Vector = None
 
     def __init__(self, is_map: bool) -> None:
         self._is_map = is_map
@@ -37,19 +38,19 @@ class Scaled(Coordinates):
 
     def __init__(self, is_map: bool, scale: Vector) -> None:
         super().__init__(is_map)
-        self._scale = scale
+        self.scale = scale
 
     def inward(self, x: Vector) -> Vector:
-        return x / self._scale
+        return x / self.scale
 
     def outward(self, y: Vector) -> Vector:
-        return y * self._scale
+        return y * self.scale
 
     def residual(self, x: Vector, value: Vector) -> Vector:
-        return super().residual(x, value) / self._scale
+        return super().residual(x, value) / self.scale
 
     def user_residual(self, x: Vector, f: Vector) -> Vector:
-        return f * self._scale
+        return f * self.scale
 
 
 class Logarithmic(Coordinates):

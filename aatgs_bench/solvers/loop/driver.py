@@ -52,7 +52,10 @@ class Driver:
             return self._result(Status.STOPPED if history.stopped else Status.MAX_ITERATIONS, history.best)
 
     def _start(self) -> Point:
-        point = self._measured(*self._system.start())
+        x, f = self._system.start()
+        if self._method.reuse:
+            self._method.units = self._system.units
+        point = self._measured(x, f)
         while not math.isfinite(point.norm) and (reduced := self._system.leave_out_absent()):
             x, f, unseen = reduced
             point = self._measured(x, f)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..methods.limits import Bounds
+from ..methods.reuse import Units
 from ..vectors.arrays import Vector, clipped, copy, is_numpy, namespace
 from ..vectors.layout import Layout
 from ..vectors.leaves import is_foreign
@@ -91,6 +92,10 @@ class System:
         """The residual. At a point that is `made_up`, an error about the domain makes it NaN."""
         self._value, x = None, self._outward(x)
         return self._residual(x, self._ranks.guarded(self._evaluating, self.function, x, made_up))
+
+    @property
+    def units(self) -> Units:
+        return (type(self._coordinates), self.layout.shapes), self._coordinates.scale
 
     def inside(self, x: Vector) -> Vector:
         """The nearest point within the bounds."""

@@ -90,3 +90,7 @@ class AA(Windowed):
         inverse = np.linalg.pinv(self.R / lengths, 1 / SOUND) / lengths[:, None]
         on_q = self.window.beta * self.R @ inverse
         return [product(from_host(inverse.T, X), X) + product(from_host(on_q.T, Q), Q)]
+
+    def _differences(self) -> tuple[Any, Any]:
+        Q, X = self.window.engine.pairs()
+        return product(from_host(self.R.T, Q), Q), X

@@ -31,6 +31,10 @@ class FixedPoint(Windowed):
     ) -> None:
         super().__init__(beta, comm, xp, engine)
 
+    def next_problem(self) -> None:
+        """It has nothing to carry over, so this is `reset`."""
+        self.reset()
+
     def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
         # Only the stopping test of `solve` needs the previous x and f.
         self._hear_of_failures()

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..engines.engine import Numbers
 from ..engines.space import Space
-from ..vectors.arrays import Array, Vector, namespace
+from ..vectors.arrays import Array, Vector, from_host, namespace, product
+from .reuse import Recycler
 
 CANCELLATION = 16  # the ‖Δf‖ / s_jj beyond which Pythagoras, which loses its square, is not trusted
 # In units of the vectors' machine epsilon:
@@ -41,6 +42,7 @@ class Window:
         self.pairs, self.started = 0, False
         self.watch_dx = self.watch_signs = self.left_positive = False
         self.f_norm = self.df_norm = self.dx_norm = self.x_norm = self.stride = math.nan
+        self.recycler: Recycler | None = None
         self.beta = 1.0  # of the last `mix`
         # Rounding leaves Q slightly off orthonormal, and that could build up from step to step. `mix`
         # measures it, and once it shows, projections allow for it through (QᴴQ)⁻ᵀ, to first order.
@@ -137,7 +139,7 @@ class Window:
         engine = self.engine
         if not 0 < self.stride < math.inf or not self.f_norm:
             return 0.0
-        if engine.smallest < self.stride * self.f_norm < engine.greatest:
+        if engine.smallest < self.stride * self.f_norm < engine.greatest and not self.recycler:
             return self._step_f.real / (self.stride * self.f_norm)
         return self.space.cosine(x_next - engine.x_old, engine.f_old)
 
@@ -174,6 +176,8 @@ class Window:
     def _mix(
         self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> Vector:
+        recycler = self.recycler if self.recycler and self.recycler.active else None
+        correction = recycler.correction(self._unexplained(f, recycler.df, q), beta) if recycler else None
         x_next, sums = self.engine.mix(x, f, beta, q, u, drop, W)
         self.beta, self.dx_max = beta, self.engine.dx_max() if self.watch_dx else 0.0
         self.left_positive = self.watch_signs and _touches_zero(x_next)
@@ -187,8 +191,17 @@ class Window:
         self.pairs += not drop
         if W is not None:
             self._follow_rotation(W)
+        if recycler:
+            return self.go(x, x_next + correction)
         self._measure_step(x, x_next, x_square.real, step_square.real)
         return x_next
+
+    def _unexplained(self, f: Vector, df: Vector, q: Numbers) -> Vector:
+        """f - Qθ, before the new q has been formed."""
+        k = self.pairs
+        on_df = q[-1] * q[k]
+        weights = [theta - on_df * s for theta, s in zip(q[k + 1 : -1], self.s, strict=True)]
+        return f - on_df * df - (product(from_host(weights, f), self.engine.pairs()[0]) if k else 0)
 
     def _follow_rotation(self, W: Array) -> None:
         if self._gram_inverse is not None:

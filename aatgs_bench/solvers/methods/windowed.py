@@ -8,6 +8,7 @@ from ..engines.space import Space
 from ..vectors.arrays import Vector, clipped, copy, from_host, namespace
 from . import limits
 from .accelerator import Accelerator
+from .reuse import Recycler, Reuse, Units
 from .window import Window
 
 CRAMPED = 0.1  # a step that the bounds cut to this share empties the window, whose pairs lead outside
@@ -25,11 +26,13 @@ class Windowed(Accelerator, ABC):
     _spare_rows = 0
     #: Whether a plain step is g(x) itself where `solve` knows it. x + (g(x) - x) loses tiny entries.
     _takes_image = False
+    reuse: Reuse | None
     space: Space
     window: Window
-    #: Set by `solve`: the bounds on the flat vector, and g(x) if it is known.
+    #: Set by `solve`: the bounds on the flat vector, g(x) if it is known, and what `reuse` must know.
     bounds: limits.Bounds | None = None
     image: Vector = None
+    units: Units = (None, None)
     #: Whether the last step may have left the plain iteration's path, and whether it went back instead.
     extrapolated = retreated = False
     #: Whether a fixed point that the plain iteration would leave is no answer.
@@ -58,9 +61,15 @@ class Windowed(Accelerator, ABC):
             self.space = Space(x, self.engine, self._ranks)
             self.window = Window(self.space, self._skew)
             self.beta_j = 1.0 if callable(self.beta) else self.beta
+            if self.reuse:
+                self.window.recycler = Recycler(self.reuse, self.space, x, self.units, self.beta_j)
         window = self.window
         window.dx_norm = window.stride
         window.measure(x, f, self._needs_dx and (moved or self.retreated))
+        if window.recycler and window.started:
+            window.recycler.note(
+                x - window.engine.x_old, f - window.engine.f_old, window.df_norm, window.x_norm
+            )
         return window.f_norm
 
     def advance(self, x: Vector, f: Vector) -> Vector:
@@ -78,6 +87,27 @@ class Windowed(Accelerator, ABC):
         if self.bounds and self.space.anywhere(clipped(plain, *self.bounds) != plain):
             return limits.stopped_short(x, plain, self.bounds, self.space.eps)
         return plain
+
+    def next_problem(self) -> None:
+        """Begin a related problem. As after `reset`, the next step is a first step, but old pairs help."""
+        reuse = self.reuse or Reuse()
+        if self._iteration and not self.reuse and self.window.pairs:  # a first run has only its window
+            (F, X), norm = self._differences(), self.space.norm
+            recycler = self.window.recycler = Recycler(reuse, self.space, F[0, :], self.units, self.beta_j)
+            for i in range(self.window.pairs):
+                recycler.note(X[i, :], F[i, :], norm(F[i, :]), self.window.x_norm)
+        self.commit()
+        self.reset()
+        self.reuse = reuse
+
+    def commit(self) -> None:
+        """Hand this run's pairs to `reuse`."""
+        if self._iteration and self.window.recycler:
+            self.window.recycler.commit()
+
+    def reset(self) -> None:
+        super().reset()
+        self.reuse = None
 
     def restart(self) -> None:
         """Empty the window. The next pair comes from the last two iterates."""
@@ -128,12 +158,16 @@ class Windowed(Accelerator, ABC):
             self._reserve()
         if self._iteration == 0:
             x_next = self._first(x, f, beta)
+            if window.recycler and window.recycler.active:
+                x_next, self.extrapolated = window.go(x, x_next + window.recycler.correction(f, beta)), True
         else:
             self._age += 1
             if window.pairs >= self._depth:  # it has been made shallower in mid-run
                 window.keep_only_new(x, f)
                 self.restarted, self._age = True, 1
             x_next = self._next(x, f, beta)
+        if window.recycler and self.retreated:
+            window.recycler.discard_last()
         if self.bounds or window.left_positive:
             x_next = self._confined(x, f, x_next)
         if self._restart_due:  # only now, since `_confined` works with the pairs
@@ -187,6 +221,10 @@ class Windowed(Accelerator, ABC):
         Q, U = self.window.engine.pairs()
         sound = [[growth < SOUND] for growth in self._growths()[-self.window.pairs :]]
         return [from_host(sound, U) * (U + self.window.beta * Q)]
+
+    def _differences(self) -> tuple[Any, Any]:
+        """The window as rows of Δf, and of the Δx that go with them."""
+        return self.window.engine.pairs()
 
     def _growths(self) -> list[float]:
         """By how much each pair has amplified the rounding errors in Δf."""

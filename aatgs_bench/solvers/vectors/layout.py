@@ -43,6 +43,10 @@ class Layout:
         self.coarse, self._single = any(singles), all(singles)
         self._settle()
 
+    @property
+    def shapes(self) -> object:
+        return self._structure, [leaf.shape for leaf in self._leaves]
+
     def widen(self, f: Any, name: str, ranks: Ranks) -> bool:
         """Learn from the first residual, and from the other ranks. Return whether the flat vector changes.
 

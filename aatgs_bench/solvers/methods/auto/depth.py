@@ -5,7 +5,7 @@ from ...engines.space import Space
 SHALLOW, DEEP, DEEPEST = 5, 20, 50  # it starts between the first two
 CHEAP = 10_000  # pairs × unknowns, up to which a deeper window costs next to nothing
 BUDGET = 256e6  # bytes, that a window may deepen to
-PROOF = 10  # so many steps that lost nothing by truncation show that the problem is symmetric
+PROOF = 10  # after so many steps for which the window was deep enough, it stays as it is
 
 
 class Depth:
@@ -13,13 +13,12 @@ class Depth:
         self.pairs = min(max(CHEAP // max(space.unknowns, 1), SHALLOW), DEEP)
         self._space, self._harmless, self.deepened = space, 0, False
 
-    def deepens(self, symmetric: bool) -> bool:
+    def deepens(self, enough: bool) -> bool:
         """The window is full. Return whether it now grows, in place of losing its oldest pair."""
-        self._harmless += symmetric
-        if symmetric or self.deepened or self._harmless >= PROOF:
+        self._harmless += enough
+        if enough or self.deepened or self._harmless >= PROOF:
             return False
-        space = self._space
-        most = greatest_depth(space.unknowns, (4 if space.eps > 1e-10 else 8) * (2 if space.complex else 1))
+        most = greatest_depth(self._space.unknowns, self._space.entry_bytes)
         self.pairs, self.deepened = most, most > self.pairs
         return self.deepened
 

@@ -20,6 +20,7 @@ DARING, BOLDEST = 8, 10  # with no guard, β grows to DARING over the steepest s
 BLOW_UP, LEAP, STRIDES = 100, 10, 5  # a step is bad if ‖f‖ rose 100-fold, or at all after a 10-fold leap
 UPHILL = 2  # or, with no guard, if ‖f‖ rose by this factor on a step against βf
 RETREAT, RETREATS = 0.25, 20  # how much of a bad step is tried next, and how many times
+SWEEPING = 0.5  # of the first ‖f‖
 FLAT = 1e-4  # a relative change of ‖f‖ that counts as none
 ADRIFT, NONLINEAR = 20, 1e-4  # steps without a new best, and the leak, at which "any" calls in the guard
 FLOOR = 1000  # machine epsilons of ‖x‖, below which a plain step is mostly rounding
@@ -85,7 +86,7 @@ class Auto(Windowed):
 
     def _begin(self, x: Vector, beta: float) -> None:
         space = self.space
-        self._default = Depth(space)
+        self._default, self._first_norm = Depth(space), self.window.f_norm
         self._upkeep, self._steepest = Upkeep(self.window), 0.0
         self._nonnegative = self.seek == "stable" and not space.complex
         self._nonnegative = self._nonnegative and space.anywhere(x > 0) and not space.anywhere(x < 0)
@@ -123,10 +124,12 @@ class Auto(Windowed):
         if not (window.informative(x, beta) and window.dx_norm > 0):
             return self._plain_step(x, f)
 
-        mixing = self._mixing(beta)
-        self._upkeep.admit(x, f, stuck, self._default.deepened)
+        mixing, recycling = self._mixing(beta), bool(window.recycler and window.recycler.active)
+        if recycling:  # the old pairs take care of the steep directions
+            mixing = beta
+        self._upkeep.admit(x, f, stuck, self._default.deepened or recycling)
         full = window.pairs + 1 == self._depth
-        if full and not self.memory and self._default.deepens(self._upkeep.symmetric):
+        if full and not self.memory and self._default.deepens(self._shallow_will_do()):
             full = False
             self._reserve()
         x_next = window.mix(x, f, mixing, full)
@@ -136,6 +139,12 @@ class Auto(Windowed):
         self.extrapolated = True
         self._restart_due = self._upkeep.worn_out(full)
         return x_next
+
+    def _shallow_will_do(self) -> bool:
+        # A residual that has hardly fallen is being swept through the domain, as by strong convection.
+        # Frequent restarts with a bold β do that fastest.
+        sweeping = not self._guard.on and self._best > SWEEPING * self._first_norm
+        return self._upkeep.symmetric or sweeping
 
     def _growths(self) -> list[float]:
         return self._upkeep.w
