@@ -20,6 +20,7 @@ DARING, BOLDEST = 8, 10  # with no guard, β grows to DARING over the steepest s
 BLOW_UP, LEAP, STRIDES = 100, 10, 5  # a step is bad if ‖f‖ rose 100-fold, or at all after a 10-fold leap
 UPHILL = 2  # or, with no guard, if ‖f‖ rose by this factor on a step against βf
 RETREAT, RETREATS = 0.25, 20  # how much of a bad step is tried next, and how many times
+SHORT = 1e-6  # of ‖x‖
 SWEEPING = 0.5  # of the first ‖f‖
 FLAT = 1e-4  # a relative change of ‖f‖ that counts as none
 ADRIFT, NONLINEAR = 20, 1e-4  # steps without a new best, and the leak, at which "any" calls in the guard
@@ -134,7 +135,11 @@ class Auto(Windowed):
             self._reserve()
         x_next = window.mix(x, f, mixing, full)
         if length := self._guard.push(x, mixing, x_next):
-            self._restart_due, self.extrapolated = True, length * mixing != beta
+            self.extrapolated = length * mixing != beta
+            # The pairs have misled, unless the steps are so short that f is linear and the pairs still hold.
+            self._restart_due = abs(beta) * window.f_norm > SHORT * window.x_norm or self._upkeep.worn_out(
+                full
+            )
             return window.go(x, x + (length * mixing) * f if self.extrapolated else self.plain(x, f))
         self.extrapolated = True
         self._restart_due = self._upkeep.worn_out(full)
