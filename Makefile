@@ -5,17 +5,28 @@ BENCH_PYTHON ?= $(or $(shell for p in $(PYTHON) python3.12 python3.13 ~/.pyenv/v
 	$$p -c 'import sys; assert sys.version_info >= (3, 12); print(sys.executable)' 2>/dev/null && break; done),$(PYTHON))
 
 BIN := .venv/bin
-# The cheap ones are plotted first, so that there is soon something to look at.
+# The paper comes first. Its cheap experiments are plotted first, so that there is soon something to look at.
 CHEAP := h_equation logistic eta_sweep lennard_jones minimax bratu
-COSTLY := field field_held_out aa_grid auto_paper navier_stokes
+COSTLY := navier_stokes aa_grid auto_paper field field_held_out
+BEFORE := results/.cache/before
 
-.PHONY: all quick install test test-arrays bench clean
+.PHONY: all large quick install test test-arrays bench clean
 
 all: install
+	rm -rf $(BEFORE) && mkdir -p $(BEFORE) && for name in $(CHEAP) $(COSTLY) field_large; do \
+		[ ! -d results/$$name ] || cp -R results/$$name $(BEFORE); done
 	$(BIN)/aatgs-bench run $(CHEAP) --jobs $(JOBS)
 	$(BIN)/aatgs-bench plot $(CHEAP)
 	$(BIN)/aatgs-bench run $(COSTLY) --jobs $(JOBS)
 	$(BIN)/aatgs-bench plot $(COSTLY)
+	$(BIN)/python -m benchmarks.sequences results/reuse.csv
+	$(BIN)/aatgs-bench verify
+	@echo "Against the results that were here before (for details: aatgs-bench diff $(BEFORE) results):"
+	@$(BIN)/aatgs-bench diff --brief $(BEFORE) results || true
+
+large: install
+	$(BIN)/aatgs-bench run field_large --jobs $(JOBS)
+	$(BIN)/aatgs-bench plot field_large
 	$(BIN)/aatgs-bench verify
 
 quick: install
@@ -39,7 +50,7 @@ bench: .venv-bench/.installed
 	.venv-bench/bin/python -m benchmarks
 
 clean:
-	rm -rf .venv .venv-arrays .venv-bench results/.cache results/quick
+	rm -rf .venv .venv-arrays .venv-bench results/.cache results/.previous results/quick
 
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

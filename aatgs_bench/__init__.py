@@ -3,22 +3,27 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "AA",
     "AATGS",
     "Auto",
+    "Comparison",
     "FixedPoint",
     "Iterate",
     "Problem",
     "Result",
     "Reuse",
     "Status",
+    "compare",
+    "load_results",
     "solve",
     "solve_fixed_point",
 ]
+_HOMES = {"Problem": ".problems.problem", **dict.fromkeys(("Comparison", "compare", "load_results"), ".api")}
 
 if TYPE_CHECKING:
+    from .api import Comparison, compare, load_results
     from .problems.problem import Problem
     from .solvers import AA, AATGS, Auto, FixedPoint, Iterate, Result, Reuse, Status, solve, solve_fixed_point
 
@@ -27,7 +32,7 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `aatgs-bench --help` does not wait for NumPy.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = import_module(".problems.problem" if name == "Problem" else ".solvers", __name__)
+    module = import_module(_HOMES.get(name, ".solvers"), __name__)
     globals()[name] = getattr(module, name)
     return globals()[name]
 

@@ -8,9 +8,13 @@ quick: {seeds: 1, stop.max_iterations: 30}
 methods:
   - auto
   - {method: auto, hints: false, beta: 1, label: "auto, no hints"}
+  - speedmapping
+  - {method: speedmapping, hints: false, beta: 1, label: "speedmapping, no hints"}
   - daarem
   - acx
   - squarem
+  - AA[10,-]
+  - fixed-point
 sweep:
   problem.case: [
     hasselblad-0, hasselblad-1, hasselblad-2, mvt-10-nu1, mvt-20-nu3, interval-censoring, scale-mixture,

@@ -1,4 +1,4 @@
-# Ours, not the paper's: nine more families, which played no part in choosing Auto's rule or its constants.
+# Ours, not the paper's: nine more families, which were set aside when Auto's rule was chosen.
 name: held out
 problem: field
 seeds: 4
@@ -7,9 +7,13 @@ quick: {seeds: 1, stop.max_iterations: 30}
 methods:
   - auto
   - {method: auto, hints: false, beta: 1, label: "auto, no hints"}
+  - speedmapping
+  - {method: speedmapping, hints: false, beta: 1, label: "speedmapping, no hints"}
   - daarem
   - acx
   - squarem
+  - AA[10,-]
+  - fixed-point
 sweep:
   problem.case: [
     bellman-0.95, bellman-0.995, shares-0, shares-3, lp-10x30, lp-40x60,

@@ -11,7 +11,7 @@ import aatgs_bench
 from aatgs_bench.problems.registry import PROBLEMS
 
 PACKAGE = Path(aatgs_bench.__file__).parent
-LAYERS = ["solvers", "problems", "suite", "report", "paper", "cli"]
+LAYERS = ["solvers", "problems", "suite", "report", "paper", "api", "cli"]
 
 
 def imported(path):

@@ -43,8 +43,9 @@ class _Commands(click.Group):
         except OSError as error:
             cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
             message, code = f"{cause}. Earlier results are whole; put this right and repeat the command", 1
-        except KeyboardInterrupt:
-            message, code = "Interrupted. Finished runs are kept; the same command does the rest", 130
+        except KeyboardInterrupt as interrupt:
+            kept = str(interrupt) or "Finished runs are kept."
+            message, code = f"Interrupted. {kept} The same command does the rest", 130
         click.echo(message, err=True)
         raise click.exceptions.Exit(code)
 
@@ -65,6 +66,13 @@ def main() -> None:
 @_results_option
 @click.option(
     "--set", "overrides", multiple=True, metavar="KEY=VALUE", help="Override a key, as in problem.n=50."
+)
+@click.option(
+    "--add",
+    "added",
+    multiple=True,
+    metavar="METHOD",
+    help="Add a method to every experiment: a label, or FILE.py:NAME.",
 )
 @click.option("--quick", is_flag=True, help="Use the config's smaller sizes. Full results are left alone.")
 @click.option("--jobs", "-j", type=int, metavar="N", help="Run N at a time; -1 for one a core.  [default: 1]")
@@ -89,20 +97,81 @@ def run(configs: tuple[str, ...], jobs: int | None, scheduler: str | None, **opt
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 @_results_option
 @click.option(
+    "--methods", multiple=True, metavar="LABEL", help="Show this method. Repeat it for more, in their order."
+)
+@click.option("--cases", multiple=True, metavar="TEXT", help="Show the problems whose titles hold this text.")
+@click.option(
     "--x",
-    type=click.Choice(["iterations", "seconds"], case_sensitive=False),
+    type=click.Choice(["iterations", "evaluations", "seconds"], case_sensitive=False),
     default="iterations",
     show_default=True,
     help="The horizontal axis of convergence plots.",
 )
-def plot(names: tuple[str, ...], results: Path | None, x: str) -> None:
+@click.option("--y", metavar="METRIC", help="A metric of the problem, in the place of the residual.")
+@click.option("--xlim", type=(float, float), metavar="A B", help="The limits of the horizontal axis.")
+@click.option("--ylim", type=(float, float), metavar="A B", help="The limits of the vertical axis.")
+@click.option("--width", metavar="WIDTH", help="Of each figure, as in 5.125in, 8.6cm or 252pt.")
+@click.option("--style", metavar="FILE", help="A Matplotlib style file, laid over ours.")
+@click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    type=click.Choice(["png", "pdf", "svg", "pgf"], case_sensitive=False),
+    default=["png", "pdf"],
+    show_default=True,
+    help="Of the figures. Repeat it for several.",
+)
+@click.option("--math", is_flag=True, help="Set what stands between $ signs in a label as mathematics.")
+@click.option(
+    "--out",
+    type=_Folder(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Write there, and leave the results folder alone.",
+)
+def plot(
+    names: tuple[str, ...], results: Path | None, out: Path | None, width: str | None, **chosen: Any
+) -> None:
     """Make figures and tables of stored results.
 
     NAME is a config's file name without its ending. The default is all that are stored.
     """
+    from ..report.choices import Choices, inches
     from .reporting import plot_results
 
-    plot_results(names, results, x)
+    plot_results(names, results, Choices(width=inches(width), **chosen), out)
+
+
+@main.command()
+@click.argument("old", type=_Folder(file_okay=False, path_type=Path))
+@click.argument("new", type=_Folder(file_okay=False, path_type=Path))
+@click.option("--brief", is_flag=True, help="Print only the counts.")
+def diff(old: Path, new: Path, brief: bool) -> None:
+    """Compare two folders of results, of one config or of many.
+
+    Exits with 1 if a run is missing, or differs by more than rounding.
+    """
+    from .comparing import diff_folders
+
+    sys.exit(0 if diff_folders(old, new, brief) else 1)
+
+
+@main.command()
+@click.argument("folder", type=_Folder(file_okay=False, path_type=Path))
+@click.option(
+    "--results",
+    type=_Folder(file_okay=False, path_type=Path),
+    metavar="DIR",
+    default="reproduced",
+    show_default=True,
+    help="Where the new results go.",
+)
+@click.option("--allow-code", is_flag=True, help="Run the Python code that the stored config names.")
+@click.option("--jobs", "-j", type=int, default=1, metavar="N", help="Run N at a time; -1 for one a core.")
+def reproduce(folder: Path, results: Path, allow_code: bool, jobs: int) -> None:
+    """Run the config that is stored in FOLDER again, and compare as diff does."""
+    from .comparing import reproduce_folder
+
+    sys.exit(0 if reproduce_folder(folder, results, allow_code, jobs or 1) else 1)
 
 
 @main.command()

@@ -1,9 +1,11 @@
 """What `list` does."""
 
 import inspect
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
 
+from ..problems.field import CASES
 from ..solvers.methods.registry import BY_NAME
 from ..suite.config.method_entry import DEFAULTS
 from ..suite.config.planning import shipped_configs
@@ -24,6 +26,7 @@ def list_all() -> None:
         ["python", "solver", "Your own: a function of f and x0 that runs its own loop."],
     ]
     print_table("Methods (beta defaults to the problem's)", ["name", "defaults", ""], methods)
+    print_table("Cases of the problem field", ["family", "cases", ""], _families(), limit=None)
     print_table("Shipped configs", ["name", ""], _configs())
 
 
@@ -38,6 +41,14 @@ def _problems() -> Iterator[list[str]]:
                 field.description or "",
             ]
         yield ["", "(beta)", short(spec.beta), "the methods' mixing parameter"]
+
+
+def _families() -> Iterator[list[str]]:
+    for family in {family.name: family for family in CASES.values()}.values():
+        makers: dict[object, list[str]] = defaultdict(list)
+        for case, make in family.cases.items():
+            makers[getattr(make, "func", make)].append(case)
+        yield from ([family.name, ", ".join(cases), _summary(make)] for make, cases in makers.items())
 
 
 def _configs() -> Iterator[list[str]]:

@@ -12,6 +12,8 @@ from ..paper.page import results_page, sections_in
 from ..paper.verdicts import judge_all, tally
 from ..problems.errors import InputError
 from ..report import fonts
+from ..report.choices import Choices
+from ..report.exhibits import exhibits
 from ..report.html import html_page
 from ..report.markdown import markdown_page, readme_path
 from ..report.shelf import Shelf, save
@@ -20,13 +22,26 @@ from ..suite.storage.atomic import write_atomically
 from .terminal import print_table, warn
 
 
-def plot_results(names: Sequence[str], given: Path | None, x: str) -> None:
+def plot_results(names: Sequence[str], given: Path | None, choices: Choices, out: Path | None) -> None:
     folder = find_results(given)
     results, faults = load_results(folder, names)
-    for path in _plot(results, x):
-        click.echo(path)
+    for name, stored in results.items():
+        for remark in stored.remarks if stored.metadata.get("incomplete") else ():
+            warn(f"{name}: {remark}.")
+    if out:
+        _warn_of_missing_glyphs(results)
+        places = {name: out / name if len(results) > 1 else out for name in results}
+        paths = [
+            save(each, places[name], choices)
+            for name in results
+            for each in exhibits(results[name], choices, LOOK)
+        ]
+    else:
+        paths = _plot(results, choices)
     if sections_in(results) and not names:
-        click.echo(save(GRAM_SCHMIDT, folder))
+        paths.append(save(GRAM_SCHMIDT, out or folder, Choices(formats=choices.formats)))
+    for path in paths:
+        click.echo(path)
     _raise_any(faults)
 
 
@@ -45,10 +60,10 @@ def verify_results(given: Path | None) -> bool:
         if not chapter.stored:
             for exhibit in chapter.shown:
                 if not (folder / exhibit.file).exists():
-                    save(exhibit, folder)
+                    save(exhibit, folder, Choices())
         elif not Shelf(chapter.stored, LOOK).is_current([*chapter.shown, *chapter.linked]):
             stale[chapter.stored.folder.name] = chapter.stored
-    _plot(stale, "iterations")
+    _plot(stale, Choices())
     write_atomically(path, markdown_page(page).encode())
     click.echo(path)
     return not any(each.unexpected for each in verdicts)
@@ -63,10 +78,10 @@ def write_report(given: Path | None) -> None:
     click.echo(folder / "report.html")
 
 
-def _plot(results: Mapping[str, Stored], x: str) -> list[Path]:
+def _plot(results: Mapping[str, Stored], choices: Choices) -> list[Path]:
     _warn_of_missing_glyphs(results)
     in_parallel = Parallel(max(min(len(results), cpu_count()), 1))
-    saved = in_parallel(delayed(Shelf(stored, LOOK).plot)(x) for stored in results.values())
+    saved = in_parallel(delayed(Shelf(stored, LOOK).plot)(choices) for stored in results.values())
     return [
         stored.folder / file for files, stored in zip(saved, results.values(), strict=True) for file in files
     ]

@@ -4,79 +4,98 @@ import shlex
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import click
 
 from ..problems.errors import InputError
 from ..problems.spec import counted
-from ..report.outcomes import outcomes_table
+from ..report.outcomes import outcomes_tables
 from ..report.overview import overview
+from ..report.saving import save_tables
 from ..report.stored import Row, Stored
 from ..solvers import Status
 from ..suite.config.planning import find_config, plan
 from ..suite.notation import assignments
 from ..suite.outcome import ERROR, WRONG
-from ..suite.running.cluster import run_on_cluster
-from ..suite.running.execution import Execution, Executor, results_folder
+from ..suite.running.execution import Execution, results_folder
 from ..suite.running.preflight import check_runs
 from ..suite.running.workers import Pool
 from ..suite.task import Plan
-from .terminal import MAX_ROWS, print_table, progress_bar, warn
+from .terminal import MAX_ROWS, print_table, warn
 
 MAX_REASONS = 10
 
 
 def run_configs(
-    configs: Sequence[str], jobs: int, scheduler: str | None,
-    results: Path | None, overrides: Sequence[str], quick: bool, force: bool, dry_run: bool,
+    configs: Sequence[str], jobs: int, scheduler: str | None, results: Path | None,
+    overrides: Sequence[str], added: Sequence[str], quick: bool, force: bool, dry_run: bool,
 ) -> bool:  # fmt: skip
     """Check all the configs, and then run each. Returns whether no run raised."""
     paths = list({path.resolve(): path for path in map(find_config, configs)}.values())
-    plans = [plan(path, overrides, quick, download=not dry_run) for path in paths]
+    plans = [plan(path, overrides, quick, not dry_run, added) for path in paths]
     for name, count in Counter(each.name.casefold() for each in plans).items():
         if count > 1:
             raise InputError(
                 f'{count} configs are called "{name}", and would share a results folder. Rename one'
             )
-    executions = [Execution(each, results_folder(results, each), force, warn) for each in plans]
-    for warning in dict.fromkeys(warning for each in plans for warning in each.warnings):
-        warn(warning)
-    for account in check_runs((run for each in executions for run in each.pending), here=scheduler is None):
-        click.echo(f"Read {account.line}")
-        for warning in account.warnings:
-            warn(warning)
-    for execution in executions:
-        for reason, count in execution.outdated.most_common(MAX_REASONS):
-            click.echo(f"{execution.plan.name}: computing {counted(count, 'run')} again, as {reason}")
-
-    if dry_run:
-        for execution in executions:
-            _print_plan(execution)
-        return True
-    errors = []
-    with closing(Pool(jobs)) as pool:
-        for execution in executions:
-            executor: Executor = pool.run
-            if scheduler:
-                executor = partial(
-                    run_on_cluster, imports=execution.plan.imports, address=scheduler, warn=warn
-                )
-            errors.append(_complete(execution, executor))
-    for folder in dict.fromkeys(execution.folder.parent for execution in executions):
+    folders = [results_folder(results, each) for each in plans]
+    sound = run_plans(plans, folders, jobs, scheduler, force, dry_run)
+    for folder in () if dry_run else dict.fromkeys(folders):
         option = "" if folder == Path("results") else f" --results {shlex.quote(str(folder))}"
         click.echo(f"For figures and tables: aatgs-bench plot{option}")
-    return not any(errors)
+    return sound
 
 
-def _complete(execution: Execution, executor: Executor) -> int:
+def run_plans(
+    plans: Sequence[Plan],
+    folders: Sequence[Path],
+    jobs: int,
+    scheduler: str | None,
+    force: bool,
+    dry_run: bool,
+) -> bool:
+    with closing(Pool(jobs)) as pool:
+        executions = [Execution(*pair, force, pool, warn) for pair in zip(plans, folders, strict=True)]
+        for warning in dict.fromkeys(warning for each in plans for warning in each.warnings):
+            warn(warning)
+        for account in check_runs(
+            (run for each in executions for run in each.pending), here=scheduler is None
+        ):
+            click.echo(f"Read {account.line}")
+            for warning in account.warnings:
+                warn(warning)
+        for execution in executions:
+            for reason, count in execution.outdated.most_common(MAX_REASONS):
+                click.echo(f"{execution.plan.name}: computing {counted(count, 'run')} again, as {reason}")
+        if dry_run:
+            for execution in executions:
+                _print_plan(execution)
+            return True
+        return not sum(_complete(execution, scheduler) for execution in executions)
+
+
+def _complete(execution: Execution, scheduler: str | None) -> int:
     """Run, store and print one config. Returns how many of its runs raised."""
     name, total = execution.plan.name, len(execution.plan.runs)
     computed = len(execution.pending)
-    with progress_bar(name) as progress:
-        stored = Stored(execution.folder, execution.complete(executor, progress))
-    tables = [overview(stored), *outcomes_table(stored)]
+    try:
+        execution.complete(scheduler)
+    except KeyboardInterrupt:
+        if not (finished := execution.tables()):
+            raise
+        notices = save_tables(execution.folder, finished)
+        done = f"{total - len(execution.pending):,} of {counted(total, 'run')}"
+        raise KeyboardInterrupt(
+            " ".join([f"{done} are in {execution.folder}, and can be plotted.", *notices])
+        ) from None
+    everything = execution.tables()
+    assert everything
+    for notice in save_tables(execution.folder, everything):
+        click.echo(notice)
+    stored = Stored(execution.folder, everything)
+    tables = [overview(stored), *islice(outcomes_tables(stored), 1)]
     for table in [table for table in tables if len(table.rows) <= MAX_ROWS] or tables:
         print_table(name if table is tables[0] else f"{name}: {table.title}", table.header, table.rows)
         if table is not tables[0]:

@@ -1,12 +1,10 @@
 """Printing. Nothing is read as markup, so that AA[m,d] and users' labels stay as they are."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
 import click
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -34,18 +32,3 @@ def print_table(
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
     if limit and len(rows) > limit:
         click.echo(f"… and {len(rows) - limit:,} more rows")
-
-
-@contextmanager
-def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
-    """A function to report runs done and due. It draws on a terminal only."""
-    console = Console(stderr=True)
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-    )
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        bar = progress.add_task(name, visible=False)
-        yield lambda done, total: progress.update(bar, completed=done, total=total, visible=True)

@@ -68,6 +68,8 @@ def _tables(view: View) -> Iterator[Table]:
     experiment, *others = stored.experiments.values()
     if (
         others
+        or isinstance(experiment["sweep"], list)
+        or stored.metadata.get("incomplete")
         or set(experiment["sweep"]) != {"problem.lambda", "eta"}
         or experiment["problem"]["name"] != "logistic"
     ):

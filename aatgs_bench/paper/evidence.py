@@ -7,7 +7,7 @@ import numpy as np
 
 from ..report.stored import Row, Stored, cost, on_stand_in
 from ..solvers.vectors.arrays import Array
-from ..suite.outcome import ERROR
+from ..suite.outcome import ERROR, TIMEOUT
 
 
 class NotCheckedError(Exception):
@@ -28,6 +28,8 @@ class Evidence:
             raise NotCheckedError("stand-in data")
         if stored.metadata["quick"]:
             raise NotCheckedError("quick sizes")
+        if stored.metadata.get("incomplete"):
+            raise NotCheckedError("incomplete results")
         self._stored, self._setup, self._seeds = stored, setup, seeds
 
     def where(self, seeds: int | None = None, **columns: Any) -> "Evidence":
@@ -64,6 +66,8 @@ class Evidence:
         return [self._stored.field(run, name) for run in self.runs(method)]
 
     def _check(self, run: Row) -> None:
+        if run["status"] == TIMEOUT:
+            raise NotCheckedError("runs that timed out")
         if run["status"] == ERROR:
             raise UnsoundError(f"run {run['run_id']} raised")
         norms = self._stored.series(run, "residual_norm")

@@ -19,14 +19,23 @@ STUDIES = [
         ("profile.png", "outcomes.md"),
         "EM, Sinkhorn, ALS, proximal gradient, self-consistent fields and coupled solvers. "
         "Each method gets the problem's β, and whichever of its objective and bounds it can use. "
-        '"auto, no hints" gets none of them. These families were used in choosing the rule of auto.',
+        'A method with "no hints" gets none of them. These families were used in choosing the rule of auto.',
     ),
     Study(
         "field_held_out",
         "field",
-        "the same on families that played no part in tuning",
+        "the same on other families",
         ("outcomes.md",),
-        "These were written and set aside before the rule of auto was chosen. The settings are as above.",
+        "These were written and set aside before the rule of auto was chosen. Two of the nine, channel "
+        "capacity and NMF, later helped to choose how it keeps entries positive. The settings are as above.",
+    ),
+    Study(
+        "field_large",
+        "field",
+        "10,000 unknowns and more",
+        ("outcomes.md",),
+        "Density mixing, homogenisation, transport, imaging, economics and an eigenvector. Memory is the most "
+        "that a method holds between evaluations. These were used in choosing how deep the window of auto grows.",
     ),
     Study(
         "auto_paper",
@@ -44,3 +53,11 @@ STUDIES = [
         "The paper mentions such a search over the window m and the restart length d, but does not show it.",
     ),
 ]
+
+#: `make all` writes this file with benchmarks/sequences.py, since a run of solves is not one problem.
+REUSE = "reuse.csv"
+REUSE_TITLE = "Beyond the paper: solves that learn from the last one"
+REUSE_LEAD = (
+    "The mean evaluations a solve, over 60 related problems. Each solve starts from an extrapolation of the last "
+    "two answers, and stops when ‖g(x) - x‖ is 1e-9."
+)

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from ..problems.spec import counted
 from ..report.captions import listed
-from ..report.exhibits import exhibits
+from ..report.exhibits import worth_showing
 from ..report.page import Block, Chapter, Page, chapter_of
 from ..report.stored import Stored
+from ..report.table import read_table
 from . import LOOK, SECTIONS, gram_schmidt
-from .ours import STUDIES, Study
+from .ours import REUSE, REUSE_LEAD, REUSE_TITLE, STUDIES, Study
 from .section import Section
 from .verdicts import DIFFERS, NOT_CHECKED, REPRODUCED, Verdict, verdict_table
 
@@ -32,8 +33,10 @@ def results_page(results: Mapping[str, Stored], verdicts: Sequence[Verdict]) -> 
     for study in STUDIES:
         if _runs(others.get(study.config), study.problem):
             page.chapters.append(_study(study, others.pop(study.config)))
+    if sections and (table := read_table(next(iter(results.values())).folder.parent / REUSE)):
+        page.chapters.append(Chapter(REUSE_TITLE, None, [], [table], lead=[REUSE_LEAD]))
     for name, stored in others.items():
-        page.chapters.append(chapter_of(name, stored, exhibits(stored, look=LOOK)))
+        page.chapters.append(chapter_of(name, stored, worth_showing(stored, LOOK)))
     return page
 
 
@@ -75,7 +78,7 @@ def _opening(verdicts: Sequence[Verdict]) -> Iterator[Block]:
 
 
 def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> Chapter:
-    title, everything = f"{section.number}: {section.title}", exhibits(stored, look=LOOK)
+    title, everything = f"{section.number}: {section.title}", worth_showing(stored, LOOK)
     main = next((each for each in everything if each.name == section.exhibit), None)
     blocks: list[Block] = [verdict_table(verdicts)]
     if all(verdict.outcome == NOT_CHECKED for verdict in verdicts):
@@ -89,7 +92,7 @@ def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> C
 
 
 def _study(study: Study, stored: Stored) -> Chapter:
-    title, everything = f"Beyond the paper: {study.title}", exhibits(stored, look=LOOK)
+    title, everything = f"Beyond the paper: {study.title}", worth_showing(stored, LOOK)
     shown = [each for each in everything if each.file in study.shown]
     if len(shown) < len(study.shown):
         return chapter_of(title, stored, everything)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PositiveInt
 
 from ..solvers.engines.jit import kernel
 from ..solvers.vectors.arrays import Array
@@ -32,7 +32,7 @@ class Logistic(ProblemSpec):
 
     name = "logistic"
 
-    data: str = Field("madelon", description="madelon, or the path of a CSV or LIBSVM file")
+    data: str = Field("madelon", description="madelon, or a CSV, Parquet, .npy or LIBSVM file")
     lambda_: float = Field(0.01, ge=0, alias="lambda", description="weight of the penalty")
     target: str | int | None = Field(
         None, description="a CSV's label column, by name or from 1; else the last"
@@ -42,6 +42,9 @@ class Logistic(ProblemSpec):
     )
     decimal: Literal[".", ","] | None = Field(
         None, description="a CSV's decimal mark, where that is in doubt"
+    )
+    header: bool | PositiveInt | None = Field(
+        None, description="a CSV's row of names, or false; else guessed"
     )
 
     @property
@@ -57,7 +60,7 @@ class Logistic(ProblemSpec):
     def doubts(self) -> dict[str, str]:
         idle = [
             key
-            for key in ("target", "ignore", "decimal")
+            for key in ("target", "ignore", "decimal", "header")
             if getattr(self, key) is not None and self._is_madelon
         ]
         return {
@@ -86,7 +89,8 @@ class Logistic(ProblemSpec):
         """A reader and its arguments."""
         if self._is_madelon:
             return _read_madelon, *inputs.values()
-        return read_labelled, inputs["data"], self.target, tuple(self.ignore or ()), self.decimal
+        header = None if self.header is None else int(self.header)
+        return read_labelled, inputs["data"], self.target, tuple(self.ignore or ()), self.decimal, header
 
 
 def _read_madelon(*paths: Path) -> Samples:

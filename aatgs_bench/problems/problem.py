@@ -24,6 +24,7 @@ class Problem:
         objective, bounds, scale: As for `solve`. Each method gets those that it can use.
         wanted: Whether an x with a small residual is the answer. If not, the run's status is `wrong`.
         beta: The mixing parameter that `beta: auto` stands for.
+        positive: As for `solve`. Every method then works on the logarithms, and is judged by them.
     """
 
     residual: Callable[[Any], Any]
@@ -38,6 +39,7 @@ class Problem:
     scale: Any = None
     wanted: Callable[[Any], bool] | None = None
     beta: float | None = None
+    positive: bool = False
 
     @classmethod
     def from_map(cls, g: Callable[[Any], Any], x0: ArrayLike, *more: Any, **named: Any) -> Self:

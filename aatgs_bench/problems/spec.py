@@ -34,6 +34,8 @@ class ProblemSpec(BaseModel):
     beta: ClassVar[float | str] = 1.0
     #: What to try if runs do not converge.
     advice: ClassVar[str] = ""
+    #: Whether it is an object in the caller's process, and not a description.
+    is_live: ClassVar[bool] = False
 
     @abstractmethod
     def build(self, seed: int, inputs: Inputs) -> Problem:
@@ -42,6 +44,14 @@ class ProblemSpec(BaseModel):
     @abstractmethod
     def unknowns(self, inputs: Inputs) -> int:
         """The length of x, or 0 if only building would tell. Bad `inputs` raise an InputError here."""
+
+    @property
+    def measures_memory(self) -> bool:
+        """Whether each run is repeated, to find the memory that its method holds."""
+        return False
+
+    def forget(self) -> None:
+        """Let go of any instance that `build` would give again."""
 
     def account(self, inputs: Inputs) -> Account | None:
         """None if it reads no data. It is called once `unknowns` has shown that the data fits in memory."""

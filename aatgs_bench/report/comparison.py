@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .curves import MAX_CURVES
 from .stored import FAILURES, cost, cost_text
-from .table import Table
+from .table import Table, least_in_rows
 from .view import View
 
 
 def comparison_table(view: View) -> Iterator[Table]:
     cases, labels = view.stored.contest
-    if len(cases) < 2 or not 2 <= len(labels) <= MAX_CURVES:
+    if len(cases) < 2 or len(labels) < 2:
         return
     costs = np.array([[cost(case.runs[label]) for label in labels] for case in cases])
     solved = np.isfinite(costs)
@@ -23,4 +22,5 @@ def comparison_table(view: View) -> Iterator[Table]:
         means.append(f"{np.exp(np.log(column[both] / costs[both, 0]).mean()):.2f}" if both.any() else "")
     rows.append([f"geometric mean over {labels[0]}, where both solve", *means])
     caption = f"Evaluations of f to the tolerance, as the median over seeds. {FAILURES}"
-    yield Table("comparison", caption, ["problem", *labels], rows, "evaluations by problem")
+    best = least_in_rows(rows, range(len(cases)))
+    yield Table("comparison", caption, ["problem", *labels], rows, "evaluations by problem", best)

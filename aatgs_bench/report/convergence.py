@@ -3,14 +3,17 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..problems.errors import InputError
 from ..suite.notation import assignments
-from ..suite.outcome import ERROR
+from ..suite.outcome import ERROR, TIMEOUT
 from .captions import quickest, settings
-from .curves import MAX_CURVES, draw_curves
-from .figure import PANEL, Drawing, panels, verbatim
+from .curves import draw_curves, shown_labels
+from .figure import NARROWEST_PANEL, PAGE, Drawing, legends, panels, room, verbatim
 from .stored import Case, Row
+from .styles import Style
 from .view import RESIDUAL, Picture, Quantity, View
 
 MAX_PANELS = 12
@@ -22,45 +25,82 @@ def convergence_figures(view: View) -> Iterator[Drawing]:
     if not cases:
         return
     problem = cases[0].first["problem"] if len(cases) == 1 else ""
+    if y := view.choices.y:
+        yield _figure(
+            "convergence",
+            view,
+            cases,
+            RESIDUAL if y == RESIDUAL.column else Quantity(y, f'The metric "{y}"', ""),
+            None,
+        )
+        return
     quantity = view.look.quantities.get(problem, RESIDUAL)
-    yield _figure("convergence", view, cases, quantity, view.look.pictures.get(problem))
+    narrow = (view.choices.width or PAGE) < 2 * NARROWEST_PANEL
+    yield _figure("convergence", view, cases, quantity, None if narrow else view.look.pictures.get(problem))
     if quantity is not RESIDUAL:
         yield _figure("residuals", view, cases, RESIDUAL, None)
 
 
 def _figure(name: str, view: View, cases: list[Case], quantity: Quantity, picture: Picture | None) -> Drawing:
-    timed = view.x == "seconds"
+    x = view.choices.x
     sentences = [
-        f"{quantity.words} {'against time' if timed else 'at each iteration'}.",
-        f"These are the first {MAX_PANELS} of {len(cases):,} problems." * (len(cases) > MAX_PANELS),
+        f"{quantity.words} {'against time' if x == 'seconds' else 'at each ' + x.removesuffix('s')}.",
+        f"These are the first {MAX_PANELS} of {len(cases):,} problems." if len(cases) > MAX_PANELS else "",
         settings(cases),
         quickest(cases),
     ]
     draw = partial(_draw, view=view, cases=cases, quantity=quantity, picture=picture)
-    return Drawing(name + "_seconds" * timed, " ".join(filter(None, sentences)), draw, name)
+    return Drawing(
+        name if x == "iterations" else f"{name}_{x}", " ".join(filter(None, sentences)), draw, name
+    )
 
 
-def _draw(figure: Figure, view: View, cases: list[Case], quantity: Quantity, picture: Picture | None) -> None:
-    shown = cases[:MAX_PANELS]
-    pictured = _pictured_run(cases[0]) if picture else None
-    legend_rows = min(max(len(case.runs) for case in shown), MAX_CURVES) / 2
-    axes = panels(figure, len(shown) + bool(pictured), (PANEL[0], PANEL[1] + 0.13 * legend_rows))
+def _draw(
+    figure: Figure,
+    view: View,
+    cases: list[Case],
+    quantity: Quantity,
+    picture: Picture | None,
+    axes: Sequence[Axes] = (),
+) -> None:
+    if axes and len(axes) != len(cases):
+        raise InputError(
+            f"there are {len(cases)} problems and {len(axes)} axes. Give one for each, or choose with cases"
+        )
+    shown, pictured = (
+        cases if axes else cases[:MAX_PANELS],
+        _pictured_run(cases[0]) if picture and not axes else None,
+    )
+    places = list(axes) or panels(figure, len(shown) + bool(pictured))
     if picture and pictured:
-        picture(axes.pop(0), view.stored, pictured)
-    differing = _differing(shown)
-    for panel, case in zip(axes, shown, strict=True):
-        notes = draw_curves(panel, view, case, quantity)
+        picture(places.pop(0), view.stored, pictured)
+    differing, entries = _differing(shown), []
+    for panel, case, styles in zip(places, shown, _styles(view, shown), strict=True):
+        lines, notes = draw_curves(panel, view, case, quantity, styles)
+        entries.append((panel, lines))
         parameters = assignments({key: case.first[key] for key in differing if key not in case.swept})
-        panel.set_title("\n".join([verbatim(", ".join(filter(None, [case.title, parameters]))), *notes]))
-    remarks = ["quick sizes"] if view.stored.metadata["quick"] else []
-    remarks += [f"the first {len(shown)} of {len(cases):,} problems"] if len(shown) < len(cases) else []
-    if remarks:
-        figure.suptitle("; ".join(remarks), fontsize=9, color="0.35")
+        title = ", ".join(filter(None, [case.title, parameters]))
+        panel.set_title("\n".join(verbatim(line, int(14 * room(panel))) for line in [title, *notes]))
+    legends(figure, entries, inside=bool(axes))
+    remarks = view.stored.remarks + (
+        [f"the first {len(shown)} of {len(cases):,} problems"] if len(shown) < len(cases) else []
+    )
+    if remarks and not axes:
+        figure.suptitle("; ".join(remarks), fontsize="medium", color="0.35")
+
+
+def _styles(view: View, cases: Sequence[Case]) -> list[dict[str, Style]]:
+    """For each panel. Panels that share a legend share their styles."""
+    runs = [{label: case.runs[label][0] for label in shown_labels(view, case)} for case in cases]
+    widest = max(runs, key=len)
+    if all(own.keys() <= widest.keys() for own in runs):
+        runs = [widest] * len(runs)
+    return [dict(zip(own, view.styles.of(own.values()), strict=True)) for own in runs]
 
 
 def _pictured_run(case: Case) -> Row | None:
     """The first run of AATGS, or else the first that converged."""
-    finished = [run for runs in case.runs.values() for run in runs if run["status"] != ERROR]
+    finished = [run for runs in case.runs.values() for run in runs if run["status"] not in (ERROR, TIMEOUT)]
     return min(
         finished,
         key=lambda run: (not run["method"].startswith("AATGS"), run["status"] != "converged"),

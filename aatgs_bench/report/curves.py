@@ -1,13 +1,15 @@
 """Draw one case's convergence: a curve a method, with its spread over seeds."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from ..problems.errors import InputError
 from ..solvers.vectors.arrays import Array
 from ..suite.outcome import WRONG
 from .figure import verbatim
@@ -15,95 +17,147 @@ from .stored import Case, Row, Stored, cost, median
 from .styles import Style
 from .view import Quantity, View
 
-MAX_CURVES = 8
+MAX_CURVES = 12
+MAX_BANDS = 4  # with more methods, the bands over seeds would hide the curves
 ROUNDING = 16 * np.finfo(float).eps  # of a sum of thousands of terms, relative to its value
 BAND_POINTS = 200  # a band over seeds is the envelope of at most so many stretches, to keep PDFs small
 HEADROOM = 1e6  # a diverging curve leaves the panel this far above its start
+BELOW_ALL = 1e-3  # where 0 is drawn on a logarithmic axis, as a share of the least other value
+_AXIS = {"iterations": "iteration $j$", "evaluations": "evaluations of $f$", "seconds": "seconds"}
+
+Curve = tuple[Array, Array]
 
 
-def draw_curves(axes: Axes, view: View, case: Case, quantity: Quantity) -> list[str]:
-    """Returns notes on what is shown, for the title."""
-    stored, x, styles, shown = view.stored, view.x, view.styles, _best(case)
-    values = _shifted(stored, case, quantity.column) if quantity.shifted else {}
-    horizon = _horizon(case, shown, x)
-    lines, labels, starts, drawn = [], [], [], []
-    for k, (label, style) in enumerate(
-        zip(shown, styles.of(case.runs[name][0] for name in shown), strict=True)
-    ):
-        curves = []
-        for run in case.runs[label]:
-            y = values[run["run_id"]] if quantity.shifted else stored.series(run, quantity.column)
-            at = stored.series(run, "seconds")[: y.size] if x == "seconds" else np.arange(y.size)
-            if (finite := np.isfinite(y) & (at <= horizon)).any():
-                curves.append((at[finite], y[finite]))
-        if curves:
-            lines.append(_draw(axes, curves, style, (k + 0.5) / len(shown)))
-            wrong = sum(run["status"] == WRONG for run in case.runs[label])
-            labels.append(verbatim(label + f" ({wrong} wrong)" * bool(wrong), 36))
-            starts += [y[0] for _, y in curves]
-            drawn += [y[y > 0] for _, y in curves]
+def shown_labels(view: View, case: Case) -> list[str]:
+    """The methods that the user has chosen, or else the best."""
 
-    positive = np.concatenate([np.empty(0), *drawn])
-    if positive.size:
-        top = min(positive.max(), HEADROOM * (max(starts) or np.inf), 1e300)
-        margin = np.exp(max(0.04 * (np.log(top) - np.log(positive.min())), 0.2))
-        axes.set_ylim(max(min(positive.min(), top) / margin, 1e-307), min(top, 1e290) * margin)
-        axes.set_yscale("log")
-        if top > 1e4 * positive.min():
-            axes.minorticks_off()
-    if lines:
-        wide = max(map(len, labels)) > 26 or len(lines) == 1
-        axes.legend(lines, labels, loc="upper center", bbox_to_anchor=(0.45, -0.2), ncols=1 if wide else 2)
-    else:
-        axes.text(0.5, 0.5, "no run gave a finite value", ha="center", transform=axes.transAxes)
-    if x != "seconds":
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 2.5, 5, 10]))
-    axes.set(xlabel="seconds" if x == "seconds" else "iteration $j$", ylabel=quantity.label)
-    axes.set_xlim(left=0)
-    axes.grid()
-    seeds = len(case.runs[shown[0]])
-    notes = [f"median and range of {seeds} seeds"] if seeds > 1 else []
-    return notes + ([f"the best {len(shown)} of {len(case.runs)}"] if len(shown) < len(case.runs) else [])
-
-
-def _best(case: Case) -> list[str]:
     def rank(label: str) -> tuple[float, float]:
         runs = case.runs[label]
         return cost(runs), median(
             [np.inf if run["residual_norm"] is None else run["residual_norm"] for run in runs]
         )
 
-    best = set(sorted(case.runs, key=rank)[:MAX_CURVES])
+    best = set(sorted(case.runs, key=rank)[: None if view.choices.methods else MAX_CURVES])
     return [label for label in case.runs if label in best]
 
 
+def draw_curves(
+    axes: Axes, view: View, case: Case, quantity: Quantity, styles: Mapping[str, Style]
+) -> tuple[dict[str, Artist], list[str]]:
+    """Returns the lines by their labels, and notes on what is shown, for the title."""
+    shown, x = shown_labels(view, case), view.choices.x
+    curves = {label: found for label, found in _curves(view, case, quantity, shown).items() if found}
+    horizon = view.choices.xlim[1] if view.choices.xlim else _horizon(case, shown, x)
+    seeds = len(case.runs[shown[0]])
+    banded = len(curves) <= MAX_BANDS
+    notes = [f"median{' and range' if banded else ''} of {seeds} seeds"] if seeds > 1 else []
+    notes += [f"the best {len(shown)} of {len(case.runs)}"] if len(shown) < len(case.runs) else []
+    wrong = {label: sum(run["status"] == WRONG for run in case.runs[label]) for label in shown}
+    if any(wrong.values()):
+        notes.append(
+            "wrong: "
+            + ", ".join(
+                f"{label} ({count})" if seeds > 1 else label for label, count in wrong.items() if count
+            )
+        )
+
+    values = np.concatenate([np.empty(0), *(y for found in curves.values() for _, y in found)])
+    logarithmic = (values > 0).any() and not (values < 0).any()
+    if logarithmic and (values == 0).any():
+        floor = max(BELOW_ALL * values[values > 0].min(), 1e-307)
+        curves = {label: [(at, np.maximum(y, floor)) for at, y in found] for label, found in curves.items()}
+        notes.append("0 is drawn at the bottom")
+    lines: dict[str, Artist] = {}
+    for k, (label, found) in enumerate(curves.items()):
+        line = _draw(axes, found, styles[label], (k + 0.5) / len(shown), banded, horizon)
+        line.set_label(name := verbatim(label, 36))
+        lines[name + " " * (name in lines) * k] = line  # two long labels may be cut to the same text
+    if logarithmic:
+        _scale(axes, [curve for found in curves.values() for curve in found], horizon, view.choices.ylim)
+    elif view.choices.ylim:
+        axes.set_ylim(view.choices.ylim)
+    if not lines:
+        axes.text(0.5, 0.5, "no run gave a finite value", ha="center", transform=axes.transAxes)
+    if x != "seconds":
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 2.5, 5, 10]))
+    axes.set(xlabel=_AXIS[x], ylabel=quantity.label or verbatim(quantity.column))
+    axes.set_xlim(view.choices.xlim or (0, min(horizon, axes.get_xlim()[1])))
+    axes.grid(visible=True)
+    return lines, notes
+
+
+def _curves(view: View, case: Case, quantity: Quantity, shown: Sequence[str]) -> dict[str, list[Curve]]:
+    stored, x = view.stored, view.choices.x
+    values = _shifted(stored, case, quantity.column) if quantity.shifted else {}
+    curves: dict[str, list[Curve]] = {label: [] for label in shown}
+    for label in shown:
+        for run in case.runs[label]:
+            y = values[run["run_id"]] if quantity.shifted else stored.series(run, quantity.column)
+            at = (
+                stored.series(run, "seconds")[: y.size]
+                if x == "seconds"
+                else np.arange(y.size) + (x == "evaluations")
+            )
+            if (finite := np.isfinite(y)).any():
+                curves[label].append((at[finite], y[finite]))
+    return curves
+
+
 def _horizon(case: Case, shown: Sequence[str], x: str) -> float:
-    """Where the panel ends, so that a run that never converges does not squeeze the others into a corner."""
-    runs = [run for label in shown for run in case.runs[label] if run[x] is not None]
-    converged = [run[x] for run in runs if run["status"] == "converged"]
-    return max(2 * max(converged), max(run[x] for run in runs) / 3) if converged else np.inf
+    """Where the panel ends, so that a slow or failing method does not squeeze the others onto the axis."""
+    ends = [
+        _middle([run[x] if run["status"] == "converged" else np.inf for run in case.runs[label]])
+        for label in shown
+    ]
+    finite = [end for end in ends if 0 < end < np.inf]
+    return min(2 * max(finite), 8 * _middle(finite)) if finite else np.inf
 
 
-def _draw(axes: Axes, curves: Sequence[tuple[Array, Array]], style: Style, phase: float) -> Line2D:
+def _middle(values: Sequence[float]) -> float:
+    """The least value that more than half do not exceed."""
+    return sorted(values)[len(values) // 2]
+
+
+def _scale(axes: Axes, curves: Sequence[Curve], horizon: float, limits: tuple[float, float] | None) -> None:
+    if limits and limits[0] <= 0:
+        raise InputError(f"the vertical axis is logarithmic, so ylim must be positive, not {limits[0]:g}")
+    seen = np.concatenate([y[(at <= horizon) | (at == at[0])] for at, y in curves])
+    top = min(seen.max(), HEADROOM * max(y[0] for _, y in curves), 1e300)
+    margin = np.exp(max(0.04 * (np.log(top) - np.log(seen.min())), 0.2))
+    axes.set_ylim(limits or (max(min(seen.min(), top) / margin, 1e-307), min(top, 1e290) * margin))
+    axes.set_yscale("log")
+    if top > 1e4 * seen.min():
+        axes.minorticks_off()
+
+
+def _draw(
+    axes: Axes, curves: Sequence[Curve], style: Style, phase: float, banded: bool, horizon: float
+) -> Line2D:
     at, y = curves[0]
     if len(curves) > 1:
-        # A run that has ended keeps its last value. The median ends when half of them have.
+        # A run that has ended keeps its last value. The median goes on until it is one of those.
         ends = [at[-1] for at, _ in curves]
-        at = np.arange(max(ends) + 1) if at.dtype.kind == "i" else np.linspace(0, max(ends), 500)
+        at = (
+            np.arange(at[0], max(ends) + 1)
+            if at.dtype.kind == "i"
+            else np.union1d(np.linspace(0, max(ends), 500), ends)
+        )
         held = np.array([np.interp(at, *curve) for curve in curves])
-        starts = np.arange(0, at.size, -(-at.size // BAND_POINTS))
-        low, high = (
-            np.minimum.reduceat(held.min(axis=0), starts),
-            np.maximum.reduceat(held.max(axis=0), starts),
-        )
-        axes.fill_between(
-            np.linspace(at[0], at[-1], starts.size), low, high, color=style["color"], alpha=0.13, linewidth=0
-        )
-        going = at <= np.median(ends)
+        if banded:
+            seen = max(int(np.count_nonzero(at <= horizon)), 1)
+            starts = np.arange(0, seen, -(-seen // BAND_POINTS))
+            low, high = (
+                np.minimum.reduceat(held.min(axis=0)[:seen], starts),
+                np.maximum.reduceat(held.max(axis=0)[:seen], starts),
+            )
+            axes.fill_between(at[starts], low, high, color=style["color"], alpha=0.1, linewidth=0)
+        going = at <= _middle(ends)
         at, y = at[going], np.median(held, axis=0)[going]
     # Staggered, so that curves which coincide all show.
-    marks = np.unique(np.searchsorted(at, (np.arange(6) + phase) / 6 * at[-1]).clip(max=at.size - 1))
-    (line,) = axes.plot(at, y, markevery=marks.tolist(), markeredgewidth=0.9, mfc="white", **style)
+    marks = np.unique(
+        np.searchsorted(at, (np.arange(5) + phase) / 5 * min(at[-1], horizon)).clip(max=at.size - 1)
+    )
+    (line,) = axes.plot(at, y, markevery=marks.tolist(), markeredgewidth=0.8, mfc="white", **style)
     return line
 
 

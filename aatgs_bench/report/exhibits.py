@@ -1,8 +1,10 @@
 """Which figures and tables a config's results get. It depends on what was run, never on the config's name."""
 
+from .choices import Choices
 from .comparison import comparison_table
 from .convergence import convergence_figures
-from .outcomes import outcomes_table
+from .figure import Drawing
+from .outcomes import outcomes_tables
 from .overview import overview
 from .profile import profile_figure
 from .stored import Stored
@@ -13,13 +15,19 @@ from .view import Exhibit, Kind, Look, View
 KINDS: list[Kind] = [
     convergence_figures,
     profile_figure,
-    lambda view: outcomes_table(view.stored),
+    lambda view: outcomes_tables(view.stored),
     comparison_table,
     sweep_exhibits,
     lambda view: [overview(view.stored)],
 ]
 
 
-def exhibits(stored: Stored, x: str = "iterations", look: Look | None = None) -> list[Exhibit]:
-    view = View(stored, x, look or Look())
+def exhibits(stored: Stored, x: str | Choices = "iterations", look: Look | None = None) -> list[Exhibit]:
+    """`x` is the horizontal axis, or all the choices."""
+    view = View.of(stored, Choices(x=x) if isinstance(x, str) else x, look or Look())
     return [exhibit for kind in [*view.look.kinds, *KINDS] for exhibit in kind(view)]
+
+
+def worth_showing(stored: Stored, look: Look) -> list[Exhibit]:
+    """For a page."""
+    return [each for each in exhibits(stored, look=look) if not isinstance(each, Drawing) or each.shown]

@@ -1,102 +1,218 @@
 """A figure that is drawn when it is needed, in the one look that all figures share."""
 
 import io
+import shutil
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
-from . import fonts
+from ..problems.errors import InputError
+from . import fonts, latex
+from .choices import Choices
 
-PANEL = (3.5, 3.1)  # inches: one column of a journal
+COLUMN, PAGE, NARROWEST_PANEL = (
+    4.2,
+    7.0,
+    2.1,
+)  # inches: the widths of one panel alone, of several, and the least
 DPI = 160
 #: A legend's place.
 BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
 _LOOK: dict[Any, Any] = {
-    "font.size": 9,
-    "axes.titlesize": 9,
+    "font.size": 8,
+    "axes.titlesize": 8,
     "axes.titley": 1.0,  # finding a place for the title is slow
-    "legend.fontsize": 7.5,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
+    "legend.fontsize": 7,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "grid.color": "0.9",
     "grid.linewidth": 0.6,
-    "lines.linewidth": 1.2,
-    "lines.markersize": 4.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
     "legend.frameon": False,
     "legend.handlelength": 2.8,
     "legend.columnspacing": 1.2,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "pgf.texsystem": "pdflatex",
+    "pgf.rcfonts": False,  # the document's own fonts
     "savefig.dpi": DPI,
-    "figure.constrained_layout.w_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.05,
 }
+# The choices for the figure that is being drawn, and whether LaTeX will set its text.
+_drawing: ContextVar[tuple[Choices, bool]] = ContextVar("drawing", default=(Choices(), False))
+
+
+class Sheet(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return _png(self)
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
     name: str  # of its files
     caption: str
-    draw: Callable[[Figure], None]
+    draw: Callable[..., None]  # on a figure, or on the `axes` that are given
     title: str = ""  # for a link
+    shown: bool = True  # whether it says enough for a page to show it
 
     @property
     def file(self) -> str:
         """The one of its files that a page shows."""
         return f"{self.name}.png"
 
-    def files(self) -> dict[str, bytes]:
-        return dict(zip((self.file, f"{self.name}.pdf"), self.render("png", "pdf"), strict=True))
+    def files(self, choices: Choices) -> dict[str, bytes]:
+        names = (f"{self.name}.{form}" for form in choices.formats)
+        return dict(zip(names, self.render(*choices.formats, choices=choices), strict=True))
 
-    def render(self, *formats: str) -> list[bytes]:
-        with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")  # `fonts.missing` tells it better
-            figure = Figure(layout="constrained")
-            self.draw(figure)
-            for text in figure.findobj(Text):
-                if others := fonts.fallbacks(text.get_text()):
-                    text.set_fontfamily([fonts.USUAL, *others])
-            files = []
-            for form in formats:
-                files.append(_png(figure) if form == "png" else _pdf(figure))
+    def figure(self, choices: Choices, axes: Sequence[Axes] = ()) -> Figure:
+        """A new figure, or that of the axes."""
+        with _styled(choices, tex=False, ours=not axes):
+            if not axes:
+                return self._drawn(tex=False)
+            figure = axes[0].get_figure(root=True)
+            assert figure
+            self.draw(figure, axes=axes)
+            return figure
+
+    def render(self, *formats: str, choices: Choices = Choices()) -> list[bytes]:  # noqa: B008
+        figures: dict[bool, Figure] = {}
+        files = []
+        for form in formats:
+            with _styled(choices, tex := form == "pgf"):
+                figure = figures[tex] = figures.get(tex) or self._drawn(tex)
+                files.append(_saved(figure, form, choices))
                 figure.set_layout_engine(None)  # laying out is most of the time, and once is enough
-            return files
+        return files
+
+    def _drawn(self, tex: bool) -> Figure:
+        figure = Sheet(layout="constrained")
+        self.draw(figure)
+        for text in figure.findobj(Text):
+            if tex:
+                text.set_text(
+                    "".join(sign if sign.isascii() else latex.sign_of(sign) for sign in text.get_text())
+                )
+            elif others := fonts.fallbacks(text.get_text()):
+                text.set_fontfamily([fonts.USUAL, *others])
+        return figure
+
+
+@contextmanager
+def _styled(choices: Choices, tex: bool, ours: bool = True) -> Iterator[None]:
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # `fonts.missing` tells it better
+        styles: list[Any] = ["default", _LOOK] if ours else []
+        try:
+            stack.enter_context(matplotlib.style.context(styles + ([choices.style] if choices.style else [])))
+        except (OSError, UnicodeError):
+            raise InputError(
+                f"{choices.style}: this is neither a Matplotlib style file nor a style's name"
+            ) from None
+        if tex and not shutil.which(program := matplotlib.rcParams["pgf.texsystem"]):
+            raise InputError(f"PGF needs {program} to measure its text. Install LaTeX, or use PDF or SVG")
+        stack.callback(_drawing.reset, _drawing.set((choices, tex or matplotlib.rcParams["text.usetex"])))
+        yield
+
+
+def _saved(figure: Figure, form: str, choices: Choices) -> bytes:
+    buffer = io.BytesIO()
+    undated: dict[str, Any] = {
+        "pdf": {"metadata": {"CreationDate": None}},
+        "svg": {"metadata": {"Date": None}},
+    }
+    try:
+        if form == "png":
+            return _png(figure)
+        figure.savefig(buffer, format=form, **undated.get(form, {}))
+    except Exception as error:  # Matplotlib's parser and LaTeX each have their own
+        if not (choices.math or choices.style or form == "pgf"):
+            raise
+        cause = " ".join(str(error).split())[:200]
+        raise InputError(
+            f"the figure's text cannot be set. Check the labels and the style: {cause}"
+        ) from None
+    return buffer.getvalue()
 
 
 def _png(figure: Figure) -> bytes:
     """With a palette of 256 colours, which is plenty for a plot and a third of the size."""
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", pil_kwargs={"compress_level": 0})
-    image = Image.open(full).convert("RGB")
-    image.quantize(256, Image.Quantize.MEDIANCUT).save(small, "png", dpi=(DPI, DPI))
+    image = Image.open(full)
+    image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT).save(small, "png", dpi=image.info["dpi"])
     return small.getvalue()
 
 
-def _pdf(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="pdf", metadata={"CreationDate": None})
-    return buffer.getvalue()
-
-
-def panels(figure: Figure, count: int, size: tuple[float, float] = PANEL) -> list[Axes]:
-    """Size the figure for `count` axes, in rows."""
-    columns = 2 if count == 4 else min(count, 3) if count < 10 else 4
+def panels(figure: Figure, count: int, height: float = 0.0) -> list[Axes]:
+    """Size the figure for `count` axes in rows, each at least `height` inches high."""
+    width = _drawing.get()[0].width or (COLUMN if count == 1 else PAGE)
+    columns = max(min(2 if count == 4 else count, 4, int(width / NARROWEST_PANEL)), 1)
     rows = -(-count // columns)
-    figure.set_size_inches(
-        (size[0] * columns, size[1] * rows) if count > 1 else (1.35 * size[0], 1.15 * size[1])
-    )
+    figure.set_size_inches(width, rows * max(min(max(0.75 * width / columns, 2.0), 3.2), height))
     return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
+def room(axes: Axes) -> float:
+    """The width in inches of the panel that these axes are in."""
+    place, figure = axes.get_subplotspec(), axes.get_figure(root=True)
+    assert figure
+    return figure.get_figwidth() / (place.get_gridspec().ncols if place else 1)
+
+
+def legends(figure: Figure, entries: Sequence[tuple[Axes, dict[str, Artist]]], inside: bool = False) -> None:
+    """One legend below the figure, or else one below each panel. The figure grows to hold them."""
+    union = {label: line for _, lines in entries for label, line in lines.items()}
+    shared = len(entries) > 1 and any(len(lines) == len(union) for _, lines in entries)
+    if not union or inside:
+        for axes, lines in entries[:1] if shared else entries:
+            if lines:
+                axes.legend(lines.values(), lines, fontsize="small")
+        return
+    size, added = Text(fontsize=matplotlib.rcParams["legend.fontsize"]).get_fontsize(), 0.0
+
+    def columns(labels: dict[str, Artist], width: float) -> int:
+        nonlocal added
+        longest = max(len(line) for label in labels for line in label.splitlines() or [""])
+        fitting = min(max(int(72 * width / (float(size) * (0.58 * longest + 4.8))), 1), len(labels))
+        added = max(added, -(-len(labels) // fitting) * 1.6 * float(size) / 72)
+        return fitting
+
+    if shared or len(figure.axes) == 1:
+        order = max((lines for _, lines in entries), key=len)
+        figure.legend(
+            order.values(), order, loc="outside lower center", ncols=columns(order, figure.get_figwidth())
+        )
+    else:
+        for axes, lines in entries:
+            if lines:
+                axes.legend(lines.values(), lines, **BELOW | {"ncols": columns(lines, room(axes) - 0.4)})
+        place = entries[0][0].get_subplotspec()
+        added *= place.get_gridspec().nrows if place else 1
+    figure.set_figheight(figure.get_figheight() + added + 0.1)
+
+
 def verbatim(text: str, width: int = 44) -> str:
-    """A user's text, wrapped, with nothing in it that Matplotlib would read as mathematics."""
-    return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…")).replace("$", r"\$")
+    """A user's text, wrapped. Nothing in it is read as mathematics, unless that has been chosen."""
+    choices, tex = _drawing.get()
+    has_math = choices.math and latex.MATH.search(text)
+    lines = [text] if has_math else textwrap.wrap(text, width, max_lines=3, placeholder="…")
+    if tex:  # Matplotlib would undo the escape of a dollar sign
+        return "\n".join(latex.escape(line, choices.math).replace(r"\$", r"\textdollar{}") for line in lines)
+    return text if has_math else "\n".join(lines).replace("$", r"\$")

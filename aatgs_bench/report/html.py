@@ -39,7 +39,7 @@ def _chapter(chapter: Chapter) -> Iterator[str]:
 
 def _block(block: Block) -> str:
     if isinstance(block, Table):
-        return _table(block, "prose")
+        return html_table(block, "prose")
     if isinstance(block, list):
         return f"<ul>{''.join(f'<li>{escape(point)}</li>' for point in block)}</ul>"
     return f"<p>{escape(block)}</p>"
@@ -54,7 +54,7 @@ def _records(stored: Stored) -> Iterator[str]:
         columns,
         [[_text(run[name]) for name in columns] for run in stored.rows],
     )
-    yield _folded(counted(len(stored.rows), "run"), _table(runs, "sortable"))
+    yield _folded(counted(len(stored.rows), "run"), html_table(runs, "sortable"))
     for part in ("config", "environment"):
         text = yaml.safe_dump(
             stored.metadata[part],
@@ -67,7 +67,7 @@ def _records(stored: Stored) -> Iterator[str]:
 
 def _exhibit(exhibit: Exhibit) -> str:
     if not isinstance(exhibit, Drawing):
-        return _table(exhibit)
+        return html_table(exhibit)
     source = base64.b64encode(exhibit.render("png")[0]).decode()
     image = f'<img alt="{escape(exhibit.title)}" src="data:image/png;base64,{source}">'
     return f"<figure>{image}<figcaption>{escape(exhibit.caption)}</figcaption></figure>"
@@ -77,7 +77,7 @@ def _folded(title: str, content: str) -> str:
     return f"<details><summary>{escape(title)}</summary>{content}</details>"
 
 
-def _table(table: Table, kind: str = "") -> str:
+def html_table(table: Table, kind: str = "") -> str:
     cell = "<th><button>{}</button></th>" if kind == "sortable" else "<th>{}</th>"
     head = "".join(cell.format(escape(name)) for name in table.header)
     rows = "\n".join(

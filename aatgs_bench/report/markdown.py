@@ -7,10 +7,9 @@ from urllib.parse import quote
 from ..problems.errors import InputError
 from .figure import Drawing
 from .page import Block, Chapter, Page
+from .saving import MARK
 from .table import Table, escape_markdown
 from .view import Exhibit
-
-MARK = "<!-- Written by aatgs-bench verify. -->"
 
 
 def readme_path(folder: Path) -> Path:

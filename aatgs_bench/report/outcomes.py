@@ -1,18 +1,21 @@
-"""Right answers, wrong answers and failures, counted apart."""
+"""Right answers, wrong answers and failures, counted apart; and then what the right ones cost."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from statistics import geometric_mean
+from statistics import geometric_mean, mean, median
 
 from ..solvers import Status
 from ..suite.outcome import WRONG
 from .stored import Row, Stored
-from .table import Table
+from .table import Table, least_in_rows
 
 PENALTY = 2  # budgets, which a run costs that does not end at the right answer
+_MEANING = (
+    "A wrong run met the tolerance at a point that the problem does not want; a failed one never met it."
+)
 
 
-def outcomes_table(stored: Stored) -> Iterator[Table]:
+def outcomes_tables(stored: Stored) -> Iterator[Table]:
     """For problems that name their `family` in the summary, or that have turned an answer down."""
     cases, labels = stored.contest
     if not labels or not any(run.get("family") or run["status"] == WRONG for run in stored.rows):
@@ -22,23 +25,55 @@ def outcomes_table(stored: Stored) -> Iterator[Table]:
         family = next(
             (run["family"] for runs in case.runs.values() for run in runs if run.get("family")), None
         )
+        seeds = min(len(case.runs[label]) for label in labels)  # they differ only after an interruption
         for label in labels:
-            groups[str(family or case.title)][label] += case.runs[label]
-    everything = [[run for group in groups.values() for run in group[label]] for label in labels]
+            groups[str(family or case.title)][label] += case.runs[label][:seeds]
+    yield _summary(labels, [[run for group in groups.values() for run in group[label]] for label in labels])
     rows = [[name, *(_cell(group[label]) for label in labels)] for name, group in groups.items()]
-    rows.append(["all", *(f"{charged(runs):.1f}" for runs in everything)])
-    rows += [[name, *(str(_tally(runs)[name]) for runs in everything)] for name in _tally([])]
+    caption = f"Evaluations of f, as a geometric mean over each method's own right runs. {_MEANING}"
+    yield Table("families", caption, ["family", *labels], rows, "evaluations by family")
+
+
+def _summary(labels: list[str], runs: list[list[Row]]) -> Table:
+    counts = [[name, *(str(_tally(own)[name]) for own in runs)] for name in _tally([])]
+    both = [[pair for pair in zip(own, runs[0], strict=True) if all(map(_is_right, pair))] for own in runs]
+    costs = [
+        [f"{column} over {labels[0]}, where both are right", *(_ratio(pairs, column) for pairs in both)]
+        for column in ("evaluations", "seconds")
+    ]
+    for column, name, average in (
+        ("objective_calls", "calls of the objective, mean of right runs that have one", mean),
+        ("vectors", "vectors in memory, median of right runs", median),
+    ):
+        values = [
+            [run[column] for run in own if _is_right(run) and run.get(column) is not None] for own in runs
+        ]
+        if any(values):
+            costs.append([name, *(f"{average(own):.0f}" if own else "" for own in values)])
+    costs.append(["evaluations, mean with penalties", *(f"{_charged(own):.1f}" for own in runs)])
     caption = (
-        "Evaluations of f, as a geometric mean in which a wrong or failed run costs twice the budget. "
-        "A wrong run met the tolerance at a point that the problem does not want; a failed one never met it."
+        f"{_MEANING} Ratios are geometric means. So is the mean with penalties, in which a wrong or "
+        "failed run costs twice the budget."
     )
-    yield Table("outcomes", caption, ["family", *labels], rows, "outcomes by family")
+    rows = [*counts, ["both right, with " + labels[0], *(str(len(pairs)) for pairs in both)], *costs]
+    most_right = max(map(int, counts[0][1:]))
+    best = {(0, j) for j, cell in enumerate(counts[0]) if cell == str(most_right)}
+    best |= least_in_rows(rows, [4, 5, len(rows) - 1])
+    return Table("outcomes", caption, ["runs", *labels], rows, "outcomes", best)
 
 
-def charged(runs: Sequence[Row]) -> float:
+def _is_right(run: Row) -> bool:
+    return run["status"] == Status.CONVERGED
+
+
+def _ratio(pairs: Sequence[tuple[Row, Row]], column: str) -> str:
+    ratios = [own[column] / first[column] for own, first in pairs if own[column] and first[column]]
+    return f"{geometric_mean(ratios):.2f}" if ratios else ""
+
+
+def _charged(runs: Sequence[Row]) -> float:
     return geometric_mean(
-        run["evaluations"] if run["status"] == Status.CONVERGED else PENALTY * (run["max_iterations"] + 1)
-        for run in runs
+        run["evaluations"] if _is_right(run) else PENALTY * (run["max_iterations"] + 1) for run in runs
     )
 
 
@@ -50,4 +85,5 @@ def _tally(runs: Sequence[Row]) -> dict[str, int]:
 
 def _cell(runs: Sequence[Row]) -> str:
     faults = ", ".join(f"{count} {name}" for name, count in _tally(runs).items() if count and name != "right")
-    return f"{charged(runs):.0f}" + f" ({faults})" * bool(faults)
+    right = [run["evaluations"] for run in runs if _is_right(run)]
+    return " ".join(filter(None, [f"{geometric_mean(right):.0f}" if right else "", faults and f"({faults})"]))

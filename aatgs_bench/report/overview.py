@@ -5,24 +5,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..suite.outcome import ERROR
 from .stored import Row, Stored, median
-from .table import Table
+from .table import Table, least
 
 
 def overview(stored: Stored) -> Table:
-    rows = []
+    rows: list[list[str]] = []
+    best = set()
     for case in stored.cases:
+        solved = [
+            len(rows) + k
+            for k, runs in enumerate(case.runs.values())
+            if all(run["status"] == "converged" for run in runs)
+        ]
         for label, runs in case.runs.items():
-            finished = [run for run in runs if run["status"] != ERROR]
+            finished = [run for run in runs if run["iterations"] is not None]
             cells = [_median([run["iterations"] for run in finished], "g")]
             cells += [_median([run["residual_norm"] for run in finished], ".2e")]
             cells += [_median(_final(stored, finished, metric), ".6g") for metric in stored.metrics]
             cells += [_median([run["seconds"] for run in finished], ".3f")]
             rows.append([case.title, label, _statuses(runs), *cells])
+        best |= least(rows, [(i, 3) for i in solved])
     header = ["experiment", "label", "status", "iterations", "‖f‖", *stored.metrics, "seconds"]
     caption = "Values at the last iteration; medians where there are several seeds."
-    return Table("overview", caption, header, rows, "final values")
+    caption += "".join(f" These results are {remark}." for remark in stored.remarks if "incomplete" in remark)
+    return Table("overview", caption, header, rows, "final values", best, keys=2)
 
 
 def _final(stored: Stored, runs: Sequence[Row], metric: str) -> list[float]:

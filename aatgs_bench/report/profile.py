@@ -4,37 +4,52 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..problems.spec import counted
 from ..solvers.vectors.arrays import Array
 from .captions import listed, settings
+from .choices import Choices
 from .curves import MAX_CURVES
-from .figure import Drawing, panels, verbatim
+from .figure import Drawing, legends, panels, verbatim
 from .stored import Case, cost
-from .styles import Style, Styles
+from .styles import Style
 from .view import View
 
-FEWEST_PROBLEMS = 5  # with fewer, the steps of a profile say less than the table of the counts
+FEWEST_PROBLEMS = 5  # with fewer, the steps of a profile say less than the table, so pages leave it out
 
 
 def profile_figure(view: View) -> Iterator[Drawing]:
     cases, labels = view.stored.contest
-    if len(cases) < FEWEST_PROBLEMS or len(labels) < 2:
-        return
+    if len(cases) >= 2 and len(labels) >= 2:
+        yield profile_drawing(view, alone=False)
+
+
+def profile_drawing(view: View, alone: bool) -> Drawing:
+    """The choice of axes is for the convergence figure, unless the profile is drawn `alone`."""
+    cases, labels = view.stored.contest
+    choices = view.choices if alone else Choices(view.choices.methods)
+    measure = "seconds" if choices.x == "seconds" else "evaluations"
     # A seed is an instance of its own, so that a median hides no failure. Each problem weighs the same.
     instances = [list(zip(*(case.runs[label] for label in labels), strict=False)) for case in cases]
-    costs = np.array([[cost([run]) for run in runs] for seeds in instances for runs in seeds])
+    costs = np.array(
+        [[max(cost([run], measure), 1e-9) for run in runs] for seeds in instances for runs in seeds]
+    )
     weights = np.array([1 / len(seeds) for seeds in instances for _ in seeds])
     quickest, solved = profile(costs, np.array([1, np.finfo(float).max]), weights).T
     caption = (
-        f"The share of {len(cases):,} problems that each method solves within τ times the fewest evaluations "
+        f"The share of {len(cases):,} problems that each method solves within τ times the fewest {measure} "
         f"of any. Higher is better, and a wrong answer is not a solution. {settings(cases)} "
         f"Most often the quickest: {_leaders(labels, quickest)}. "
         f"Most often right: {_leaders(labels, solved)}."
     )
-    draw = partial(_draw, cases=cases, labels=labels, costs=costs, weights=weights, styles=view.styles)
-    yield Drawing("profile", caption, draw, "performance profile")
+    draw = partial(
+        _draw, cases=cases, labels=labels, costs=costs, weights=weights, view=view, choices=choices
+    )
+    return Drawing("profile", caption, draw, "performance profile", shown=len(cases) >= FEWEST_PROBLEMS)
 
 
 def profile(costs: Array, tau: Array, weights: Array | None = None) -> Array:
@@ -62,13 +77,18 @@ def _leaders(labels: list[str], shares: Array) -> str:
 
 
 def _draw(
-    figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array, weights: Array, styles: Styles
-) -> None:
+    figure: Figure, cases: Sequence[Case], labels: list[str], costs: Array, weights: Array,
+    view: View, choices: Choices, axes: Sequence[Axes] = (),
+) -> None:  # fmt: skip
     ratios = _ratios(costs)
     end = 1.3 * ratios[np.isfinite(ratios)].max(initial=1.6)
     tau = np.unique(np.append(ratios[np.isfinite(ratios)], [1, end]))
     shares = profile(costs, tau, weights)
-    shown = np.sort(np.argsort(-shares[:, :-1] @ np.diff(np.log(tau)), kind="stable")[:MAX_CURVES])
+    shown = np.sort(
+        np.argsort(-shares[:, :-1] @ np.diff(np.log(tau)), kind="stable")[
+            : None if choices.methods else MAX_CURVES
+        ]
+    )
     # A label that means different methods on different problems has no style of its own.
     runs = [cases[0].runs[labels[k]][0] for k in shown]
     runs = [
@@ -77,22 +97,24 @@ def _draw(
         else run | {"method": run["label"]}
         for run in runs
     ]
-    (axes,) = panels(figure, 1, (4.4, 2.9))
-    lines = []
-    for order, (k, style) in enumerate(zip(shown, styles.of(runs), strict=True)):
+    panel = axes[0] if axes else panels(figure, 1)[0]
+    lines: dict[str, Artist] = {}
+    for order, (k, style) in enumerate(zip(shown, view.styles.of(runs), strict=True)):
         marks = end ** ((np.arange(4) + (order + 0.5) / len(shown)) / 4)
         line: Style = style | {"marker": ""}
         points: Style = style | {"linestyle": ""}
-        axes.step(tau, shares[k], where="post", **line)
-        axes.plot(marks, profile(costs, marks, weights)[k], markerfacecolor="white", **points)
-        lines.append(Line2D([], [], markerfacecolor="white", **style))
-    axes.legend(lines, [verbatim(labels[k], 24) for k in shown], loc="center left", bbox_to_anchor=(1, 0.5))
-    axes.set_xscale("log", base=2)
-    axes.xaxis.set_major_formatter("{x:g}")
+        panel.step(tau, shares[k], where="post", **line)
+        panel.plot(marks, profile(costs, marks, weights)[k], markerfacecolor="white", **points)
+        lines[verbatim(labels[k], 36)] = Line2D([], [], markerfacecolor="white", **style)
+    legends(figure, [(panel, lines)], inside=bool(axes))
+    panel.set_xscale("log", base=2)
+    panel.xaxis.set_major_formatter("{x:g}")
     if end < 4:
-        axes.set_xticks([tick for tick in (1, 1.25, 1.5, 2, 3) if tick < end])
-    notes = [f"{len(cases):,} problems"] + (["stand-in data"] if any(case.stand_in for case in cases) else [])
+        panel.set_xticks([tick for tick in (1, 1.25, 1.5, 2, 3) if tick < end])
+    notes = [counted(len(cases), "problem"), *view.stored.remarks]
+    notes += ["stand-in data"] if any(case.stand_in for case in cases) else []
     notes += [f"the best {len(shown)} of {len(labels):,} methods"] if len(shown) < len(labels) else []
-    axes.set(xlim=(1, end), ylim=(-0.02, 1.02), title="; ".join(notes), ylabel="share solved within τ")
-    axes.set_xlabel("τ: evaluations over the fewest of any method")
-    axes.grid()
+    panel.set(xlim=choices.xlim or (1, end), ylim=choices.ylim or (-0.02, 1.02), title="; ".join(notes))
+    measure = "seconds" if choices.x == "seconds" else "evaluations"
+    panel.set(xlabel=f"τ: {measure} over the fewest of any method", ylabel="share solved within τ")
+    panel.grid(visible=True)

@@ -4,10 +4,13 @@ import hashlib
 import json
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from ..suite.storage.atomic import write_atomically
+from .choices import AXES, Choices
 from .exhibits import exhibits
+from .figure import Drawing
 from .stored import Stored
 from .view import Exhibit, Look
 
@@ -30,36 +33,49 @@ class Shelf:
             self._is_ours(self._folder / exhibit.file) for exhibit in wanted
         )
 
-    def plot(self, x: str) -> list[str]:
-        """Write all exhibits, for `x` and for any axis that was plotted before. Returns their main files.
+    def plot(self, choices: Choices) -> list[str]:
+        """Write all exhibits, also for any axis that was plotted before. Returns their main files.
 
-        What was written for an earlier form of the config is removed, unless someone has edited it.
+        What was written for an earlier form of the config is removed, unless someone has edited it. Exhibits
+        with other choices than the axis are written, but are not those that a page may show.
         """
-        axes = [axis for axis in ("iterations", "seconds") if axis == x or axis in self._axes]
+        usual = choices == Choices(x=choices.x)
+        axes = [axis for axis in AXES if axis == choices.x or (usual and axis in self._axes)]
         made = {
-            exhibit.file: exhibit for axis in axes for exhibit in exhibits(self._stored, axis, self._look)
+            each.file: each
+            for axis in axes
+            for each in exhibits(self._stored, replace(choices, x=axis), self._look)
         }
-        files = {name: content for exhibit in made.values() for name, content in exhibit.files().items()}
+        files = {
+            name: content for exhibit in made.values() for name, content in exhibit.files(choices).items()
+        }
         for path in list(self._folder.iterdir()):
-            if path.name not in files and self._is_ours(path):
+            if usual and path.name not in files and self._is_ours(path):
                 path.unlink()
         for name, content in files.items():
             write_atomically(self._folder / name, content)
-        digests = {name: _digest(content) for name, content in files.items()}
-        record = {"batch": self._stored.metadata["batch"], "x": axes, "files": digests}
-        write_atomically(self._folder / RECORD, json.dumps(record, indent=1).encode() + b"\n")
-        return list(made)
+        if usual:
+            digests = {name: _digest(content) for name, content in files.items()}
+            record = {"batch": self._stored.metadata["batch"], "x": axes, "files": digests}
+            write_atomically(self._folder / RECORD, json.dumps(record, indent=1).encode() + b"\n")
+        return [_main_file(exhibit, choices) for exhibit in made.values()]
 
     def _is_ours(self, path: Path) -> bool:
         known = self._digests.get(path.name)
         return known is not None and path.is_file() and _digest(path.read_bytes()) == known
 
 
-def save(exhibit: Exhibit, folder: Path) -> Path:
-    """Write an exhibit that shows no results, and so needs no record."""
-    for name, content in exhibit.files().items():
+def save(exhibit: Exhibit, folder: Path, choices: Choices) -> Path:
+    """Write an exhibit with no record: one that shows no results, or that goes to a folder of the user's."""
+    files = exhibit.files(choices)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
         write_atomically(folder / name, content)
-    return folder / exhibit.file
+    return folder / _main_file(exhibit, choices)
+
+
+def _main_file(exhibit: Exhibit, choices: Choices) -> str:
+    return f"{exhibit.name}.{choices.formats[0]}" if isinstance(exhibit, Drawing) else exhibit.file
 
 
 def _digest(content: bytes) -> str:

@@ -1,5 +1,6 @@
 """A config's stored results, arranged for reading."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..problems.errors import InputError, suggest
-from ..problems.spec import STAND_IN
+from ..problems.spec import STAND_IN, counted
+from ..solvers.methods.registry import squeezed
 from ..solvers.vectors.arrays import Array
 from ..suite.notation import assignments, count
 from ..suite.outcome import ERROR, WRONG
@@ -49,7 +51,7 @@ class Case:
 
 class Stored:
     def __init__(self, folder: Path, tables: store.Tables) -> None:
-        self.folder, self.metadata = folder, tables.metadata
+        self.folder, self.tables, self.metadata = folder, tables, tables.metadata
         self.rows: list[Row] = tables.summary.to_pylist()
         self.experiments = {
             experiment["name"]: experiment for experiment in self.metadata["config"]["experiments"]
@@ -60,7 +62,7 @@ class Stored:
         self._columns: dict[str, Array] = {}
 
     def series(self, run: Row, column: str) -> Array:
-        """A column of the run's history. It is empty if the run raised."""
+        """A column of the run's history. It is empty if the run raised before it began."""
         start, stop = np.searchsorted(self._column("run_id"), [run["run_id"], run["run_id"] + 1])
         return self._column(column)[start:stop] if stop > start else np.empty(0)
 
@@ -68,12 +70,46 @@ class Stored:
         row = self._field_rows[run["run_id"], name]
         return np.array(self._fields["values"][row].as_py()).reshape(self._fields["shape"][row].as_py())
 
+    @property
+    def remarks(self) -> list[str]:
+        """What a reader must know before trusting these results."""
+        missing = self.metadata.get("incomplete")
+        remarks = ["quick sizes"] if self.metadata["quick"] else []
+        return remarks + ([f"incomplete: {counted(missing, 'run')} did not finish"] if missing else [])
+
+    def selected(self, methods: Sequence[str], cases: Sequence[str]) -> "Stored":
+        """With only these methods, in their order, and the cases whose titles hold one of these texts."""
+        labels, titles = [run["label"] for run in self.rows], [case.title for case in self.cases]
+        spellings = {squeezed(label): label for label in labels} | {label: label for label in labels}
+        order = [spellings.get(name) or spellings.get(squeezed(name)) for name in methods]
+        for name in (name for name, label in zip(methods, order, strict=True) if label is None):
+            raise InputError(
+                f'{self.folder.name} has no method "{name}". {suggest(name, dict.fromkeys(labels))}'
+            )
+        for text in (text for text in cases if not any(_holds(title, text) for title in titles)):
+            raise InputError(
+                f'{self.folder.name} has no case with "{text}" in its title. {suggest(text, titles)}'
+            )
+        chosen = copy.copy(self)
+        for name in ("cases", "contest"):
+            vars(chosen).pop(name, None)
+        chosen.rows = [
+            run
+            for case in self.cases
+            if not cases or any(_holds(case.title, text) for text in cases)
+            for label in dict.fromkeys(order or case.runs)
+            for run in case.runs.get(label or "", ())
+        ]
+        if not chosen.rows:
+            raise InputError(f"{self.folder.name}: none of these methods ran on these cases")
+        return chosen
+
     @cached_property
     def cases(self) -> list[Case]:
         cases: dict[tuple[Any, ...], Case] = {}
         for run in self.rows:
             experiment = self.experiments[run["experiment"]]
-            swept = {key: swept_value(run, key) for key in experiment["sweep"] if "." in key}
+            swept = {key: swept_value(run, key) for key in swept_keys(experiment) if "." in key}
             identity = (run["experiment"], *map(str, swept.values()))
             if identity not in cases:
                 cases[identity] = Case(run["experiment"], swept, {}, experiment["plot"])
@@ -96,6 +132,17 @@ class Stored:
         if name not in self._columns:
             self._columns[name] = self._history[name].to_numpy()
         return self._columns[name]
+
+
+def _holds(title: str, text: str) -> bool:
+    return "".join(text.lower().split()) in "".join(title.lower().split())
+
+
+def swept_keys(experiment: dict[str, Any]) -> list[str]:
+    sweep = experiment["sweep"]
+    return list(
+        dict.fromkeys(key for grid in (sweep if isinstance(sweep, list) else [sweep]) for key in grid)
+    )
 
 
 def swept_value(run: Row, key: str) -> Any:
@@ -161,6 +208,16 @@ def load_results(folder: Path, names: Sequence[str] = ()) -> tuple[dict[str, Sto
         except InputError as error:
             faults.append(error)
     return results, faults
+
+
+def open_results(folder: Path) -> dict[str, Stored]:
+    """The results in a folder of one config or of many, by name."""
+    if store.holds_results(folder):
+        return {folder.resolve().name: Stored(folder, store.read(folder))}
+    results, faults = load_results(folder)
+    for fault in faults:
+        raise fault
+    return results
 
 
 def _stored_in(folder: Path) -> Iterator[str]:

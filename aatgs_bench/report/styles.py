@@ -18,6 +18,7 @@ _FIXED: dict[str, tuple[str, Any, str]] = {
     "daarem": (BLUE, "--", "s"),
     "acx": (VERMILION, "-.", "^"),
     "squarem": (GREEN, _DASH_DOT_DOT, "o"),
+    "speedmapping": (PURPLE, "-", "D"),
     "fixed-point": (GREY, ":", "x"),
     "AATGS[3,-]": (VERMILION, "-", "o"),
     "AATGS[3,-] 10": (BLUE, ":", "1"),
@@ -55,7 +56,7 @@ class Styles:
         self._given = dict(_FIXED)
 
     def of(self, runs: Iterable[Row]) -> list[Style]:
-        """A different style for each of these runs, which share a panel."""
+        """A style for each of these runs, which share a legend. No two have the same colour and dash."""
         runs = list(runs)
         names = [_identity(run) for run in runs]
         names = [
@@ -67,7 +68,11 @@ class Styles:
                 self._given[name] = self._unused(
                     [self._given[other] for other in names if other in self._given]
                 )
-        return [dict(zip(("color", "linestyle", "marker"), self._given[name], strict=True)) for name in names]
+        styles = [self._given[name] for name in names]
+        for k, style in enumerate(styles):
+            if any(style[:2] == other[:2] for other in styles[:k]):
+                styles[k] = self._unused(styles)
+        return [dict(zip(("color", "linestyle", "marker"), style, strict=True)) for style in styles]
 
     def _unused(self, neighbours: list[tuple[str, Any, str]]) -> tuple[str, Any, str]:
         """The colour, dash and marker that the `neighbours` use least."""
@@ -77,7 +82,9 @@ class Styles:
             rotated = [options[(turn + k) % len(options)] for k in range(len(options))]
             return min(rotated, key=[style[part] for style in neighbours].count)
 
-        return rarest(_COLOURS, 0), rarest(_DASHES, 1), rarest(_MARKERS, 2)
+        colour = rarest(_COLOURS, 0)
+        free = [dash for dash in _DASHES if (colour, dash) not in [style[:2] for style in neighbours]]
+        return colour, rarest(free or _DASHES, 1), rarest(_MARKERS, 2)
 
 
 def _identity(run: Row) -> str:

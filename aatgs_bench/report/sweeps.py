@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -14,10 +15,10 @@ from matplotlib.ticker import LogFormatter
 
 from ..problems.spec import STAND_IN
 from ..suite.notation import assignments, short, symbol
-from .captions import settings
-from .figure import PANEL, Drawing, panels, verbatim
-from .stored import FAILURES, Row, Stored, cost, cost_text, on_stand_in, swept_value
-from .table import Table
+from .captions import listed, settings
+from .figure import Drawing, panels, room, verbatim
+from .stored import FAILURES, Row, Stored, cost, cost_text, on_stand_in, swept_keys, swept_value
+from .table import Table, least_in_rows
 from .view import Exhibit, View
 
 MAX_MAPS = 12
@@ -54,7 +55,14 @@ def sweep_exhibits(view: View) -> Iterator[Exhibit]:
             for row in grid.rows
         ]
         name, title = (f"sweep_{number}", grid.title) if len(grids) > 1 else ("sweep", "the sweep")
-        yield Table(name, CAPTION, [corner, *columns], rows, f"iterations of {title}")
+        yield Table(
+            name,
+            CAPTION,
+            [corner, *columns],
+            rows,
+            f"iterations of {title}",
+            least_in_rows(rows, range(len(rows))),
+        )
     if maps := [grid for grid in grids if min(len(grid.rows), len(grid.columns)) > 1][:MAX_MAPS]:
         caption = (
             f"{CAPTION} Darker is quicker. {settings([case for case in view.stored.cases if case.plotted])}"
@@ -74,10 +82,33 @@ def _grids(stored: Stored) -> list[Grid]:
     }
     minor = len(swept) < len(stored.experiments)
     return [
-        _grid(name, list(experiment["sweep"]), runs[name], several=len(experiment["methods"]) > 1)
+        grid
         for name, experiment in swept.items()
-        if not (minor and len(experiment["sweep"]) == 1 and "." in next(iter(experiment["sweep"])))
+        if runs[name] and not (minor and len(keys := swept_keys(experiment)) == 1 and "." in keys[0])
+        for grid in _split(name, experiment, runs[name])
     ]
+
+
+def _split(name: str, experiment: dict[str, Any], runs: Sequence[Row]) -> Iterator[Grid]:
+    """Methods that take different ones of the swept options get a grid each, or most cells would be blank."""
+    keys, paired = swept_keys(experiment), isinstance(experiment["sweep"], list)
+    by_method = defaultdict(list)
+    for run in runs:
+        by_method[_stem(run, {key: short(swept_value(run, key)) for key in keys})].append(run)
+
+    def varying(some: Sequence[Row]) -> tuple[str, ...]:
+        return tuple(key for key in keys if len({short(swept_value(run, key)) for run in some}) > 1)
+
+    groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for method, own in by_method.items():
+        groups[varying(own)].append(method)
+    if paired or len(keys) == 1 or len(groups) == 1:
+        yield _grid(name, keys, runs, several=paired or len(experiment["methods"]) > 1)
+        return
+    for taken, methods in groups.items():
+        if taken:
+            own = [run for method in methods for run in by_method[method]]
+            yield _grid(f"{name}, {listed(methods)}", list(taken), own, several=len(methods) > 1)
 
 
 def _grid(name: str, keys: list[str], runs: Sequence[Row], several: bool) -> Grid:
@@ -110,8 +141,7 @@ def _stem(run: Row, swept: dict[str, str]) -> str:
 
 def _draw_maps(figure: Figure, grids: Sequence[Grid]) -> None:
     rows = max((len(grid.rows) for grid in grids if len(grid.rows) <= NAMED_ROWS), default=0)
-    size = PANEL[0], max(PANEL[1], ROW * rows)
-    for axes, grid in zip(panels(figure, len(grids), size), grids, strict=True):
+    for axes, grid in zip(panels(figure, len(grids), max(2.6, ROW * rows + 0.8)), grids, strict=True):
         _draw_map(axes, grid)
 
 
@@ -138,9 +168,9 @@ def _draw_map(axes: Axes, grid: Grid) -> None:
                 ha="center",
                 va="center",
                 color=colour,
-                size=8 if len(text) < 7 else 6,
+                size=min(7, 75 * room(axes) / len(columns) / max(len(text), 4)),
             )
-        axes.set_title(verbatim(f"{grid.title}: iterations; F is a failure"))
+        axes.set_title(verbatim(f"{grid.title}: iterations; F is a failure", int(13 * room(axes))))
     else:
         bar = axes.figure.colorbar(image, label="iterations; white is a failure", format=LogFormatter())
         bar.ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))

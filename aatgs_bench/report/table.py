@@ -3,17 +3,12 @@
 import csv
 import io
 import re
-import unicodedata
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\ they would be its arguments
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "…": r"\dots{}", "–": "--", "—": "---", "\n": " "},
-    **{"∞": r"$\infty$", "‖": r"$\|$", "×": r"$\times$", "−": "$-$", "≤": r"$\le$", "≥": r"$\ge$"},
-}
-_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+from . import latex
+from .choices import Choices
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +18,16 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     title: str = ""  # for a link
+    best: Collection[tuple[int, int]] = ()  # the rows and columns of the cells that LaTeX marks
+    keys: int = 1  # how many of the first columns name a row
 
     @property
     def file(self) -> str:
         """The one of its files that a page links to."""
         return f"{self.name}.md"
 
-    def files(self) -> dict[str, bytes]:
-        texts = {"csv": self.csv(), "tex": self.latex(), "md": self.markdown()}
+    def files(self, choices: Choices) -> dict[str, bytes]:
+        texts = {"csv": self.csv(), "tex": self.latex(choices.math), "md": self.markdown()}
         return {f"{self.name}.{ending}": text.encode() for ending, text in texts.items()}
 
     def markdown(self) -> str:
@@ -43,36 +40,35 @@ class Table:
         csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in [self.header, *self.rows])
         return text.getvalue()
 
-    def latex(self) -> str:
-        header, *rows = (" & ".join(map(_escape_latex, row)) + r" \\" for row in [self.header, *self.rows])
-        lines = [
-            r"\begin{table}",
-            r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-            rf"\caption{{{_escape_latex(self.caption)}}}",
-        ]
-        lines += [
-            rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}",
-            r"\hline",
-            header,
-            r"\hline",
-            *rows,
-        ]
-        return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+    def latex(self, math: bool = False) -> str:
+        return latex.table(self.caption, self.header, self.rows, self.best, self.keys, math)
+
+    def text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in [self.header, *self.rows])
+
+
+def read_table(path: Path) -> Table | None:
+    """From a CSV file, if it is there."""
+    lines = path.read_text(encoding="utf-8", errors="replace").splitlines() if path.is_file() else []
+    rows = list(csv.reader(lines))
+    return Table(path.stem, "", rows[0], rows[1:]) if rows else None
+
+
+def least_in_rows(rows: list[list[str]], which: Iterable[int]) -> set[tuple[int, int]]:
+    """The cells that hold the least number of their row, if it has several cells."""
+    return {cell for i in which for cell in least(rows, [(i, j) for j in range(1, len(rows[i]))])}
+
+
+def least(rows: list[list[str]], cells: list[tuple[int, int]]) -> set[tuple[int, int]]:
+    numbers = {(i, j): float(rows[i][j]) for i, j in cells if re.fullmatch(r"\d+\.?\d*", rows[i][j])}
+    return {cell for cell, value in numbers.items() if value == min(numbers.values()) and len(cells) > 1}
 
 
 def escape_markdown(text: str) -> str:
     text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     # Brackets make a link only before a parenthesis, and an underscore inside a word is harmless.
     return re.sub(r"[\\`*|$~]|(?<=\])\(|(?<![^\W_])_|_(?![^\W_])|^#", r"\\\g<0>", text)
-
-
-def _escape_latex(text: str) -> str:
-    return "".join(_greek(sign) if sign in _GREEK else _LATEX.get(sign, sign) for sign in text)
-
-
-def _greek(letter: str) -> str:
-    name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    return f"$\\{name.capitalize() if letter.isupper() else name}$"
 
 
 def _inert(cell: str) -> str:

@@ -1,10 +1,12 @@
 """What an exhibit is made from."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from matplotlib.axes import Axes
 
+from ..problems.errors import InputError, suggest
+from .choices import Choices
 from .figure import Drawing
 from .stored import Row, Stored
 from .styles import Styles
@@ -42,6 +44,15 @@ class Look:
 @dataclass(frozen=True, eq=False)
 class View:
     stored: Stored
-    x: str  # "iterations" or "seconds"
+    choices: Choices
     look: Look
     styles: Styles = field(default_factory=Styles)
+
+    @classmethod
+    def of(cls, stored: Stored, choices: Choices, look: Look) -> "View":
+        if choices.y not in (None, RESIDUAL.column, *stored.metrics):
+            known = suggest(str(choices.y), [RESIDUAL.column, *stored.metrics])
+            raise InputError(f'{stored.folder.name} has no metric "{choices.y}". {known}')
+        if choices.methods or choices.cases:  # the paper's own tables need all their runs
+            return cls(stored.selected(choices.methods, choices.cases), choices, replace(look, kinds=()))
+        return cls(stored, choices, look)

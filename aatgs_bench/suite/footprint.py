@@ -1,22 +1,18 @@
 """What a result depends on besides its parameters, and whether that has changed since."""
 
 import hashlib
-import os
 import re
 import stat
+import sys
 import time
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import distributions
 from pathlib import Path
 
 from ..problems.files.caching import stamp
 
 PACKAGE = Path(__file__).resolve().parents[1]
-#: Endings of a path that ask whether it is a folder, and what is in it.
-FOLDER, LISTING = os.sep, os.sep + "*"
-#: The state of a file that was read twice, and differed.
-MIXED = "mixed"
 _SETTLED = 2  # seconds, after which a further change of a file is sure to change its times
 _digests: dict[str, tuple[tuple[int, ...], str]] = {}
 
@@ -29,15 +25,17 @@ class Footprint:
         code: The digest of our own code.
         packages: The version of each package that was imported.
         files: The `state` of each path that was read or sought. None says that nothing was there.
-        folder: The working directory, if files may have been found through it.
+        sources: Those of them that are code, or that the config names.
         foreign: What a cluster's worker had that this machine does not, in words.
+        lasting: Whether the run left something in its process that would affect the next.
     """
 
     code: str = ""
     packages: dict[str, str] = field(default_factory=dict)
     files: dict[str, str | None] = field(default_factory=dict)
-    folder: str | None = None
+    sources: list[str] = field(default_factory=list)
     foreign: str | None = None
+    lasting: bool = False
 
     def change(self) -> str | None:
         """Why the result cannot be used again, if so."""
@@ -46,8 +44,6 @@ class Footprint:
         for name, version in self.packages.items():
             if (now := installed().versions.get(name)) != version:
                 return f"{name} was {version}, and is {now or 'not installed'} here"
-        if self.folder not in (None, str(Path.cwd())):
-            return "the working directory is another"
         for path, then in self.files.items():
             if (now := state(path)) != then:
                 fate = "is gone" if now is None else "is new" if then is None else "has changed"
@@ -55,20 +51,17 @@ class Footprint:
         return self.foreign
 
     def edited(self) -> str | None:
-        """A file that now has other content than the run saw. One that is gone has none."""
-        return next(
-            (_shown(path) for path, then in self.files.items() if state(path) not in (then, None)), None
-        )
+        """A source that now has other content than the run saw. One that is gone has none."""
+        sources = (path for path in self.sources if path in self.files)
+        return next((_shown(path) for path in sources if state(path) not in (self.files[path], None)), None)
 
 
 def state(path: str) -> str | None:
     """A digest of what is at `path`, or None if there is nothing to read."""
     try:
-        if path.endswith(LISTING):
-            return hashlib.sha256(ascii(visible(Path(path).parent)).encode()).hexdigest()
         status = Path(path).stat()
-        if path.endswith(FOLDER) or not stat.S_ISREG(status.st_mode):
-            return "folder" if stat.S_ISDIR(status.st_mode) else None
+        if not stat.S_ISREG(status.st_mode):
+            return None
         known, digest = _digests.get(path, (None, ""))
         if known != stamp(status):
             settled = time.time() - status.st_ctime > _SETTLED
@@ -80,16 +73,12 @@ def state(path: str) -> str | None:
         return None
 
 
-def visible(folder: Path) -> list[str]:
-    return sorted(path.name for path in folder.iterdir() if not path.name.startswith((".", "__pycache__")))
-
-
 @cache
 def own_digest() -> str:
     """Of every source file but those that only present results."""
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py")):
-        if not name.startswith(("cli/", "paper/", "report/")):
+        if not name.startswith(("api/", "cli/", "paper/", "report/")):
             digest.update(name.encode() + hashlib.sha256((PACKAGE / name).read_bytes()).digest())
     return digest.hexdigest()
 
@@ -122,10 +111,22 @@ def installed() -> Installed:
     return found
 
 
+def imported_packages() -> dict[str, str]:
+    """The version of each package that this process has imported."""
+    return _imported_packages(len(sys.modules))
+
+
+@lru_cache(4)
+def _imported_packages(modules: int) -> dict[str, str]:
+    found = installed()
+    names = {name for module in list(sys.modules) for name in found.providers.get(module, ())}
+    return {name: found.versions[name] for name in sorted(names)}
+
+
 def _is_local(origin: str | None) -> bool:
     return origin is not None and '"editable"' not in origin
 
 
 def _shown(path: str) -> str:
-    shown = Path(path.removesuffix(LISTING))
+    shown = Path(path)
     return str(shown.relative_to(Path.cwd()) if shown.is_relative_to(Path.cwd()) else shown)

@@ -1,5 +1,6 @@
 """What a config comes down to: runs, each a labelled task."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,18 +8,35 @@ from typing import Any, Literal
 
 from ..problems.spec import Inputs, ProblemSpec
 from ..solvers.methods.registry import format_label
+from .notation import assignments
 
 #: Among `Inputs`, the role of the file that holds a user's function.
 CODE = "code"
+#: In the place of a file's name, for an object that was given to `compare`.
+LIVE = "<session>"
 
 
 @dataclass(frozen=True)
 class Stop:
-    """The arguments of `solve` that end it."""
+    """What ends a run."""
 
     rtol: float = 1e-8
     atol: float = 0.0
     max_iterations: int = 1000
+    timeout: float | None = None  # seconds
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        """The arguments of `solve`."""
+        return {"rtol": self.rtol, "atol": self.atol, "max_iterations": self.max_iterations}
+
+    @property
+    def seconds(self) -> float:
+        return math.inf if self.timeout is None else self.timeout
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.limits | ({} if self.timeout is None else {"timeout": self.timeout})
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +47,7 @@ class MethodSpec:
         name: That of a shipped method, or a user's my_file.py:function.
         own: For a user's, the key that named it: a `factory` makes an object with a step, a `solver` loops.
         hints: Whether it is told the problem's objective and bounds.
+        live: For `compare`, the user's object, class or function itself.
     """
 
     name: str
@@ -36,6 +55,7 @@ class MethodSpec:
     hints: bool = True
     own: Literal["factory", "solver"] | None = None
     inputs: Inputs = field(default_factory=dict)
+    live: Any = None
 
     @property
     def notation(self) -> str:
@@ -46,6 +66,11 @@ class MethodSpec:
     def settings(self) -> dict[str, Any]:
         """The keys that a config gives it, apart from its name."""
         return {**self.options, **({} if self.hints else {"hints": False})}
+
+    def entry(self, label: str | None) -> dict[str, Any]:
+        """As a config would give it."""
+        identity = {"method": "python", self.own: self.name} if self.own else {"method": self.name}
+        return identity | self.settings | ({"label": label} if label else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +89,11 @@ class Task:
         return [*self.inputs.values(), *self.method.inputs.values()]
 
     @property
+    def has_own_problem(self) -> bool:
+        """Whether the problem is a user's code, which only a fingerprint can vouch for."""
+        return CODE in self.inputs or self.problem.is_live
+
+    @property
     def code(self) -> tuple[str, ...]:
         """The files of the user's functions. Only tasks that agree in this may share a process."""
         return tuple(str(inputs[CODE]) for inputs in (self.inputs, self.method.inputs) if CODE in inputs)
@@ -76,6 +106,12 @@ class Run:
     task: Task
     place: str  # where the config gives the problem
 
+    @property
+    def title(self) -> str:
+        parameters = self.task.problem.model_dump(by_alias=True, exclude_defaults=True, exclude={"factory"})
+        seed = f"seed {self.task.seed}" if self.task.seed else ""
+        return ", ".join(filter(None, [self.experiment, assignments(parameters)[:40], self.label, seed]))
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -86,5 +122,7 @@ class Plan:
     resolved: dict[str, Any]  # an equivalent config, with every default written out
     quick: bool
     warnings: list[str]
-    #: The files that importing each of the users' `code` files was seen to read.
-    imports: Mapping[str, list[str]]
+    #: The files that importing the users' code was seen to read.
+    imports: list[str]
+    #: Where the config's files are named from.
+    folders: list[Path]

@@ -58,8 +58,7 @@ def test_the_figures_have_the_papers_panels_and_can_be_read_in_grey(panels, name
 def test_a_method_keeps_its_style_from_figure_to_figure(panels):
     looks = set()
     for name in ("bratu", "h_equation", "navier_stokes"):
-        legend = panels(name)[1][-1].get_legend()
-        line = legend.get_lines()[[text.get_text() for text in legend.get_texts()].index("AATGS[5,-]")]
+        (line,) = (line for line in panels(name)[1][-1].lines if line.get_label() == "AATGS[5,-]")
         looks.add((line.get_color(), line.get_marker(), line.get_linestyle()))
     assert len(looks) == 1
 

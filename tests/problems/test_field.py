@@ -15,8 +15,8 @@ def cases_of(config):
     return yaml.safe_load(shipped_configs()[config].read_text(encoding="utf-8"))["sweep"]["problem.case"]
 
 
-def test_the_two_configs_run_every_case():
-    assert sorted(cases_of("field") + cases_of("field_held_out")) == sorted(CASES)
+def test_the_three_configs_run_every_case():
+    assert sorted(cases_of("field") + cases_of("field_held_out") + cases_of("field_large")) == sorted(CASES)
 
 
 def test_the_poisson_mixture_wants_the_published_fit_and_not_one_component():

@@ -28,9 +28,11 @@ def test_the_profile_keeps_failures_in_the_denominator():
 
 
 @pytest.mark.parametrize(("omegas", "has_profile"), [([0.1, 0.2], False), ([0.1, 0.2, 0.3, 0.4, 0.5], True)])
-def test_a_profile_needs_enough_problems(bench, write, omegas, has_profile):
+def test_a_profile_is_written_but_a_page_shows_it_only_for_enough_problems(bench, write, omegas, has_profile):
     bench("run", write("my.yaml", SWEEP % omegas))
-    assert ("profile.png" in bench("plot")) == has_profile
+    assert "profile.png" in bench("plot")
+    bench("verify")
+    assert ("profile.png" in Path("results/README.md").read_text(encoding="utf-8")) == has_profile
 
 
 def test_a_users_captions_come_from_the_config(bench, write):
@@ -65,8 +67,8 @@ def test_a_wrong_answer_is_counted_apart_and_is_never_solved(bench, write):
     """
     bench("run", write("my.yaml", text))
     found = {each.file: each for each in exhibits(load_results(Path("results"))[0]["my"])}
-    assert found["outcomes.md"].rows[-3:] == [["right", "5", "0"], ["wrong", "0", "5"], ["failed", "0", "0"]]
-    assert found["outcomes.md"].rows[-4][2] == "2002.0"
+    assert found["outcomes.md"].rows[:3] == [["right", "5", "0"], ["wrong", "0", "5"], ["failed", "0", "0"]]
+    assert found["outcomes.md"].rows[-1][2] == "2002.0"
     assert [row[2] for row in found["comparison.md"].rows[:6]] == ["W"] * 5 + ["0"]
     found["profile.png"].draw(figure := Figure())
     assert [line.get_ydata().max() for line in figure.axes[0].lines[::2]] == [1, 0]

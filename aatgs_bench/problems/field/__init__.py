@@ -29,6 +29,10 @@ class FieldProblem(ProblemSpec):
             raise ValueError(f'unknown case "{case}". {suggest(case, CASES)}')
         return case
 
+    @property
+    def measures_memory(self) -> bool:
+        return CASES[self.case] in large.FAMILIES
+
     def unknowns(self, inputs: Inputs) -> int:
         return 0
 

@@ -6,6 +6,8 @@ import unicodedata
 
 MISSING = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null"}
 TRUTH = {"true": 1.0, "false": 0.0}
+# 1.5D-03, and 1.5-103, where three digits leave no room for the letter.
+_FORTRAN = re.compile(r"([-+]?(?:\d+\.\d*|\.\d+))(?:[dD]|(?=[-+]\d{3}$))([-+]?\d+)")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}' \u00a0\u202f]\d{{3}})+([{mark}]\d*)?")
     for mark, other in (".,", ",.")
@@ -21,7 +23,8 @@ def number(cell: str, mark: str, grouped: bool = False) -> float:
     try:
         return float(cell.replace(mark, "."))
     except ValueError:
-        return math.nan
+        fortran = _FORTRAN.fullmatch(cell.replace(mark, "."))
+        return float(f"{fortran[1]}e{fortran[2]}") if fortran else math.nan
 
 
 def is_value(cell: str) -> bool:
@@ -34,7 +37,12 @@ def is_name(cell: str) -> bool:
     slip = re.fullmatch(
         r"(?i)[-+<>$€]?[\d.,OlI]*\d[\d.,OlI]*[^\w\s]?|[\d.,]+[a-z]\d*|[OlI]|#\w+.*[!?]|-?inf", cell
     )
-    return not (slip or cell.lower() in MISSING or is_value(cell))
+    return not (slip or is_censored(cell) or cell.lower() in MISSING or is_value(cell))
+
+
+def is_censored(cell: str) -> bool:
+    """Such as <5 or ≥ 0.1."""
+    return bool(re.fullmatch(r"[<>≤≥]=? *-?[\d.,]+(e[-+]?\d+)?", cell))
 
 
 def class_of(label: str) -> str:

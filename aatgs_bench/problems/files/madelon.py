@@ -21,6 +21,10 @@ REAL = "madelon"
 SHAPE = (2000, 500)
 FILES = {"features": "madelon_train.data", "labels": "madelon_train.labels"}
 URL = "https://archive.ics.uci.edu/static/public/171/madelon.zip"
+HOW_TO_GET = (
+    f"For the real data, unzip {URL} and set AATGS_BENCH_DATA to the folder "
+    f"that holds {' and '.join(FILES.values())}."
+)
 TIMEOUT = 10  # seconds
 # Of the values as little-endian 64-bit integers, features first. Copies differ in their white space.
 SHA256 = "32b469064c8547048fc77fa0cfdbb2a62dd64b49ebd1eadc8740af904016a210"
@@ -52,8 +56,7 @@ def fetch() -> str | None:
         reason = f"the download failed ({failure})"
     return (
         f"Madelon was not found and {reason}, so a generated stand-in is used. Its results cannot be "
-        f"compared with the paper's. For the real data, unzip {URL} and set AATGS_BENCH_DATA to the folder "
-        f"that holds {' and '.join(FILES.values())}."
+        f"compared with the paper's. {HOW_TO_GET}"
     )
 
 

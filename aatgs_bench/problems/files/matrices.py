@@ -12,7 +12,9 @@ import numpy as np
 import scipy.sparse
 
 from ..errors import InputError
+from .binary import PARQUET, as_csv
 from .cells import number
+from .grid import read_grid
 from .limits import data_limit
 from .matrix_market import read_matrix_market, size_fault
 from .text import as_text
@@ -28,14 +30,17 @@ def read_matrix(path: Path, vector: bool = False) -> tuple[Any, list[str]]:
     warnings: list[str] = []
     if data.startswith((b"MATLAB", b"\x89HDF")):
         raise InputError(f"{path}: this is a MATLAB .mat or HDF5 file, which is not read. {_CONVERT}")
-    if data.startswith((b"PK\x03\x04", b"\x93NUMPY")):
+    if data.startswith((b"PK\x03\x04", b"\x93NUMPY")) and b"xl/workbook" not in data[-5000:]:
         matrix = _from_numpy(data, path)
     else:
-        data, warnings = as_text(data, path)
+        data, warnings = as_text(as_csv(data, path)[0] if data.startswith(PARQUET) else data, path)
         if _HARWELL_BOEING.match(data):
             raise InputError(f"{path}: this is a Harwell-Boeing file, which is not read. {_CONVERT}")
-        bare = vector and b"matrixmarket" not in data[:1000].lower()
-        matrix = (_from_numbers if bare else read_matrix_market)(data.decode(), path)
+        bare = b"matrixmarket" not in data[:1000].lower()
+        if bare and (grid := read_grid(data.decode(), path, vector)) is not None:
+            matrix = scipy.sparse.coo_array(grid)
+        else:
+            matrix = (_from_numbers if bare and vector else read_matrix_market)(data.decode(), path)
     if not np.isfinite(matrix.data).all():
         raise InputError(f"{path}: an entry is not finite, or is too large for double precision")
     return matrix.astype(complex if matrix.dtype.kind == "c" else float, copy=False), warnings

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,18 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    rb"PK\x03\x04.*xl/workbook": ("an Excel workbook (.xlsx)", "Save the sheet as CSV"),
+    rb"PK\x03\x04.{26}\w+\.npy": ("a NumPy archive (.npz)", "Save one array with numpy.save, or as CSV"),
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": (
+        "a zip archive or an office file",
+        "Save it as plain text, such as CSV",
+    ),
+    rb"MATLAB \d\.\d MAT": ("a MATLAB .mat file", "Save it as CSV, with writematrix or writetable"),
+    rb"\x89HDF": ("an HDF5 file", "Save the table as CSV or Parquet"),
+    rb"ARROW1": ("an Arrow or Feather file", "Save it as Parquet or CSV"),
+    rb"\x80[\x04\x05]\x95": ("a Python pickle", "Save it as CSV or Parquet"),
 }
 
 
@@ -52,8 +65,9 @@ def find_file(folder: Path, name: str, like: str = "*") -> Path:
 
 
 def as_text(data: bytes, path: Path) -> Text:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a zip archive or an office file. Save it as plain text")
+    for start, (form, advice) in _NOT_TEXT.items():
+        if re.match(start, data, re.DOTALL):
+            raise InputError(f"{path}: this is {form}, which is not read. {advice}")
     warnings = []
     if not data.isascii() or 0 in data[:200]:
         text, guessed = _decoded(data, path)

@@ -3,25 +3,25 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from ...problems.errors import InputError
 from ...problems.files.text import MissingFileError
-from ...problems.spec import ProblemSpec
+from ...problems.spec import Inputs, ProblemSpec
 from ...solvers import checks
-from ..notation import assignments, short
+from ..notation import short
 from ..running.usercode.problem import PythonProblem
 from ..running.usercode.signatures import Signatures
 from ..task import MethodSpec, Run, Stop, Task
-from .method_entry import OPTIONS, MethodEntry, not_taken
+from .method_entry import OPTIONS, Labelled, MethodEntry, labelled, not_taken
 from .node import Node
 from .problem_entry import explain_unnamed, parameter_types, problem_kind, read_problem, takes_any_key
-from .settings import STOP_KEYS, Settings, group, respell
+from .settings import POINTS, STOP_KEYS, Settings, flatten, group, respell
 
-Labelled = list[tuple[str, MethodSpec]]
+Axes = dict[str, list[Node]]
+Setting = tuple[ProblemSpec, list[Axes]]
 
 
 class Experiment:
@@ -44,33 +44,38 @@ class Experiment:
         self._methods = [MethodEntry(item, folder, signatures) for item in settings["methods"].items()]
         self._overrides: Settings = {}
         self.warnings: list[str] = []
-        self._axes: dict[str, list[Node]] = {}
+        self._grids: list[Axes] = [{}]  # each is multiplied out, and their points are joined
         for key, values in group(settings, "sweep").items():
             if not self.override(f"sweep.{key}", values):
                 raise not_taken(key, values, self._variables())
 
+    def add(self, node: Node, folder: Path) -> None:
+        """One more method, whose files are named from `folder`."""
+        self._methods.append(MethodEntry(node, folder, self._signatures))
+
     def overridable(self) -> list[str]:
         """The keys that `override` takes."""
-        return [*self._variables(), "seeds", "methods"]
+        return [*self._variables(), "seeds", "methods", "plot"]
 
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
-        if key == "seeds":
+        if key in ("seeds", "plot"):
             self._settings[key] = node
             return True
         if key == "methods":
             self._methods = [MethodEntry(item, self._folder, self._signatures) for item in node.items()]
             return True
-        name = respell(key.removeprefix("sweep."), self._variables())
-        if name == "problem.beta" and not takes_any_key(self._kind):
-            name = "beta"
-        free = name.startswith("problem.") and name != "problem.name" and takes_any_key(self._kind)
-        if name not in self._variables() and not free:
+        if key == POINTS:
+            self._grids = [self._grid(point) for point in node.items()]
+            return True
+        if (name := self._variable(key.removeprefix("sweep."))) is None:
             return False
-        if key.startswith("sweep."):
-            self._axes[name] = node.items()
-        else:
-            self._axes.pop(name, None)
+        for grid in self._grids:
+            if key.startswith("sweep."):
+                grid[name] = node.items()
+            else:
+                grid.pop(name, None)
+        if not key.startswith("sweep."):
             self._overrides[name] = node
         return True
 
@@ -78,50 +83,55 @@ class Experiment:
         """How many runs there are at most, without making them."""
         seeds = self._seeds()
         draws = seeds.stop if isinstance(seeds, range) else len(seeds)
-        return math.prod(map(len, self._axes.values())) * len(self._methods) * draws
+        return sum(math.prod(map(len, grid.values())) for grid in self._grids) * len(self._methods) * draws
 
-    def problems(self) -> list[ProblemSpec]:
+    def problems(self) -> list[Setting]:
+        """Each problem, with the grids that it is in."""
         base = group(self._settings, "problem")
         name = base.pop("name")
-        found = {}
-        for chosen in self._combinations("problem"):
-            spec = read_problem(name, base | {respell(key, base): node for key, node in chosen.items()})
-            found[repr(spec)] = spec
-            for key, doubt in spec.doubts().items():
-                self.warnings.append(str(self._written(f"problem.{key}").error(f"{doubt}.")))
+        found: dict[str, Setting] = {}
+        for grid in self._grids:
+            for chosen in self._combinations(grid, "problem"):
+                spec = read_problem(name, base | {respell(key, base): node for key, node in chosen.items()})
+                found.setdefault(repr(spec), (spec, []))[1].append(grid)
+                for key, doubt in spec.doubts().items():
+                    self.warnings.append(str(self._written(f"problem.{key}").error(f"{doubt}.")))
         return list(found.values())
 
-    def runs(self, problems: list[ProblemSpec]) -> Iterator[Run]:
-        where = self._settings["problem.name"]
-        methods, stops, seeds = self._labelled_methods(), self._stops(), self._seeds()
-        for problem in problems:
-            try:
-                inputs = problem.inputs(self._folder)
-                if isinstance(problem, PythonProblem):
-                    self._signatures.of(problem.factory, inputs).check(problem.model_extra or {}, ["seed"])
-            except MissingFileError as error:
-                keys = [key for key, value in problem.parameters.items() if str(value).startswith(error.name)]
-                raise (self._written(f"problem.{keys[0]}") if keys else where).error(str(error)) from None
-            except InputError as error:
-                raise where.error(str(error)) from None
-            for stop, (label, method), seed in product(stops, methods, seeds):
-                yield Run(self.name, label, Task(problem, inputs, method, stop, seed), where.place)
+    def runs(self, problems: list[Setting]) -> Iterator[Run]:
+        where, seeds = self._settings["problem.name"], self._seeds()
+        contests: dict[tuple[int, ...], dict[Stop, Labelled]] = {}
+        for problem, grids in problems:
+            inputs = self._inputs(problem)
+            if (key := tuple(map(id, grids))) not in contests:
+                contests[key] = self._contests(grids)
+            for stop, methods in contests[key].items():
+                for (label, method), seed in product(methods, seeds):
+                    yield Run(self.name, label, Task(problem, inputs, method, stop, seed), where.place)
 
     def resolved(self, problem: ProblemSpec) -> dict[str, Any]:
         """The experiment with every default written out. Swept keys show their first value."""
-        first = next(self._combinations(""))
-        methods = []
-        for entry in self._methods:
-            spec = self._resolve(entry, first)
-            identity = {"method": "python", spec.own: spec.name} if spec.own else {"method": spec.name}
-            methods.append(identity | spec.settings | ({"label": entry.label} if entry.label else {}))
+        # A key that only some of the grids sweep must keep the value that it has in the others.
+        shared = {
+            key: nodes for key, nodes in self._grids[0].items() if all(key in each for each in self._grids)
+        }
+        first = next(self._combinations(shared, ""))
+        sweeps = [
+            {key: [node.value() for node in nodes] for key, nodes in grid.items()} for grid in self._grids
+        ]
+        partly = {key for key in self._grids[0] if key not in shared and key.startswith("problem.")}
+        usual = (
+            next((spec for spec, grids in self.problems() if not partly & grids[0].keys()), problem)
+            if partly
+            else problem
+        )
         return {
             "name": self.name,
-            "problem": {"name": problem.name, **problem.parameters},
-            "methods": methods,
-            "stop": asdict(self._stops()[0]),
+            "problem": {"name": problem.name, **usual.parameters},
+            "methods": [self._resolve(entry, first).entry(entry.label) for entry in self._methods],
+            "stop": self._stops(shared)[0].settings,
             "seeds": list(self._seeds()),
-            "sweep": {key: [node.value() for node in values] for key, values in self._axes.items()},
+            "sweep": sweeps if len(sweeps) > 1 else sweeps[0],
             "plot": self._settings["plot"].flag() if "plot" in self._settings else True,
         }
 
@@ -133,7 +143,7 @@ class Experiment:
 
     def _written(self, key: str) -> Node:
         """Where a key gets its value, or else where the problem is named."""
-        nodes = self._settings | self._overrides | {key: values[0] for key, values in self._axes.items()}
+        nodes = self._settings | self._overrides | {key: values[0] for key, values in self._grids[0].items()}
         return nodes.get(respell(key, nodes), nodes["problem.name"])
 
     def _variables(self) -> list[str]:
@@ -141,9 +151,40 @@ class Experiment:
         options = [option for entry in self._methods for option in entry.takes]
         return [*(f"problem.{name}" for name in parameters if name != "name"), *STOP_KEYS, *options]
 
-    def _combinations(self, part: str) -> Iterator[Settings]:
+    def _variable(self, key: str) -> str | None:
+        """The usual spelling of a key that may be set or swept, or None if it means nothing here."""
+        name = respell(key, self._variables())
+        if name == "problem.beta" and not takes_any_key(self._kind):
+            name = "beta"
+        free = name.startswith("problem.") and name != "problem.name" and takes_any_key(self._kind)
+        return name if free or name in self._variables() else None
+
+    def _grid(self, point: Node) -> Axes:
+        if not isinstance(point.content, dict):
+            raise point.error("each item of a sweep's list is a mapping, such as {problem.n: 50, beta: 0.5}")
+        grid = {}
+        for key, values in flatten(point.entries()).items():
+            if (name := self._variable(key)) is None:
+                raise not_taken(key, values, self._variables())
+            grid[name] = values.items()
+        return grid
+
+    def _inputs(self, problem: ProblemSpec) -> Inputs:
+        where = self._settings["problem.name"]
+        try:
+            inputs = problem.inputs(self._folder)
+            if isinstance(problem, PythonProblem):
+                self._signatures.of(problem.factory, inputs).check(problem.model_extra or {}, ["seed"])
+        except MissingFileError as error:
+            keys = [key for key, value in problem.parameters.items() if str(value).startswith(error.name)]
+            raise (self._written(f"problem.{keys[0]}") if keys else where).error(str(error)) from None
+        except InputError as error:
+            raise where.error(str(error)) from None
+        return inputs
+
+    def _combinations(self, grid: Axes, part: str) -> Iterator[Settings]:
         """Each choice of the swept and overridden keys under `part`; "" is for the methods' options."""
-        choices = {key: [node] for key, node in self._overrides.items()} | self._axes
+        choices = {key: [node] for key, node in self._overrides.items()} | grid
         axes = {
             key.rpartition(".")[2]: nodes for key, nodes in choices.items() if key.rpartition(".")[0] == part
         }
@@ -153,46 +194,48 @@ class Experiment:
         defaults = {key: self._settings[key] for key in OPTIONS if key in self._settings}
         return entry.resolve(self._kind.beta, defaults, chosen)
 
-    def _labelled_methods(self) -> Labelled:
-        """Each distinct method. Those that would share a label get the options that tell them apart."""
-        namesakes: dict[str, dict[str, MethodSpec]] = defaultdict(dict)
-        for entry, chosen in product(self._methods, self._combinations("")):
-            spec = self._resolve(entry, chosen)
-            namesakes[entry.label or spec.notation][repr(spec)] = spec
-        labelled = []
-        for label, specs in namesakes.items():
-            rows = [{"method": spec.name, **spec.settings} for spec in specs.values()]
-            keys = dict.fromkeys(key for row in rows for key in row)
-            differing = [key for key in keys if any(row.get(key) != rows[0].get(key) for row in rows)]
-            for row, spec in zip(rows, specs.values(), strict=True):
-                suffix = assignments({key: row[key] for key in differing if key in row})
-                labelled.append((f"{label}, {suffix}" if suffix else label, spec))
-        return labelled
+    def _contests(self, grids: list[Axes]) -> dict[Stop, Labelled]:
+        """The methods that a problem in these grids meets, under each stopping test."""
+        choices: dict[Stop, list[Settings]] = defaultdict(list)
+        for grid in grids:
+            for stop in self._stops(grid):
+                choices[stop] += self._combinations(grid, "")
+        return {
+            stop: labelled(
+                (entry.label, self._resolve(entry, chosen)) for entry in self._methods for chosen in some
+            )
+            for stop, some in choices.items()
+        }
 
-    def _stops(self) -> list[Stop]:
+    def _stops(self, grid: Axes) -> list[Stop]:
         stops = []
-        for chosen in self._combinations("stop"):
+        for chosen in self._combinations(grid, "stop"):
             nodes = group(self._settings, "stop") | chosen
-            stops.append(Stop(**{key: _stop_value(key, node) for key, node in nodes.items()}))
+            stops.append(Stop(**{key: stop_value(key, node) for key, node in nodes.items()}))
             if stops[-1].rtol >= 1:
                 doubt = f"with rtol = {short(stops[-1].rtol)}, the start itself passes as converged"
                 self.warnings.append(str(nodes["rtol"].error(f"{doubt}. Is a minus missing, as in 1e-6?")))
         return list(dict.fromkeys(stops))
 
     def _seeds(self) -> Sequence[int]:
-        node = self._settings.get("seeds")
-        if node is None:
-            return [0]
-        if isinstance(node.content, list):
-            return list(dict.fromkeys(_whole(item, "a seed", 0) for item in node.items()))
-        return range(_whole(node, "seeds", 1))
+        return read_seeds(self._settings.get("seeds"))
 
 
-def _stop_value(key: str, node: Node) -> Any:
+def read_seeds(node: Node | None) -> Sequence[int]:
+    if node is None:
+        return [0]
+    if isinstance(node.content, list):
+        return list(dict.fromkeys(_whole(item, "a seed", 0) for item in node.items()))
+    return range(_whole(node, "seeds", 1))
+
+
+def stop_value(key: str, node: Node) -> Any:
     if key == "max_iterations":
         return _whole(node, key, 0)
+    if key == "timeout" and (node.is_empty or node.number() == math.inf):
+        return None
     try:
-        return checks.tolerance(key, node.number())
+        return (checks.positive if key == "timeout" else checks.tolerance)(key, node.number())
     except checks.ParameterError as error:
         raise node.error(str(error)) from None
 

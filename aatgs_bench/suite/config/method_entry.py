@@ -1,6 +1,8 @@
 """An entry of a config's `methods`."""
 
 import inspect
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -9,23 +11,29 @@ from ...problems.errors import InputError
 from ...problems.spec import AUTO
 from ...solvers import checks
 from ...solvers.methods.registry import BY_NAME, METHODS, UNLIMITED, parse_label, plain_text, squeezed
+from ..notation import assignments
 from ..running.outside import SOLVERS
 from ..running.outside.referee import OFFERED
+from ..running.solving import OFFERED_TO_STEP
 from ..running.usercode.locating import input_files
 from ..running.usercode.signatures import Signatures
 from ..task import MethodSpec
 from .node import Node, fold, match_keys, unknown_key
 
+_RIVALS = {"beta": checks.nonzero, "rise": checks.tolerance}  # their options, with the checks
 #: The options of each shipped method, with their defaults.
 DEFAULTS: dict[str, dict[str, Any]] = {
     **{method.name: {**method.defaults(), **method.options()} for method in METHODS},
     **{
-        name: {"beta": 1.0} if "beta" in inspect.signature(solver).parameters else {}
+        name: {
+            key: each.default for key, each in inspect.signature(solver).parameters.items() if key in _RIVALS
+        }
         for name, solver in SOLVERS.items()
     },
 }
 #: An experiment may give a default for each of these.
 OPTIONS = [*dict.fromkeys(option for options in DEFAULTS.values() for option in options), "hints"]
+Labelled = list[tuple[str, MethodSpec]]
 
 
 class MethodEntry:
@@ -33,7 +41,7 @@ class MethodEntry:
 
     def __init__(self, node: Node, folder: Path, signatures: Signatures) -> None:
         self._node, self._folder = node, folder
-        written = node.entries() if isinstance(node.content, dict) else {"method": node}
+        written = node.entries() if isinstance(node.content, dict) else self._spelt_out(node, signatures)
         entries = match_keys(written, ["method", "label", "factory"], others=True)
         if "method" not in entries:
             match_keys(entries, ["method", "label", "factory", "solver", *OPTIONS])
@@ -58,7 +66,7 @@ class MethodEntry:
         if self._own_kind:
             options |= {key: node.value() for key, node in given.items()}
             try:
-                self._signature.check(options, OFFERED if self._own_kind == "solver" else ())
+                self._signature.check(options, OFFERED if self._own_kind == "solver" else OFFERED_TO_STEP)
             except InputError as error:
                 raise self._node.error(str(error)) from None
             return MethodSpec(
@@ -70,7 +78,9 @@ class MethodEntry:
             if self._name in BY_NAME:
                 return MethodSpec(self._name, BY_NAME[self._name](**options).parameters | automatic, hints)
             return MethodSpec(
-                self._name, {k: checks.nonzero(k, v) for k, v in options.items()} | automatic, hints
+                self._name,
+                {k: _RIVALS[k](k, v) for k, v in options.items() if v is not None} | automatic,
+                hints,
             )
         except checks.ParameterError as error:
             raise given[error.parameter].error(str(error)) from None
@@ -79,6 +89,16 @@ class MethodEntry:
     def _has_own_hints(self) -> bool:
         """Whether it is a user's function that has an argument of that name."""
         return self._own_kind is not None and "hints" in self._signature.names
+
+    def _spelt_out(self, node: Node, signatures: Signatures) -> dict[str, Node]:
+        """A label, or my_file.py:name: a solver if it needs f and x0, and otherwise a factory."""
+        if not re.fullmatch(r".*\S:\w+", text := node.text()):
+            return {"method": node}
+        try:
+            signature = signatures.of(text, input_files(text, {}, self._folder))
+        except InputError as error:
+            raise node.error(str(error)) from None
+        return {"method": Node("python", node.place), signature.kind: node}
 
     def _from_code(self, entries: dict[str, Node], signatures: Signatures) -> None:
         if "factory" not in entries:  # or else `solver` is one of the factory's arguments
@@ -134,8 +154,26 @@ def not_taken(key: str, node: Node, known: Iterable[str]) -> InputError:
 
 
 def _option(key: str, node: Node, default: Any) -> Any:
+    if node.is_empty and default is None:
+        return None
     if key in ("m", "d") and (node.is_empty or plain_text(node.text()).lower() in UNLIMITED):
         return None
     if key == "beta" and fold(node.text()) == AUTO:
         return AUTO
     return node.text() if isinstance(default, str) or key == "seek" else node.number()
+
+
+def labelled(methods: Iterable[tuple[str | None, MethodSpec]]) -> Labelled:
+    """Each distinct method. Those that would share a label get the options that tell them apart."""
+    namesakes: dict[str, dict[str, MethodSpec]] = defaultdict(dict)
+    for label, spec in methods:
+        namesakes[label or spec.notation][repr(spec)] = spec
+    named = []
+    for label, specs in namesakes.items():
+        rows = [{"method": spec.name, **spec.settings} for spec in specs.values()]
+        keys = dict.fromkeys(key for row in rows for key in row)
+        differing = [key for key in keys if any(row.get(key) != rows[0].get(key) for row in rows)]
+        for row, spec in zip(rows, specs.values(), strict=True):
+            suffix = assignments({key: row[key] for key in differing if key in row})
+            named.append((f"{label}, {suffix}" if suffix else label, spec))
+    return named

@@ -1,8 +1,9 @@
 """A value in a config, which knows where it was written."""
 
 import math
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -133,3 +134,15 @@ def _number(text: str) -> int | float | None:
     if not _NUMBER.fullmatch(text):
         return None
     return float(text.replace("d", "e")) if re.search("[.ed]", text) else int(text)
+
+
+def node_of(value: Any, place: str, path: str = "") -> Node:
+    """Plain Python values, as if a config had them."""
+    if isinstance(value, Mapping):
+        items = {str(key): node_of(item, place, f"{path}.{key}".lstrip(".")) for key, item in value.items()}
+        return Node(items, place, path)
+    if isinstance(value, list | tuple | range):
+        return Node([node_of(item, place, f"{path}[{k}]") for k, item in enumerate(value)], place, path)
+    return Node(
+        "null" if value is None else str(value), place, path, quoted=isinstance(value, str | os.PathLike)
+    )

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ...problems.errors import InputError, suggest
@@ -31,9 +32,9 @@ def shipped_configs() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
-def find_config(name: str) -> Path:
+def find_config(name: str, folder: Path = Path()) -> Path:
     """The file called `name` or, failing that, the shipped config."""
-    path, shipped = Path(os.path.expanduser(name)), shipped_configs()  # noqa: PTH111  (Path's can raise)
+    path, shipped = folder / os.path.expanduser(name), shipped_configs()  # noqa: PTH111  (Path's can raise)
     if os.path.isfile(path):  # noqa: PTH113  (and so can this)
         for ending, use in _NOT_CONFIGS.items():
             if re.search(rf"\.({ending})(\.(gz|bz2|xz))?$", name, re.IGNORECASE):
@@ -52,14 +53,39 @@ def find_config(name: str) -> Path:
     raise InputError(f"{name}: {cause}. {suggest(name, [*nearby, *shipped])}")
 
 
-def plan(path: Path, overrides: Sequence[str] = (), quick: bool = False, download: bool = True) -> Plan:
-    """The runs of the config at `path`, after its quick sizes if asked and then the KEY=VALUE `overrides`."""
-    name = path.stem.lstrip(".") or "config"
-    text, warnings = as_text(read_bytes(path, MAX_BYTES), path)
-    signatures = Signatures()
-    experiments = _read(parse(text.decode(), str(path)), path.resolve().parent, name, quick, signatures)
-    for assignment in overrides:
-        _override(experiments, _parse_assignment(assignment))
+def plan(
+    path: Path,
+    overrides: Sequence[str] = (),
+    quick: bool = False,
+    download: bool = True,
+    added: Sequence[str] = (),
+) -> Plan:
+    """The runs of the config at `path`, with the `added` methods and the KEY=VALUE `overrides`."""
+    reader = _Reader(quick)
+    experiments = reader.read_file(path)
+    assignments = [_parse_assignment(assignment) for assignment in overrides]
+    for settings in assignments:  # first, or they would replace the methods that are added
+        _override(experiments, {key: node for key, node in settings.items() if key == "methods"})
+    for text in added:
+        node = (
+            parse(text, f"--add {text}", numbered=False)
+            if text.startswith("{")
+            else Node(text, f"--add {text}")
+        )
+        reader.add(experiments, node, Path.cwd())
+    for settings in assignments:
+        _override(experiments, {key: node for key, node in settings.items() if key != "methods"})
+    return _planned(_name_of(path), experiments, reader, download)
+
+
+def plan_stored(root: Node, name: str, quick: bool, folder: Path) -> Plan:
+    """The runs of a config that results were stored with. It names its files by their full paths."""
+    reader = _Reader(quick)
+    return _planned(name, reader.read(root, folder, name), reader, download=True)
+
+
+def _planned(name: str, experiments: list[Experiment], reader: "_Reader", download: bool) -> Plan:
+    warnings = reader.warnings
     total = 0
     for experiment in experiments:
         total += experiment.count()
@@ -70,9 +96,9 @@ def plan(path: Path, overrides: Sequence[str] = (), quick: bool = False, downloa
 
     problems = [experiment.problems() for experiment in experiments]
     resolved = [
-        experiment.resolved(specs[0]) for experiment, specs in zip(experiments, problems, strict=True)
+        experiment.resolved(specs[0][0]) for experiment, specs in zip(experiments, problems, strict=True)
     ]
-    warnings += filter(None, [spec.fetch() for specs in problems for spec in specs] if download else [])
+    warnings += filter(None, [spec.fetch() for specs in problems for spec, _ in specs] if download else [])
     runs = [
         run for experiment, specs in zip(experiments, problems, strict=True) for run in experiment.runs(specs)
     ]
@@ -80,8 +106,9 @@ def plan(path: Path, overrides: Sequence[str] = (), quick: bool = False, downloa
         *_unused_options(experiments),
         *(each for experiment in experiments for each in experiment.warnings),
     ]
+    warnings, folders = list(dict.fromkeys(warnings)), list(dict.fromkeys(reader.folders))
     return Plan(
-        name, runs, {"experiments": resolved}, quick, list(dict.fromkeys(warnings)), signatures.imports
+        name, runs, {"experiments": resolved}, reader.quick, warnings, reader.signatures.imports, folders
     )
 
 
@@ -93,33 +120,86 @@ def _unused_options(experiments: Sequence[Experiment]) -> Iterator[str]:
             yield str(node.error(f"this has no effect, as none of the methods takes {key}; {whose(key)}."))
 
 
-def _read(root: Node, folder: Path, name: str, quick: bool, signatures: Signatures) -> list[Experiment]:
-    top = read_settings(root, "experiments")
-    listed, top_quick = top.pop("experiments", None), top.pop("quick", None)
-    nodes = listed.items() if listed else [root]
-    own = [read_settings(node) if listed else {} for node in nodes]
+class _Reader:
+    """Reads a config, and those that it extends."""
 
-    def build() -> list[Experiment]:
-        return [
-            Experiment(
-                node,
-                inherit(top, settings),
-                f"{name} {number}" if len(nodes) > 1 else name,
-                folder,
-                signatures,
-            )
-            for number, (node, settings) in enumerate(zip(nodes, own, strict=True), 1)
-        ]
+    def __init__(self, quick: bool) -> None:
+        self.quick, self.signatures = quick, Signatures()
+        self.warnings: list[str] = []
+        self.folders: list[Path] = []
+        self._open: list[Path] = []
 
-    # The quick sizes are applied even if they are not wanted, so that a mistake in them shows.
-    small = build()
-    _check_names(small)
-    if top_quick:
-        _override(small, flatten(top_quick.entries()))
-    for experiment, settings in zip(small, own, strict=True):
-        if "quick" in settings:
-            _override([experiment], flatten(settings["quick"].entries()))
-    return small if quick else build()
+    def read_file(self, path: Path) -> list[Experiment]:
+        text, warnings = as_text(read_bytes(path, MAX_BYTES), path)
+        self.warnings += warnings
+        self._open.append(path.resolve())
+        self.folders.append(path.resolve().parent)
+        return self.read(parse(text.decode(), str(path)), path.resolve().parent, _name_of(path))
+
+    def read(self, root: Node, folder: Path, name: str) -> list[Experiment]:
+        top = read_settings(root, "experiments", "extends")
+        if "extends" in top:
+            return self._extended(top, folder)
+        listed, top_quick = top.pop("experiments", None), top.pop("quick", None)
+        nodes = listed.items() if listed else [root]
+        own = [read_settings(node) if listed else {} for node in nodes]
+
+        def build() -> list[Experiment]:
+            names = [f"{name} {k}" for k in range(1, len(nodes) + 1)] if len(nodes) > 1 else [name]
+            return [
+                Experiment(node, inherit(top, settings), default, folder, self.signatures)
+                for node, settings, default in zip(nodes, own, names, strict=True)
+            ]
+
+        # The quick sizes are applied even if they are not wanted, so that a mistake in them shows.
+        small = build()
+        _check_names(small)
+        if top_quick:
+            _override(small, flatten(top_quick.entries()))
+        for experiment, settings in zip(small, own, strict=True):
+            if "quick" in settings:
+                _override([experiment], flatten(settings["quick"].entries()))
+        return small if self.quick else build()
+
+    def add(self, experiments: Sequence[Experiment], method: Node, folder: Path) -> None:
+        self.folders.append(folder.resolve())
+        for experiment in experiments:
+            experiment.add(method, folder)
+
+    def _extended(self, top: Settings, folder: Path) -> list[Experiment]:
+        """The other config, with this one's methods added and its other keys set, in every experiment."""
+        base, methods, quick = top.pop("extends"), top.pop("methods", None), top.pop("quick", None)
+        for key in {"experiments", "problem.name"} & top.keys():
+            raise top[key].error("with extends, the problems are those of the other config. Remove this key")
+        try:
+            path = find_config(base.text(), folder)
+        except InputError as error:
+            raise base.error(str(error)) from None
+        if path.resolve() in self._open:
+            raise base.error(f"{path.name} extends itself, by way of this line. Rename one of the configs")
+        experiments = self.read_file(path)
+        for method in methods.items() if methods else ():
+            self.add(experiments, method, folder)
+        if (name := top.pop("name", None)) and len(experiments) == 1:
+            experiments[0].name = name.text()
+        if folder != path.resolve().parent:
+            top = {key: _located(node, folder) if "problem." in key else node for key, node in top.items()}
+        _override(experiments, top)
+        if quick and self.quick:
+            _override(experiments, flatten(quick.entries()))
+        return experiments
+
+
+def _name_of(path: Path) -> str:
+    return path.stem.lstrip(".") or "config"
+
+
+def _located(node: Node, folder: Path) -> Node:
+    """With full paths for the files in `folder` that it names, since the experiment looks elsewhere."""
+    if isinstance(node.content, list):
+        return replace(node, content=[_located(item, folder) for item in node.content])
+    names_file = isinstance(node.content, str) and os.path.isfile(folder / node.content.partition(":")[0])  # noqa: PTH113
+    return replace(node, content=str(folder / str(node.content))) if names_file else node
 
 
 def _check_names(experiments: Iterable[Experiment]) -> None:

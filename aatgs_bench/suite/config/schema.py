@@ -31,6 +31,7 @@ def config_schema() -> Schema:
             "description": "real for maps that are not holomorphic",
             "enum": ["complex", "real"],
         },
+        "rise": _number("by how much daarem lets the objective go up", minimum=0),
         "hints": {"description": "false withholds the problem's objective and bounds", "type": "boolean"},
     }
     label = {"type": "string", "examples": ["AATGS[3,-]", "AA[5,20]", *DEFAULTS]}
@@ -46,16 +47,25 @@ def config_schema() -> Schema:
     }
     seeds = [{"type": "integer", "minimum": 1}, {"type": "array", "items": {"type": "integer", "minimum": 0}}]
     settings = {
-        "name": name,
-        "problem": {"anyOf": [{"enum": list(PROBLEMS)}, *map(_problem, PROBLEMS)]},
-        "methods": {"type": "array", "minItems": 1, "items": method},
+        "name": {"description": "of the experiment, for titles", **name},
+        "problem": {
+            "description": "a name, or a mapping with a name and parameters",
+            "anyOf": [{"enum": list(PROBLEMS)}, *map(_problem, PROBLEMS)],
+        },
+        "methods": {
+            "description": "labels, my_file.py:name, or mappings",
+            "type": "array",
+            "minItems": 1,
+            "items": method,
+        },
         "stop": _mapping(
-            {key: _number(f"default {value}", minimum=0) for key, value in vars(Stop()).items()}
+            {key: _number(f"default {value}", minimum=0) for key, value in Stop().limits.items()}
+            | {"timeout": _number("seconds after which a run is ended; by default none", exclusiveMinimum=0)}
         ),
         "seeds": {"description": "N for 0 … N-1, or a list", "anyOf": seeds},
         "sweep": {
-            "description": "keys such as eta or problem.n, each with a list of values",
-            "type": "object",
+            "description": "keys such as problem.n, each with a list of values; or a list of such mappings",
+            "type": ["object", "array"],
         },
         "quick": {
             "description": "keys such as problem.n, with their values for run --quick",
@@ -65,10 +75,17 @@ def config_schema() -> Schema:
         **options,
     }
     shared = {key: {"$ref": f"#/$defs/{key}"} for key in settings}
+    experiments = {
+        "description": "each with its own keys",
+        "type": "array",
+        "minItems": 1,
+        "items": _mapping(shared),
+    }
+    extends = {"description": "a config to add this one's methods to, and to set its other keys in", **text}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "aatgs-bench config",
-        **_mapping({**shared, "experiments": {"type": "array", "minItems": 1, "items": _mapping(shared)}}),
+        **_mapping({**shared, "experiments": experiments, "extends": extends}),
         "$defs": settings,
     }
 

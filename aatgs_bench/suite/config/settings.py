@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping
 from .method_entry import OPTIONS
 from .node import Node, duplicate_key, fold, match_keys, unknown_key
 
-STOP_KEYS = ["stop.rtol", "stop.atol", "stop.max_iterations"]
+STOP_KEYS = ["stop.rtol", "stop.atol", "stop.max_iterations", "stop.timeout"]
 #: What an experiment, or the top of the file, may hold.
 KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", "plot", *OPTIONS]
+#: The key of a sweep that is a list.
+POINTS = "sweep.[]"
 _GROUPS = ("problem", "stop", "sweep")
 
 Settings = dict[str, Node]
@@ -20,6 +22,8 @@ def flatten(entries: Mapping[str, Node]) -> Settings:
         key = _spell(written)
         if key == "problem" and not isinstance(node.content, dict):
             found = {"problem.name": node}
+        elif key == "sweep" and isinstance(node.content, list):
+            found = {POINTS: node}
         elif key == "sweep":
             found = {f"sweep.{inner}": item for inner, item in flatten(node.entries()).items()}
         elif key in _GROUPS:

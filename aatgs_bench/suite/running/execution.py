@@ -1,20 +1,25 @@
 """Bring a plan's stored results up to date, computing only what is missing."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 
 from ...problems.errors import InputError
 from ...problems.spec import counted
-from ..outcome import ERROR, Outcome
+from ..outcome import ERROR, TIMEOUT, Outcome
 from ..storage import store
 from ..storage.cache import RunCache, private_folder
-from ..storage.keys import task_keys
+from ..storage.keys import instance_key, task_keys
 from ..storage.tabulate import tabulate
 from ..task import Plan, Run, Task
+from . import fairness
+from .cluster import run_on_cluster
+from .fingerprint import agree
+from .progress import Progress
+from .runner import take_fingerprint
+from .workers import Pool
 
-Executor = Callable[[Mapping[str, Task]], Generator[tuple[str, Outcome], None, None]]
 ROUNDS = 3  # times that a run is computed, if its files keep changing meanwhile
 
 
@@ -25,8 +30,10 @@ class Execution:
         outdated: Why stored runs must be computed again, with how many each reason affects.
     """
 
-    def __init__(self, plan: Plan, results: Path, force: bool, warn: Callable[[str], None]) -> None:
-        self.plan, self.folder, self._warn = plan, results / plan.name, warn
+    def __init__(
+        self, plan: Plan, results: Path, force: bool, pool: Pool, warn: Callable[[str], None]
+    ) -> None:
+        self.plan, self.folder, self._pool, self._warn = plan, results / plan.name, pool, warn
         try:
             store.read(self.folder)
         except store.DamagedError as error:
@@ -35,33 +42,32 @@ class Execution:
             pass
         self._cache = RunCache(results, warn)
         self._keys = task_keys(run.task for run in plan.runs)
+        self._runs = dict(zip(self._keys, plan.runs, strict=True))
+        self._here: dict[str, Outcome] = {}  # the fingerprints to hold a cluster to, by instance
         self._outcomes: dict[str, Outcome] = {}
         self.outdated: Counter[str] = Counter()
-        for key in () if force else dict.fromkeys(self._keys):
-            if outcome := self._cache.get(key):
-                if reason := outcome.footprint.change():
-                    self.outdated[reason] += 1
-                else:
-                    self._outcomes[key] = outcome
+        if not force:
+            self._recall()
 
     @property
     def pending(self) -> list[Run]:
         """The runs that have no outcome yet."""
         return [run for run, key in zip(self.plan.runs, self._keys, strict=True) if key not in self._outcomes]
 
-    def complete(self, executor: Executor, progress: Callable[[int, int], None]) -> store.Tables:
-        """Compute what is pending, keeping each outcome at once, and then write the tables."""
+    def complete(self, scheduler: str | None) -> None:
+        """Compute what is pending, here or on a cluster, and keep each outcome at once."""
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(
                 f"{self.folder} is a file, so the results cannot go there. Use another --results"
             )
         private_folder(self.folder.parent)  # find out now if nothing can be written
-        tasks = {key: run.task for key, run in zip(self._keys, self.plan.runs, strict=True)}
-        due = [key for key in tasks if key not in self._outcomes]
+        due = [key for key in self._runs if key not in self._outcomes]
         for rounds_left in reversed(range(ROUNDS)):
-            self._compute({key: tasks[key] for key in due}, executor, progress)
+            self._compute({key: self._runs[key].task for key in due}, scheduler)
             # The tables must not mix two versions of a file.
-            edits = {key: file for key in tasks if (file := self._outcomes[key].footprint.edited())}
+            edits = {
+                key: file for key, outcome in self._outcomes.items() if (file := outcome.footprint.edited())
+            }
             due = list(edits)
             for file, count in Counter(edits.values()).items():
                 sequel = (
@@ -72,22 +78,70 @@ class Execution:
                 break
         for foreign in {outcome.footprint.foreign for outcome in self._outcomes.values()} - {None}:
             self._warn(f"On the cluster, {foreign}. Such runs are in the tables, but are never reused.")
-        tables = tabulate(self.plan, [self._outcomes[key] for key in self._keys])
-        store.write(self.folder, tables)
-        return tables
 
-    def _compute(
-        self, tasks: dict[str, Task], executor: Executor, progress: Callable[[int, int], None]
-    ) -> None:
+    def tables(self) -> store.Tables | None:
+        """Of the runs that have finished, if any have."""
+        known = [
+            (run, self._outcomes[key])
+            for run, key in zip(self.plan.runs, self._keys, strict=True)
+            if key in self._outcomes
+        ]
+        if not known:
+            return None
+        runs, outcomes = [run for run, _ in known], [outcome for _, outcome in known]
+        outcomes = fairness.checked(runs, outcomes, {key: own.fingerprint for key, own in self._here.items()})
+        for doubt in fairness.doubts(runs, outcomes):
+            self._warn(doubt)
+        return tabulate(self.plan, runs, outcomes)
+
+    def _recall(self) -> None:
+        stored = {}
+        for key, run in self._runs.items():
+            if (outcome := self._cache.get(key)) and outcome.history["seconds"][-1] <= run.task.stop.seconds:
+                if reason := outcome.footprint.change():
+                    self.outdated[reason] += 1
+                else:
+                    stored[key] = outcome
+        now = self._fingerprints(self._runs[key].task for key in stored)
+        for key, outcome in stored.items():
+            task = self._runs[key].task
+            if task.has_own_problem and not agree(outcome.fingerprint, now[instance_key(task)].fingerprint):
+                self.outdated["the problem has changed: it gives other values than it did"] += 1
+            else:
+                self._outcomes[key] = outcome
+
+    def _fingerprints(self, tasks: Iterable[Task]) -> dict[str, Outcome]:
+        """Of the users' problems as they are now, once an instance."""
+        instances = {instance_key(task): task for task in tasks if task.has_own_problem}
+        return dict(self._pool.run(instances, lambda *_: None, take_fingerprint))
+
+    def _compute(self, tasks: Mapping[str, Task], scheduler: str | None) -> None:
         if not tasks:
             return
-        progress(0, len(tasks))
-        with closing(executor(tasks)) as outcomes:
-            for done, (key, outcome) in enumerate(outcomes, 1):
-                if outcome.status != ERROR and not outcome.footprint.edited():
-                    self._cache.put(key, outcome)
-                self._outcomes[key] = outcome
-                progress(done, len(tasks))
+        with Progress(self.plan.name, {key: self._runs[key].title for key in tasks}) as progress:
+            outcomes: Generator[tuple[str, Outcome], None, None]
+            if scheduler:
+                self._here |= self._fingerprints(tasks.values())
+                read = [
+                    path
+                    for own in self._here.values()
+                    for path, found in own.footprint.files.items()
+                    if found
+                ]
+                outcomes = run_on_cluster(tasks, [*self.plan.imports, *read], scheduler, self._warn)
+            else:
+                outcomes = self._pool.run(tasks, progress.report)
+            with closing(outcomes):
+                for key, outcome in outcomes:
+                    if _may_be_reused(tasks[key], outcome):
+                        self._cache.put(key, outcome)
+                    self._outcomes[key] = outcome
+                    progress.finish(key)
+
+
+def _may_be_reused(task: Task, outcome: Outcome) -> bool:
+    checkable = bool(outcome.fingerprint) or not task.has_own_problem
+    return checkable and outcome.status not in (ERROR, TIMEOUT) and not outcome.footprint.edited()
 
 
 def results_folder(given: Path | None, plan: Plan) -> Path:

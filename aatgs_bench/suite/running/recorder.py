@@ -1,42 +1,66 @@
 """The history of a run, as it is stored."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from ...problems.problem import Problem
-from ...solvers import Iterate, Result
+from ...solvers import Iterate
+from ...solvers.vectors.arrays import Array
+from .fingerprint import first_part
+
+#: Columns of the history, each with the values of some iterations. `seconds` are those of each alone.
+Rows = dict[str, list[float]]
+NEWS = 0.2  # seconds between reports
 
 
 class Recorder:
-    """The callback. It stops the clock while it takes the metrics."""
+    """The callback. It stops the clock while it takes the metrics.
 
-    def __init__(self, problem: Problem) -> None:
+    It reports new rows now and then or, if the run may be ended from outside, each at once.
+
+    Attributes:
+        first: The first part of the problem's fingerprint, if that is `wanted`.
+    """
+
+    def __init__(self, problem: Problem, report: Callable[[Rows], None], at_once: bool, wanted: bool) -> None:
         self.snapshot: Any = None
-        self._problem = problem
-        self._metrics: dict[str, list[float]] = {name: [] for name in problem.metrics}
-        self._durations: list[float] = []
-        self._resumed = perf_counter()
+        self.first: list[float] = []
+        self.rows: Rows = {name: [] for name in ("residual_norm", "seconds", *problem.metrics)}
+        self._problem, self._report, self._wanted = problem, report, wanted
+        self._interval, self._reported = 0.0 if at_once else NEWS, 0
+        self._resumed = self._reported_at = perf_counter()
 
     def __call__(self, iterate: Iterate) -> None:
-        self._durations.append(perf_counter() - self._resumed)
-        for name, metric in self._problem.metrics.items():
-            self._metrics[name].append(_measure(name, metric, iterate))
+        now, rows = perf_counter(), self.rows
+        values = {name: _measure(name, metric, iterate) for name, metric in self._problem.metrics.items()}
+        rows["residual_norm"].append(iterate.residual_norm)
+        rows["seconds"].append(now - self._resumed)
+        for name, value in values.items():
+            rows[name].append(value)
         if iterate.iteration == self._problem.fields_at:
             self.snapshot = np.array(iterate.x)
+        if self._wanted and not self.first:
+            self.first = first_part(iterate.x, iterate.f)
+        if now - self._reported_at >= self._interval:
+            self._report({name: column[self._reported :] for name, column in rows.items()})
+            self._reported, self._reported_at = len(rows["seconds"]), now
         self._resumed = perf_counter()
 
-    def history(self, result: Result) -> dict[str, Any]:
-        restarted = np.zeros(result.nfev, bool)
-        restarted[result.restarts] = True
-        # The first evaluation pays for whatever f compiles or loads. It is charged as a usual iteration.
-        first, *later = self._durations
-        seconds = np.cumsum([min(first, float(np.median(later or [0.0]))), *later])
-        metrics = {name: np.array(values) for name, values in self._metrics.items()}
-        return {"residual_norm": result.residual_norms, "restarted": restarted, "seconds": seconds, **metrics}
+
+def history_of(rows: Mapping[str, list[float]], restarts: list[int] | None = None) -> dict[str, Array]:
+    if not rows.get("seconds"):
+        return {}
+    columns = {name: np.array(values, float) for name, values in rows.items()}
+    restarted = np.zeros(len(rows["seconds"]), bool)
+    restarted[restarts or []] = True
+    # The first evaluation pays for whatever f compiles or loads. It is charged as a usual iteration.
+    first, *later = rows["seconds"]
+    seconds = np.cumsum([min(first, sorted(later)[len(later) // 2] if later else 0.0), *later])
+    return columns | {"restarted": restarted, "seconds": seconds}
 
 
 def _measure(name: str, metric: Callable[[Any], Any], iterate: Iterate) -> float:

@@ -1,9 +1,11 @@
 """A fresh Python process that calls functions on request.
 
 It is a plain subprocess, since a Dask worker may start those but not those of `multiprocessing`. Requests go
-down its standard input and replies come up its standard output, so what it prints goes to standard error.
+down its standard input and replies come up its standard output. What it prints comes up its standard error,
+and is passed on a whole line at a time. It leads a process group, so that all it has started can be ended.
 """
 
+import io
 import os
 import pickle
 import queue
@@ -15,6 +17,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, Self, TypeVar
+
+import psutil
 
 from ...problems.errors import InputError
 
@@ -42,37 +46,56 @@ class WorkerDiedError(Exception):
 
 class Worker:
     def __init__(self, folder: str | None = None) -> None:
-        command = [sys.executable, "-c", _START, *map(os.path.abspath, sys.path)]
+        command, pipe = [sys.executable, "-u", "-c", _START, *map(os.path.abspath, sys.path)], subprocess.PIPE
         environment = os.environ | dict.fromkeys(_THREADS, "1")
         with interrupts_held():
-            self._process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, cwd=folder
+            process = self._process = subprocess.Popen(
+                command,
+                stdin=pipe,
+                stdout=pipe,
+                stderr=pipe,
+                env=environment,
+                cwd=folder,
+                start_new_session=True,
             )
-        assert self._process.stdin and self._process.stdout
-        self._requests, self._replies, self._ready = self._process.stdin, self._process.stdout, False
+            self._printer = threading.Thread(target=_pass_on, args=(process.stderr,), daemon=True)
+            self._printer.start()
+        assert process.stdin and process.stdout
+        self._requests, self._replies, self._ready = process.stdin, process.stdout, False
 
-    def call(self, function: Callable[..., Value], *arguments: Any) -> Value:
-        """The function's result. An InputError that it raises is raised here."""
-        request = pickle.dumps((function, arguments))
+    def call(
+        self, function: Callable[..., Value], *arguments: Any, hear: Callable[[Any], None] | None = None
+    ) -> Value:
+        """The function's result. An InputError that it raises is raised here.
+
+        With `hear`, its last argument is a function whose calls come here.
+        """
+        request = pickle.dumps((function, arguments, hear is not None))
         try:
             pickle.dump(request, self._requests)
             self._requests.flush()
             # Python's start-up files may have printed something.
             self._ready = self._ready or any(line.endswith(_READY) for line in self._replies)
-            value, fault = pickle.load(self._replies)
+            kind, value = pickle.load(self._replies)
+            while hear and kind == "news":
+                hear(value)
+                kind, value = pickle.load(self._replies)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             raise WorkerDiedError from None
-        if fault:
-            raise InputError(fault)
+        if kind == "fault":
+            raise InputError(value)
         return value
 
     def kill(self) -> None:
-        self._process.kill()
+        """End it, and every program that it has started."""
+        _kill_family(self._process.pid)
 
     def close(self) -> None:
         with suppress(OSError):
             self._requests.close()
         self._process.wait()
+        self.kill()
+        self._printer.join(GRACE)
         self._replies.close()
 
     def __enter__(self) -> Self:
@@ -97,26 +120,45 @@ def interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def _kill_family(leader: int) -> None:
+    """The group holds the programs whose parents have ended. Others have left it, as mpiexec's do."""
+    with suppress(psutil.Error):
+        for program in psutil.Process(leader).children(recursive=True):
+            with suppress(psutil.Error):
+                program.kill()
+    with suppress(OSError):
+        if sys.platform == "win32":
+            os.kill(leader, signal.SIGTERM)
+        else:
+            os.killpg(leader, signal.SIGKILL)
+
+
+def _pass_on(printed: IO[bytes]) -> None:
+    with io.TextIOWrapper(printed, errors="replace") as lines, suppress(OSError, ValueError):
+        for line in lines:
+            sys.stderr.write(line.removesuffix("\n") + "\n")
+
+
 def serve() -> None:
     """The worker's side."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+
+    def send(kind: str, value: Any) -> None:
+        with suppress(BrokenPipeError):
+            replies.write(pickle.dumps((kind, value)))
+            replies.flush()
+
     replies.write(_READY)
     waiting: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, waiting), daemon=True).start()
     while request := waiting.get():
-        function, arguments = pickle.loads(request)
-        reply: tuple[Any, str | None]
+        function, arguments, tells = pickle.loads(request)
         try:
-            reply = function(*arguments), None
+            send("result", function(*arguments, *([lambda news: send("news", news)] if tells else [])))
         except InputError as error:
-            reply = None, str(error)
-        sys.stdout.flush()
-        with suppress(BrokenPipeError):
-            pickle.dump(reply, replies)
-            replies.flush()
+            send("fault", str(error))
 
 
 def _listen(requests: IO[bytes], waiting: "queue.SimpleQueue[bytes | None]") -> None:
@@ -126,4 +168,4 @@ def _listen(requests: IO[bytes], waiting: "queue.SimpleQueue[bytes | None]") -> 
             waiting.put(pickle.load(requests))
     waiting.put(None)
     time.sleep(GRACE)
-    os._exit(1)
+    _kill_family(os.getpid())

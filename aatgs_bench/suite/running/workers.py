@@ -2,16 +2,63 @@
 
 import queue
 import threading
-from collections import deque
-from collections.abc import Generator, Hashable, Mapping
+from collections import defaultdict, deque
+from collections.abc import Callable, Generator, Hashable, Mapping
 from contextlib import suppress
+from functools import partial
 
 from joblib import effective_n_jobs
 
-from ..outcome import ERROR, Outcome
+from ..notation import short
+from ..outcome import ERROR, TIMEOUT, Outcome
 from ..task import Task
-from .runner import run_task
+from .recorder import Rows, history_of
+from .runner import News, Tell, run_task
 from .worker import Worker, WorkerDiedError, interrupts_held
+
+Job = Callable[[Task, Tell], Outcome]
+#: Hears a task's key, and how far it has come.
+Report = Callable[[str, Rows], None]
+
+
+class _Follower:
+    """Keeps what a run tells, and ends its process when a stage outlasts the timeout."""
+
+    def __init__(self, worker: Worker, timeout: float | None, report: Callable[[Rows], None]) -> None:
+        self._worker, self._timeout, self._report = worker, timeout, report
+        self._rows: Rows = defaultdict(list)
+        self._finished: Outcome | None = None
+        self._timer: threading.Timer | None = None
+        self.expired = False
+
+    def hear(self, news: News) -> None:
+        if isinstance(news, dict) and news:
+            for name, values in news.items():
+                self._rows[name] += values
+            self._report(self._rows)
+            return
+        self.stop_clock()
+        if isinstance(news, Outcome):
+            self._finished = news
+        if self._timeout is not None and news != {}:
+            self._timer = threading.Timer(min(self._timeout, threading.TIMEOUT_MAX), self._expire)
+            self._timer.start()
+
+    def stop_clock(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+
+    def remains(self, error: WorkerDiedError) -> Outcome:
+        """The outcome of a run whose process has ended."""
+        if self._finished:
+            return self._finished
+        if self.expired:
+            return Outcome(TIMEOUT, f"Ended after {short(self._timeout)} s.", history_of(self._rows))
+        return Outcome(ERROR, str(error), history_of(self._rows))
+
+    def _expire(self) -> None:
+        self.expired = True
+        self._worker.kill()
 
 
 class Lane:
@@ -20,22 +67,31 @@ class Lane:
     def __init__(self) -> None:
         self._worker: Worker | None = None
         self._purpose: Hashable = None
+        self.died = self.killed = False
 
-    def run(self, task: Task, version: Hashable = None, folder: str | None = None) -> Outcome:
-        """A process serves one `version` of the user's code, from one working `folder`."""
+    def run(
+        self, task: Task, job: Job = run_task, folder: str | None = None, version: Hashable = None,
+        report: Callable[[Rows], None] = lambda _: None,
+    ) -> Outcome:  # fmt: skip
+        """A process serves one `version` of one user's code, from one working `folder`."""
         if (purpose := (task.code, version, folder)) != self._purpose:
             self.close()
         self._worker, self._purpose = self._worker or Worker(folder), purpose
+        if self.killed:  # while the process was starting
+            self._worker.kill()
+        follower, self.died = _Follower(self._worker, task.stop.timeout, report), False
         try:
-            outcome = self._worker.call(run_task, task)
-        except WorkerDiedError:
-            self.close()
-            raise
-        if task.code and outcome.footprint.edited():
+            outcome = self._worker.call(job, task, hear=follower.hear)
+        except WorkerDiedError as error:
+            outcome, self.died = follower.remains(error), not follower.expired
+            self._worker.kill()
+        follower.stop_clock()
+        if self.died or follower.expired or outcome.footprint.lasting:
             self.close()
         return outcome
 
     def kill(self) -> None:
+        self.killed = True
         if worker := self._worker:
             worker.kill()
 
@@ -51,19 +107,19 @@ class Pool:
     def __init__(self, jobs: int) -> None:
         self._lanes = [Lane() for _ in range(effective_n_jobs(jobs))]
 
-    def run(self, tasks: Mapping[str, Task]) -> Generator[tuple[str, Outcome], None, None]:
+    def run(
+        self, tasks: Mapping[str, Task], report: Report, job: Job = run_task
+    ) -> Generator[tuple[str, Outcome], None, None]:
         """Each task's key and outcome, as they finish. A process that dies costs only its own task."""
         waiting = deque(sorted(tasks, key=lambda key: tasks[key].code))
         finished: queue.SimpleQueue[tuple[str, Outcome] | OSError] = queue.SimpleQueue()
-        call = object()  # a user's module may keep anything, so its process serves this call alone
 
         def work(lane: Lane) -> None:
             with suppress(IndexError):
                 while key := waiting.popleft():
                     try:
-                        finished.put((key, lane.run(tasks[key], call if tasks[key].code else None)))
-                    except WorkerDiedError as error:
-                        finished.put((key, Outcome(ERROR, str(error))))
+                        report(key, {})
+                        finished.put((key, lane.run(tasks[key], job, report=partial(report, key))))
                     except OSError as error:  # no process can be started
                         finished.put(error)
 

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..footprint import Footprint
+from ..footprint import Footprint, own_digest
 from ..outcome import Outcome
 from .atomic import write_atomically
 
 
-def private_folder(results: Path) -> Path:
-    """The folder for working files, which tells git to ignore it."""
-    folder = results / ".cache"
+def private_folder(results: Path, name: str = ".cache") -> Path:
+    """A folder for working files, which tells git to ignore it."""
+    folder = results / name
     if not (folder / ".gitignore").is_file():
         folder.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / ".gitignore", b"*\n")
@@ -28,6 +28,7 @@ class RunCache:
         self._results, self._warn = results, warn
 
     def get(self, key: str) -> Outcome | None:
+        key = key.partition("-")[0]
         path = self._results / ".cache" / f"{key}.run"
         try:
             checksum, _, body = path.read_bytes().partition(b"\n")
@@ -37,10 +38,13 @@ class RunCache:
             self._warn(f"{path} is damaged. Its run will be computed again.")
             return None
         content = json.loads(body)
+        if content["footprint"]["code"] != own_digest():  # and the rest may have another form
+            return Outcome("", "", {"seconds": np.zeros(1)})
         arrays = {part: {name: _decode(*item) for name, item in content[part].items()} for part in _ARRAYS}
         return Outcome(**content | arrays | {"footprint": Footprint(**content["footprint"])})
 
     def put(self, key: str, outcome: Outcome) -> None:
+        key = key.partition("-")[0]
         body = json.dumps(vars(outcome) | {"footprint": vars(outcome.footprint)}, default=_encode).encode()
         write_atomically(private_folder(self._results) / f"{key}.run", _checksum(key, body) + b"\n" + body)
 

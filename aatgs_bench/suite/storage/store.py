@@ -43,7 +43,11 @@ class DamagedError(InputError):
 
 
 def holds_results(folder: Path) -> bool:
-    return any((folder / f"{part}.parquet").exists() for part in _PARTS)
+    return any(path.exists() for path in files(folder))
+
+
+def files(folder: Path) -> list[Path]:
+    return [folder / f"{part}.parquet" for part in _PARTS]
 
 
 def write(folder: Path, tables: Tables) -> None:

@@ -1,13 +1,16 @@
 """Outcomes to the tables that are stored."""
 
+import hashlib
 import json
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ..outcome import Outcome
+from ..outcome import Fingerprint, Outcome
 from ..task import Plan, Run
 from .columns import HISTORY, SUMMARY
 from .environment import describe_environment
@@ -15,10 +18,11 @@ from .privacy import Anonymiser, without_folders
 from .store import Tables
 
 
-def tabulate(plan: Plan, outcomes: Sequence[Outcome]) -> Tables:
+def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Tables:
+    """The tables of these `runs`: all of the plan's, or those that finished before an interruption."""
     files = {path: found for outcome in outcomes for path, found in outcome.footprint.files.items() if found}
     portable, shortened = Anonymiser(plan.resolved), Anonymiser(list(files))
-    rows = [_summary_row(*pair, portable) for pair in zip(plan.runs, outcomes, strict=True)]
+    rows = [_summary_row(*pair, portable) for pair in zip(runs, outcomes, strict=True)]
     columns = dict.fromkeys(name for row in rows for name in row)
     summary = {"run_id": pa.array(range(len(rows)), pa.int64())}
     for name in sorted(columns | dict.fromkeys(list(SUMMARY)[1:]), key=_position):
@@ -29,15 +33,28 @@ def tabulate(plan: Plan, outcomes: Sequence[Outcome]) -> Tables:
         "environment": describe_environment(),
         "files": {shortened(path): digest for path, digest in files.items()},
         "packages": {name: v for outcome in outcomes for name, v in outcome.footprint.packages.items()},
+        # For `reproduce`. A folder outside the working one is this machine's own business.
+        "folders": [
+            os.path.relpath(each) for each in plan.folders if each.is_relative_to(Path.cwd().resolve())
+        ],
+        "fingerprints": _digest([outcome.fingerprint for outcome in outcomes]),
     }
+    if missing := len(plan.runs) - len(runs):
+        metadata["incomplete"] = missing
     return Tables(_history(pa.table(summary), outcomes), pa.table(summary), _fields(outcomes), metadata)
+
+
+def _digest(fingerprints: list[Fingerprint]) -> str | None:
+    """Of the first six digits of the norms in them, so that rounding seldom changes it."""
+    norms = sorted({f"{part[1]:.5e}" for fingerprint in fingerprints for part in fingerprint})
+    return hashlib.sha256(" ".join(norms).encode()).hexdigest()[:16] if norms else None
 
 
 def _summary_row(run: Run, outcome: Outcome, portable: Anonymiser) -> dict[str, Any]:
     task, history = run.task, outcome.history
     row: dict[str, Any] = {"experiment": run.experiment, "label": run.label, "problem": task.problem.name}
     row |= {f"problem.{name}": portable(value) for name, value in task.problem.parameters.items()}
-    row |= {"method": task.method.notation, **vars(task.stop), "seed": task.seed}
+    row |= {"method": task.method.notation, **task.stop.settings, "seed": task.seed}
     method = task.method
     if method.own:
         row[f"method.{method.own}"] = portable(method.name)

@@ -4,6 +4,7 @@ import gzip
 import tarfile
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
@@ -96,3 +97,20 @@ def test_what_save_npz_wrote_is_read(tmp_path, layout):
 @pytest.mark.parametrize("content", ["1\n-2.5\n30\n", "# b\r\n1 -2.5 3e1", "[1, -2.5, 30]"])
 def test_a_right_side_may_be_bare_numbers(write, content):
     assert read_matrix(write("b.txt", content), vector=True)[0].toarray().ravel().tolist() == [1, -2.5, 30]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"index": False},
+        {"index": False, "header": False},
+        {"sep": ";", "decimal": ","},
+        {"sep": " ", "index": False, "header": False},
+    ],
+)
+def test_a_dense_matrix_and_a_series_are_read_as_pandas_writes_them(write, options):
+    A = np.random.default_rng(0).standard_normal((4, 4))
+    assert read_matrix(write("A", pd.DataFrame(A).to_csv(**options)))[0].toarray().tolist() == A.tolist()
+    b = read_matrix(write("b", pd.Series(A[0], name="b").to_csv(**options)), vector=True)[0]
+    assert b.toarray().ravel().tolist() == A[0].tolist()

@@ -134,3 +134,61 @@ def test_a_small_file_that_unpacks_to_too_much_is_refused(write, monkeypatch, co
     monkeypatch.setattr("aatgs_bench.problems.files.limits.memory", lambda: 8_000_000)
     with pytest.raises(InputError, match="unpacked, the file is over the limit of 1 MB"):
         read_labelled(write("data", compress(b"1,2,0\n" * 500_000)))
+
+
+@pytest.mark.parametrize("value", ["<5", "> 0.1", "ND"])
+@pytest.mark.parametrize("count", [1, 2, 3, 5])
+def test_censored_first_samples_are_an_error_at_the_first(write, value, count):
+    sites = ["rural", "rural", "urban", "urban", "rural"]
+    rows = [f"{value},{site}" for site in sites[:count]] + ["8,rural", "9,rural", "7,urban"]
+    with pytest.raises(InputError, match=r'row 2, column "lead".*header: 1'):
+        read_labelled(write("data", "\n".join(["lead,site", *rows])))
+
+
+@pytest.mark.parametrize(
+    ("text", "header", "first"),
+    [("0,1,outcome\n", None, 1.5), ("7,8,1\n", 1, 1.5), ("0,1,1\n", 0, 0), ("A title\n7,8,1\n", 2, 1.5)],
+)
+def test_the_header_is_where_the_user_says(write, text, header, first):
+    assert read_labelled(write("data", text + CSV[6:]), header=header).features[0, 0] == first
+
+
+@pytest.mark.parametrize(
+    ("names", "features", "warning"),
+    [
+        ("index,a,y", 1, None),
+        ("sample_id,a,y", 1, None),
+        ("", 2, "Drop it with ignore"),
+        ("k,label,male", 2, "Choose with target"),
+        ("k,a,y\ns,kg,-", 2, "as wide as the table"),
+    ],
+)
+def test_row_numbers_and_doubtful_columns_are_skipped_or_named(write, names, features, warning):
+    rows = "".join(f"\n{100 + k},{k % 2}.5,{k // 4}" for k in range(8))
+    samples = read_labelled(write("data", names + rows))
+    assert samples.features.shape == (8, features)
+    assert warning in " ".join(samples.account.warnings) if warning else not samples.account.warnings
+
+
+@pytest.mark.parametrize("form", ["parquet", "npy", "fortran"])
+def test_other_formats_give_the_same_data(tmp_path, form):
+    frame = pd.DataFrame({"a": [1.5, 0.25, 3], "b": [-2, 0, 40.0], "y": [0, 1, 1]}, index=[7, 3, 9])
+    with (path := tmp_path / "data").open("wb") as file:
+        if form == "fortran":
+            file.write(
+                "".join(f" {a:.6E} {b:.6E} {y:.0f}\n" for a, b, y in frame.to_numpy())
+                .replace("E", "D")
+                .encode()
+            )
+        else:
+            frame.to_parquet(file) if form == "parquet" else np.save(file, frame.to_numpy())
+    assert read_labelled(path).features.tolist() == [[1.5, -2], [0.25, 0], [3, 40]]
+
+
+@pytest.mark.parametrize(
+    ("start", "name"),
+    [(b"MATLAB 5.0 MAT-file" + bytes(99), "MATLAB .mat"), (b"PK\x03\x04 xl/workbook.xml", "Excel")],
+)
+def test_a_format_that_is_not_read_is_named_with_what_to_save_it_as(write, start, name):
+    with pytest.raises(InputError, match=f"{name}.*CSV"):
+        read_labelled(write("data", start))

@@ -8,6 +8,7 @@ import socket
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 from aatgs_bench.suite.running.cluster import client, remote
@@ -56,7 +57,7 @@ def test_a_sweep_survives_the_loss_of_a_worker(bench, write, three_runs, cluster
         hold.unlink()
     assert "9 computed" in command.communicate(timeout=120)[0]
     assert command.returncode == 0
-    assert not list(Path().glob("built *"))
+    assert sum(len(path.read_text().split()) for path in Path().glob("built *")) == 3  # for fingerprints
 
     Path("away.py").rename("mine.py")
     bench("run", three_runs, *options, "--results", "local")
@@ -138,3 +139,34 @@ def test_a_scheduler_that_cannot_be_reached_is_named(bench, three_runs, monkeypa
         reserved.bind(("127.0.0.1", 0))
         address = f"{protocol}://127.0.0.1:{reserved.getsockname()[1]}"
         assert message in bench("run", three_runs, "--scheduler", address, code=2)
+
+
+def test_a_worker_that_meets_another_problem_is_an_error(bench, write, cluster):
+    cluster.add_worker("first")
+    source = """
+        from pathlib import Path
+        from aatgs_bench import Problem
+        def make():
+            value = 1 + Path(__file__).with_name("flag").exists()
+            return Problem(lambda x: value - x, 0.0)
+    """
+    write("mine.py", source)
+    write("flag", "")
+    config = write("my.yaml", "problem: {name: python, factory: mine.py:make}\nmethods: [fixed-point]")
+    for _ in range(2):
+        assert "met a different problem" in bench("run", config, "--scheduler", cluster.address, code=1)
+
+
+@pytest.mark.parametrize("how", ["timeout", "Ctrl-C"])
+def test_a_run_that_never_returns_is_ended_on_the_worker(write, three_runs, cluster, start, wait_for, how):
+    write("first/hold", "")
+    cluster.add_worker("first")
+    options = ["--set", "problem.hold=0", "--set", f"stop.timeout={5 if how == 'timeout' else 500}"]
+    command = start("aatgs_bench", "run", three_runs, *options, "--scheduler", cluster.address)
+    process = psutil.Process(
+        int(wait_for(lambda: Path("first/built 0").exists() and Path("first/built 0").read_text()))
+    )
+    if how == "Ctrl-C":
+        os.killpg(command.pid, signal.SIGINT)
+    assert ("timeout" if how == "timeout" else "Interrupted") in command.communicate(timeout=120)[0]
+    wait_for(lambda: not process.is_running())

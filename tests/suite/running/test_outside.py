@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-OUTSIDE = ["squarem", "daarem", "acx", "newton-krylov", "df-sane", "scipy-anderson"]
+OUTSIDE = ["squarem", "daarem", "acx", "newton-krylov", "df-sane", "scipy-anderson", "speedmapping"]
 SOURCE = """
     import time
     import numpy as np
@@ -45,8 +45,9 @@ def run(bench, write):
 
 def test_every_call_counts_and_all_stop_by_one_test(run):
     summary, history = run(CONFIG % ", ".join(OUTSIDE))
-    assert summary.status.tolist() == ["converged"] * 6
-    assert summary.evaluations.sum() == len(Path("calls").read_text())
+    assert summary.status.tolist() == ["converged"] * 7
+    fingerprints = 3 * len(summary)
+    assert summary.evaluations.sum() + fingerprints == len(Path("calls").read_text())
     for _, norms in history.groupby("run_id").residual_norm:
         assert (norms <= 1e-8 * norms.iloc[0]).tolist() == [False] * (len(norms) - 1) + [True]
 

@@ -1,4 +1,4 @@
-"""Families that played no part in choosing the rule of `Auto` or its constants."""
+"""Families that were set aside when the rule of `Auto` was chosen. docs/auto.md names two exceptions."""
 
 from . import decisions, inference, matter
 

@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import pairwise
 
 from ...errors import InputError
-from ..cells import MISSING, class_of, is_name, is_value, number
+from ..cells import MISSING, class_of, is_censored, is_name, is_value, number
 from .rows import Cells, filled, padded, width
 
 LABEL_NAMES = {"class", "label", "target", "y", "outcome", "category", "group", "type", "response", "result"}
@@ -22,7 +22,8 @@ class Heading:
         width: The number of cells in a sample.
     """
 
-    def __init__(self, rows: dict[int, Cells], target: str | int | None) -> None:
+    def __init__(self, rows: dict[int, Cells], target: str | int | None, header: int | None) -> None:
+        """`header` is the user's word: its row, 0 for none, or None to guess."""
         self._rows, self._target = rows, target.strip().casefold() if isinstance(target, str) else None
         numeric = [cells for cells in rows.values() if any(map(is_value, cells))]
         usual = _commonest([filled(cells) for cells in numeric or rows.values()])
@@ -35,12 +36,17 @@ class Heading:
         self._wide = max(usual - 1, 2)
         self._study([padded(cells, self.width) for cells in typical[1:] or typical], target)
 
-        order = list(rows)
+        if header is not None and not header:
+            self.first, self.header = next(row for row in rows if self._is_wide(row)), None
+            return
+        order = [row for row in rows if row >= (header or 0)]
+        if header and (order[:1] != [header] or len(order) < 2):
+            raise InputError(f"header is {header}, but that row is empty or has no samples below it")
         start = next((k for k, row in enumerate(order) if self._is_sound(rows[row])), len(order) - 1)
         while start and self._is_faulty_sample(order[start - 1], order[: start - 1]):
             start -= 1
-        self.first = order[start]
-        self.header = self._header([row for row in order[:start] if self._is_wide(row)])
+        self.first = order[max(start, 1) if header else start]
+        self.header = header or self._header([row for row in order[:start] if self._is_wide(row)])
 
     def _study(self, samples: list[Cells], target: str | int | None) -> None:
         self._label = target - 1 if isinstance(target, int) and 0 < target <= self.width else self.width - 1
@@ -55,6 +61,8 @@ class Heading:
         ]
         self._features = [k for k in numeric if k != self._label]
         self._classes = set(map(class_of, columns[self._label]))
+        wide = (cells for row, cells in self._rows.items() if self._is_wide(row))
+        self._labels = Counter(class_of(self._parts(cells)[1]) for cells in wide)
         self._numeric_labels = self._label in numeric
         self._fractions = any(not cell.lstrip("-").isdecimal() for k in self._features for cell in columns[k])
 
@@ -70,21 +78,37 @@ class Heading:
             return False
         if any(self._is_wide(other) and self._is_header(self._rows[other]) for other in above):
             absent = all(cell.lower() in MISSING for cell in cells) and any(cell.strip("-") for cell in cells)
-            return absent or (known and label != "-") or (values and not self._is_header(cells))
+            # A unit is a name. A value that is censored or mistyped, such as <5, is not.
+            slips = any(
+                cell.lower() not in MISSING and not is_name(cell) and not is_value(cell) for cell in features
+            )
+            repeated = label.lower() not in MISSING and self._labels[class_of(label)] > 1
+            return (
+                absent
+                or (known and label != "-")
+                or repeated
+                or ((values or slips) and not self._is_header(cells))
+            )
         if self._is_header(cells):
             return False
-        return known or (
-            values and filled(cells) > 1 and (self._is_wide(row) or not any(map(is_name, features)))
+        censored = self._is_wide(row) and any(map(is_censored, features))
+        return (
+            known
+            or censored
+            or (values and filled(cells) > 1 and (self._is_wide(row) or not any(map(is_name, features))))
         )
 
     def _is_header(self, cells: Cells) -> bool:
         features, label = self._parts(cells)
+        if features and all(map(is_censored, features)):
+            return False
         known, names = class_of(label) in self._classes, sum(map(is_name, features))
         if _count_up([cell for cell in cells if cell][:-1]):  # as pandas names them
             many = len(features) > 2
             if known:
                 return many and (self._fractions or len(features) > 4) and cells[0] != "1"
-            return many or (self._fractions and _count_up([cell for cell in cells if cell]))
+            named = is_name(label) and (self._numeric_labels or label.casefold() in LABEL_NAMES)
+            return many or named or (self._fractions and _count_up([cell for cell in cells if cell]))
         if known:  # a column may be named after one of its classes
             return not any(map(is_value, features)) and names >= 1 + is_value(label) * (len(features) == 1)
         if names or not any(map(is_value, features)):

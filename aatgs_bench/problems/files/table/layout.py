@@ -1,15 +1,20 @@
 """Which cells of a table are features and which are labels, as its first rows show."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from ...errors import InputError, suggest
 from ..cells import TRUTH
-from .heading import Heading, numbers_rows
-from .rows import COMMENT, Cells, find_delimiter, padded, split, width
+from .heading import LABEL_NAMES, Heading, numbers_rows
+from .rows import COMMENT, Cells, filled, find_delimiter, padded, split, width
 
 TOP_BYTES, TOP_LINES, FEWEST_LINES = 200_000, 1000, 20
+SET_HEADER = "Say which row has the names with header: 1, or that none has with header: false"
+_ROW_NAMES = re.compile(
+    r"(?i)index|idx|level_\d|(\w+[_ .])?id|row[_ .]?(id|no|num|number|names?)?|(no|nr)\.?|#"
+)
 #: A name, or a number from 1.
 Column = str | int
 
@@ -19,6 +24,7 @@ class Layout:
     """Columns count from 0 here, and rows from 1."""
 
     delimiter: str
+    header: int | None  # its row
     first: int  # the row of the first sample
     names: Cells  # blank if there is no header
     features: list[int]
@@ -26,19 +32,25 @@ class Layout:
     boolean: set[int]  # the features that are true or false
     empty: list[int]  # the columns that have neither a name nor values
     skipped: list[str]  # in words
+    doubts: list[str]  # warnings
 
     def name(self, column: int) -> str:
         return _name(self.names, column)
 
 
-def find_layout(text: bytes, target: Column | None, ignore: tuple[Column, ...]) -> Layout:
+def find_layout(text: bytes, target: Column | None, ignore: tuple[Column, ...], given: int | None) -> Layout:
+    """`given` is the row of the header, 0 for none, or None to guess."""
     lines = _top(text)
     delimiter = find_delimiter("\n".join(lines))
     rows = dict(split("\n".join(lines), delimiter))
-    heading = Heading(rows, target)
+    if given and given <= len(lines) and COMMENT.match(lines[given - 1]):
+        rows = dict(sorted((rows | dict(split(lines[given - 1].lstrip("# "), delimiter, given))).items()))
+    heading = Heading(rows, target, given)
     first, header = heading.first, heading.header
     samples = [cells for row, cells in rows.items() if row >= first]
-    if header is None and first > 1 and COMMENT.match(above := lines[first - 2]):  # as numpy.savetxt has it
+    if (
+        header is given is None and first > 1 and COMMENT.match(above := lines[first - 2])
+    ):  # as numpy.savetxt has it
         commented = dict(split(above.lstrip("# "), delimiter, first - 1))
         if width(commented.get(first - 1, [])) == heading.width:
             header, rows = first - 1, rows | commented
@@ -65,12 +77,51 @@ def find_layout(text: bytes, target: Column | None, ignore: tuple[Column, ...]) 
             break
         ignored.add(k)
         skipped.append(f"{_name(names, k)} (row numbers)")
+    for k in used:
+        if (
+            k != label
+            and k not in ignored
+            and _ROW_NAMES.fullmatch(names[k])
+            and _whole(columns[k])
+            and numbers_rows(list(columns[k]))
+        ):
+            ignored.add(k)
+            skipped.append(f"{_name(names, k)} (row numbers)")
     skipped += [f"{_name(names, _find(column, 'ignore', names, used))} (ignored)" for column in ignore]
     features = [k for k in used if k != label and k not in ignored]
     if not features:
         raise InputError("there are labels, but no features")
     boolean = {k for k in features if columns[k][0].lower() in TRUTH}
-    return Layout(delimiter, first, names, features, label, boolean, empty, skipped)
+    doubts = [
+        f"{_row(row, lines)} is as wide as the table, and was skipped. {SET_HEADER}."
+        for row, cells in rows.items()
+        if row < first and row != header and filled(cells) >= heading.width and not (given and row < given)
+    ]
+    doubts += _doubts(names, columns, features, label if target is None else None)
+    return Layout(delimiter, header, first, names, features, label, boolean, empty, skipped, doubts)
+
+
+def _doubts(
+    names: Cells, columns: list[tuple[str, ...]], features: list[int], guessed: int | None
+) -> Iterator[str]:
+    """About features that may be row numbers, or may be the labels in place of the `guessed` column."""
+    for k in features:
+        cells = columns[k]
+        values = list(map(int, cells)) if len(cells) > 4 and _whole(cells) else []
+        rising = k == 0 and not names[k] and all(a < b for a, b in pairwise(values))
+        if values and (rising or all(b == a + 1 for a, b in pairwise(values))):
+            yield f"{_name(names, k)} is a feature, but looks like row numbers. Drop it with ignore."
+        named = (
+            guessed is not None
+            and names[k].casefold() in LABEL_NAMES
+            and names[guessed].casefold() not in LABEL_NAMES
+        )
+        if named and len(set(cells)) <= 2:
+            yield f"the labels come from the last column, not {_name(names, k)}. Choose with target."
+
+
+def _whole(cells: tuple[str, ...]) -> bool:
+    return all(cell.isdecimal() and len(cell) < 20 for cell in cells)
 
 
 def _top(text: bytes) -> list[str]:

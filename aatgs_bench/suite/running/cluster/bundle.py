@@ -6,33 +6,34 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ...footprint import FOLDER, LISTING, Footprint, state, visible
+from ...footprint import Footprint, state
 
 
 class Bundle:
     """It starts with the files that are known to be needed, and grows by those that a run looks for.
 
     Attributes:
-        contents: Each file's bytes by its absolute path, and None for a folder.
+        contents: Each file's bytes by its absolute path.
         needs_folder: Whether runs find files through the working directory, which must then be the mirror's.
     """
 
     def __init__(self, paths: Iterable[str]) -> None:
-        self.contents: dict[str, bytes | None] = {}
+        self.contents: dict[str, bytes] = {}
         self.needs_folder = False
-        self._add(paths)
+        self.extend(paths)
 
     @property
     def digest(self) -> str:
         digest = hashlib.sha256()
         for name, content in sorted(self.contents.items()):
-            digest.update(os.fsencode(name) + hashlib.sha256(content or b"").digest())
+            digest.update(os.fsencode(name) + hashlib.sha256(content).digest())
         return digest.hexdigest()[:16]
 
     def extend(self, paths: Iterable[str]) -> None:
-        paths = list(paths)
-        self.needs_folder |= not all(map(os.path.isabs, paths))
-        self._add(paths)
+        for path in paths:
+            self.needs_folder |= not Path(path).is_absolute()
+            if (name := _absolute(path)) not in self.contents and Path(name).is_file():
+                self.contents[name] = Path(name).read_bytes()
 
     def lacks(self, mirrored: dict[str, str | None], own: dict[str, str | None]) -> list[str]:
         """Of the paths that a run used in the mirror, and on the worker's `own` disk, those to send."""
@@ -43,13 +44,8 @@ class Bundle:
         return [
             path
             for path in differing
-            if (path in relative and not self.needs_folder) or not self.contents.keys() >= set(_members(path))
+            if (path in relative and not self.needs_folder) or _absolute(path) not in self.contents
         ]
-
-    def _add(self, paths: Iterable[str]) -> None:
-        for name in (name for path in paths for name in _members(path) if name not in self.contents):
-            if Path(name).exists():
-                self.contents[name] = None if Path(name).is_dir() else Path(name).read_bytes()
 
 
 def as_seen_here(footprint: Footprint, mirrored: dict[str, str | None]) -> Footprint:
@@ -57,13 +53,8 @@ def as_seen_here(footprint: Footprint, mirrored: dict[str, str | None]) -> Footp
     same = {path: found for path, found in footprint.files.items() if state(path) == found}
     other = next((path for path, found in footprint.files.items() if found and path not in same), None)
     foreign = other and f"a worker read its own {other}, which is not the same here"
-    return replace(
-        footprint, files=same | mirrored, folder=footprint.folder and str(Path.cwd()), foreign=foreign
-    )
+    return replace(footprint, files=same | mirrored, foreign=foreign)
 
 
-def _members(path: str) -> list[str]:
-    full = os.path.abspath(path.removesuffix(LISTING) or FOLDER)  # noqa: PTH100  (as the run named it)
-    return (
-        [full, *(str(Path(full, name)) for name in visible(Path(full)))] if path.endswith(LISTING) else [full]
-    )
+def _absolute(path: str) -> str:
+    return os.path.abspath(path)  # noqa: PTH100  (links stay as the run named them)

@@ -6,7 +6,7 @@ import queue
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,18 +22,17 @@ from .bundle import Bundle, as_seen_here
 TIMEOUT = 10  # seconds, to reach the scheduler
 POLL = 1  # seconds without an outcome, before asking whether there are workers
 # Sent as text, so that the scheduler needs nothing of ours, and a worker that lacks it fails in a plain way.
-_CALL = f"__import__('importlib').import_module('{remote.__name__}').run(expected, order, contents)"
+_REMOTE = f"__import__('importlib').import_module('{remote.__name__}')"
+_CALL = f"{_REMOTE}.run(expected, order, contents)"
 _ALIKE = "Install the same versions of Python, aatgs-bench and its libraries on all machines"
 
 
 def run_on_cluster(
-    tasks: Mapping[str, Task], imports: Mapping[str, Sequence[str]], address: str, warn: Callable[[str], None]
+    tasks: Mapping[str, Task], needed: Sequence[str], address: str, warn: Callable[[str], None]
 ) -> Generator[tuple[str, Outcome], None, None]:
-    """Each task's key and outcome, as they finish. `imports` has the files that each file of code needs."""
+    """Each task's key and outcome, as they finish. `needed` are files that the runs are known to read."""
     named = {str(path) for task in tasks.values() for path in task.files}
-    bundle = Bundle(
-        named | {path for code in named for path in imports.get(code, ()) if Path(path).is_absolute()}
-    )
+    bundle = Bundle([*named, *needed])
     waiting, suspects = sorted(tasks, key=lambda key: tasks[key].code), list[str]()
     with _connected(address) as client:
         while waiting or suspects:
@@ -100,7 +99,7 @@ def _replies(
     ]
     futures = client.map(eval, [_CALL] * len(names), names, pure=False)
     keys = dict(zip((future.key for future in futures), tasks, strict=True))
-    for future, result in _finished(client, futures, warn):
+    for future, result in _finished(client, futures, common[0], warn):
         if future.status == "cancelled":
             raise ConnectionError("the scheduler has gone")
         if isinstance(result, bytes):
@@ -116,8 +115,21 @@ def _replies(
             )
 
 
-def _finished(client: Any, futures: list[Any], warn: Callable[[str], None]) -> Iterator[tuple[Any, Any]]:
-    """Each future with its result. A wait for workers is not a silent one."""
+def _finished(
+    client: Any, futures: list[Any], round_: str, warn: Callable[[str], None]
+) -> Iterator[tuple[Any, Any]]:
+    """Each future with its result. If the caller gives up, the workers end the runs that they have begun."""
+    try:
+        yield from _arrivals(client, futures, warn)
+    except (KeyboardInterrupt, GeneratorExit):
+        with suppress(Exception):  # the cluster may be gone
+            client.cancel(futures)
+            client.run(eval, f"{_REMOTE}.abandon({round_!r})", {})
+        raise
+
+
+def _arrivals(client: Any, futures: list[Any], warn: Callable[[str], None]) -> Iterator[tuple[Any, Any]]:
+    """A wait for workers is not a silent one."""
     from distributed import as_completed
 
     arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()

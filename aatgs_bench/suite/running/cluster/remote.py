@@ -3,6 +3,7 @@
 import pickle
 import platform
 import threading
+import time
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -13,11 +14,12 @@ from ...outcome import ERROR, Outcome
 from ...storage.atomic import write_atomically
 from ...storage.environment import library_versions
 from ...task import Task
-from ..worker import WorkerDiedError
+from ..usercode.watching import TICK
 from ..workers import Lane
 
 ATTEMPTS = 2  # a process may be killed through no fault of its run
 _threads = threading.local()
+_busy: dict[Lane, str] = {}  # with the round that each serves
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def versions() -> dict[str, str]:
     return {"aatgs-bench": f"with the digest {own_digest()[:8]}", "Python": python, **library_versions()}
 
 
-def run(expected: dict[str, str], order: bytes, contents: dict[str, bytes | None]) -> bytes | str:
+def run(expected: dict[str, str], order: bytes, contents: dict[str, bytes]) -> bytes | str:
     """The pickled outcome and the files that it used in the mirror, or how this worker's versions differ."""
     for name, version in versions().items():
         if version != expected.get(name):
@@ -43,7 +45,7 @@ def run(expected: dict[str, str], order: bytes, contents: dict[str, bytes | None
     return pickle.dumps(_fulfil(pickle.loads(order), contents))
 
 
-def _fulfil(order: Order, contents: dict[str, bytes | None]) -> tuple[Outcome, dict[str, str | None]]:
+def _fulfil(order: Order, contents: dict[str, bytes]) -> tuple[Outcome, dict[str, str | None]]:
     from distributed import get_worker
 
     mirror = Path(get_worker().local_directory, f"aatgs-{order.round}-{order.bundle}").resolve()
@@ -55,16 +57,17 @@ def _fulfil(order: Order, contents: dict[str, bytes | None]) -> tuple[Outcome, d
         return {role: mirrored(path) for role, path in inputs.items()}
 
     if not (mirror / ".complete").exists():
-        for name, content in {**contents, order.folder or "/": None}.items():
-            (mirrored(name) if content is None else mirrored(name).parent).mkdir(parents=True, exist_ok=True)
-            if content is not None:
-                write_atomically(mirrored(name), content)
+        mirrored(order.folder or "/").mkdir(parents=True, exist_ok=True)
+        for name, content in contents.items():
+            mirrored(name).parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(mirrored(name), content)
+        time.sleep(2 * TICK)  # or the run would take these files for its own output
         (mirror / ".complete").touch()
     task = order.task
     task = replace(
         task, inputs=moved(task.inputs), method=replace(task.method, inputs=moved(task.method.inputs))
     )
-    outcome = _attempt(task, mirror, order.folder and str(mirrored(order.folder)))
+    outcome = _attempt(task, order, mirror, order.folder and str(mirrored(order.folder)))
 
     files, prefix = outcome.footprint.files, str(mirror)
     ours = {
@@ -73,15 +76,24 @@ def _fulfil(order: Order, contents: dict[str, bytes | None]) -> tuple[Outcome, d
         if path.startswith(prefix) or (order.folder and not Path(path).is_absolute())
     }
     own = {path: found for path, found in files.items() if path.removeprefix(prefix) not in ours}
-    footprint = replace(outcome.footprint, files=own)
+    sources = [path.removeprefix(prefix) for path in outcome.footprint.sources]
+    footprint = replace(outcome.footprint, files=own, sources=sources)
     return replace(outcome, message=outcome.message.replace(prefix, ""), footprint=footprint), ours
 
 
-def _attempt(task: Task, mirror: Path, folder: str | None) -> Outcome:
+def abandon(round_: str) -> None:
+    """End the runs of a client that has been interrupted."""
+    for lane, serving in list(_busy.items()):
+        if serving == round_:
+            lane.kill()
+
+
+def _attempt(task: Task, order: Order, mirror: Path, folder: str | None) -> Outcome:
     lane = vars(_threads).setdefault("lane", Lane())
+    _busy[lane], lane.killed = order.round, False
     for _ in range(ATTEMPTS):
-        try:
-            return lane.run(task, mirror, folder)
-        except WorkerDiedError as error:
-            message = str(error)
-    return Outcome(ERROR, message)
+        outcome = lane.run(task, folder=folder, version=mirror)
+        if lane.killed or not (lane.died and outcome.status == ERROR):
+            break
+    del _busy[lane]
+    return outcome

@@ -22,39 +22,48 @@ from ....solvers.vectors.arrays import Array
 from ....solvers.vectors.ranks import Ranks
 from ...task import Stop
 
-OFFERED = ("objective", "bounds", "rtol", "atol", "max_iterations")
+OFFERED = ("objective", "bounds", "rtol", "atol", "max_iterations", "seed")
 
 Residual = Callable[[Array], Array]
 Objective = Callable[[Array], float]
 
 
-class _Whistle(BaseException):
+class _Ended(BaseException):
     """Ends the solver's loop. `except Exception` does not catch it."""
+
+
+def system_of(problem: Problem, bounds: Any) -> System:
+    """The problem on the flat vectors that every method works on."""
+    hints = Hints(problem.scale, bounds, problem.positive)
+    function, is_map = problem.map or problem.residual, problem.map is not None
+    return System(function, is_map, problem.x0, hints, Ranks(None), beta=problem.beta or 1.0)
 
 
 class Referee:
     def __init__(self, problem: Problem, stop: Stop, callback: Callback | None) -> None:
         self._problem, self._stop, self._callback = problem, stop, callback
-        self._system = self._described(bounds=None)  # only some solvers can keep to them
+        self._system = system_of(problem, None)  # only some solvers can keep to them
         self._norms: list[float] = []
         self._status: Status | None = None
 
-    def run(self, solver: Callable[..., Any], options: Mapping[str, Any], hints: bool) -> Result:
+    def run(
+        self, solver: Callable[..., Any], options: Mapping[str, Any], hints: bool, seed: int = 0
+    ) -> Result:
         """An x that the solver returns gets an evaluation too, since it may be the answer."""
         problem, named = self._problem, inspect.signature(solver).parameters
         x0, f0 = self._system.start()
         self._norm, self._start, self._last = Space(x0, "portable", Ranks(None)).norm, (x0, f0.copy()), x0
         self._best, self._least = self._start, self._norm(f0)
         self._tolerance = self._stop.rtol * self._least + self._stop.atol
-        offered: dict[str, Any] = {"objective": None, "bounds": None, **vars(self._stop)}
+        offered: dict[str, Any] = {"objective": None, "bounds": None, "seed": seed, **self._stop.limits}
         if hints and problem.bounds and "bounds" in named:
-            offered["bounds"] = self._described(problem.bounds).bounds
+            offered["bounds"] = system_of(problem, problem.bounds).bounds
         if hints and problem.objective and "objective" in named:
             offered["objective"] = self._objective
             self._objective(x0)  # whatever it compiles is not on the clock
 
         reason = "it returned"
-        with suppress(_Whistle):
+        with suppress(_Ended):
             self._record(x0, f0)
             try:
                 answer = solver(
@@ -74,14 +83,9 @@ class Referee:
                     self._f(answer)
         return self._result(reason)
 
-    def _described(self, bounds: Any) -> System:
-        problem = self._problem
-        function, is_map = problem.map or problem.residual, problem.map is not None
-        return System(function, is_map, problem.x0, Hints(problem.scale, bounds), Ranks(None))
-
     def _f(self, given: Any) -> Array:
         if self._status:
-            raise _Whistle
+            raise _Ended
         x0, f0 = self._start
         x = np.array(given, x0.dtype).reshape(-1)
         if x.shape != x0.shape:
@@ -120,7 +124,7 @@ class Referee:
         elif j == self._stop.max_iterations:
             self._status = Status.MAX_ITERATIONS
         if self._status:
-            raise _Whistle
+            raise _Ended
 
     def _result(self, reason: str) -> Result:
         j, (x, f) = len(self._norms) - 1, self._best

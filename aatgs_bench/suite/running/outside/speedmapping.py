@@ -12,6 +12,7 @@ from ....solvers.vectors.arrays import Array
 from .box import bounded_step, within
 from .referee import Objective, Residual
 
+LAGS = 30
 CONDITION = 1e6  # the oldest pairs leave while a bound on R's condition number is above this
 RISE = 1e-4  # by which the objective may go up
 GROWTH, PLAIN_GROWTH = 4, math.sqrt(1.01)  # of ‖f‖, beyond which a step is shortened
@@ -22,13 +23,12 @@ def speedmapping(
     f: Residual,
     x: Array,
     beta: float = 1.0,
-    lags: int = 30,
     objective: Objective | None = None,
     bounds: tuple[Array, Array] | None = None,
 ) -> None:
     """SpeedMapping's Anderson acceleration, with adaptive relaxation. It uses an objective and bounds."""
     plain_step = partial(bounded_step, f, beta, bounds)
-    pairs, relaxation = _Pairs(x, lags), _Relaxation()
+    pairs, relaxation = _Pairs(x), _Relaxation()
     r, level = plain_step(x), objective(x) if objective else math.inf
     while True:
         mixed = pairs.mix(x, r)
@@ -49,8 +49,8 @@ def speedmapping(
 class _Pairs:
     """The differences of x, and the factors Q and R of those of the residual. A vector is a row."""
 
-    def __init__(self, like: Array, lags: int) -> None:
-        self._lags = min(lags, like.size)
+    def __init__(self, like: Array) -> None:
+        self._lags = min(LAGS, like.size)
         self._X = self._Q = np.zeros((0, like.size), like.dtype)
         self._R = np.zeros((0, 0), like.dtype)
 

@@ -1,4 +1,4 @@
-"""Import a user's function, in a worker process."""
+"""Import a user's function, within an `Isolation`."""
 
 import builtins
 import hashlib
@@ -7,26 +7,31 @@ import importlib.util
 import inspect
 import pkgutil
 import sys
-import traceback
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from ....problems.errors import InputError, suggest
 from ....problems.spec import Inputs
 from ...task import CODE
-from .locating import is_ours, root_of, split, with_paths
-from .watching import WATCH
+from .locating import is_ours, module_of, split, with_paths
+from .watching import Watch
+
+_sessions: list["_Session"] = []
 
 
 def load(function: str, inputs: Inputs) -> Callable[..., Any]:
     source, name = split(function)
     try:
-        module = importlib.import_module(source) if is_ours(source) else _import(source, inputs[CODE])
+        module = (
+            importlib.import_module(source) if is_ours(source) else _sessions[-1].load(source, inputs[CODE])
+        )
     except (Exception, SystemExit) as error:
-        raise InputError(f"{source} cannot be imported: {describe(error)}") from None
+        raise InputError(f"{source} cannot be imported") from error
     found = getattr(module, name, None)
     if not callable(found):
         defined = [
@@ -36,70 +41,112 @@ def load(function: str, inputs: Inputs) -> Callable[..., Any]:
     return found
 
 
-def call(function: str, arguments: Mapping[str, Any], inputs: Inputs, **offered: Any) -> Any:
-    """Call it with the arguments, and with those of the `offered` ones that it names."""
-    found = load(function, inputs)
-    named = inspect.signature(found).parameters
-    return found(
-        **{key: value for key, value in offered.items() if key in named} | with_paths(arguments, inputs)
-    )
+def call(function: Callable[..., Any], arguments: Mapping[str, Any], inputs: Inputs, seed: int) -> Any:
+    """Call it with the arguments, and with the seed if it names one."""
+    offered = {"seed": seed} if "seed" in inspect.signature(function).parameters else {}
+    return function(**offered | with_paths(arguments, inputs))
 
 
-def describe(error: BaseException) -> str:
-    """An exception in one line, with the last place in the user's files that it passed through."""
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if WATCH.is_users(frame.filename)]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{'' if isinstance(error, InputError) else f'{type(error).__name__}: '}{error}{place}"
+@contextmanager
+def importing(watch: Watch) -> Iterator[None]:
+    """The user's modules that are imported meanwhile are run from their source, and forgotten afterwards."""
+    session, path, plain_import = _Session(watch), list(sys.path), builtins.__import__
+    _sessions.append(session)
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), session)
+    Watch.active = watch
+    try:
+        yield
+    finally:
+        Watch.active, sys.path[:], builtins.__import__ = None, path, plain_import
+        sys.meta_path.remove(_sessions.pop())
+        for name in session.imported:
+            sys.modules.pop(name, None)
+        sys.modules.update(session.displaced)
 
 
-def _import(source: str, main: Path) -> ModuleType:
-    root = root_of(source, main)
-    WATCH.start(main if source.endswith(".py") else root / source.partition(".")[0], main)
-    _ROOTS.enter(str(root))
-    return _import_file(main) if source.endswith(".py") else importlib.import_module(source)
+class _Source(SourceFileLoader):
+    """Python would trust its bytecode after an edit that keeps the size and the second."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        return _compiled(self.get_data(self.path), self.path)
 
 
-@cache
-def _import_file(main: Path) -> ModuleType:
-    """Under a name of its own, so that a file called random.py hides nothing."""
-    spec = importlib.util.spec_from_file_location(
-        f"user_{hashlib.sha256(bytes(main)).hexdigest()[:12]}", main
-    )
-    assert spec and spec.loader
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+@lru_cache(256)
+def _compiled(source: bytes, path: str) -> CodeType:
+    return compile(source, path, "exec", dont_inherit=True)
 
 
-class _Roots:
+class _Session:
     """The folders that users' code is imported from: a problem's and a method's.
 
     If both have a module of one name, such as `common`, the code in each folder gets its own.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, watch: Watch) -> None:
+        self.imported: list[str] = []
+        self.displaced: dict[str, ModuleType] = {}  # what the caller of `compare` had imported already
         self._hidden: dict[str, dict[str, ModuleType]] = {}  # by folder, while another is in front
         self._clashing: set[str] = set()
-        self._front, self._import = "", builtins.__import__
+        self._watch, self._front, self._import = watch, "", builtins.__import__
 
-    def enter(self, root: str) -> None:
-        if root == self._front or (
-            root in sys.path and root not in self._hidden and not WATCH.is_users(root)
-        ):
+    def load(self, source: str, main: Path) -> ModuleType:
+        root, name = module_of(source, main)
+        self._watch.claim(main if source.endswith(".py") else root / source.partition(".")[0])
+        if source.endswith(".py") and main.parent != root:  # in a package, it may still import its neighbours
+            sys.path.insert(0, str(main.parent))
+        self._enter(str(root))
+        known = sys.modules.get(name)
+        if known and name not in self.imported and getattr(known, "__file__", None) == str(main):
+            self.displaced[name] = sys.modules.pop(name)
+        elif source.endswith(".py") and not self._means(name, main):
+            return self._load_renamed(main)
+        return importlib.import_module(name)
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        """As one of Python's finders. A module that is missing is noted, since a cluster may need it sent."""
+        spec = PathFinder.find_spec(name, path)
+        places = [spec.origin] if spec and spec.origin else spec.submodule_search_locations if spec else None
+        if spec is None or places is None:
+            for folder in filter(self._watch.is_users, path or self._hidden):
+                stem = Path(folder, name.rpartition(".")[2])
+                self._watch.read(f"{stem}.py")
+                self._watch.read(str(stem / "__init__.py"))
+        elif any(map(self._watch.is_users, places)):
+            self.imported.append(name)
+            if type(spec.loader) is SourceFileLoader and spec.origin:
+                spec.loader = _Source(name, spec.origin)
+        return spec
+
+    def _means(self, name: str, main: Path) -> bool:
+        """Whether importing that name gives the file. One called random.py is hidden by Python's own."""
+        top = name.partition(".")[0]
+        if "." in main.stem or top in sys.stdlib_module_names:
+            return False
+        return top not in sys.modules or top in self.imported or top in self.displaced or "." in name
+
+    def _load_renamed(self, main: Path) -> ModuleType:
+        name = f"user_{hashlib.sha256(bytes(main)).hexdigest()[:12]}"
+        if name not in sys.modules:
+            spec = importlib.util.spec_from_file_location(name, main, loader=_Source(name, str(main)))
+            assert spec and spec.loader
+            self.imported.append(name)
+            sys.modules[name] = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(sys.modules[name])
+        return sys.modules[name]
+
+    def _enter(self, root: str) -> None:
+        if root == self._front or (root in sys.path and not self._watch.is_users(root)):
             return  # in front already, or a folder of installed packages
         if root not in self._hidden:
             self._clashing |= {name for other in self._hidden for name in _modules(other) & _modules(root)}
             self._hidden[root] = {}
             if self._clashing:
                 builtins.__import__ = self._import_for_caller
-        for name, module in list(sys.modules.items()) if self._clashing else ():
-            place = (
-                getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), "")
-                if name.partition(".")[0] in self._clashing
-                else ""
-            )
-            if self._root_of(place) == self._front:
-                self._hidden[self._front][name] = sys.modules.pop(name)
+        for name in [name for name in self.imported if name.partition(".")[0] in self._clashing]:
+            if module := sys.modules.get(name):
+                place = getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), "")
+                if self._root_of(place) == self._front:
+                    self._hidden[self._front][name] = sys.modules.pop(name)
         sys.modules.update(self._hidden[root])
         sys.path[:], self._front = [root, *(entry for entry in sys.path if entry != root)], root
 
@@ -107,13 +154,12 @@ class _Roots:
         if name.partition(".")[0] in self._clashing and (
             root := self._root_of((globals or {}).get("__file__"))
         ):
-            self.enter(root)
+            self._enter(root)
         return self._import(name, globals, *more, **named)
 
     def _root_of(self, file: str | None) -> str | None:
-        return max(
-            (root for root in self._hidden if Path(file or "").is_relative_to(root)), key=len, default=None
-        )
+        roots = (root for root in self._hidden if Path(file or "").is_relative_to(root))
+        return max(roots, key=len, default=None)
 
 
 def _modules(root: str) -> set[str]:
@@ -122,6 +168,3 @@ def _modules(root: str) -> set[str]:
         path.name for path in Path(root).iterdir() if path.name.isidentifier() and any(path.glob("*.py"))
     }
     return folders | {module.name for module in pkgutil.iter_modules([root])}
-
-
-_ROOTS = _Roots()

@@ -43,10 +43,14 @@ def is_ours(source: str) -> bool:
     return source.partition(".")[0] == __name__.partition(".")[0] and not source.endswith(".py")
 
 
-def root_of(source: str, main: Path) -> Path:
-    """The folder that the source is imported from."""
-    depth = 0 if source.endswith(".py") else source.count(".") + (main.name == "__init__.py")
-    return main.parents[depth]
+def module_of(source: str, main: Path) -> tuple[Path, str]:
+    """The folder that the source is imported from, and the name that the user's own import would give it."""
+    if not source.endswith(".py"):
+        return main.parents[source.count(".") + (main.name == "__init__.py")], source
+    root, names = main.parent, [] if main.name == "__init__.py" else [main.stem]
+    while (root / "__init__.py").is_file() and root.name.isidentifier():
+        root, names = root.parent, [root.name, *names]
+    return root, ".".join(names or [main.stem])
 
 
 def _find_module(name: str, folder: Path) -> Path:

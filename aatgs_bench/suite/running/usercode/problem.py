@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field
 
 from ....problems.problem import Problem
 from ....problems.spec import Inputs, ProblemSpec
-from .loading import call
+from .loading import call, load
 from .locating import input_files
 
 
@@ -28,7 +28,7 @@ class PythonProblem(ProblemSpec):
         return 0
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        problem = call(self.factory, self.model_extra or {}, inputs, seed=seed)
+        problem = call(load(self.factory, inputs), self.model_extra or {}, inputs, seed)
         if not isinstance(problem, Problem):
             raise TypeError(f"{self.factory} returned {type(problem).__name__}, not an aatgs_bench.Problem")
         return problem

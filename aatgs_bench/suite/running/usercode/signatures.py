@@ -1,16 +1,17 @@
 """Check users' functions against a config, without importing them into this process."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from ....problems.errors import InputError, suggest
 from ....problems.spec import Inputs
 from ...task import CODE
+from ..outside.referee import OFFERED
 from ..worker import Worker, WorkerDiedError
+from .isolation import Isolation
 from .loading import load
-from .watching import WATCH
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,14 @@ class Signature:
     names: list[str]
     required: list[str]
     takes_any: bool
+    is_class: bool
+
+    @property
+    def kind(self) -> Literal["factory", "solver"]:
+        """A function whose first two arguments have no defaults takes them for f and x0."""
+        leading = self.names[:2]
+        loops = len(leading) == 2 and leading == self.required[:2] and not {"beta", *OFFERED} & {*leading}
+        return "solver" if loops and not self.is_class else "factory"
 
     def check(self, arguments: Iterable[str], offered: Iterable[str]) -> None:
         """Raise an InputError unless the `arguments` suit it, with any of the `offered` ones."""
@@ -34,12 +43,12 @@ class Signatures:
     """Each function is imported once, by a worker of its own.
 
     Attributes:
-        imports: The files that importing each file of code has read.
+        imports: The files that importing them has read.
     """
 
     def __init__(self) -> None:
         self._known: dict[tuple[Any, ...], Signature] = {}
-        self.imports: dict[str, list[str]] = {}
+        self.imports: list[str] = []
 
     def of(self, function: str, inputs: Inputs, leading: int = 0) -> Signature:
         """Without its `leading` arguments, which the suite gives."""
@@ -49,17 +58,16 @@ class Signatures:
         elif key not in self._known:
             try:
                 with Worker() as worker:
-                    self._known[key], self.imports[str(inputs[CODE])] = worker.call(
-                        _inspect, function, inputs, leading
-                    )
+                    self._known[key], read = worker.call(_inspect, function, inputs, leading)
+                self.imports += read
             except WorkerDiedError as error:
                 raise InputError(f"{function} cannot be imported: {error}") from None
         return self._known[key]
 
 
-def _inspect(function: str, inputs: Inputs, leading: int) -> tuple[Signature, list[str]]:
+def signature_of(function: str, found: Callable[..., Any], leading: int) -> Signature:
     try:
-        signature = inspect.signature(load(function, inputs))
+        signature = inspect.signature(found)
         given = signature.bind_partial(*[None] * leading).arguments
     except (TypeError, ValueError):
         form = "start with the arguments f and x0" if leading else "be written in Python"
@@ -68,4 +76,14 @@ def _inspect(function: str, inputs: Inputs, leading: int) -> tuple[Signature, li
     named = [each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
     required = [each.name for each in named if each.default is each.empty]
     takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
-    return Signature(function, [each.name for each in named], required, takes_any), WATCH.read_so_far()
+    return Signature(function, [each.name for each in named], required, takes_any, isinstance(found, type))
+
+
+def _inspect(function: str, inputs: Inputs, leading: int) -> tuple[Signature, list[str]]:
+    with Isolation(None) as isolation:
+        try:
+            found = load(function, inputs)
+        except InputError as error:
+            raise InputError(isolation.describe(error)) from None
+        read = [path for path, digest in isolation.footprint().files.items() if digest]
+        return signature_of(function, found, leading), read

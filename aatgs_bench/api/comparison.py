@@ -1,0 +1,99 @@
+"""The results of a comparison, whether just made or stored."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..paper import LOOK
+from ..problems.errors import InputError
+from ..report.choices import Choices, inches
+from ..report.convergence import convergence_figures
+from ..report.html import html_table
+from ..report.overview import overview
+from ..report.profile import profile_drawing
+from ..report.saving import save_tables
+from ..report.stored import Stored, open_results
+from ..report.view import View
+from ..suite.storage import store
+
+Limits = tuple[float, float] | None
+
+
+class Comparison:
+    """What `compare` and `load_results` return. A notebook shows it as a table."""
+
+    def __init__(self, stored: Stored) -> None:
+        self._stored = stored
+
+    @cached_property
+    def summary(self) -> Any:
+        """A DataFrame with a row for each run."""
+        return self._stored.tables.summary.to_pandas()
+
+    @cached_property
+    def history(self) -> Any:
+        """A DataFrame with a row for each evaluation."""
+        return self._stored.tables.history.to_pandas()
+
+    def plot(
+        self, *, methods: Sequence[str] = (), cases: Sequence[str] = (), x: str = "iterations",
+        y: str | None = None, xlim: Limits = None, ylim: Limits = None,
+        width: str | float | None = None, style: str | Path | None = None, math: bool = False, ax: Any = None,
+    ) -> Figure:  # fmt: skip
+        """The convergence figure, a panel a problem. The keywords are the flags of `aatgs-bench plot`.
+
+        With `ax`, which is one Matplotlib Axes for each problem, it draws there.
+        """
+        choices = Choices(_listed(methods), _listed(cases), x, y, xlim, ylim, inches(width), style, math=math)
+        for drawing in convergence_figures(View.of(self._stored, choices, LOOK)):
+            return drawing.figure(choices, _axes(ax))
+        raise InputError("there is nothing to draw, as every experiment has plot: false")
+
+    def profile(
+        self, *, methods: Sequence[str] = (), cases: Sequence[str] = (), x: str = "evaluations",
+        xlim: Limits = None, ylim: Limits = None,
+        width: str | float | None = None, style: str | Path | None = None, math: bool = False, ax: Any = None,
+    ) -> Figure:  # fmt: skip
+        """The performance profile: the share of problems solved within τ times the least cost."""
+        choices = Choices(
+            _listed(methods), _listed(cases), x, None, xlim, ylim, inches(width), style, math=math
+        )
+        view = View.of(self._stored, choices, LOOK)
+        if not view.stored.contest[1]:
+            raise InputError("a profile needs problems with a tolerance, and a method that ran on them all")
+        return profile_drawing(view, alone=True).figure(choices, _axes(ax))
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Store it where every command finds it, as in save("results/mine"). What it replaces is kept."""
+        for notice in save_tables(Path(folder).expanduser().absolute(), self._stored.tables):
+            print(notice)
+
+    def __repr__(self) -> str:
+        return overview(self._stored).text()
+
+    def _repr_html_(self) -> str:
+        return html_table(overview(self._stored))
+
+
+def load_results(folder: str | os.PathLike[str]) -> Comparison:
+    """The results of one config, such as "results/bratu", from any release."""
+    path = Path(folder).expanduser()
+    found = open_results(path)
+    if not store.holds_results(path):
+        raise InputError(
+            f"{path} holds the results of whole configs. Name one, as in {path / next(iter(found))}"
+        )
+    return Comparison(*found.values())
+
+
+def _listed(names: Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _axes(ax: Any) -> list[Any]:
+    return [] if ax is None else np.ravel(np.array(ax, object)).tolist()

@@ -1,0 +1,62 @@
+"""`compare`: a config's work, in the caller's process."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ..report.stored import Stored
+from ..suite.config.live import plan_live
+from ..suite.outcome import ERROR
+from ..suite.running import fairness
+from ..suite.running.preflight import check_runs
+from ..suite.running.progress import Progress
+from ..suite.running.runner import run_task
+from ..suite.storage.tabulate import tabulate
+from .comparison import Comparison
+
+
+def compare(
+    problems: Any,
+    methods: Any,
+    *,
+    rtol: float = 1e-8,
+    atol: float = 0,
+    max_iterations: int = 1000,
+    seeds: Any = None,
+) -> Comparison:
+    """Run each method on each problem, in this process, and return a `Comparison`.
+
+    Args:
+        problems: A `Problem`, a function of `seed` that makes one, a config's problem entry such as
+            {"name": "bratu", "n": 50}, or a dict of names to these.
+        methods: A list of labels such as "AA[5,-]" or "squarem", objects or classes with `step`, solver
+            functions of f and x0, and a config's entries; or a dict of names to these.
+        rtol, atol, max_iterations: Every run stops when ‖f‖ ≤ rtol ‖f(x0)‖ + atol, or at that iteration.
+        seeds: N for the seeds 0 to N - 1, or a list of seeds.
+
+    A run that raises gets the status `error` and a warning, and the others go on.
+    """
+    plan = plan_live(problems, methods, {"rtol": rtol, "atol": atol, "max_iterations": max_iterations}, seeds)
+    doubts = [
+        *plan.warnings,
+        *(each for account in check_runs(plan.runs, here=True) for each in account.warnings),
+    ]
+    outcomes = []
+    titles = {str(k): run.title for k, run in enumerate(plan.runs)}
+    # One thread, as in the commands, since BLAS rounds differently with more.
+    with Progress("compare", titles) as progress, threadpool_limits(1):
+        for key, run in zip(titles, plan.runs, strict=True):
+            outcomes.append(run_task(run.task, progress.listener(key)))
+            progress.finish(key)
+    outcomes = fairness.checked(plan.runs, outcomes, {})
+    doubts += fairness.doubts(plan.runs, outcomes)
+    doubts += (
+        f"{run.title}: {own.message}"
+        for run, own in zip(plan.runs, outcomes, strict=True)
+        if own.status == ERROR
+    )
+    for doubt in dict.fromkeys(doubts):
+        warnings.warn(doubt, stacklevel=2)
+    return Comparison(Stored(Path(plan.name), tabulate(plan, plan.runs, outcomes)))

@@ -1,0 +1,58 @@
+"""What a user may choose about figures and tables. None of it needs a rerun."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..problems.errors import InputError, suggest
+
+AXES = ("iterations", "evaluations", "seconds")
+FORMATS = ("png", "pdf", "svg", "pgf")
+_UNITS = {"in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
+NARROWEST, WIDEST = 2, 40  # inches
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Attributes:
+    methods: The labels to show, in this order; by default all.
+    cases: Show the problems whose titles contain one of these texts; by default all.
+    x, y: One of `AXES`, and a metric in the place of the residual.
+    width: Of the whole figure, in inches.
+    style: A Matplotlib style file or name, which is laid over ours.
+    math: Whether what stands between dollar signs in a label is mathematics.
+    """
+
+    methods: Sequence[str] = ()
+    cases: Sequence[str] = ()
+    x: str = "iterations"
+    y: str | None = None
+    xlim: tuple[float, float] | None = None
+    ylim: tuple[float, float] | None = None
+    width: float | None = None
+    style: str | Path | None = None
+    formats: Sequence[str] = ("png", "pdf")
+    math: bool = False
+
+    def __post_init__(self) -> None:
+        if self.x not in AXES:
+            raise InputError(f'x cannot be "{self.x}". {suggest(str(self.x), AXES)}')
+        for name, limits in (("xlim", self.xlim), ("ylim", self.ylim)):
+            if limits and not (len(limits) == 2 and -math.inf < limits[0] < limits[1] < math.inf):
+                raise InputError(f"{name} must be two finite numbers, the smaller first, not {limits}")
+
+
+def inches(width: str | float | None) -> float | None:
+    """A width such as 5.125in, 8.6cm or 252pt. A bare number is in inches."""
+    if width is None:
+        return None
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(in|cm|mm|pt)?", str(width).strip().lower())
+    if not match:
+        raise InputError(f'the width "{width}" must be a number and a unit, as in 5.125in, 8.6cm or 252pt')
+    if not NARROWEST <= (value := float(match[1]) * _UNITS[match[2] or "in"]) <= WIDEST:
+        raise InputError(
+            f'the width "{width}" is {value:.3g} inches, and must be from {NARROWEST} to {WIDEST}'
+        )
+    return value

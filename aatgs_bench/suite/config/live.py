@@ -1,0 +1,136 @@
+"""The plan of a call of `compare`, whose problems and methods may be objects in the caller's process."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import PrivateAttr
+
+from ...problems.errors import InputError
+from ...problems.problem import Problem
+from ...problems.spec import AUTO, Inputs, ProblemSpec
+from ...solvers.methods.registry import METHODS
+from ..running.outside.referee import OFFERED
+from ..running.solving import OFFERED_TO_STEP
+from ..running.usercode.loading import call
+from ..running.usercode.signatures import Signatures, signature_of
+from ..task import LIVE, MethodSpec, Plan, Run, Stop, Task
+from .experiment import read_seeds, stop_value
+from .method_entry import MethodEntry, labelled
+from .node import node_of
+from .problem_entry import read_problem
+
+_PLACE = "compare"
+
+
+class LiveProblem(ProblemSpec):
+    """All methods get one instance for each seed, unless it proves to have a memory."""
+
+    name, beta = "python", AUTO
+    is_live: ClassVar[bool] = True
+    factory: str
+    _make: Callable[..., Any] = PrivateAttr()
+    _made: dict[int, Problem] = PrivateAttr(default_factory=dict)
+
+    def unknowns(self, inputs: Inputs) -> int:
+        return 0
+
+    def build(self, seed: int, inputs: Inputs) -> Problem:
+        if seed not in self._made:
+            if not isinstance(problem := call(self._make, {}, {}, seed), Problem):
+                raise TypeError(f"the problem's function returned {type(problem).__name__}, not a Problem")
+            self._made[seed] = problem
+        return self._made[seed]
+
+    def forget(self) -> None:
+        self._made.clear()
+
+
+def plan_live(problems: Any, methods: Any, limits: Mapping[str, Any], seeds: Any) -> Plan:
+    stop = Stop(**{key: stop_value(key, node_of(value, _PLACE)) for key, value in limits.items()})
+    draws = read_seeds(
+        None if seeds is None else node_of(getattr(seeds, "tolist", lambda: seeds)(), _PLACE, "seeds")
+    )
+    is_one = not isinstance(problems, Mapping) or isinstance(problems.get("name"), str)
+    named: list[tuple[str | None, Any]]
+    if isinstance(methods, Mapping) and "method" not in methods:
+        named = [(str(label), method) for label, method in methods.items()]
+    else:
+        named = [(None, method) for method in (methods if isinstance(methods, list | tuple) else [methods])]
+    if not (named and (is_one or problems)):
+        raise InputError("compare needs at least one problem and one method")
+    signatures, runs, experiments, warnings = Signatures(), list[Run](), [], list[str]()
+    for name, given in ({None: problems} if is_one else problems).items():
+        problem, beta = _problem(given, name)
+        warnings += filter(None, [problem.fetch(), *problem.doubts().values()])
+        title, inputs = (
+            str(name or problem.parameters.get("case") or ("problem" if problem.is_live else problem.name)),
+            problem.inputs(Path.cwd()),
+        )
+        contest = _distinct(
+            labelled(_method(label, method, beta, signatures, k) for k, (label, method) in enumerate(named))
+        )
+        runs += [
+            Run(title, label, Task(problem, inputs, spec, stop, seed), _PLACE)
+            for (label, spec), seed in product(contest, draws)
+        ]
+        experiments.append({
+            "name": title, "problem": {"name": problem.name, **problem.parameters},
+            "methods": [spec.entry(label) for label, spec in contest],
+            "stop": stop.settings, "seeds": list(draws), "sweep": {}, "plot": True,
+        })  # fmt: skip
+    return Plan(_PLACE, runs, {"experiments": experiments}, False, warnings, [], [Path.cwd().resolve()])
+
+
+def _problem(given: Any, name: object) -> tuple[ProblemSpec, Any]:
+    """The problem, and the β that it gives the methods."""
+    if isinstance(given, Problem) or callable(given):
+        spec = LiveProblem(factory=f"{LIVE}:{name or getattr(given, '__name__', 'problem')}")
+        spec._make = (lambda: given) if isinstance(given, Problem) else given
+        return spec, AUTO
+    if not isinstance(given, str | Mapping) or (isinstance(given, Mapping) and "name" not in given):
+        raise InputError(
+            "a problem must be a Problem, a function that makes one, or an entry such as "
+            f'{{"name": "bratu"}}, not {given!r:.60}'
+        )
+    entries = node_of({"name": given} if isinstance(given, str) else given, _PLACE, "problem").entries()
+    kind = entries.pop("name")
+    beta = entries.pop("beta").value() if "beta" in entries and kind.text() != "python" else None
+    problem = read_problem(kind, entries)
+    return problem, beta or problem.beta
+
+
+def _method(
+    label: str | None, given: Any, beta: Any, signatures: Signatures, k: int
+) -> tuple[str | None, MethodSpec]:
+    if any(given is kind for kind in METHODS):
+        given = given.name
+    elif type(given) in METHODS and not callable(given.beta) and given.engine is given.xp is None:
+        given = {"method": given.name, **given.parameters}
+    if isinstance(given, str | Mapping):
+        entry = MethodEntry(node_of(given, _PLACE, f"methods[{k}]"), Path.cwd(), signatures)
+        return label or entry.label, entry.resolve(beta, {}, {})
+    name = f"{LIVE}:{getattr(given, '__name__', type(given).__name__)}"
+    if hasattr(given, "step") and not isinstance(given, type):
+        return label, MethodSpec(name, {}, own="factory", live=given)
+    if not callable(given):
+        raise InputError(
+            f"methods[{k}] must be a label, an object with step and reset, or a function, not {given!r:.60}"
+        )
+    kind = signature_of(name, given, 0).kind
+    signature = signature_of(name, given, 2 if kind == "solver" else 0)
+    options = {"beta": beta} if "beta" in signature.names else {}
+    signature.check(options, OFFERED if kind == "solver" else OFFERED_TO_STEP)
+    return label, MethodSpec(name, options, own=kind, live=given)
+
+
+def _distinct(contest: list[tuple[str, MethodSpec]]) -> list[tuple[str, MethodSpec]]:
+    """Objects of one class are told apart by a number."""
+    labels = [label for label, _ in contest]
+    numbered = []
+    for k, (label, spec) in enumerate(contest):
+        number = f" {labels[: k + 1].count(label)}" if labels.count(label) > 1 else ""
+        numbered.append((label + number, replace(spec, name=spec.name + number) if spec.live else spec))
+    return numbered

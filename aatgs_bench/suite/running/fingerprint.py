@@ -1,0 +1,92 @@
+"""What a user's problem does, in a few numbers.
+
+No record of files can show all that a Python function depends on. Its behaviour can: x0, f there and two
+plain steps on, and the objective, the metrics and the hints. Equal fingerprints are taken for one problem.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...problems.problem import Problem
+from ...solvers.loop.system import Hints, System
+from ...solvers.vectors.arrays import Array
+from ...solvers.vectors.layout import Layout
+from ...solvers.vectors.ranks import Ranks
+from ..outcome import Fingerprint
+
+ROUNDING = 0.6  # values agree if they do to the machine epsilon to this power: 4e-10 in double precision
+RETREAT = 0.01  # the share of a step that is tried if f is not finite at its end
+
+
+def take(problem: Problem) -> Fingerprint:
+    """It calls f three times. Its first part is `first_part` of f(x0)."""
+    hints = Hints(problem.scale, problem.bounds)
+    system = System(problem.map or problem.residual, bool(problem.map), problem.x0, hints, Ranks(None))
+    x, f = system.start()
+    eps = 2.0**-23 if system.layout.coarse else 2.0**-52
+    parts = [first_part(system.user_x(x), system.user_f(x, f)), _sketch(x, eps), _sketch(f, eps, x)]
+    step = (problem.beta or 1.0) * _finite(f)
+    for _ in range(2):
+        trial, f = system.inside(x + step), x * math.nan
+        with suppress(Exception):  # no method need go there, so f may do anything
+            f = system(trial, made_up=True)
+        parts.append(_sketch(f, eps, trial))
+        if np.isfinite(f).all():  # the second step is no longer than the first
+            x, step = trial, f * min(abs(problem.beta or 1.0), _norm(step) / (_norm(f) or 1.0))
+        else:
+            step = RETREAT * step
+    functions = filter(None, [problem.objective, *problem.metrics.values()])
+    parts += [_sketch(_value(function, system.user_x(x)), eps) for function in functions]
+    parts += [_sketch(bound, eps) for bound in system.bounds or ()]
+    return [*parts, [0.0, x.size, problem.beta or 0.0, problem.positive, bool(problem.map)]]
+
+
+def first_part(x: Any, f: Any) -> list[float]:
+    """The part that a run gives for nothing: that of its first residual."""
+    layout = Layout(f, "f", None, "complex")
+    eps = 2.0**-23 if layout.coarse else 2.0**-52
+    return _sketch(layout.flatten(f, "f"), eps, layout.flatten(x, "x"))
+
+
+def agree(a: Fingerprint, b: Fingerprint) -> bool:
+    """Whether they are the same to rounding. Each part starts with its own tolerance."""
+    return list(map(len, a)) == list(map(len, b)) and all(
+        p == q or abs(p - q) <= max(one[0], other[0])
+        for one, other in zip(a, b, strict=True)
+        for p, q in zip(one[1:], other[1:], strict=True)
+    )
+
+
+def _sketch(vector: Array, eps: float, x: Array | None = None) -> list[float]:
+    """A tolerance, and the norm and a few projections of the finite entries."""
+    values = _finite(vector).astype(complex if vector.dtype.kind == "c" else float).view(float)
+    size = _norm(values)
+    tolerance = eps**ROUNDING * size + (0.0 if x is None else 16 * eps * _norm(_finite(x)))
+    sums = np.nan_to_num(_weights(values.size) @ values).tolist()
+    return [tolerance, size, *sums]
+
+
+@lru_cache(4)
+def _weights(n: int) -> Array:
+    return np.random.default_rng(0).uniform(-1, 1, (3, n))
+
+
+def _value(function: Callable[[Any], Any], x: Any) -> Array:
+    try:
+        return np.asarray(function(x), float).ravel()
+    except Exception:  # a run reports that
+        return np.zeros(0)
+
+
+def _finite(vector: Array) -> Array:
+    return np.where(np.isfinite(vector), vector, 0)
+
+
+def _norm(vector: Array) -> float:
+    top = float(abs(vector).max(initial=0))
+    return top and top * float(np.linalg.norm(vector / top))

@@ -1,0 +1,90 @@
+"""`diff`, `reproduce`, and configs that build on others."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+SOURCE = """
+import os
+import numpy as np
+from aatgs_bench import Problem
+def make(table):
+    A = np.random.default_rng(0).standard_normal((60, 60)) / 8.5
+    order = slice(None, None, int(os.environ.get("ORDER", 1)))  # of the sums
+    b = np.loadtxt(table)
+    return Problem.from_map(lambda x: A[:, order].copy() @ np.tanh(x)[order].copy() + b, np.zeros(60))
+"""
+CONFIG = "problem: {name: python, factory: mine.py:make, table: b.txt}\nmethods: [auto, aa, acx, daarem]\n"
+
+
+@pytest.fixture
+def stored(bench, write):
+    write("sub/mine.py", SOURCE)
+    write("sub/b.txt", "0.1")
+    bench("run", write("sub/my.yaml", CONFIG))
+
+
+def test_runs_are_matched_by_their_settings_and_not_by_label_or_number(bench, write, stored):
+    text = CONFIG.replace("auto, aa, acx, daarem", "daarem, acx, {method: aa, label: other}, auto")
+    bench("run", write("sub/renamed.yaml", text), "--results", "new")
+    assert "4 identical" in bench("diff", "results/my", "new/renamed")
+    bench("run", "sub/my.yaml", "--results", "fewer", "--set", "methods=[auto, squarem]")
+    output = bench("diff", "results", "fewer", code=1)
+    assert all(part in output for part in ("1 identical", "3 only in the old", "1 only in the new"))
+
+
+def test_other_rounding_is_no_real_difference(bench, stored, monkeypatch):
+    monkeypatch.setenv("ORDER", "-1")
+    bench("run", "sub/my.yaml", "--results", "new")
+    assert "4 apart by rounding" in bench("diff", "results", "new")
+
+
+@pytest.mark.parametrize("setting", ["problem.lambda=1.000001", "beta=0.999999", "eta=990", "stop.rtol=2e-8"])
+def test_a_slightly_changed_parameter_is_a_real_difference(bench, write, setting):
+    config = write("my.yaml", "problem: {name: bratu, n: 8}\nmethods: [aatgs]")
+    bench("run", config)
+    bench("run", config, "--results", "new", "--set", setting)
+    output = bench("diff", "results", "new", code=1)
+    assert "1 different" in output
+    assert f"{setting.partition('=')[0].removeprefix('stop.')} was" in output
+
+
+def test_reproduce_runs_code_only_if_allowed_and_names_changed_and_missing_files(bench, write, stored):
+    assert "--allow-code" in bench("reproduce", "results/my", code=2)
+    assert "4 identical" in bench("reproduce", "results/my", "--allow-code")
+    write("sub/b.txt", "0.1000001")
+    output = bench("reproduce", "results/my", "--allow-code", code=1)
+    assert all(part in output for part in ("b.txt has another digest", "4 different", "data: "))
+    Path("sub/b.txt").unlink()
+    assert "missing: b.txt" in bench("reproduce", "results/my", "--allow-code", code=2)
+
+
+@pytest.mark.parametrize("name", ["eta_sweep", "auto_paper", "aa_grid", "lennard_jones"])
+def test_a_stored_config_plans_the_same_runs(bench, name):
+    bench("run", name, "--quick", "--set", "stop.max_iterations=3")
+    assert "identical" in bench("reproduce", f"results/quick/{name}")
+
+
+def test_results_of_the_first_release_can_be_compared(bench):
+    shutil.copytree(Path(__file__).parents[1] / "suite/storage/format_1", "old")
+    assert "identical" in bench("diff", "old", "old")
+
+
+def test_extends_adds_methods_and_reuses_the_runs(bench, write, stored):
+    write("loop.py", "def plain(f, x0):\n    while True:\n        x0 = x0 + f(x0)")
+    assert "1 computed, 4 cached" in bench(
+        "run", write("more.yaml", "extends: sub/my.yaml\nmethods: [loop.py:plain]")
+    )
+    assert "5 identical" in bench("reproduce", "results/more", "--allow-code")
+    assert "extends itself" in bench("run", write("round.yaml", "extends: round.yaml"), code=2)
+
+
+def test_a_list_under_sweep_pairs_its_values(bench, write):
+    text = "problem: bratu\nmethods: [aa, auto]\nsweep: [{problem.n: 3, beta: 0.5}, {problem.n: [4, 5], beta: 0.25}]"
+    bench("run", write("my.yaml", text))
+    summary = pd.read_parquet("results/my/summary.parquet").query("label == 'auto'")
+    assert summary[["problem.n", "beta"]].to_numpy().tolist() == [[3, 0.5], [4, 0.25], [5, 0.25]]
+    assert "comparison.md" in bench("plot")
+    assert "6 identical" in bench("reproduce", "results")
