@@ -18,7 +18,7 @@ if not find_spec("sundials4py"):
 print("\n| what | measured | target | detail |\n|---|---|---|---|")
 met = True
 # Whole processes first: a child's peak memory starts from its parent's.
-for name in sys.argv[1:] or ("commands", "files", "release", "steps", "scaling"):
+for name in sys.argv[1:] or ("commands", "files", "release", "solves", "steps", "scaling"):
     for finding in import_module(f"benchmarks.{name}").measure():
         print(finding.row(), flush=True)
         met &= finding.met

@@ -4,22 +4,18 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ..paper import LOOK
 from ..problems.errors import InputError
 from ..report.choices import Choices, inches
-from ..report.convergence import convergence_figures
-from ..report.html import html_table
-from ..report.overview import overview
-from ..report.profile import profile_drawing
-from ..report.saving import save_tables
-from ..report.stored import Stored, open_results
-from ..report.view import View
-from ..suite.storage import store
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..report.stored import Stored
+    from ..report.view import View
 
 Limits = tuple[float, float] | None
 
@@ -27,7 +23,7 @@ Limits = tuple[float, float] | None
 class Comparison:
     """What `compare` and `load_results` return. A notebook shows it as a table."""
 
-    def __init__(self, stored: Stored) -> None:
+    def __init__(self, stored: "Stored") -> None:
         self._stored = stored
 
     @cached_property
@@ -44,13 +40,15 @@ class Comparison:
         self, *, methods: Sequence[str] = (), cases: Sequence[str] = (), x: str = "iterations",
         y: str | None = None, xlim: Limits = None, ylim: Limits = None,
         width: str | float | None = None, style: str | Path | None = None, math: bool = False, ax: Any = None,
-    ) -> Figure:  # fmt: skip
+    ) -> "Figure":  # fmt: skip
         """The convergence figure, a panel a problem. The keywords are the flags of `aatgs-bench plot`.
 
         With `ax`, which is one Matplotlib Axes for each problem, it draws there.
         """
+        from ..report.convergence import convergence_figures
+
         choices = Choices(_listed(methods), _listed(cases), x, y, xlim, ylim, inches(width), style, math=math)
-        for drawing in convergence_figures(View.of(self._stored, choices, LOOK)):
+        for drawing in convergence_figures(self._view(choices)):
             return drawing.figure(choices, _axes(ax))
         raise InputError("there is nothing to draw, as every experiment has plot: false")
 
@@ -58,30 +56,48 @@ class Comparison:
         self, *, methods: Sequence[str] = (), cases: Sequence[str] = (), x: str = "evaluations",
         xlim: Limits = None, ylim: Limits = None,
         width: str | float | None = None, style: str | Path | None = None, math: bool = False, ax: Any = None,
-    ) -> Figure:  # fmt: skip
+    ) -> "Figure":  # fmt: skip
         """The performance profile: the share of problems solved within τ times the least cost."""
+        from ..report.profile import profile_drawing
+
         choices = Choices(
             _listed(methods), _listed(cases), x, None, xlim, ylim, inches(width), style, math=math
         )
-        view = View.of(self._stored, choices, LOOK)
+        view = self._view(choices)
         if not view.stored.contest[1]:
             raise InputError("a profile needs problems with a tolerance, and a method that ran on them all")
         return profile_drawing(view, alone=True).figure(choices, _axes(ax))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store it where every command finds it, as in save("results/mine"). What it replaces is kept."""
+        from ..report.saving import save_tables
+
         for notice in save_tables(Path(folder).expanduser().absolute(), self._stored.tables):
             print(notice)
 
     def __repr__(self) -> str:
+        from ..report.overview import overview
+
         return overview(self._stored).text()
 
     def _repr_html_(self) -> str:
+        from ..report.html import html_table
+        from ..report.overview import overview
+
         return html_table(overview(self._stored))
+
+    def _view(self, choices: Choices) -> "View":
+        from ..paper import LOOK
+        from ..report.view import View
+
+        return View.of(self._stored, choices, LOOK)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Comparison:
     """The results of one config, such as "results/bratu", from any release."""
+    from ..report.stored import open_results
+    from ..suite.storage import store
+
     path = Path(folder).expanduser()
     found = open_results(path)
     if not store.holds_results(path):

@@ -4,16 +4,6 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
-from ..report.stored import Stored
-from ..suite.config.live import plan_live
-from ..suite.outcome import ERROR
-from ..suite.running import fairness
-from ..suite.running.preflight import check_runs
-from ..suite.running.progress import Progress
-from ..suite.running.runner import run_task
-from ..suite.storage.tabulate import tabulate
 from .comparison import Comparison
 
 
@@ -38,6 +28,17 @@ def compare(
 
     A run that raises gets the status `error` and a warning, and the others go on.
     """
+    from threadpoolctl import threadpool_limits
+
+    from ..report.stored import Stored
+    from ..suite.config.live import plan_live
+    from ..suite.outcome import ERROR
+    from ..suite.running import fairness
+    from ..suite.running.preflight import check_runs
+    from ..suite.running.progress import Progress
+    from ..suite.running.runner import run_task
+    from ..suite.storage.tabulate import tabulate
+
     plan = plan_live(problems, methods, {"rtol": rtol, "atol": atol, "max_iterations": max_iterations}, seeds)
     doubts = [
         *plan.warnings,

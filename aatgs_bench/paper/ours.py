@@ -34,8 +34,9 @@ STUDIES = [
         "field",
         "10,000 unknowns and more",
         ("outcomes.md",),
-        "Density mixing, homogenisation, transport, imaging, economics and an eigenvector. Memory is the most "
-        "that a method holds between evaluations. These were used in choosing how deep the window of auto grows.",
+        "Density mixing, homogenisation, transport, imaging, economics and an eigenvector. Memory is the "
+        "most that a method holds between evaluations. These were used in choosing how deep the window of "
+        "auto grows.",
     ),
     Study(
         "auto_paper",
@@ -58,6 +59,6 @@ STUDIES = [
 REUSE = "reuse.csv"
 REUSE_TITLE = "Beyond the paper: solves that learn from the last one"
 REUSE_LEAD = (
-    "The mean evaluations a solve, over 60 related problems. Each solve starts from an extrapolation of the last "
-    "two answers, and stops when ‖g(x) - x‖ is 1e-9."
+    "The mean evaluations a solve, over 60 related problems. Each solve starts from an extrapolation "
+    "of the last two answers, and stops when ‖g(x) - x‖ is 1e-9."
 )

@@ -122,10 +122,9 @@ def table(
 
 def _width(text: str) -> float:
     """An estimate from above, that allows for bold."""
-    return sum(
-        3.0 if s in " .,:;()[]il-" else 7.5 if s.isupper() or s in "mw=+" or not s.isascii() else 4.9
-        for s in text
-    )
+    if not text.isascii():
+        text = "".join(spelt if (spelt := sign_of(sign)).startswith("(U+") else sign for sign in text)
+    return sum(3.0 if s in " .,:;()[]il-" else 4.9 if re.match("[0-9a-ln-vx-z]", s) else 7.5 for s in text)
 
 
 def _breakable(text: str, math: bool) -> str:

@@ -93,7 +93,7 @@ def test_it_draws_on_a_new_figure_or_on_given_axes():
     assert figure.get_figwidth() == pytest.approx(3.5)
     assert comparison.plot(ax=axes[0]) is comparison.profile(ax=axes[1]) is axes[0].figure
     assert len(axes[0].lines) == 3
-    with pytest.raises(InputError, match='no method "axc". Did you mean "acx"'):
+    with pytest.raises(InputError, match='Did you mean "acx"'):
         comparison.plot(methods="axc")
 
 

@@ -82,7 +82,8 @@ def test_extends_adds_methods_and_reuses_the_runs(bench, write, stored):
 
 
 def test_a_list_under_sweep_pairs_its_values(bench, write):
-    text = "problem: bratu\nmethods: [aa, auto]\nsweep: [{problem.n: 3, beta: 0.5}, {problem.n: [4, 5], beta: 0.25}]"
+    sweep = "sweep: [{problem.n: 3, beta: 0.5}, {problem.n: [4, 5], beta: 0.25}]"
+    text = f"problem: bratu\nmethods: [aa, auto]\n{sweep}"
     bench("run", write("my.yaml", text))
     summary = pd.read_parquet("results/my/summary.parquet").query("label == 'auto'")
     assert summary[["problem.n", "beta"]].to_numpy().tolist() == [[3, 0.5], [4, 0.25], [5, 0.25]]

@@ -6,6 +6,7 @@ from ..vectors.arrays import Array, largest, precision
 from .engine import Engine, Numbers
 
 PREALLOCATED_ROWS = 64  # deeper windows grow as they fill
+LONG = 200  # entries, beyond which two products with a vector beat one with two
 SLACK = 1 << 14  # entries of spare rows, into which the window slides before it must be moved back
 
 
@@ -17,7 +18,7 @@ class InPlace(Engine):
 
     def __init__(self, like: Array) -> None:
         eps, smallest_normal, self.greatest, self._complex = precision(like)
-        self.smallest = smallest_normal / eps**2
+        self.smallest, self._long = smallest_normal / eps**2, like.size > LONG
         self._rows = self._now = self._previous = self._older = np.empty((2, 0, like.size), like.dtype)
         self._first = self._end = 0  # the stored pairs are the rows between these
 
@@ -50,20 +51,27 @@ class InPlace(Engine):
             images[-2] -= np.array(subtract, rows.dtype).dot(images[:-2])
         if unit != 1:
             images = np.concatenate([images[:-2], unit * images[-2:]])
-        return images[-2:].dot((images.conj() if self._complex else images).T).tolist()
+        conjugates = images.conj() if self._complex else images
+        if self._long:
+            return [conjugates.dot(images[-2]).tolist(), conjugates.dot(images[-1]).tolist()]
+        return images[-2:].dot(conjugates.T).tolist()
 
     def mix(
         self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> tuple[Array, Numbers]:
         first, end = self._first, self._end
         rows = self._rows[:, first : end + 1]
-        weights = _weights(q, end - first) if u is q else [_weights(q, end - first), _weights(u, end - first)]
-        made = np.array(weights, rows.dtype) @ rows  # (q_k, Qθ) and (u_k, Uγ)
-        rows[:, -1] = made[:, 0]
-        step = f - made[0, 1]
+        on_q = np.array(_weights(q, end - first), rows.dtype).reshape(2, -1)
+        if u is q and not self._long:
+            made = on_q @ rows  # (q_k, Qθ) and (u_k, Uγ)
+            rows[:, -1], step, shift = made[:, 0], f - made[0, 1], made[1, 1]
+        else:
+            on_u = on_q if u is q else np.array(_weights(u, end - first), rows.dtype).reshape(2, -1)
+            Q, U = rows[0], rows[1]
+            step, shift, Q[-1], U[-1] = f - on_q[1].dot(Q), on_u[1].dot(U), on_q[0].dot(Q), on_u[0].dot(U)
         if beta != 1:
             step *= beta
-        step -= made[1, 1]
+        step -= shift
         x_next = x + step
         step, Q = x_next - x, rows[0]
         if self._complex:
@@ -103,14 +111,12 @@ class InPlace(Engine):
         self._first, self._end = 0, self._end - self._first
 
 
-def _weights(recipe: Numbers, k: int) -> list[Numbers]:
-    """The new vector, and the combination with θ, in terms of the k stored ones and the difference."""
-    c = recipe[k]
-    last = recipe[-1] * c
-    new, mixed = [], []
+def _weights(recipe: Numbers, k: int) -> Numbers:
+    """The new vector, and then the combination with θ, in terms of the k stored ones and the difference."""
+    c, weights = recipe[k], recipe.copy()
+    last = weights[-1] = recipe[-1] * c
     for i in range(k):
-        new.append(-c * recipe[i])
-        mixed.append(recipe[k + 1 + i] - last * recipe[i])
-    new.append(c)
-    mixed.append(last)
-    return [new, mixed]
+        s = recipe[i]
+        weights[i] = -c * s
+        weights[k + 1 + i] -= last * s
+    return weights

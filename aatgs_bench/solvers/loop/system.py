@@ -91,6 +91,8 @@ class System:
     def __call__(self, x: Vector, made_up: bool) -> Vector:
         """The residual. At a point that is `made_up`, an error about the domain makes it NaN."""
         self._value, x = None, self._outward(x)
+        if self._ranks.comm is None:
+            return self._residual(x, self.function(x, made_up))
         return self._residual(x, self._ranks.guarded(self._evaluating, self.function, x, made_up))
 
     @property

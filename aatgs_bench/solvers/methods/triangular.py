@@ -73,7 +73,7 @@ class Inverse:
         S = np.zeros((k + len(self._waiting),) * 2, complex if isinstance(newest[0], complex) else float)
         S[:k, :k] = self._S
         for j, (s, s_jj, length) in enumerate(self._waiting, k):
-            S[:j, j], S[j, j] = S[:j, :j].dot(s) / -s_jj, length / s_jj
+            S[:j, j], S[j, j] = S[:j, :j].dot(s) * (-1 / s_jj), length / s_jj
         self._waiting = []
         return S
 

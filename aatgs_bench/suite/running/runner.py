@@ -67,7 +67,9 @@ def _fingerprint(build: Callable[[], Problem], first: list[float] | None) -> Fin
 def _run(task: Task, problem: Problem, tell: Tell, recorders: list[Recorder]) -> Outcome:
     _check_names(problem)
     method, chosen, calls = task.method, dict[str, float | str](), list[None]()
-    if method.options.get("beta") == AUTO and (problem.beta is not None or not method.own):
+    if method.options.get("beta") == AUTO and (
+        problem.beta is not None or task.problem.is_live or not method.own
+    ):
         chosen["beta"] = float(problem.beta or (1.0 if task.problem.beta == AUTO else task.problem.beta))
     method = replace(method, options={**method.options, **chosen})
     run = solving.prepared(method, solving.counting(problem, calls), task.seed)

@@ -28,7 +28,11 @@ def make(fault=None):
         return (1 - x) / 2
     return Problem(f, np.zeros(2))
 """
-CONFIG = "problem: {name: python, factory: mine.py:make}\nmethods: [fixed-point]\nsweep: {problem.fault: [no, %s]}\n"
+CONFIG = """
+problem: {name: python, factory: mine.py:make}
+methods: [fixed-point]
+sweep: {problem.fault: [no, %s]}
+"""
 
 
 @pytest.fixture

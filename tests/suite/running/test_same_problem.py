@@ -92,7 +92,8 @@ def test_files_that_f_exchanges_with_a_simulator_are_no_inputs(bench, problem):
 
 def test_a_module_keeps_its_name_for_numba_and_for_spawned_processes(bench, problem):
     top = (
-        "import multiprocessing, numba\n@numba.njit(cache=True)\ndef twice(x):\n    return 2 * x + np.zeros(1)[0]\n"
+        "import multiprocessing, numba\n@numba.njit(cache=True)\n"
+        "def twice(x):\n    return 2 * x + np.zeros(1)[0]\n"
         "def one(_):\n    return 1.0\n"
         "def spawned():\n    with multiprocessing.get_context('spawn').Pool(1) as pool:\n"
         "        return pool.map(one, [0])[0]"

@@ -35,6 +35,7 @@ class Upkeep:
     def __init__(self, window: Window) -> None:
         self._window, self._unknowns = window, window.space.unknowns
         self.leak = 0.0
+        self._fitted: tuple[object, float] = None, 0.0  # the last bound, with the s that it is for
         self._forget()
 
     def admit(self, x: Vector, f: Vector, stuck: bool, deep: bool) -> None:
@@ -52,7 +53,7 @@ class Upkeep:
             window.keep_only_new(x, f)
             self._forget()
         self._stuck = stuck
-        self.w.append(self._bound())
+        self.w.append(self._fitted[1] if self._fitted[0] is window.s else self._bound())
         if not self._lost:
             self._inverse.append(window.s, window.s_jj, window.df_norm)
         self._start_norm = self._start_norm or window.f_norm
@@ -80,7 +81,8 @@ class Upkeep:
         self.symmetric = window.pairs > 3 and self.leak < LEAK
         if not 0 < window.pairs < self._unknowns:
             return window.pairs == 0
-        if self.symmetric or self._bound() <= limit:
+        self._fitted = window.s, self._bound()
+        if self.symmetric or self._fitted[1] <= limit:
             return True
         return self._lost > 0 and window.df_norm < limit * window.s_jj
 

@@ -1,0 +1,86 @@
+"""What the default solve costs outside f, set-up included, beside what a user would otherwise write."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+from statistics import geometric_mean
+from time import perf_counter
+
+import numpy as np
+
+from aatgs_bench import compare, solve_fixed_point
+from aatgs_bench.suite.config.planning import plan, shipped_configs
+
+from .finding import Finding, duration
+
+COMPILATIONS = """
+import jax, jax.numpy as jnp, numpy as np
+from aatgs_bench import solve_fixed_point
+jax.config.update("jax_enable_x64", True)
+slopes, x0, events = jnp.asarray(np.linspace(0.3, 0.95, 200)), jnp.zeros(200), []
+g = jax.jit(lambda x: slopes * jnp.tanh(0.3 * jnp.roll(x, 1) + 0.7 * x) + 0.3 * jnp.cos(99 * slopes))
+g(x0)
+jax.monitoring.register_event_duration_secs_listener(lambda name, _, **more: events.append(name))
+assert solve_fixed_point(g, x0, xp=jnp).success
+print(sum("backend_compile" in name for name in events))
+"""
+
+
+def measure() -> Iterator[Finding]:
+    for n, target in ((3, 1.5), (24, 1.5), (324, 1.5), (3000, 0.6)):
+        times = _outside_g({"ours": lambda g, x: solve_fixed_point(g, x).x, "by hand": _by_hand}, n)
+        detail = ", ".join(f"{name} {duration(seconds)}" for name, seconds in times.items())
+        what = f"`solve_fixed_point` ÷ a hand-written loop, n = {n:,}"
+        yield Finding(what, f"an evaluation: {detail}", times["ours"] / times["by hand"], at_most=target)
+    yield _field()
+    if find_spec("jax"):
+        count = int(subprocess.check_output([sys.executable, "-c", COMPILATIONS]))
+        yield Finding("XLA compilations in a first solve with JAX", "200 unknowns", count, at_most=40)
+
+
+def _by_hand(g, x):
+    """Anderson acceleration with a window of 10, in a few lines of NumPy."""
+    xs, fs = [x], [g(x) - x]
+    tolerance, x = 1e-8 * np.linalg.norm(fs[0]), x + fs[0]
+    dxs, dfs = [], []
+    while np.linalg.norm(f := g(x) - x) > tolerance:
+        dxs, dfs = [*dxs[-9:], x - xs.pop()], [*dfs[-9:], f - fs.pop()]
+        xs, fs, F = [x], [f], np.array(dfs)
+        x = x + f - np.linalg.lstsq(F.T, f)[0] @ (np.array(dxs) + F)
+    return x
+
+
+def _outside_g(solvers, n, rounds=60):
+    """Each solver's best time an evaluation. They take turns."""
+    slopes, offsets, inside = np.linspace(0.3, 0.95, n), 0.3 * np.random.default_rng(0).normal(size=n), []
+
+    def g(x):
+        start = perf_counter()
+        image = offsets + slopes * np.tanh(0.7 * x + 0.3 * np.roll(x, 1))
+        inside.append(perf_counter() - start)
+        return image
+
+    best = dict.fromkeys(solvers, np.inf)
+    for name, solver in [*solvers.items()] * rounds:
+        inside.clear()
+        start = perf_counter()
+        x = solver(g, np.zeros(n))
+        best[name] = min(best[name], (perf_counter() - start - sum(inside)) / len(inside))
+        if not np.allclose(g(x), x, atol=1e-6):
+            raise RuntimeError(f"{name} did not solve the problem")
+    return best
+
+
+def _field() -> Finding:
+    cases = {run.task.problem.case for run in plan(shipped_configs()["field"]).runs}
+    problems = {case: {"name": "field", "case": case} for case in sorted(cases)}
+    methods = {"auto": {"method": "auto", "hints": False, "beta": 1}, "squarem": "squarem"}
+    summary = compare(problems, methods, max_iterations=2999, seeds=4).summary.query("status == 'converged'")
+    seconds = summary.pivot(index=["experiment", "seed"], columns="label", values="seconds").dropna()
+    sums = seconds.auto.sum() / seconds.squarem.sum()
+    detail = f"the geometric mean of {len(seconds)} runs; the sums give {sums:.2f}"
+    ratio = geometric_mean(seconds.auto / seconds.squarem)
+    return Finding(
+        "`field`, seconds: `auto` without hints ÷ SQUAREM, where both solve", detail, ratio, at_most=0.9
+    )
