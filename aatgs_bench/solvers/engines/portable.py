@@ -4,7 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ..vectors.arrays import Array, Vector, from_host, largest, namespace, precision, product, to_list
+from ..vectors.arrays import (
+    Array,
+    Vector,
+    device_of,
+    from_host,
+    largest,
+    namespace,
+    precision,
+    product,
+    to_list,
+)
 from .engine import Engine, Numbers
 
 ROWS, SHORT = 50, 1024  # vectors this short get so many rows from the start
@@ -81,7 +91,7 @@ class Portable(Engine):
             self._grow(2 * len(self._used))
         xp, rows = namespace(q), range(self._Q.shape[0])
         free = min(set(rows) - set(self._used))
-        chosen = xp.asarray(np.array([[row == free] for row in rows]), device=q.device)
+        chosen = xp.asarray(np.array([[row == free] for row in rows]), device=device_of(q))
         self._Q, self._U = xp.where(chosen, q, self._Q), xp.where(chosen, u, self._U)
         self._used.append(free)
 
@@ -101,7 +111,7 @@ class Portable(Engine):
             self._Q, self._U = (namespace(V).concat((V, more)) for V in (self._Q, self._U))
 
     def _zeros(self, like: Any, rows: int) -> Any:
-        return namespace(like).zeros((rows, like.shape[-1]), dtype=like.dtype, device=like.device)
+        return namespace(like).zeros((rows, like.shape[-1]), dtype=like.dtype, device=device_of(like))
 
     def _conj(self, array: Any) -> Any:
         return namespace(array).conj(array) if self._complex else array

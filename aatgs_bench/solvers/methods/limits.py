@@ -83,8 +83,10 @@ def _least_distance(constraints: Array) -> tuple[Array, Array]:
     """The constraints that are active, and the shortest δθ that meets them."""
     while True:
         A, b = constraints[:, :-1], constraints[:, -1]
+        if len(A) == 1:  # the usual case
+            return constraints, A[0] * (b[0] / (A[0].dot(A[0]) + RIDGE))
         multipliers = np.linalg.solve(A.dot(A.T) + RIDGE * np.eye(len(A)), b)
-        if len(A) == 1 or not multipliers[loosest := multipliers.argmin()] < 0:
+        if not multipliers[loosest := multipliers.argmin()] < 0:
             return constraints, multipliers.dot(A)
         constraints = np.delete(constraints, loosest, axis=0)
 

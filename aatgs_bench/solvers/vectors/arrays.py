@@ -59,11 +59,16 @@ def product(a: Any, b: Any) -> Any:
         return a @ b
 
 
+def device_of(like: Any) -> Any:
+    """None for a JAX array that is tied to no device. To mix the two kinds would compile everything twice."""
+    return like.device if getattr(like, "committed", True) else None
+
+
 def from_host(values: Any, like: Any) -> Any:
     """A few coefficients, in the type of `like` and on its device."""
     eps, _, _, is_complex = precision(like)
     host = np.asarray(values, ("df", "DF")[is_complex][eps > 1e-10])
-    return host if is_numpy(like) else namespace(like).asarray(host, device=like.device)
+    return host if is_numpy(like) else namespace(like).asarray(host, device=device_of(like))
 
 
 def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:

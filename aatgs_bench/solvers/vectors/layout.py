@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Vector, is_numpy, library, namespace, precision
+from .arrays import Vector, device_of, is_numpy, library, namespace, precision
 from .leaves import aligned, as_numbers, labels_of
 from .ranks import Ranks
 from .structure import structure_of
@@ -35,7 +35,7 @@ class Layout:
             array = as_numbers(value, place, xp)
             self._leaves.append(_Leaf(tuple(array.shape), labels_of(value), *_kind(array)))
             if len(self._leaves) == 1:
-                self._like = xp.zeros(0, device=array.device)  # a library itself cannot be pickled
+                self._like = xp.zeros(0, device=device_of(array))  # a library itself cannot be pickled
         if not self._leaves:
             raise ValueError(f"{name} holds no arrays")
         singles = [leaf.single for leaf in self._leaves]
@@ -107,7 +107,7 @@ class Layout:
         for leaf, (place, item) in zip(self._leaves, self._structure.leaves(value, name, True), strict=True):
             item = missing if item is None else item
             if isinstance(item, int | float):  # not through a library's default precision
-                item = xp.asarray(float(item), dtype=real, device=self._like.device)
+                item = xp.asarray(float(item), dtype=real, device=device_of(self._like))
             array = self._array(leaf, item, place)
             if _is_complex(array):
                 raise TypeError(f"{place} is complex, but must be real")
@@ -154,7 +154,9 @@ class Layout:
         return leaf.complex and self._pairs
 
     def _array(self, leaf: _Leaf, value: Any, place: str) -> Any:
-        return as_numbers(aligned(value, leaf.labels, place), place, namespace(self._like), self._like.device)
+        return as_numbers(
+            aligned(value, leaf.labels, place), place, namespace(self._like), device_of(self._like)
+        )
 
     def _flat(self, leaf: _Leaf, array: Any) -> Vector:
         xp = namespace(array)
