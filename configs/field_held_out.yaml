@@ -3,6 +3,7 @@ name: held out
 problem: field
 seeds: 4
 stop: {rtol: 1e-8, max_iterations: 2999}  # 3,000 evaluations
+compact: true
 quick: {seeds: 1, stop.max_iterations: 30}
 methods:
   - auto

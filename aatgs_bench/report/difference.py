@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ..solvers.vectors.arrays import Array
 from ..suite.notation import short
 from ..suite.outcome import ERROR, TIMEOUT
+from ..suite.storage.compact import compacted
 from .stored import Row, Stored
 
 IDENTICAL, ROUNDING, DIFFERENT = "identical", "apart by rounding", "different"
@@ -43,6 +44,7 @@ class Match:
     new: Row | None
     iteration: int | None = None
     changed: tuple[str, ...] = ()  # the settings that differ, in words
+    abrupt: bool = False  # whether they were identical for a good while, and then far apart
 
     @property
     def is_real(self) -> bool:
@@ -62,6 +64,7 @@ def matches(old: Stored, new: Stored) -> list[Match]:
             found.append(_judged(old, twins.pop(0), new, run))
         else:
             unmatched.append(run)
+    found = _with_abrupt_partings_judged(found)
     left: dict[object, list[Row]] = defaultdict(list)
     for run in sorted((run for runs in waiting.values() for run in runs), key=lambda run: run["run_id"]):
         left[_kind(run)].append(run)
@@ -95,12 +98,18 @@ def circumstances(old: Stored, new: Stored) -> Iterator[str]:
 
 
 def _judged(old: Stored, before: Row, new: Stored, after: Row) -> Match:
-    a, b = old.series(before, "residual_norm"), new.series(after, "residual_norm")
+    sides = (old, before), (new, after)
+    compact = any(side.experiments[run["experiment"]].get("compact") for side, run in sides)
+
+    def both(column: str) -> list[Array]:
+        found = [side.series(run, column) for side, run in sides]
+        return [compacted(values) for values in found] if compact else found
+
+    a, b = both("residual_norm")
     shared, same_status = min(a.size, b.size), before["status"] == after["status"]
     gaps = _gaps(a[:shared], b[:shared])
     for metric in set(old.metrics) & set(new.metrics):
-        values = (side.series(run, metric)[:shared] for side, run in ((old, before), (new, after)))
-        gaps = np.maximum(gaps, _gaps(*values))
+        gaps = np.maximum(gaps, _gaps(*(values[:shared] for values in both(metric))))
     if not gaps.any() and same_status and (a.size == b.size or before["status"] == TIMEOUT):
         return Match(IDENTICAL, before, after)
     apart = np.flatnonzero(gaps > ALIKE)
@@ -112,8 +121,20 @@ def _judged(old: Stored, before: Row, new: Stored, after: Row) -> Match:
             not same_status and a.size == b.size and "wrong" in (before["status"], after["status"])
         )
     else:
-        real = first < FIRST or (first >= CALM and gaps[first] > SUDDEN and not gaps[:first].any())
-    return Match(DIFFERENT if real else ROUNDING, before, after, first)
+        real = first < FIRST
+    abrupt = bool(apart.size and first >= CALM and gaps[first] > SUDDEN and not gaps[:first].any())
+    return Match(DIFFERENT if real else ROUNDING, before, after, first, abrupt=abrupt)
+
+
+def _with_abrupt_partings_judged(found: list[Match]) -> list[Match]:
+    """Rounding can tip one of a method's decisions. But it then shows in that method's other runs too."""
+    methods = [each.new and each.new["method"] for each in found]
+    pairs = list(zip(methods, found, strict=True))
+    rounded = {method for method, each in pairs if each.verdict == ROUNDING and not each.abrupt}
+    return [
+        replace(each, verdict=DIFFERENT) if each.abrupt and method not in rounded else each
+        for method, each in pairs
+    ]
 
 
 def _gaps(a: Array, b: Array) -> Array:

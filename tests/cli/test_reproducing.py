@@ -89,3 +89,26 @@ def test_a_list_under_sweep_pairs_its_values(bench, write):
     assert summary[["problem.n", "beta"]].to_numpy().tolist() == [[3, 0.5], [4, 0.25], [5, 0.25]]
     assert "comparison.md" in bench("plot")
     assert "6 identical" in bench("reproduce", "results")
+
+
+def test_compact_histories_keep_three_digits_and_equal_the_whole_ones(bench, write):
+    config = write("my.yaml", "problem: {name: bratu, n: 8}\nmethods: [fixed-point]\nbeta: 0.2")
+    bench("run", config)
+    bench("run", config, "--results", "new", "--set", "compact=true")
+    whole, short = (
+        pd.read_parquet(f"{name}/my/history.parquet").residual_norm for name in ("results", "new")
+    )
+    assert short.tolist() == pytest.approx(whole.tolist(), rel=2e-3, abs=0)
+    assert (short != whole).tolist() == [False] * 100 + [True] * (len(whole) - 101) + [False]
+    assert "1 identical" in bench("diff", "results", "new")
+
+
+@pytest.mark.parametrize(("ripple", "verdict"), [(0, "1 different"), (1e-15, "2 apart by rounding")])
+def test_a_late_change_of_course_is_real_unless_the_method_rounds_differently(bench, write, ripple, verdict):
+    source = "def plain(f, x):\n    for j in range(30):\n        x = x + ({}) * f(x)"
+    text = "problem: bratu\nsweep: {problem.n: [4, 5]}\nmethods: [loop.py:plain]"
+    write("loop.py", source.format(0.2))
+    bench("run", write("my.yaml", text))
+    write("loop.py", source.format(f"0.2 + {ripple} if x.size == 16 else 0.2 if j < 10 else 0.1"))
+    bench("run", "my.yaml", "--results", "new")
+    assert verdict in bench("diff", "results", "new", code=int(not ripple))

@@ -55,11 +55,11 @@ class Experiment:
 
     def overridable(self) -> list[str]:
         """The keys that `override` takes."""
-        return [*self._variables(), "seeds", "methods", "plot"]
+        return [*self._variables(), "seeds", "methods", "plot", "compact"]
 
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
-        if key in ("seeds", "plot"):
+        if key in ("seeds", "plot", "compact"):
             self._settings[key] = node
             return True
         if key == "methods":
@@ -132,7 +132,8 @@ class Experiment:
             "stop": self._stops(shared)[0].settings,
             "seeds": list(self._seeds()),
             "sweep": sweeps if len(sweeps) > 1 else sweeps[0],
-            "plot": self._settings["plot"].flag() if "plot" in self._settings else True,
+            "plot": self._flag("plot", True),
+            **({"compact": True} if self._flag("compact", False) else {}),
         }
 
     def options(self) -> list[tuple[str, Node, bool]]:
@@ -140,6 +141,9 @@ class Experiment:
         return [
             (key, self._settings[key], key in self._variables()) for key in OPTIONS if key in self._settings
         ]
+
+    def _flag(self, key: str, default: bool) -> bool:
+        return self._settings[key].flag() if key in self._settings else default
 
     def _written(self, key: str) -> Node:
         """Where a key gets its value, or else where the problem is named."""

@@ -72,6 +72,10 @@ def config_schema() -> Schema:
             "type": "object",
         },
         "plot": {"description": "false leaves the experiment out of the figures", "type": "boolean"},
+        "compact": {
+            "description": "true stores histories to three digits, but for 100 first values and the last",
+            "type": "boolean",
+        },
         **options,
     }
     shared = {key: {"$ref": f"#/$defs/{key}"} for key in settings}

@@ -7,7 +7,7 @@ from .node import Node, duplicate_key, fold, match_keys, unknown_key
 
 STOP_KEYS = ["stop.rtol", "stop.atol", "stop.max_iterations", "stop.timeout"]
 #: What an experiment, or the top of the file, may hold.
-KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", "plot", *OPTIONS]
+KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", "plot", "compact", *OPTIONS]
 #: The key of a sweep that is a list.
 POINTS = "sweep.[]"
 _GROUPS = ("problem", "stop", "sweep")

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import pyarrow as pa
 from ..outcome import Fingerprint, Outcome
 from ..task import Plan, Run
 from .columns import HISTORY, SUMMARY
+from .compact import compacted
 from .environment import describe_environment
 from .privacy import Anonymiser, without_folders
 from .store import Tables
@@ -41,7 +42,14 @@ def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Ta
     }
     if missing := len(plan.runs) - len(runs):
         metadata["incomplete"] = missing
-    return Tables(_history(pa.table(summary), outcomes), pa.table(summary), _fields(outcomes), metadata)
+    compact = {each["name"] for each in plan.resolved["experiments"] if each.get("compact")}
+    histories = [
+        {name: compacted(values) for name, values in outcome.history.items()}
+        if run.experiment in compact
+        else outcome.history
+        for run, outcome in zip(runs, outcomes, strict=True)
+    ]
+    return Tables(_history(pa.table(summary), histories), pa.table(summary), _fields(outcomes), metadata)
 
 
 def _digest(fingerprints: list[Fingerprint]) -> str | None:
@@ -97,18 +105,14 @@ def _column(values: list[Any], kind: str | None) -> Any:
     return pa.array([v if v is None or isinstance(v, str) else json.dumps(v) for v in values], pa.string())
 
 
-def _history(summary: Any, outcomes: Sequence[Outcome]) -> Any:
-    lengths = [len(outcome.history.get("seconds", ())) for outcome in outcomes]
-    run_id = np.repeat(np.arange(len(outcomes)), lengths)
+def _history(summary: Any, histories: Sequence[Mapping[str, Any]]) -> Any:
+    lengths = [len(history.get("seconds", ())) for history in histories]
+    run_id = np.repeat(np.arange(len(histories)), lengths)
     columns = {name: summary[name].take(run_id) for name in ("run_id", "experiment", "label")}
     columns["iteration"] = np.concatenate([np.arange(length) for length in lengths])
-    for name in dict.fromkeys(
-        [*list(HISTORY)[4:], *(name for outcome in outcomes for name in outcome.history)]
-    ):
-        parts = zip(outcomes, lengths, strict=True)
-        values = np.concatenate(
-            [outcome.history.get(name, np.full(length, np.nan)) for outcome, length in parts]
-        )
+    for name in dict.fromkeys([*list(HISTORY)[4:], *(name for history in histories for name in history)]):
+        parts = zip(histories, lengths, strict=True)
+        values = np.concatenate([history.get(name, np.full(length, np.nan)) for history, length in parts])
         columns[name] = values.astype(HISTORY.get(name, "float64"))
     columns["seconds"] = _microseconds(columns["seconds"])
     return pa.table(columns)
