@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -17,7 +18,7 @@ EXAMPLES = sorted(path for path in ROOT.glob("examples/*") if path.suffix in (".
 
 
 def blocks(language):
-    texts = (page.read_text(encoding="utf-8") for page in PAGES.values())
+    texts = (page.read_text(encoding="utf-8") for page in PAGES.values() if page.name != "tutorial.md")
     return [block for text in texts for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
 
 
@@ -26,12 +27,30 @@ def examples(write):
     return Path(shutil.copytree(ROOT / "examples", "examples"))
 
 
-@pytest.mark.parametrize("name", ["README.md", "library.md", "arrays.md", "auto.md", "results.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "library.md", "arrays.md", "auto.md", "recipes.md", "results.md"]
+)
 def test_python_sessions_print_what_they_show(name, bench):
     if name == "results.md":
         bench("run", "h_equation")
     outcome = doctest.testfile(str(PAGES[name]), module_relative=False, encoding="utf-8")
     assert outcome.attempted > outcome.failed == 0
+
+
+def test_the_tutorial_works_in_an_empty_folder(bench, write):
+    outcome = doctest.testfile(str(PAGES["tutorial.md"]), module_relative=False, encoding="utf-8")
+    assert outcome.attempted > outcome.failed == 0
+    text = PAGES["tutorial.md"].read_text(encoding="utf-8")
+    for name, content in re.findall(r"```(?:python|yaml)\n# (\S+)\n(.*?)```", text, re.DOTALL):
+        write(name, content)
+    outputs = [bench(*shlex.split(line)) for line in re.findall("^aatgs-bench (.*)", text, re.MULTILINE)]
+    assert outputs[-1].strip().endswith("6 identical")
+    assert all(Path(name).is_file() for name in ("rod.png", *re.findall(r"`(figures/\S+)`", text)))
+
+
+def test_the_reference_is_current():
+    generated = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
+    assert generated == PAGES["reference.md"].read_text(encoding="utf-8")
 
 
 def test_configs_and_run_commands_are_valid(bench, write, examples):
@@ -52,7 +71,7 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower().replace(":", "")
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
