@@ -135,6 +135,29 @@ def test_auto_converges_where_only_plain_steps_are_defined(seed):
     assert_allclose(result.x, 1, rtol=1e-6)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_slow_way_out_from_a_root_that_repels_is_followed_to_its_end(seed):
+    """A magnet just below its critical temperature, in a tiny field. The plain iteration takes hundreds."""
+    random = np.random.default_rng(seed)
+    couplings, field = random.random((12, 12)) ** 3, 1e-6 * random.random(12)
+    couplings *= random.uniform(1.01, 1.06) / abs(np.linalg.eigvals(couplings)).max()
+
+    def g(m):
+        return np.tanh(couplings @ m + field)
+
+    result = solve_fixed_point(g, np.zeros(12))
+    assert result.success
+    assert_allclose(result.x, solve_fixed_point(g, np.zeros(12), "fixed-point", 0, 1e-12, 9999).x, rtol=1e-4)
+
+
+@pytest.mark.parametrize("rate", [1.001, 1.01, 1.1, 2])
+def test_a_map_that_diverges_however_slowly_is_solved_and_the_message_says_so(rate):
+    result = solve_fixed_point(lambda x: rate * x + 1, 0.0)
+    assert result.x == pytest.approx(1 / (1 - rate))
+    assert result.success
+    assert "may move away" in result.message
+
+
 def fitting(rows, columns):
     def g(table):
         table = table * (rows / table.sum(axis=1))[:, None]

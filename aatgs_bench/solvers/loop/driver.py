@@ -127,7 +127,7 @@ class Driver:
 
     def _result(self, status: Status, point: Point) -> Result:
         history, system, count = self._history, self._system, len(self._history.norms)
-        message = explain(status, point, history, self._test, self._method.space)
+        message = explain(status, point, history, self._test, self._method)
         x, fun, nobj = system.user_x(point.x), system.user_f(point.x, point.f), 0
         if self._descent:
             nobj = self._descent.calls

@@ -1,19 +1,22 @@
 """A result's message: what happened, and what to try. It is ASCII, so that any stream can print it."""
 
 from ..engines.space import Space
+from ..methods.windowed import Windowed
 from ..vectors.arrays import largest, namespace
 from .history import History, Point
 from .result import Status
 from .stopping import Default, Given
 
 MANY_DECADES = 1e6
+_MAY_REPEL = " The plain iteration did not settle when it was tried, and may move away from this point."
 
 
-def explain(status: Status, point: Point, history: History, test: Default | Given, space: Space) -> str:
+def explain(status: Status, point: Point, history: History, test: Default | Given, method: Windowed) -> str:
     """The message for a solve that ended with `status`, and returns `point`."""
-    j, system = len(history.norms) - 1, history.system
+    j, system, space = len(history.norms) - 1, history.system, method.space
     if status is Status.CONVERGED:
-        return f"Converged at iteration {j}, with |f| = {point.norm:.3g}."
+        caveat = _MAY_REPEL if method.takes_any_root else ""
+        return f"Converged at iteration {j}, with |f| = {point.norm:.3g}.{caveat}"
     if status is Status.STOPPED:
         return f"The callback stopped the solve at iteration {j}."
     sentences = _failure(status, j, point, test.tolerance)

@@ -37,6 +37,8 @@ class Windowed(Accelerator, ABC):
     extrapolated = retreated = False
     #: Whether a fixed point that the plain iteration would leave is no answer.
     seeks_stable = True
+    #: Whether it has given up on the plain iteration, and takes a root that repels.
+    takes_any_root = False
     #: The β of the last step.
     beta_j = 1.0
 

@@ -6,6 +6,7 @@ often it fails, it follows the plain iteration to its end, and spends at least h
 """
 
 import math
+from typing import NamedTuple
 
 from ...vectors.arrays import Vector
 
@@ -14,20 +15,31 @@ SHORTEST = 10  # stretch
 # A rise of ‖f‖ that counts as divergence. It is vast because a start may be very near a root that repels,
 # and leaving it looks like divergence until f bends.
 DIVERGED, SLOWING = 1e12, 0.999
+# Plain steps that gain nothing, after which a root that repels will do; and if they still lead away from it.
+HOPELESS, HOPELESS_IF_LEAVING = 100, 200
+
+
+class _Mark(NamedTuple):
+    """A point of the plain path."""
+
+    norm: float  # ‖f‖
+    size: float  # ‖x‖
+    relative: float  # ‖f‖ / ‖x‖
+    rise: float  # of ‖f‖ in the step that led here, as a share of it
 
 
 class Checkpoint:
     """Attributes:
     x: The first point of the plain path that has not been evaluated. None if that path is not finite.
     steps_left: Of the stretch that is under way; 0 while accelerating.
-    walked: The plain steps of all stretches.
     diverged: Whether the last stretch did.
+    hopeless: Whether the stretches have been long enough to show some gain, if there is any to be had.
     """
 
     def __init__(self, x: Vector, norm: float, size: float) -> None:
-        self.x, self.steps_left, self.walked, self._stretch = x, 0, 0, 0
-        self._path_norm, self._path_size, self.diverged = norm, size, False  # ‖f‖ and ‖x‖ there
-        self._growth = self._halfway = math.inf  # ‖f‖ / ‖x‖ at the last plain step, and in mid-stretch
+        self.x, self.steps_left, self._walked, self._stretch = x, 0, 0, 0
+        self.diverged = self.hopeless = False
+        self._stretch_start = self._halfway = self._last = _Mark(norm, size, math.inf, 0.0)
         self.begin_attempt()
 
     def begin_attempt(self) -> None:
@@ -51,17 +63,22 @@ class Checkpoint:
 
         Some iterations grow by fifty decades before they settle, but ever more slowly.
         """
-        growth, before = norm / (size or math.inf), self._growth
-        vast = norm > max(DIVERGED * self._path_norm, self._path_size)
-        self.diverged = not math.isfinite(norm) or (vast and growth > SLOWING * before)
+        start, before = self._stretch_start, self._last
+        last = self._last = _Mark(norm, size, norm / (size or math.inf), norm / (before.norm or math.inf) - 1)
+        vast = norm > max(DIVERGED * start.norm, start.size)
+        self.diverged = not math.isfinite(norm) or (vast and last.relative > SLOWING * before.relative)
         self.steps_left = 0 if self.diverged else self.steps_left - 1
-        self.walked, self._growth = self.walked + 1, growth
+        self._walked += 1
         if self.steps_left == self._stretch // 2:
-            self._halfway = growth
+            self._halfway = last
 
-    def move(self, x: Vector, norm: float, size: float) -> bool:
-        """End the stretch, with x as the new checkpoint. Return whether ‖f‖ fell, or at least ‖f‖ / ‖x‖."""
-        gained = norm < self._path_norm or self._growth < GAIN * self._halfway
-        self.x, self._path_norm, self._path_size = x if math.isfinite(norm) else None, norm, size
+    def move(self, x: Vector) -> bool:
+        """End the stretch, with x as the new checkpoint. Return whether the plain steps gained anything."""
+        start, halfway, last = self._stretch_start, self._halfway, self._last
+        exponential = last.rise > GAIN * halfway.rise > 0
+        settling = last.relative < GAIN * halfway.relative and not exponential
+        leaving = GAIN * last.norm > start.norm and GAIN * last.size > start.size
+        self.hopeless = self.diverged or self._walked >= (HOPELESS_IF_LEAVING if leaving else HOPELESS)
+        self.x, self._stretch_start = x if math.isfinite(last.norm) else None, last
         self.begin_attempt()
-        return gained
+        return last.norm < start.norm or settling

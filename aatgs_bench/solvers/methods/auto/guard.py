@@ -11,6 +11,7 @@ from .checkpoint import DIVERGED
 
 AGAINST = -0.1  # the cosine with the plain step below which a step is refused
 CREST = 2  # a step that ends a run of pushes may be this many times as long as the last of them
+ESCAPE = 4  # a rise of ‖f‖ by this factor, and above its start, shows that the run is leaving such a root
 LONGEST_PUSH = 500  # doublings
 
 
@@ -53,9 +54,25 @@ class Guard:
         self.pushes = min(self.pushes + 1, LONGEST_PUSH)
         return max(1.0, length)
 
+    def reflected(self, plain: Vector, x_next: Vector, beta: float) -> Vector | None:
+        """A better push, on the way out from a root that repels: the refused step, turned round.
+
+        At full length it doubles the distance from that root. A long plain step would gain little there,
+        since it stirs up the directions in which the map contracts fast.
+        """
+        window = self._window
+        leaving = window.f_norm > max(self._first_norm, ESCAPE * self._best_norm)
+        if not (leaving and self.pushes > 1 and self._points_backward(beta, x_next)):
+            return None
+        lead = (2.0 ** (self.pushes - 1) - 1) * abs(beta) * window.f_norm
+        return plain + min(lead / window.stride, 1.0) * (plain - x_next)
+
     def _refuses(self, beta: float, x_next: Vector) -> bool:
         window = self._window
         # Just past the crest of ‖f‖ the slope is near 0, and a secant step may land anywhere.
         if self.pushes and window.stride > CREST * window.dx_norm:
             return True
-        return math.copysign(1, beta) * window.heading(x_next) < AGAINST
+        return self._points_backward(beta, x_next)
+
+    def _points_backward(self, beta: float, x_next: Vector) -> bool:
+        return math.copysign(1, beta) * self._window.heading(x_next) < AGAINST

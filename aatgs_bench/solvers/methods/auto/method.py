@@ -25,7 +25,6 @@ SWEEPING = 0.5  # of the first ‖f‖
 FLAT = 1e-4  # a relative change of ‖f‖ that counts as none
 ADRIFT, NONLINEAR = 20, 1e-4  # steps without a new best, and the leak, at which "any" calls in the guard
 FLOOR = 1000  # machine epsilons of ‖x‖, below which a plain step is mostly rounding
-HOPELESS = 100  # plain steps that gain nothing, after which a root that repels will do
 SEEKS = ("stable", "any")
 
 
@@ -134,16 +133,21 @@ class Auto(Windowed):
             full = False
             self._reserve()
         x_next = window.mix(x, f, mixing, full)
-        if length := self._guard.push(x, mixing, x_next):
-            self.extrapolated = length * mixing != beta
-            # The pairs have misled, unless the steps are so short that f is linear and the pairs still hold.
-            self._restart_due = abs(beta) * window.f_norm > SHORT * window.x_norm or self._upkeep.worn_out(
-                full
-            )
-            return window.go(x, x + (length * mixing) * f if self.extrapolated else self.plain(x, f))
-        self.extrapolated = True
         self._restart_due = self._upkeep.worn_out(full)
+        if length := self._guard.push(x, mixing, x_next):
+            return self._push(x, f, x_next, mixing, length)
+        self.extrapolated = True
         return x_next
+
+    def _push(self, x: Vector, f: Vector, refused: Vector, mixing: float, length: float) -> Vector:
+        window = self.window
+        # The pairs have misled, unless the steps are so short that f is linear and the pairs still hold.
+        self._restart_due |= abs(self.beta_j) * window.f_norm > SHORT * window.x_norm
+        x_next = self._guard.reflected(x + mixing * f, refused, mixing)
+        self.extrapolated = x_next is not None or length * mixing != self.beta_j
+        if x_next is None:
+            x_next = x + (length * mixing) * f if self.extrapolated else self.plain(x, f)
+        return window.go(x, x_next)
 
     def _shallow_will_do(self) -> bool:
         # A residual that has hardly fallen is being swept through the domain, as by strong convection.
@@ -218,15 +222,14 @@ class Auto(Windowed):
 
     def _walk(self, x: Vector, f: Vector, beta: float) -> Vector:
         """One step of a plain stretch. After the last, acceleration begins again."""
-        checkpoint, norm, plain = self._checkpoint, self.window.f_norm, self.plain(x, f)
-        checkpoint.walk(norm, self.window.x_norm)
+        checkpoint, plain = self._checkpoint, self.plain(x, f)
+        checkpoint.walk(self.window.f_norm, self.window.x_norm)
         self._retreats = 0
         if not checkpoint.steps_left:
-            gained = checkpoint.move(copy(plain), norm, self.window.x_norm)
+            gained = checkpoint.move(copy(plain))
             # Leaving a point that repels raises ‖f‖, and is what the stretch was for.
             if checkpoint.diverged or not (gained or self._repelled):
-                hopeless = self._pushed_away or checkpoint.diverged or checkpoint.walked >= HOPELESS
-                return self._resume(x, f, hopeless)
+                return self._resume(x, f, self._pushed_away or checkpoint.hopeless)
             self._begin_attempt(beta)
         return self.window.skip(x, f, plain)
 
@@ -235,7 +238,7 @@ class Auto(Windowed):
         x_next, guard = self._left_at, self._guard
         if hopeless and guard.best is not None:
             x_next, guard.best, guard.on, guard.pushes = guard.best, None, False, 0
-            self.window.watch_signs = False
+            self.window.watch_signs, self.takes_any_root = False, self.seek == "stable"
         self.seeks_stable &= not (self._repelled or self._checkpoint.diverged)
         self._repelled, self._norm = False, math.inf  # the next x makes no pair with this one
         return self._jump(self.window.skip(x, f, x_next))
