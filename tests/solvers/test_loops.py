@@ -150,6 +150,16 @@ def test_a_slow_way_out_from_a_root_that_repels_is_followed_to_its_end(seed):
     assert_allclose(result.x, solve_fixed_point(g, np.zeros(12), "fixed-point", 0, 1e-12, 9999).x, rtol=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_an_epidemic_with_a_tiny_seed_breaks_out_although_the_residual_first_falls_fast(seed):
+    random = np.random.default_rng(seed)
+    contacts = random.random((4, 4)) ** 3
+    contacts *= random.uniform(1.02, 1.1) / abs(np.linalg.eigvals(contacts)).max()
+    result = solve_fixed_point(lambda z: 1 - np.exp(-contacts @ z), 1e-7 * random.random(4))
+    assert result.success
+    assert result.x.max() > 1e-2
+
+
 @pytest.mark.parametrize("rate", [1.001, 1.01, 1.1, 2])
 def test_a_map_that_diverges_however_slowly_is_solved_and_the_message_says_so(rate):
     result = solve_fixed_point(lambda x: rate * x + 1, 0.0)

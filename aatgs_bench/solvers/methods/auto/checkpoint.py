@@ -32,13 +32,13 @@ class Checkpoint:
     """Attributes:
     x: The first point of the plain path that has not been evaluated. None if that path is not finite.
     steps_left: Of the stretch that is under way; 0 while accelerating.
-    diverged: Whether the last stretch did.
+    diverged, leaving: Whether the last stretch diverged, and whether ‖f‖ rose in it.
     hopeless: Whether the stretches have been long enough to show some gain, if there is any to be had.
     """
 
     def __init__(self, x: Vector, norm: float, size: float) -> None:
         self.x, self.steps_left, self._walked, self._stretch = x, 0, 0, 0
-        self.diverged = self.hopeless = False
+        self.diverged = self.leaving = self.hopeless = False
         self._stretch_start = self._halfway = self._last = _Mark(norm, size, math.inf, 0.0)
         self.begin_attempt()
 
@@ -77,8 +77,8 @@ class Checkpoint:
         start, halfway, last = self._stretch_start, self._halfway, self._last
         exponential = last.rise > GAIN * halfway.rise > 0
         settling = last.relative < GAIN * halfway.relative and not exponential
-        leaving = GAIN * last.norm > start.norm and GAIN * last.size > start.size
-        self.hopeless = self.diverged or self._walked >= (HOPELESS_IF_LEAVING if leaving else HOPELESS)
+        self.leaving = GAIN * last.norm > start.norm
+        self.hopeless = self.diverged or self._walked >= (HOPELESS_IF_LEAVING if self.leaving else HOPELESS)
         self.x, self._stretch_start = x if math.isfinite(last.norm) else None, last
         self.begin_attempt()
         return last.norm < start.norm or settling

@@ -236,6 +236,7 @@ class Auto(Windowed):
     def _resume(self, x: Vector, f: Vector, hopeless: bool) -> Vector:
         """Go on where acceleration left off; without the guard if the plain iteration is `hopeless`."""
         x_next, guard = self._left_at, self._guard
+        guard.leaving = self._checkpoint.leaving
         if hopeless and guard.best is not None:
             x_next, guard.best, guard.on, guard.pushes = guard.best, None, False, 0
             self.window.watch_signs, self.takes_any_root = False, self.seek == "stable"
