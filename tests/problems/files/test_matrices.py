@@ -114,3 +114,8 @@ def test_a_dense_matrix_and_a_series_are_read_as_pandas_writes_them(write, optio
     assert read_matrix(write("A", pd.DataFrame(A).to_csv(**options)))[0].toarray().tolist() == A.tolist()
     b = read_matrix(write("b", pd.Series(A[0], name="b").to_csv(**options)), vector=True)[0]
     assert b.toarray().ravel().tolist() == A[0].tolist()
+
+
+def test_a_missing_first_entry_does_not_turn_a_row_and_a_column_into_labels(write):
+    with pytest.raises(InputError, match=r"A\.csv:1: column 1: the value is missing"):
+        read_matrix(write("A.csv", ",-1,0\n-1,2,-1\n0,-1,2\n"))
