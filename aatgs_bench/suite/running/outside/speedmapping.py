@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from numpy.linalg import norm
-from scipy.linalg import solve_triangular
+from scipy.linalg import get_lapack_funcs
 
 from ....solvers.methods import triangular
 from ....solvers.vectors.arrays import Array
@@ -71,19 +71,22 @@ class _Pairs:
         if not len(self._R):
             return None
         theta = self._Q.conj() @ r
-        return x - solve_triangular(self._R, theta, check_finite=False) @ self._X, r - theta @ self._Q
+        return x - _solved(self._R, theta) @ self._X, r - theta @ self._Q
 
     def _condition(self) -> float:
         """Higham's upper bound in the ∞-norm, from R's comparison matrix."""
         sizes = abs(self._R)
-        sums = solve_triangular(
-            2 * np.diag(sizes.diagonal()) - sizes, np.ones(len(sizes)), check_finite=False
-        )
+        sums = _solved(2 * np.diag(sizes.diagonal()) - sizes, np.ones(len(sizes)))
         return float(sums.max() * sizes.sum(axis=1).max())
 
     def _drop(self) -> None:
         W, self._R = triangular.without_first_column(self._R)
         self._X, self._Q = self._X[1:], W.T @ self._Q
+
+
+def _solved(R: Array, b: Array) -> Array:
+    """R⁻¹b. The checks in SciPy's solve_triangular would be a fifth of the method's time."""
+    return get_lapack_funcs("trtrs", (R, b))(R.T, b, lower=True, trans=1)[0]
 
 
 class _Relaxation:
