@@ -28,7 +28,7 @@ def made_up(counts, *overrides, quick=False):
         norms = np.append(np.ones(count or run.task.stop.max_iterations), 1e-9 if count else 1)
         history = {"residual_norm": norms, "restarted": norms < 0, "seconds": norms.cumsum()}
         outcomes.append(Outcome("converged" if count else "max_iterations", "", history))
-    return tabulate(planned, outcomes)
+    return tabulate(planned, planned.runs, outcomes)
 
 
 def verdicts(tables):

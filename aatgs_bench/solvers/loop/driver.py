@@ -27,7 +27,7 @@ class Driver:
         method, history, system = self._method, self._history, self._system
         point, stride = self._start(), 0.0
         history.begin(point, method.space)
-        method.bounds = system.bounds
+        method.start, method.bounds = point.x, system.bounds
         eps = 2.0**-23 if system.layout.coarse else 2.0**-52
         if rtol is not None or atol is not None:
             self._test = Given((RTOL if rtol is None else rtol) * point.norm + (atol or 0.0))
@@ -44,12 +44,18 @@ class Driver:
                 point, stride = self._next(point)
                 if point.norm < history.best.norm:
                     history.best = point
-                elif history.best.f is None:
-                    history.best.f = copy(method.previous_f)
+                else:
+                    self._keep_best()
         except BudgetSpentError:
-            if history.best.f is None:
-                history.best.f = method.previous_f
+            self._keep_best()
             return self._result(Status.STOPPED if history.stopped else Status.MAX_ITERATIONS, history.best)
+
+    def _keep_best(self) -> None:
+        """Take back from the method what `_next` has let go of."""
+        best = self._history.best
+        if best.f is None:
+            x, f = self._method.previous
+            best.x, best.f = copy(x) if best.x is None else best.x, copy(f)
 
     def _start(self) -> Point:
         x, f = self._system.start()
@@ -96,10 +102,12 @@ class Driver:
         self._made_up |= method.extrapolated
         made_up = self._made_up and method.recovers
         plain = method.plain(point.x, point.f) if self._descent else None
-        # The method has a copy of f, and a long vector is better gone while the function runs.
+        # The method has copies of x and f, and a long vector is better gone while the function runs.
         point.f = point.image = method.image = history.borrowed = None
         if self._descent:
             x, f = self._descend(self._descent, point.x, plain, x, made_up)
+        elif point is not history.start:
+            point.x = None
         if method.restarted:
             self._restarts.append(j)
         size, stride = method.reached

@@ -29,8 +29,9 @@ class Windowed(Accelerator, ABC):
     reuse: Reuse | None
     space: Space
     window: Window
-    #: Set by `solve`: the bounds on the flat vector, g(x) if it is known, and what `reuse` must know.
+    #: Set by `solve`: the flat vector's bounds, its own x0, g(x) if it is known, and what `reuse` must know.
     bounds: limits.Bounds | None = None
+    start: Vector = None
     image: Vector = None
     units: Units = (None, None)
     #: Whether the last step may have left the plain iteration's path, and whether it went back instead.
@@ -141,9 +142,9 @@ class Windowed(Accelerator, ABC):
         return self.window.df_norm
 
     @property
-    def previous_f(self) -> Vector:
-        """The residual that the last step was taken from. It is good until the next step."""
-        return self.window.engine.f_old
+    def previous(self) -> tuple[Vector, Vector]:
+        """The x and f that the last step was taken from. They are good until the next step."""
+        return self.window.engine.x_old, self.window.engine.f_old
 
     def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
         self.measure(x, f, moved=True)

@@ -30,7 +30,7 @@ class _Mark(NamedTuple):
 
 class Checkpoint:
     """Attributes:
-    x: The first point of the plain path that has not been evaluated. None if that path is not finite.
+    x: Where the next stretch begins, at first x0. None if that path is not finite.
     steps_left: Of the stretch that is under way; 0 while accelerating.
     diverged, leaving: Whether the last stretch diverged, and whether ‖f‖ rose in it.
     hopeless: Whether the stretches have been long enough to show some gain, if there is any to be had.
@@ -55,7 +55,8 @@ class Checkpoint:
         return self._steps - self._gained_at > max(PATIENCE, self._gained_at, self._stretch)
 
     def go_back(self) -> Vector:
-        self.steps_left = self._stretch = max(2 * self._stretch, self._steps, SHORTEST)
+        self._stretch = max(2 * self._stretch, self._steps, SHORTEST)
+        self.steps_left = self._stretch + (0 if self._walked else 1)  # the step from x0 is not a new one
         return self.x
 
     def walk(self, norm: float, size: float) -> None:

@@ -103,8 +103,10 @@ class Auto(Windowed):
         window.watch_signs = self._nonnegative
 
     def _first(self, x: Vector, f: Vector, beta: float) -> Vector:
-        x_next, kept = self._plain_step(x, f), self._may_go_back or self.seek == "stable"
-        self._checkpoint = Checkpoint(copy(x_next) if kept else None, self.window.f_norm, self.window.x_norm)
+        x_next, start = self._plain_step(x, f), None
+        if self._may_go_back or self.seek == "stable":
+            start = x if x is self.start else copy(x)
+        self._checkpoint = Checkpoint(start, self.window.f_norm, self.window.x_norm)
         return x_next
 
     def _next(self, x: Vector, f: Vector, beta: float) -> Vector:
