@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from systems import chain
 
-from aatgs_bench import AATGS, solve
+from aatgs_bench import AATGS, solve, solve_fixed_point
 from aatgs_bench.solvers.engines.threads import CHUNK
 
 LABELS = ["AATGS[3,-]", "AA[4,-]", "auto"]
@@ -40,15 +40,24 @@ def test_solves_may_run_at_once(n):
         assert_array_equal(list(pool.map(run, range(3))), list(map(run, range(3))))
 
 
-@pytest.mark.parametrize("m", [1, 3, 8])
-def test_solve_holds_at_most_2m_plus_5_vectors(m):
-    x0, diagonal = np.ones(LONG), -np.linspace(0.01, 1, LONG)
-    solve(lambda x: diagonal * x, x0, AATGS(m), max_iterations=3)  # load the kernels
+def peak_vectors(solver, sign, method):
+    x0, diagonal = np.ones(LONG), sign * np.linspace(0.01, 0.99, LONG)
+    solver(lambda x: diagonal * x, x0, method, max_iterations=12)  # load the kernels
     tracemalloc.start()
-    solve(lambda x: diagonal * x, x0, AATGS(m), max_iterations=12)
+    solver(lambda x: diagonal * x, x0, method, max_iterations=12)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert 2 * m < peak / x0.nbytes < 2 * m + 5.5
+    return peak / x0.nbytes
+
+
+@pytest.mark.parametrize("m", [3, 8])
+@pytest.mark.parametrize(("solver", "sign"), [(solve, -1), (solve_fixed_point, 1)])
+def test_a_solve_whose_residual_falls_holds_2m_plus_4_vectors(solver, sign, m):
+    assert 2 * m < peak_vectors(solver, sign, AATGS(m)) < 2 * m + 4.5
+
+
+def test_solve_holds_at_most_2m_plus_5_vectors():
+    assert 2 < peak_vectors(solve, -1, AATGS(1)) < 7.5
 
 
 @pytest.fixture(scope="module")

@@ -85,8 +85,14 @@ class Compiled(Engine):
         return self._dx_max
 
     def pairs(self) -> tuple[Array, Array]:
-        rows = (self._first + np.arange(self._count)) % len(self.Q)
+        rows = self._used_rows()
         return self.Q[rows, : self._n], self.U[rows, : self._n]
+
+    def directions(self, beta: float) -> Array:
+        directions = np.empty((self._count, self._n), self._dtype)
+        for i, row in enumerate(self._used_rows()):  # `pairs` would copy the whole window
+            directions[i] = self.U[row, : self._n] + beta * self.Q[row, : self._n]
+        return directions
 
     def rotate(self, W: Array) -> None:
         rotations = self._rotations(W)
@@ -96,6 +102,9 @@ class Compiled(Engine):
 
     def clear(self) -> None:
         self._forget(self._count)
+
+    def _used_rows(self) -> Array:
+        return (self._first + np.arange(self._count)) % len(self.Q)
 
     def _rotations(self, W: Array) -> Array:
         return kernels.givens_chain(np.array(W, self._sum_type, order="C"))

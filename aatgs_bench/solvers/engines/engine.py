@@ -62,6 +62,11 @@ class Engine(ABC):
     def pairs(self) -> tuple[Any, Any]:
         """The q_i and the u_i, as the rows of two matrices. They are good until the next step."""
 
+    def directions(self, beta: float) -> Any:
+        """The u_i + β q_i, as the rows of a new matrix."""
+        Q, U = self.pairs()
+        return U + beta * Q
+
     @abstractmethod
     def rotate(self, W: Array) -> None:
         """Q ← QW and U ← UW, for a Hessenberg W with k - 1 orthonormal columns."""

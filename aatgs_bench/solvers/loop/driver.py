@@ -74,8 +74,9 @@ class Driver:
     def _measured(self, x: Vector, f: Vector, size: float | None = None) -> Point:
         norm = self._method.measure(x, f)
         size = self._method.space.norm(x) if size is None else size
+        image, self._system.image = self._system.image if self._method.takes_image else None, None
         # A function can be finite, even zero, at an infinite x.
-        return Point(x, f, norm if size < math.inf else math.nan, size, self._system.image)
+        return Point(x, f, norm if size < math.inf else math.nan, size, image)
 
     def _judge(self, point: Point, stride: float) -> Verdict:
         history, stuck = self._history, self._standstill >= 2  # after one, the methods try a plain step
@@ -135,10 +136,10 @@ class Driver:
 
     def _result(self, status: Status, point: Point) -> Result:
         history, system, count = self._history, self._system, len(self._history.norms)
+        point.image = None  # each long vector goes before the next is made
         message = explain(status, point, history, self._test, self._method)
-        x, fun, nobj = system.user_x(point.x), system.user_f(point.x, point.f), 0
-        if self._descent:
-            nobj = self._descent.calls
+        fun, point.f = system.user_f(point.x, point.f), None
+        x, nobj = system.user_x(point.x), self._descent.calls if self._descent else 0
         return Result(
             x, status, message, count - 1, count, np.array(history.norms), self._restarts, fun, nobj
         )

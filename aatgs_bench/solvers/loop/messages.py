@@ -2,7 +2,7 @@
 
 from ..engines.space import Space
 from ..methods.windowed import Windowed
-from ..vectors.arrays import largest, namespace
+from ..vectors.arrays import Vector, namespace
 from .history import History, Point
 from .result import Status
 from .stopping import Default, Given
@@ -39,11 +39,14 @@ def _spans_decades(history: History, best: Point, space: Space) -> bool:
     """Whether x0 is positive, and the best iterate, its plain step or the last iterate spans many decades."""
     if space.anywhere(~(history.start.x > 0)):
         return False
-    for x in best.x, best.x + best.f, history.last.x:
-        top = max(space.ranks.add([], largest(x))[1])
-        if not space.anywhere(~(x >= 0)) and space.anywhere(x * MANY_DECADES < top):
-            return True
-    return False
+    return _spans(best.x, space) or _spans(best.x + best.f, space) or _spans(history.last.x, space)
+
+
+def _spans(x: Vector, space: Space) -> bool:
+    if space.anywhere(~(x >= 0)):
+        return False
+    top = float(namespace(x).max(x)) if x.shape[0] else 0.0
+    return space.anywhere(x < max(space.ranks.add([], top)[1]) / MANY_DECADES)
 
 
 def _failure(status: Status, j: int, best: Point, tolerance: float | None) -> list[str]:

@@ -31,7 +31,7 @@ class System:
     Attributes:
         x0: The start.
         bounds: The lower and upper bounds, or None.
-        image: g at the last point, if the method works on the user's own unknowns.
+        image: g at the last point, if the method works on the user's own unknowns, until it is taken.
     """
 
     x0: Vector

@@ -89,7 +89,7 @@ class AA(Windowed):
         lengths = np.hypot.reduce(abs(self.R)) + self.space.tiny
         inverse = np.linalg.pinv(self.R / lengths, 1 / SOUND) / lengths[:, None]
         on_q = self.window.beta * self.R @ inverse
-        return [product(from_host(inverse.T, X), X) + product(from_host(on_q.T, Q), Q)]
+        return [self.window.f_norm * (product(from_host(inverse.T, X), X) + product(from_host(on_q.T, Q), Q))]
 
     def _differences(self) -> tuple[Any, Any]:
         Q, X = self.window.engine.pairs()

@@ -19,7 +19,7 @@ class FixedPoint(Windowed):
 
     name = "fixed-point"
     depth = 1
-    _takes_image = on_plain_path = True
+    takes_image = on_plain_path = True
 
     def __init__(
         self,

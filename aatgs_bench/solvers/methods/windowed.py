@@ -25,11 +25,11 @@ class Windowed(Accelerator, ABC):
     #: Rows that the window needs beyond its depth.
     _spare_rows = 0
     #: Whether a plain step is g(x) itself where `solve` knows it. x + (g(x) - x) loses tiny entries.
-    _takes_image = False
+    takes_image = False
     reuse: Reuse | None
     space: Space
     window: Window
-    #: Set by `solve`: the flat vector's bounds, its own x0, g(x) if it is known, and what `reuse` must know.
+    #: Set by `solve`: the flat vector's bounds, its own x0, g(x) if it is wanted, and what `reuse` must know.
     bounds: limits.Bounds | None = None
     start: Vector = None
     image: Vector = None
@@ -85,8 +85,10 @@ class Windowed(Accelerator, ABC):
         """Where the plain iteration goes from x, within the bounds."""
         if self.beta_j != 1:
             plain = x + self.beta_j * f
+        elif self.image is None:
+            plain = x + f
         else:
-            plain = copy(self.image) if self._takes_image and self.image is not None else x + f
+            plain = copy(self.image)
         if self.bounds and self.space.anywhere(clipped(plain, *self.bounds) != plain):
             return limits.stopped_short(x, plain, self.bounds, self.space.eps)
         return plain
@@ -204,7 +206,7 @@ class Windowed(Accelerator, ABC):
             unbounded = x + self.beta_j * f
             x_next = xp.where(clipped(unbounded, *bounds) == unbounded, x_next, clipped(x_next, *box))
         self._peak = xp.maximum(self._peak, abs(plain))
-        moves = xp.concat([*(window.f_norm * rows for rows in self._directions()), (plain - x_next)[None, :]])
+        moves = xp.concat([*self._directions(), (plain - x_next)[None, :]])
         negligible = self.space.eps**limits.ROUNDED * self._peak
         x_next, share = limits.confined(x_next, plain, box, moves, negligible, self.space)
         wanted = min(window.stride, abs(self.beta_j) * window.f_norm)
@@ -215,15 +217,16 @@ class Windowed(Accelerator, ABC):
         return x_next
 
     def _directions(self) -> list[Any]:
-        """How x_{j+1} moves with each θ_i, as the rows of a matrix, if there are any pairs.
+        """How x_{j+1} moves when a θ_i changes by ‖f‖, as the rows of a matrix, if there are any pairs.
 
         A q_i that is left over from heavy cancellation is mostly rounding error, and keeps no total.
         """
-        if not self.window.pairs:
+        window = self.window
+        if not window.pairs:
             return []
-        Q, U = self.window.engine.pairs()
-        sound = [[growth < SOUND] for growth in self._growths()[-self.window.pairs :]]
-        return [from_host(sound, U) * (U + self.window.beta * Q)]
+        rows = window.engine.directions(window.beta)
+        lengths = [[window.f_norm if growth < SOUND else 0.0] for growth in self._growths()[-window.pairs :]]
+        return [from_host(lengths, rows) * rows]
 
     def _differences(self) -> tuple[Any, Any]:
         """The window as rows of Δf, and of the Δx that go with them."""

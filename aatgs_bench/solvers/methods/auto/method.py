@@ -44,7 +44,7 @@ class Auto(Windowed):
     name = "auto"
     memory = checks.Checked(lambda name, value: None if value is None else checks.whole(name, value, 1))
     seek = checks.Checked(lambda name, value: None if value is None else checks.choice(name, value, SEEKS))
-    _needs_dx = _takes_image = True
+    _needs_dx = takes_image = True
     _may_go_back, _skew = False, 1e-10
 
     def __init__(
