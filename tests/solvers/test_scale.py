@@ -31,6 +31,20 @@ def test_the_result_does_not_depend_on_the_thread_count(label, monkeypatch):
     assert_array_equal(results[0], results[2])
 
 
+@pytest.mark.parametrize("n", [20_000, 40_000])
+def test_the_result_does_not_depend_on_where_the_vectors_lie_in_memory(n):
+    """A new thread has a heap of its own, in which a kernel's scratch lies close to the vectors."""
+    x0, diagonal = np.ones(n), -np.linspace(1e-3, 1, n)
+
+    def run():
+        return solve(lambda x: diagonal * x, x0, AATGS(3, eta=np.inf), max_iterations=30).residual_norms
+
+    expected = run()
+    for _ in range(4):
+        with ThreadPoolExecutor(1) as pool:
+            assert_array_equal(pool.submit(run).result(), expected)
+
+
 @pytest.mark.parametrize("n", [500, LONG])
 def test_solves_may_run_at_once(n):
     def run(seed):

@@ -1,5 +1,6 @@
 """The passes as fused numba kernels, for NumPy vectors. Long ones are shared among threads."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ class Compiled(Engine):
         recipes = np.array(q + u, self._sum_type)
         rotations = self._no_rotations if W is None else self._rotations(W)
         arguments = self.Q, self.U, self._first, self._subtracted, x, f, beta, recipes, rotations, x_next
-        self._dx_max = spread(kernels.mix, n, sums, arguments)
+        self._dx_max = spread(kernels.mix, n, sums, (*arguments, _unread(self._sum_type)))
         self._subtracted = False
         if drop or W is not None:
             self._first = (self._first + 1) % len(self.Q)
@@ -121,6 +122,11 @@ class Compiled(Engine):
         for i in range(min(self._count + 1, len(old))):
             new[i] = old[(self._first + i) % len(old)]
         return new
+
+
+@cache
+def _unread(dtype: np.dtype[Any]) -> Array:
+    return np.zeros(kernels.LONG_BLOCK, dtype)
 
 
 def _aligned_rows(rows: int, n: int, dtype: np.dtype[Any]) -> Array:

@@ -84,12 +84,16 @@ def overlaps(
 @kernel
 def mix(
     start: int, stop: int, sums: Array, Q: Array, U: Array, first: int, subtracted: bool,
-    x: Array, f: Array, beta: float, recipes: Array, rotations: Array, x_next: Array,
+    x: Array, f: Array, beta: float, recipes: Array, rotations: Array, x_next: Array, unread: Array,
 ) -> float:  # fmt: skip
     """The main loop takes the newest stored pair, b, and the row that will keep x and f, a.
 
     In a full ring, a is the oldest pair; otherwise it is free. The pairs between are the deep ones.
     `rotations` turn each block of Q while it is still in the cache. They need a ring that is not full.
+
+    `unread` stands in for the deep pairs' sums if there are none, and must be as long as a block. The
+    machine code checks that its arrays do not overlap, also those that it will not read. A shorter one could
+    seem to, by the luck of its address, and the loop would then run unvectorised and round differently.
     """
     rows, count, zero = len(Q), sums.size - 4, sums[0]
     size = count + 1
@@ -112,7 +116,7 @@ def mix(
         sqb, sub, tb, gb = s_q[-2], s_u[-2], beta * theta[-2], gamma[-2]
     scratch = np.empty((3, (BLOCK + STAGGER) * deep), sums.dtype)
     spare = np.empty((2, BLOCK * (rows == 1)), Q.dtype)
-    deep_q, deep_u, deep_move = scratch[0], scratch[1], scratch[2]
+    deep_q, deep_u, deep_move = (scratch[0], scratch[1], scratch[2]) if deep else (unread, unread, unread)
     a_q = b_q = step_f = zero
     q_q = x_x = step_step = 0.0
     bits = np.int64(0)
