@@ -56,7 +56,7 @@ class Styles:
         self._given = dict(_FIXED)
 
     def of(self, runs: Iterable[Row]) -> list[Style]:
-        """A style for each of these runs, which share a legend. No two have the same colour and dash."""
+        """A style for each of these runs, which share a legend. No two look alike in colour and dash."""
         runs = list(runs)
         names = [_identity(run) for run in runs]
         names = [
@@ -70,7 +70,7 @@ class Styles:
                 )
         styles = [self._given[name] for name in names]
         for k, style in enumerate(styles):
-            if any(style[:2] == other[:2] for other in styles[:k]):
+            if _look(*style[:2]) in [_look(*other[:2]) for other in styles[:k]]:
                 styles[k] = self._unused(styles)
         return [dict(zip(("color", "linestyle", "marker"), style, strict=True)) for style in styles]
 
@@ -83,8 +83,14 @@ class Styles:
             return min(rotated, key=[style[part] for style in neighbours].count)
 
         colour = rarest(_COLOURS, 0)
-        free = [dash for dash in _DASHES if (colour, dash) not in [style[:2] for style in neighbours]]
+        taken = [_look(*style[:2]) for style in neighbours]
+        free = [dash for dash in _DASHES if _look(colour, dash) not in taken]
         return colour, rarest(free or _DASHES, 1), rarest(_MARKERS, 2)
+
+
+def _look(colour: str, dash: Any) -> tuple[str, Any]:
+    """On a jagged curve, one dot between the dashes cannot be told from two."""
+    return colour, "-." if dash == _DASH_DOT_DOT else dash
 
 
 def _identity(run: Row) -> str:

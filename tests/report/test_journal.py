@@ -66,6 +66,11 @@ def test_panels_share_a_legend_of_twelve_methods_that_all_differ():
     assert len({(line.get_color(), str(line._unscaled_dash_pattern)) for line in legend.get_lines()}) == 12
 
 
+def test_two_kinds_of_dash_and_dot_do_not_share_a_colour():
+    figure = compare({"name": "h_equation", "n": 9}, ["squarem", "AA[10,-]"]).plot()
+    assert len({line.get_color() for line in figure.axes[0].lines}) == 2
+
+
 @pytest.mark.parametrize("seeds", [2, 3, 4])
 def test_a_median_ends_at_the_tolerance_if_all_runs_converged(seeds):
     (axes,) = compare({"name": "field", "case": "hasselblad-1"}, ["auto"], seeds=seeds).plot().axes
