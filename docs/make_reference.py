@@ -47,7 +47,9 @@ def parts():
         yield f"### {name}\n\n```text\n" + "\n".join([described(name, thing), *members]) + "```"
     yield "## Commands"
     for name, command in main.commands.items():
-        context = click.Context(command, info_name=f"aatgs-bench {name}", terminal_width=110)
+        context = click.Context(
+            command, info_name=f"aatgs-bench {name}", terminal_width=110, **main.context_settings
+        )
         yield f"### {name}\n\n```text\n{command.get_help(context)}\n```"
     yield "## Keys of a config"
     schema = config_schema()
