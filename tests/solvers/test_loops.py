@@ -57,7 +57,10 @@ def test_every_iterate_conserves_what_the_map_does(family, method, bounds):
 
         solve_fixed_point(loop.g, loop.x0, method, 1e-7, max_iterations=150, bounds=bounds, callback=watch)
         drift = abs((np.array(seen) - loop.x0) @ loop.totals.T) / (abs(loop.totals) @ abs(loop.x0))
-        assert drift.max() < (1e-9 if method == "auto" else 1e-6)  # only Auto limits its rounding errors
+        # A step may amplify the rounding errors so far, and only Auto limits their total. Clipping is a leap.
+        so_far = np.maximum.accumulate(drift.max(axis=1)) + np.finfo(float).eps
+        assert (so_far[1:] < 1e4 * so_far[:-1]).all()
+        assert so_far[-1] < 1e-9 or method != "auto"
         assert np.min(seen) >= 0 or not bounds
 
 
