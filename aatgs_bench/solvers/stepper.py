@@ -28,7 +28,7 @@ class Setting(NamedTuple):
 
 
 class Stepper:
-    """A step has two halves, so that `solve` can make its stopping test between them.
+    """A step has two halves, `Window.measure` and `advance`. `solve` makes its stopping test between them.
 
     It does not hold the method, which may hold it: such a cycle would keep long vectors alive.
 
@@ -46,45 +46,33 @@ class Stepper:
             Recycler(setting.reuse, self.space, x0, setting.units, self.beta) if setting.reuse else None
         )
         self.window = Window(self.space, method.needs, recycler)
-        self._went_back = False
-
-    def measure(self, x: Vector, f: Vector, moved: bool = False) -> float:
-        """The first half, which returns ‖f‖. x is that of the last step, unless it has been `moved`."""
-        self.window.measure(x, f, moved or self._went_back)
-        return self.window.f_norm
 
     def advance(self, method: "Windowed", point: Point, beta: float) -> Step:
-        """The second half."""
+        """The step from a point that the window has measured."""
         window = self.window
-        is_first = not window.started
         self.beta = beta
-        if is_first:
-            self.limits = Limits(window, self.setting.bounds, point.x)
-            method.begin(self, point)
-        if method.depth != window.depth:
-            window.reserve(method.depth)
-            if window.pairs >= window.depth:  # it has been made shallower in mid-run
-                window.restart_from_new(point.x, point.f, age=1)
-
-        step = method.propose(point, beta)
-        self._went_back = step.goes_back
-        if recycler := window.recycler:
-            if is_first and recycler.active:
-                step = method.screened(point, window.recycled(point.x, point.f, step.x, beta), beta)
-            if self._went_back:
-                recycler.discard_last()
+        step = method.propose(point, beta) if window.started else self._first_step(method, point, beta)
+        if window.recycler and step.goes_back:
+            window.recycler.discard_last()
         if self.limits.apply:
-            proposed, step = step, self.limits.confined(point, step, beta, method.directions)
-            if recycler and self.setting.bounds and step is not proposed:  # other bounds hold than did then
-                recycler.active = False
+            step = self._confined(method, point, step)
         if step.restarts:  # only now, since the limits steer with the pairs
             window.restart()
         return step.restarting() if window.restarted else step
 
     def step(self, method: "Windowed", x: Vector, f: Vector, beta: float) -> Step:
         """Both halves, for a loop that is not ours."""
-        norm = self.measure(x, f, moved=True)
-        return self.advance(method, Point(x, f, norm, self.window.x_norm), beta)
+        norm = self.window.measure(x, f, moved=True)
+        return self.follow(method, Point(x, f, norm, self.window.x_norm), beta)
+
+    def follow(self, method: "Windowed", point: Point, beta: float) -> Step:
+        """`advance`, for a method whose owner may have changed its depth since the last step."""
+        window = self.window
+        if window.started and method.depth != window.depth:
+            window.reserve(method.depth)
+            if window.pairs >= window.depth:
+                window.restart_from_new(point.x, point.f, age=1)
+        return self.advance(method, point, beta)
 
     def redirect(self, x: Vector, step: Step, x_next: Vector, refused: bool) -> Step:
         """The step from x goes to another point. If all of it was `refused`, its pairs have misled."""
@@ -96,3 +84,19 @@ class Stepper:
         """Hand this run's pairs to the `Reuse`."""
         if self.window.recycler:
             self.window.recycler.commit()
+
+    def _first_step(self, method: "Windowed", point: Point, beta: float) -> Step:
+        window = self.window
+        self.limits = Limits(window, self.setting.bounds, point.x)
+        method.begin(self, point)
+        window.reserve(method.depth)
+        step = method.propose(point, beta)
+        if window.recycler and window.recycler.active:
+            return method.screened(point, window.recycled(point.x, point.f, step.x, beta), beta)
+        return step
+
+    def _confined(self, method: "Windowed", point: Point, proposed: Step) -> Step:
+        step = self.limits.confined(point, proposed, self.beta, method.directions)
+        if self.window.recycler and self.setting.bounds and step is not proposed:
+            self.window.recycler.retire()  # other bounds hold than did for its pairs
+        return step

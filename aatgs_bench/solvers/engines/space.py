@@ -12,13 +12,15 @@ class Space:
 
     Attributes:
         unknowns: The length of the whole vector.
-        eps, tiny: The machine epsilon, and the smallest number that it is safe to divide by.
+        eps, root_eps: The machine epsilon, and its square root.
+        tiny: The smallest number that it is safe to divide by.
     """
 
     def __init__(self, like: Vector, engine: str | None, ranks: Ranks) -> None:
         self.ranks = ranks
         self.eps, self._smallest_normal, _, self.complex = precision(like)
         self.entry_bytes = (4 if self.eps > 1e-10 else 8) * (2 if self.complex else 1)
+        self.root_eps = math.sqrt(self.eps)
         self.tiny = self._smallest_normal / self.eps
         self.unknowns, parts = map(int, ranks.total(like.shape[0], 1))
         self.engine = new_engine(engine, like, self.unknowns / parts)

@@ -119,7 +119,7 @@ class Overridden(Adapted):
     def solved(self, stepper: Stepper, answer: Point) -> None:
         if self._inner and self._last and self._inner.window.recycler:
             if self._same(answer.x, self._last.x):  # its last pair counts too
-                self._inner.measure(answer.x, answer.f)
+                self._inner.window.measure(answer.x, answer.f)
             self._inner.commit()
 
     def propose(self, point: Point, beta: float) -> Step:
@@ -138,8 +138,8 @@ class Overridden(Adapted):
         if is_first or self._inner is None:
             self._inner = Stepper(self._method, x, self._setting if unchanged else Setting())
         if unchanged:
-            self._inner.measure(x, f, moved=not (self._last and self._same(x, self._last.x)))
-            self._last = self._inner.advance(self._method, point, beta)
+            self._inner.window.measure(x, f, moved=not (self._last and self._same(x, self._last.x)))
+            self._last = self._inner.follow(self._method, point, beta)
         else:
             self._last = self._inner.step(self._method, x, f, beta)
         rescaling = self._setting.rescaling if unchanged else None

@@ -73,7 +73,7 @@ class Driver:
             self._totals = Totals(history)
         if system.layout.complex and isinstance(self._method, Auto):
             self._conjugates = Conjugates(history)
-        self._test = self._tolerances.test(history)
+        self._test = self._tolerances.test(history, self._course)
         if system.hints.objective:
             self._descent = Descent(history, history.space, system.eps)
         history.record(point)
@@ -86,9 +86,9 @@ class Driver:
         units = system.units if reuse else Units()
         setting = Setting(system.bounds, reuse, units, system.rescaling, system.hints.positive, probe, True)
         self._stepper = self._method.stepper(x, setting)
-        step = Step(None, PLAIN, self._stepper.space.norm(x), 0.0, on_path=on_path)
-        self._course = Course(self._method, self._stepper.window, step, self._stepper.beta, not on_path)
-        point = self._measured(x, f, step.size)
+        size = self._stepper.space.norm(x)
+        self._course = Course(self._method, self._stepper.window, size, self._stepper.beta, on_path)
+        point = self._measured(x, f, size)
         self._history.begin(point, self._stepper.space)
         return point
 
@@ -121,7 +121,7 @@ class Driver:
         """From the point, which is x in the new units."""
         evaluated_last = point is self._history.last
         start = self._begin(x, f, on_path=not self._course.extrapolated)
-        self._test = self._test.continued()
+        self._test = self._test.continued(self._course)
         return start if evaluated_last else self._next(start)
 
     def _begin_again(self) -> Point:
@@ -131,7 +131,7 @@ class Driver:
         if self._descent:
             self._descent.stand_down()
         start = self._begin(self._system.x0, self._system(self._system.x0, made_up=False))
-        self._test = self._tolerances.test(self._history)
+        self._test = self._tolerances.test(self._history, self._course)
         self._history.record(start)
         return start
 
@@ -139,7 +139,7 @@ class Driver:
         return self._totals is not None and self._course.extrapolated and self._totals.changed(answer)
 
     def _measured(self, x: Vector, f: Vector, size: float) -> Point:
-        norm, system = self._stepper.measure(x, f), self._system
+        norm, system = self._stepper.window.measure(x, f), self._system
         if not size < math.inf:  # a function can be finite, even zero, at an infinite x
             norm = math.nan
         elif system.function.forgiven and norm < math.inf:
@@ -157,7 +157,7 @@ class Driver:
             self._totals.note(point)
         if history.accepted:
             return Verdict(Status.CONVERGED, point)
-        if verdict := self._test.judge(point, course):
+        if verdict := self._test.judge(point):
             if verdict.finding not in (Doubt.REPELS, Doubt.RAN_AWAY):
                 return verdict
             if method.repelled() and verdict.finding is Doubt.REPELS:

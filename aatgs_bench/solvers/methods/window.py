@@ -6,7 +6,7 @@ Where Pythagoras would cancel, `orthogonalise` puts an explicit Gram-Schmidt pas
 """
 
 import math
-from operator import mul
+from operator import add, mul
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,9 @@ import numpy as np
 from ..engines.engine import Numbers
 from ..engines.space import Space
 from ..reuse import Recycler
-from ..step import ACCELERATED, Kind, Step
+from ..step import ACCELERATED, BACKTRACK, RETURN, Kind, Step
 from ..vectors.arrays import Array, Vector, from_host, product
+from . import skew
 
 CANCELLATION = 16  # the ‖Δf‖ / s_jj beyond which Pythagoras, which loses its square, is not trusted
 # In units of the vectors' machine epsilon:
@@ -57,71 +58,67 @@ class Window:
         self.started = self.restarted = False
         self.f_norm = self.df_norm = self.dx_norm = self.x_norm = self.stride = math.nan
         self._needs = needs
-        self._ranks = space.ranks
-        self._eps = space.eps
-        self._tiny = space.tiny
+        self._went_back = False  # so that the last step did not start from the previous x
         self._unit = 1.0
-        # Rounding leaves Q slightly off orthonormal, and that could build up from step to step. `mix`
-        # measures it, and once it shows, projections allow for it through (QᴴQ)⁻ᵀ, to first order.
-        self._skew = max(needs.skew, SKEW * space.eps)
+        # Once Q is further than this from orthonormal, projections allow for that through (QᴴQ)⁻ᵀ.
+        self._max_skew = max(needs.skew, SKEW * space.eps)
         self._gram_inverse: Array | None = None
 
     def reserve(self, depth: float) -> None:
         self.depth = depth
         self.engine.reserve(depth + self._needs.spare_rows)
 
-    def measure(self, x: Vector, f: Vector, moved: bool) -> None:
-        """The first pass. It changes no stored vector. x is one step from the previous x, unless `moved`."""
-        engine = self.engine
+    def measure(self, x: Vector, f: Vector, moved: bool = False) -> float:
+        """The first pass, which changes no stored vector. Returns ‖f‖.
+
+        x is where the last step led, unless it has been `moved`.
+        """
+        engine, ranks = self.engine, self.space.ranks
         if not self.started:
             self.f_norm = self.space.norm(f)
-            return
+            return self.f_norm
         self.steps += 1
         self.age += 1
         self.restarted = False
-        self.dx_norm = self.stride
-        with_dx = moved and self._needs.dx_norm
+        with_dx = (moved or self._went_back) and self._needs.dx_norm
         dx_square = engine.squares(x, engine.x_old)[1] if with_dx else 0.0
         sums = engine.overlaps(x, f, self._unit, None)
-        if self._ranks.comm is not None:
-            sums, dx_squares = self._ranks.add(sums, dx_square)
+        if ranks.comm is not None:
+            sums, dx_squares = ranks.add(sums, dx_square)
             dx_square = sum(dx_squares)
         f_square = sums[1][-1].real
         if engine.smallest < f_square < engine.greatest:
             self.f_norm = math.sqrt(f_square) / self._unit
         else:
-            self.f_norm = self.space.norm(f)
-            if self._tiny < self.f_norm < math.inf:
-                self._unit = math.ldexp(1.0, -math.frexp(self.f_norm)[1])
-                sums = self._overlaps(x, f, None)
-        if with_dx:
-            in_range = engine.smallest < dx_square < engine.greatest
-            self.dx_norm = math.sqrt(dx_square) if in_range else self.space.norm(x - engine.x_old)
+            sums = self._in_other_units(x, f) or sums
+        self.dx_norm = self._distance(x, engine.x_old, dx_square) if with_dx else self.stride
         self._subtracted: Numbers | None = None
-        self._project(sums)
-        self.df_norm = self._d_norm
+        self.df_norm = self._project(sums)
         if self.recycler:
             self.recycler.note(x - engine.x_old, f - engine.f_old, self.df_norm, self.x_norm)
+        return self.f_norm
 
     def informative(self, x: Vector, beta: float) -> bool:
         """Whether Δf is finite and more than rounding, so that dividing by it is safe."""
-        if not (self._tiny < self.df_norm < math.inf and self.f_norm < math.inf):
+        space = self.space
+        if not (space.tiny < self.df_norm < math.inf and self.f_norm < math.inf):
             return False
-        if self.df_norm > math.sqrt(self._eps) * self.f_norm:
+        if self.df_norm > space.root_eps * self.f_norm:
             return True
         # Computed as g(x) - x, a residual carries the rounding of x as well as its own.
-        return self.df_norm > NOISE * self._eps * (self.f_norm + self.space.norm(x) / abs(beta))
+        return self.df_norm > NOISE * space.eps * (self.f_norm + space.norm(x) / abs(beta))
 
     def orthogonalise(self, x: Vector, f: Vector) -> bool:
         """Make s and s_jj accurate. Return whether Δf has a direction that the window lacks."""
-        if CANCELLATION * self.s_jj >= self.df_norm > CANCELLATION * self._tiny:
+        space, length = self.space, self.df_norm
+        if CANCELLATION * self.s_jj >= length > CANCELLATION * space.tiny:
             return True
-        floor = max(DEPENDENT * self._eps * self.df_norm, self._tiny)
+        floor = max(DEPENDENT * space.eps * length, space.tiny)
         for _ in range(3):
-            if CANCELLATION * self.s_jj >= self._d_norm or not self._d_norm > floor:
+            if CANCELLATION * self.s_jj >= length or not length > floor:
                 break
             self._subtracted = self.s
-            self._project(self._overlaps(x, f, self._pending))
+            length = self._project(self._overlaps(x, f, self._pending))
         return self.s_jj > floor
 
     def keep_only_new(self, x: Vector, f: Vector) -> None:
@@ -161,7 +158,8 @@ class Window:
         self, x: Vector, x_next: Vector, kind: Kind, restarts: bool = False, on_path: bool = False
     ) -> Step:
         """Measure a step that `mix` did not make."""
-        self._measure_step(x, x_next, *self._ranks.total(*self.engine.squares(x_next, x)))
+        self._went_back = kind is BACKTRACK or kind is RETURN
+        self._measure_step(x, x_next, *self.space.ranks.total(*self.engine.squares(x_next, x)))
         return Step(x_next, kind, self.x_norm, self.stride, restarts, on_path)
 
     def recycled(self, x: Vector, f: Vector, plain: Vector, beta: float) -> Step:
@@ -171,18 +169,21 @@ class Window:
         return self.go(x, plain + self.recycler.correction(f, beta, self.space.norm(x)), ACCELERATED)
 
     def heading(self, x_next: Vector) -> float:
-        """The cosine between the step that `mix` made and f."""
-        engine = self.engine
-        if not 0 < self.stride < math.inf or not self.f_norm:
+        """The cosine between the step that `mix` made and βf."""
+        engine, lengths = self.engine, self.stride * self.f_norm
+        if engine.smallest < lengths < engine.greatest and not self.recycler:
+            cosine = self._step_f.real / lengths
+        elif 0 < self.stride < math.inf and self.f_norm:
+            cosine = self.space.cosine(x_next - engine.x_old, engine.f_old)
+        else:
             return 0.0
-        if engine.smallest < self.stride * self.f_norm < engine.greatest and not self.recycler:
-            return self._step_f.real / (self.stride * self.f_norm)
-        return self.space.cosine(x_next - engine.x_old, engine.f_old)
+        return cosine if self.beta > 0.0 else -cosine
 
     def rotate(self, W: Array) -> None:
         """Q ← QW and U ← UW, which have one vector fewer. What `measure` found is brought up to date."""
         self.engine.rotate(W)
-        self._follow_rotation(W)
+        self._gram_inverse = skew.rotated(self._gram_inverse, W)
+        self.pairs -= 1
         with_d, with_f = self._sums
         turned = np.array(self._sums)[:, :-2].dot(W.conj() if self.space.complex else W).tolist()
         self._project([turned[0] + with_d[-2:], turned[1] + with_f[-2:]])
@@ -201,76 +202,84 @@ class Window:
     def clear(self) -> None:
         """Forget the pairs, but not the previous x and f."""
         self.engine.clear()
-        self.pairs, self._gram_inverse = 0, None
+        self.pairs = 0
+        self._gram_inverse = None
 
     def _overlaps(self, x: Vector, f: Vector, subtract: Numbers | None) -> list[Numbers]:
-        return self._ranks.add(self.engine.overlaps(x, f, self._unit, subtract))[0]
+        return self.space.ranks.add(self.engine.overlaps(x, f, self._unit, subtract))[0]
 
-    def _project(self, sums: list[Numbers]) -> None:
-        """Split d, which is Δf less what has been subtracted from it, along the q_i and across them."""
-        (*s, d_square, _), (*theta, d_f, _) = self._sums = sums
-        conjugates = [value.conjugate() for value in s] if self.space.complex else s
+    def _in_other_units(self, x: Vector, f: Vector) -> list[Numbers] | None:
+        """‖f‖² is out of range. Measure again, with f scaled to about 1, if it can be."""
+        self.f_norm = self.space.norm(f)
+        if not self.space.tiny < self.f_norm < math.inf:
+            return None
+        self._unit = math.ldexp(1.0, -math.frexp(self.f_norm)[1])
+        return self._overlaps(x, f, None)
+
+    def _project(self, sums: list[Numbers]) -> float:
+        """Split d along the q_i and across them. It is Δf, less what has been subtracted. Returns ‖d‖."""
+        with_d, with_f = self._sums = sums
+        s = conjugates = with_d[:-2]
+        theta = with_f[:-2]
+        if self.space.complex:
+            conjugates = [value.conjugate() for value in s]
         if self._gram_inverse is not None:
             s, theta = np.dot((s, theta), self._gram_inverse).tolist()
-        left = (d_square - sum(map(mul, conjugates, s))).real
-        length, across = math.sqrt(d_square.real), math.sqrt(left) if left > 0 else 0.0
-        theta.append((d_f - sum(map(mul, conjugates, theta))) / across if across else 0.0)
-        if (unit := self._unit) != 1:
-            s, theta = ([value / unit for value in row] for row in (s, theta))
-            length, across = length / unit, across / unit
-        self._pending, self.theta, self._d_norm, self.s_jj = s, theta, length, across
-        self.s = s if self._subtracted is None else [a + b for a, b in zip(self._subtracted, s, strict=True)]
+        d_square = with_d[-2].real
+        left = d_square - sum(map(mul, conjugates, s)).real
+        across = math.sqrt(left) if left > 0.0 else 0.0
+        theta.append((with_f[-2] - sum(map(mul, conjugates, theta))) / across if across else 0.0)
+        if self._unit != 1.0:
+            s, theta = _divided(s, self._unit), _divided(theta, self._unit)
+        self._pending = s
+        self.s = s if self._subtracted is None else list(map(add, self._subtracted, s))
+        self.s_jj = across / self._unit
+        self.theta = theta
+        return math.sqrt(d_square) / self._unit
 
     def _mix(
         self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> Step:
-        recycler = self.recycler if self.recycler and self.recycler.active else None
-        correction = (
-            recycler.correction(self._unexplained(f, recycler.df, q), beta, self.x_norm) if recycler else None
-        )
+        correction = self._correction(f, beta, q) if self.recycler else None
         x_next, sums = self.engine.mix(x, f, beta, q, u, drop, W)
         self.beta = beta
         self.dx_max = self.engine.dx_max() if self._needs.dx_max else 0.0
-        if self._ranks.comm is not None:
-            sums, maxima = self._ranks.add(sums, self.dx_max)
+        if self.space.ranks.comm is not None:
+            sums, maxima = self.space.ranks.add(sums, self.dx_max)
             self.dx_max = max(maxima)
-        *skew, x_square, step_square, self._step_f = sums
-        skew[-1] -= 1
-        if self._gram_inverse is not None or sum(map(abs, skew)) > self._skew:
-            self._allow_for(np.array(skew), drop)
-        self.pairs += not drop
+        *errors, x_square, step_square, self._step_f = sums
+        errors[-1] -= 1.0
+        if self._gram_inverse is not None or sum(map(abs, errors)) > self._max_skew:
+            self._gram_inverse = skew.extended(self._gram_inverse, errors, drop, self._max_skew)
         if W is not None:
-            self._follow_rotation(W)
-        if recycler:
+            self._gram_inverse = skew.rotated(self._gram_inverse, W)
+        elif not drop:
+            self.pairs += 1
+        if correction is not None:
             return self.go(x, x_next + correction, ACCELERATED)
+        self._went_back = False
         self._measure_step(x, x_next, x_square.real, step_square.real)
         return Step(x_next, ACCELERATED, self.x_norm, self.stride)
 
-    def _unexplained(self, f: Vector, df: Vector, q: Numbers) -> Vector:
-        """f - Qθ, before the new q has been formed."""
-        k = self.pairs
+    def _correction(self, f: Vector, beta: float, q: Numbers) -> Vector | None:
+        """What old pairs make of f - Qθ, which is formed here before the new q is."""
+        recycler, k = self.recycler, self.pairs
+        if not (recycler and recycler.active):
+            return None
         on_df = q[-1] * q[k]
         weights = [theta - on_df * s for theta, s in zip(q[k + 1 : -1], self.s, strict=True)]
-        return f - on_df * df - (product(from_host(weights, f), self.engine.pairs()[0]) if k else 0)
-
-    def _follow_rotation(self, W: Array) -> None:
-        if self._gram_inverse is not None:
-            self._gram_inverse = W.T @ self._gram_inverse @ W.conj()
-        self.pairs -= 1
-
-    def _allow_for(self, skew: Array, drop: bool) -> None:
-        """Extend (QᴴQ)⁻ᵀ by the new q, whose inner products are off by `skew`."""
-        k = self.pairs
-        inverse = np.eye(k + 1, dtype=skew.dtype)
-        if self._gram_inverse is not None:
-            inverse[:k, :k] = self._gram_inverse
-        inverse[k] -= skew
-        inverse[:k, k] = -skew[:k].conj()
-        inverse = inverse[drop:, drop:]
-        skewed = abs(inverse - np.eye(len(inverse))).sum() > self._skew
-        self._gram_inverse = inverse if skewed else None
+        explained = product(from_host(weights, f), self.engine.pairs()[0]) if k else 0
+        return recycler.correction(f - on_df * recycler.df - explained, beta, self.x_norm)
 
     def _measure_step(self, x: Vector, x_next: Vector, x_square: float, step_square: float) -> None:
         low, high = self.engine.smallest, self.engine.greatest
         self.x_norm = math.sqrt(x_square) if low < x_square < high else self.space.norm(x_next)
         self.stride = math.sqrt(step_square) if low < step_square < high else self.space.norm(x_next - x)
+
+    def _distance(self, a: Vector, b: Vector, square: float) -> float:
+        in_range = self.engine.smallest < square < self.engine.greatest
+        return math.sqrt(square) if in_range else self.space.norm(a - b)
+
+
+def _divided(values: Numbers, by: float) -> Numbers:
+    return [value / by for value in values]

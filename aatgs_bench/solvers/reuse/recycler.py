@@ -60,9 +60,13 @@ class Recycler:
         self._new.appendleft((df, dx, rounding))
         self._shift = 0.0
 
+    def retire(self) -> None:
+        """Use the old pairs no more in this solve."""
+        self.active = False
+
     def discard_last(self) -> None:
         """The last step went wrong. Neither its pair nor the old ones are to be trusted."""
-        self.active = False
+        self.retire()
         if self._noted and self._new:
             self._new.popleft()
 

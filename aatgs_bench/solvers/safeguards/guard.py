@@ -72,7 +72,7 @@ class Guard:
         window = self._window
         # Just past a peak of ‖f‖ the slope is near 0, and a secant step may land anywhere.
         wild = self.pushes and step.stride > MAX_SECANT_AFTER_PUSH * window.dx_norm
-        backward = math.copysign(1, window.beta) * window.heading(step.x) < MIN_COSINE
+        backward = window.heading(step.x) < MIN_COSINE
         if not (window.f_norm and (wild or backward)):
             self.pushes = 0
             return step

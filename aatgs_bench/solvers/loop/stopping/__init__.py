@@ -20,9 +20,9 @@ class Tolerances(NamedTuple):
     norm: str  # "2" or "max"
     has_until: bool
 
-    def test(self, history: History) -> "Default | Given":
+    def test(self, history: History, course: Course) -> "Default | Given":
         is_given = self.rtol is not None or self.atol is not None or self.has_until
-        return Given(history, self) if is_given else Default(history, history.system.eps)
+        return Given(history, self) if is_given else Default(history, course)
 
 
 class Given:
@@ -36,11 +36,11 @@ class Given:
         if asked.rtol is not None or asked.atol is not None:
             self._tolerance = (RTOL if asked.rtol is None else asked.rtol) * self._least + (asked.atol or 0.0)
 
-    def continued(self) -> "Given":
+    def continued(self, course: Course) -> "Given":
         """The test for a run that goes on from where this one is."""
         return self
 
-    def judge(self, point: Point, course: Course) -> Verdict | None:
+    def judge(self, point: Point) -> Verdict | None:
         size = self._size(point)
         self._least = min(self._least, size)
         return Verdict(Status.CONVERGED, point) if size <= self._tolerance else None

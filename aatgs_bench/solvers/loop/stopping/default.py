@@ -44,16 +44,17 @@ class _Probed(NamedTuple):
 
 
 class Default:
-    def __init__(self, history: History, eps: float, floors: Vector = None) -> None:
+    def __init__(self, history: History, course: Course, floors: Vector = None) -> None:
         self._history = history
-        self._eps = eps
+        self._course = course
+        self._eps = eps = history.system.eps
         self._is_map = history.system.is_map
         self._start_norm = self._plain_norm = history.start.norm
         self._start_size = self._plain_size = history.start.size  # the second moves along the plain path
         # A logarithm is right if its error is small, however large or small it is itself.
         self._fixed_size = math.sqrt(history.space.unknowns) if history.system.hints.positive else 0.0
         self._far = FALL * max(RTOL, ROUNDING * eps)  # a map whose ‖f‖ / ‖x‖ is more needs no closer look
-        self._trail = Trail()
+        self._trail = Trail(course)
         self._probes = Probes(history, eps)
         self._corner = Corner(history, eps)
         # In logarithms, the norm sees every entry alike.
@@ -80,9 +81,9 @@ class Default:
             )
         return f"The smallest |f| was {norm:.3g}, which does not show x to be right to 8 digits."
 
-    def continued(self) -> "Default":
+    def continued(self, course: Course) -> "Default":
         """The test for a run that goes on from where this one is."""
-        return Default(self._history, self._eps, self._floors)
+        return Default(self._history, course, self._floors)
 
     def rescaling(self, point: Point) -> Rescaling:
         """After which the norm would see every entry."""
@@ -91,13 +92,11 @@ class Default:
         self._floors = self._entries.limits(point) / by.f
         return by
 
-    def judge(self, point: Point, course: Course) -> Verdict | None:
-        step, verdict = course.step, None
-        self._trail.extend(step.stride)
+    def judge(self, point: Point) -> Verdict | None:
         if not point.norm < math.inf:
             return None
-        self._course = course
-        if step.on_path:
+        course, verdict = self._course, None
+        if course.step.on_path:
             self._follow_plain_path(point)
         if point.norm <= self._far * (self._fixed_size or point.size) or not self._is_map:
             verdict = self._solved(point) if self._may_be_small(point) else None
@@ -107,7 +106,7 @@ class Default:
             return verdict
         if len(self._history.norms) >= self._next_sample and self._sample(point):
             return Verdict(Doubt.OVERSHOT, point)
-        if self._trail.note(point, step.stride, course.window.df_norm) or course.is_stuck:
+        if self._trail.note(point) or course.is_stuck:
             return self._at_floor(self._history.best) or verdict
         return verdict
 
@@ -169,14 +168,14 @@ class Default:
     def _has_overshot(self, point: Point, final: bool) -> bool:
         if not (self._overshoot and self._course.extrapolated and self._course.method.seeks_stable):
             return False
-        if self._trail.path - self._overshoot_checked_at <= LOOSEST * point.size:
+        if self._course.path - self._overshoot_checked_at <= LOOSEST * point.size:
             return False
         is_level = final and self._overshoot.is_level(
             point, self._course.step.stride, self._course.window.df_norm
         )
         if (suspects := self._overshoot.suspects(point, is_level)) is None:
             return False
-        self._overshoot_checked_at = self._trail.path if final else 0.0
+        self._overshoot_checked_at = self._course.path if final else 0.0
         peaks = self._entries.peaks.whole() if self._entries else abs(point.x)
         return self._overshoot.found(point, suspects, peaks, or_ladder=final)
 
@@ -207,7 +206,7 @@ class Default:
         if not self._probed_near(point):
             slope = self._probes.slope(point, level, self._size(point))
             flat = not slope and point.norm <= self._rounding(point, 0.0)
-            self._probed = _Probed(slope, self._trail.path, flat and self._probes.flat_root(point, level))
+            self._probed = _Probed(slope, self._course.path, flat and self._probes.flat_root(point, level))
         if self._probed.flat_root:
             return point.norm <= self._rounding(point, 0.0)
         return self._probed.slope > 0 and point.norm <= self._limit(point, self._probed.slope)
@@ -267,7 +266,7 @@ class Default:
         return self._fixed_size or point.size
 
     def _probed_near(self, point: Point) -> bool:
-        return self._trail.path - self._probed.path <= NEAR * self._size(point)
+        return self._course.path - self._probed.path <= NEAR * self._size(point)
 
 
 def _at_most_repels(verdict: Verdict | None) -> bool:

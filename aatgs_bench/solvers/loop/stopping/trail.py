@@ -3,6 +3,7 @@
 import math
 
 from ...step import Point
+from ..course import Course
 
 FALL = 100  # the slope of f is taken over a fall of ‖f‖ by this factor
 PATIENCE = 25  # steps without a gain of a tenth, before looking for noise; it doubles with each look
@@ -11,36 +12,36 @@ FAR_ABOVE = 1e4  # a residual this many times another is clearly larger, whateve
 
 class Trail:
     """Attributes:
-    path: The length of all steps so far. Its differences bound the distance between two iterates.
     steepest: The greatest ‖Δf‖ / ‖Δx‖ that has been noted.
     """
 
-    def __init__(self) -> None:
-        self.path = self.steepest = 0.0
+    def __init__(self, course: Course) -> None:
+        self._course = course
+        self.steepest = 0.0
         self._milestones: list[tuple[float, float]] = []  # ‖f‖ and the path, each time that ‖f‖ has halved
         self._seen: list[tuple[float, float]] = []  # ‖x‖ and ‖f‖ of each iterate
         self._to_halve = self._to_beat = math.inf
-        self._waited, self._patience = 0, PATIENCE
+        self._waited = 0
+        self._patience = PATIENCE
 
     @property
     def empty(self) -> bool:
         return not self._milestones
 
-    def extend(self, stride: float) -> None:
-        if stride < math.inf:
-            self.path += stride
-
-    def note(self, point: Point, stride: float, change: float) -> bool:
-        """Take in an iterate, where f had this `change`. Return whether it is time to look for a floor."""
-        norm = point.norm
+    def note(self, point: Point) -> bool:
+        """Take in an iterate. Return whether it is time to look for a floor."""
+        norm, course = point.norm, self._course
         self._seen.append((point.size, norm))
-        if stride > 0 and (norm < self._to_halve or not self.steepest):
-            self.steepest = max(self.steepest, change / stride)
-        if norm < self._to_halve:
-            self._milestones.append((norm, self.path))
+        has_halved = norm < self._to_halve
+        if (has_halved or not self.steepest) and course.step.stride > 0.0:
+            self.steepest = max(self.steepest, course.window.df_norm / course.step.stride)
+        if has_halved:
+            self._milestones.append((norm, course.path))
             self._to_halve = norm / 2
         if norm < self._to_beat:
-            self._to_beat, self._waited, self._patience = 0.9 * norm, 0, PATIENCE
+            self._to_beat = 0.9 * norm
+            self._waited = 0
+            self._patience = PATIENCE
             return False
         self._waited += 1
         if self._waited < self._patience:
@@ -54,7 +55,7 @@ class Trail:
         for height, path in reversed(self._milestones):
             if height > above:
                 # The path is rounded, and that must not pass for a short distance.
-                distance = self.path - path + math.ulp(self.path)
+                distance = self._course.path - path + math.ulp(self._course.path)
                 return height / distance if distance <= within else 0.0
         return 0.0
 
