@@ -7,6 +7,8 @@ import numpy as np
 from ..engines.engine import Numbers
 from ..vectors.arrays import Array
 
+_NOTHING = np.zeros((0, 0))
+
 
 def bordered(R: Array, s: Numbers, s_jj: float) -> Array:
     """R with one more column. If `s` is shorter than R's columns, R loses its first ones."""
@@ -41,13 +43,13 @@ def least_norm(R: Array, theta: Array, cutoff: float) -> tuple[Array, Array]:
 
 
 class Inverse:
-    """S = R⁻¹, for columns of F that are scaled to length 1, so that Q = FS.
+    """S = R⁻¹, for columns of F that are scaled to length 1, so that Q = FS. It is stored as its transpose.
 
     With it the oldest column leaves in closed form. It is brought up to date only then.
     """
 
     def __init__(self) -> None:
-        self._S: Array = np.zeros((0, 0))
+        self._known: Array = _NOTHING
         self._waiting: list[tuple[Numbers, float, float]] = []
 
     def append(self, s: Numbers, s_jj: float, length: float) -> None:
@@ -56,29 +58,32 @@ class Inverse:
 
     def drop_first(self) -> tuple[Array, list[float]]:
         """W, such that QW spans F without its first column, and the 1-norms of the new S's columns."""
-        S = self._complete()
+        columns = self._complete() if self._waiting else self._known
         # QW must owe nothing to that column, so W is orthogonal to the first row of S.
-        z = S[0]
+        z = columns[:, 0]
         partial = np.hypot.accumulate(abs(z))
         earlier, later = partial[:-1], partial[1:]
-        W = z.conj()[:, None] * (z[1:] / (earlier * later))
-        W *= _minus_triangle(len(z))
-        W.ravel()[len(z) - 1 :: len(z)] = earlier / later
-        self._S = S[1:].dot(W)
-        return W, np.add.reduce(abs(self._S)).tolist()
+        minus_triangle, subdiagonal, ones = _patterns(len(z))
+        W = z.conj()[:, None].dot((z[1:] / (earlier * later))[None])
+        W *= minus_triangle
+        W.put(subdiagonal, earlier / later)
+        self._known = W.T.dot(columns[:, 1:])
+        return W, abs(self._known).dot(ones).tolist()
 
     def _complete(self) -> Array:
-        if not self._waiting:
-            return self._S
-        k, newest = len(self._S), self._waiting[-1][0]
-        S = np.zeros((k + len(self._waiting),) * 2, complex if isinstance(newest[0], complex) else float)
-        S[:k, :k] = self._S
+        k, size = len(self._known), len(self._known) + len(self._waiting)
+        columns = np.zeros((size, size), complex if isinstance(self._waiting[-1][0][0], complex) else float)
+        columns[:k, :k] = self._known
         for j, (s, s_jj, length) in enumerate(self._waiting, k):
-            S[:j, j], S[j, j] = S[:j, :j].dot(s) * (-1 / s_jj), length / s_jj
+            if j:
+                np.array([value / -s_jj for value in s]).dot(columns[:j], columns[j])
+            columns[j, j] = length / s_jj
         self._waiting = []
-        return S
+        return columns
 
 
 @cache
-def _minus_triangle(rows: int) -> Array:
-    return -np.triu(np.ones((rows, rows - 1)))
+def _patterns(rows: int) -> tuple[Array, Array, Array]:
+    """For a W with so many rows: -1 on and above its diagonal, the places just below that, and ones."""
+    columns = rows - 1
+    return -np.triu(np.ones((rows, columns))), columns + rows * np.arange(columns), np.ones(columns)

@@ -4,7 +4,7 @@ from ...step import Point, Step
 from ..window import Window
 from .depth import Depth
 from .relaxation import Relaxation
-from .upkeep import Upkeep
+from .upkeep import SYMMETRIC, Upkeep
 
 NONLINEAR = 1e-4  # the leak beyond which a problem does not look linear and symmetric
 UNCHANGED = 1e-4  # a relative change of ‖f‖ that counts as none
@@ -24,7 +24,7 @@ class Adaptive:
         self.relaxation = Relaxation(window)
 
     def looks_linear(self) -> bool:
-        return self._window.pairs > 3 and self.upkeep.leak < NONLINEAR
+        return self.upkeep.leaks_under(NONLINEAR)
 
     def propose(
         self, point: Point, beta: float, before: float, least: float, bold: bool, may_deepen: bool
@@ -42,7 +42,7 @@ class Adaptive:
             # A residual that has hardly fallen is being carried through the domain, as by strong convection.
             # Frequent restarts with a bold β do that fastest.
             convected = bold and least > UNREDUCED * self._first_norm
-            if self.depth.deepens(enough=upkeep.symmetric or convected):
+            if self.depth.deepens(enough=convected or upkeep.leaks_under(SYMMETRIC)):
                 window.reserve(self.depth.pairs)
                 full = False
         step = window.mix(point.x, point.f, mixing, full)

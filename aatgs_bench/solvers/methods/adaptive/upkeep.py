@@ -20,8 +20,6 @@ class Upkeep:
 
     Attributes:
         w: The paper's bound for each pair, with ‖Δf‖ for ‖Δx‖∞, which makes it free of units.
-        leak: The new Δf's overlap with all but the two latest q, relative to its new part.
-        symmetric: Whether that is so small that truncation loses nothing.
     """
 
     w: list[float]
@@ -32,9 +30,16 @@ class Upkeep:
     def __init__(self, window: Window) -> None:
         self._window = window
         self._unknowns = window.space.unknowns
-        self.leak = 0.0
-        self._fitted: tuple[object, float] = None, 0.0  # the last bound, with the s that it is for
         self._forget()
+
+    def leak(self) -> float:
+        """The new Δf's overlap with all but the two latest q, relative to its new part."""
+        window = self._window
+        return math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
+
+    def leaks_under(self, share: float) -> bool:
+        """Whether there are pairs enough to show that the leak is so small."""
+        return len(self._window.s) > 3 and self.leak() < share
 
     def admit(self, x: Vector, f: Vector, stuck: bool, deep: bool) -> None:
         """Make room for the pair that the window has measured, oldest out first, and enter it in R."""
@@ -42,49 +47,48 @@ class Upkeep:
         limit = MAX_GROWTH_IF_STUCK if stuck else MAX_GROWTH_IF_DEEP if deep else MAX_GROWTH
         if window.pairs != len(self.w):  # it has been emptied
             self._forget()
-        while not self._fits(limit):
-            if window.pairs == 1 or self._lost:  # once truncated, R no longer factors ΔF
-                window.keep_only_new(x, f)
-                self._forget()
-            else:
-                self._drop_oldest()
+        while True:
+            s = window.s
+            bound = error_bound(window.df_norm, s, window.s_jj, self.w)
+            if not s or (window.pairs < self._unknowns and (bound <= limit or self._is_exempt(limit))):
+                break
+            self._drop_oldest(x, f)
         if not window.orthogonalise(x, f):
-            window.keep_only_new(x, f)
-            self._forget()
+            self._drop_all(x, f)
+        if window.s is not s:
+            bound = error_bound(window.df_norm, window.s, window.s_jj, self.w)
         self._stuck = stuck
-        self.w.append(self._fitted[1] if self._fitted[0] is window.s else self._bound())
+        self.w.append(bound)
         if not self._lost:
             self._inverse.append(window.s, window.s_jj, window.df_norm)
 
     def worn_out(self, truncated: bool) -> bool:
         """After a step, which may have `truncated` the window as AATGS does: whether to restart."""
         grown = self.w[-1] > MAX_GROWTH
-        if self._stuck and grown and not (self.symmetric or self._lost):
+        if self._stuck and grown and not (self._lost or self.leaks_under(SYMMETRIC)):
             return True
         if not truncated:
             return self._drops > MAX_DROPS
         del self.w[0]
-        self._lost += self.leak or math.ulp(0.0)
+        self._lost += self.leak() or math.ulp(0.0)
         return self._lost >= MAX_LEAK or (self._lost > SYMMETRIC and grown)
 
-    def _fits(self, limit: float) -> bool:
+    def _is_exempt(self, limit: float) -> bool:
+        """The bound is far too high on a symmetric problem, and in a window that has been truncated."""
         window = self._window
-        self.leak = math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
-        self.symmetric = window.pairs > 3 and self.leak < SYMMETRIC
-        if not 0 < window.pairs < self._unknowns:
-            return window.pairs == 0
-        self._fitted = window.s, self._bound()
-        if self.symmetric or self._fitted[1] <= limit:
-            return True
-        return self._lost > 0 and window.df_norm < limit * window.s_jj
+        return self.leaks_under(SYMMETRIC) or (self._lost > 0 and window.df_norm < limit * window.s_jj)
 
-    def _bound(self) -> float:
-        return error_bound(self._window.df_norm, self._window.s, self._window.s_jj, self.w)
-
-    def _drop_oldest(self) -> None:
+    def _drop_oldest(self, x: Vector, f: Vector) -> None:
+        if self._window.pairs == 1 or self._lost:  # once truncated, R no longer factors ΔF
+            self._drop_all(x, f)
+            return
         W, self.w = self._inverse.drop_first()
         self._window.rotate(W)
         self._drops += self._window.pairs + 1 < self._unknowns
+
+    def _drop_all(self, x: Vector, f: Vector) -> None:
+        self._window.keep_only_new(x, f)
+        self._forget()
 
     def _forget(self) -> None:
         self._inverse = Inverse()
