@@ -44,3 +44,8 @@ class Space:
         """Whether any entry is true, on any rank."""
         count = int(namespace(mask).count_nonzero(mask))
         return bool(count if self.ranks.comm is None else self.ranks.total(count)[0])
+
+    def has_zero(self, vector: Vector) -> bool:
+        """Whether any entry is 0, on any rank."""
+        count = vector.shape[0] - int(namespace(vector).count_nonzero(vector))
+        return bool(self.ranks.total(count)[0])

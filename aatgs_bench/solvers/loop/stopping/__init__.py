@@ -7,7 +7,8 @@ from ...vectors.arrays import largest
 from ..course import Course
 from ..history import History, Verdict
 from ..result import Status
-from .default import RTOL, Default
+from .accuracy import RTOL
+from .default import Default
 
 __all__ = ["Default", "Given", "Tolerances"]
 

@@ -15,18 +15,16 @@ STEPS = 3
 
 class Corner:
     """Attributes:
-    found: Whether the last look found such entries.
     stepped_to: The last point that a look reached by plain steps.
     """
 
-    def __init__(self, history: History, eps: float) -> None:
+    def __init__(self, history: History) -> None:
         system = history.system
         self._history = history
-        self._eps = eps
+        self._eps = system.eps
         self._applies = system.is_map and not (system.layout.has_complex or system.hints.positive)
-        self._entries: Vector = None
+        self._found: Vector = None  # the entries that the last look found
         self._cleared_at = -STEPS - 1
-        self.found = False
         self.stepped_to: Point | None = None
 
     def repels(self, point: Point) -> bool:
@@ -38,9 +36,9 @@ class Corner:
             return False
         rate = point.f / point.x
         growing = (rate > max(GROWING, 64 * self._eps)) & (point.x != 0)
-        if self.found and space.anywhere(growing & self._entries):
+        if self._found is not None and space.anywhere(growing & self._found):
             return True
-        self.found = False
+        self._found = None
         if not space.anywhere(growing):
             return False
         # If a constant is added to an entry, its rate r falls by r² a step. Errors elsewhere move it too.
@@ -53,5 +51,5 @@ class Corner:
             if not space.anywhere(growing):
                 self._cleared_at = len(history.norms)
                 return False
-        self.found, self._entries = True, growing
+        self._found = growing
         return True

@@ -26,11 +26,11 @@ class Settled(Enum):
 class Entries:
     """An entry's size is that of x_i for a map. Otherwise it is that of f_i, or of the terms in it."""
 
-    def __init__(self, history: History, eps: float, floors: Vector) -> None:
+    def __init__(self, history: History, floors: Vector) -> None:
         self._history = history
-        self._eps = eps
+        self._eps = history.system.eps
         self._is_map = history.system.is_map
-        self._tolerance = max(TOLERANCE, 2 * NOISE * eps)
+        self._tolerance = max(TOLERANCE, 2 * NOISE * self._eps)
         self._start_norm = history.start.norm
         self.peaks = Peaks(history.start.x if self._is_map else history.start.f)
         self._floors = floors  # what passes whatever the sizes: noise, and what passed in other units

@@ -5,34 +5,69 @@ points. A staircase has a ladder of them. The first that the plain iteration rea
 and f is exactly 0 beyond it too.
 """
 
+import math
+
 from ...step import Point
 from ...vectors.arrays import Vector, namespace, scattered
+from ..course import Course
 from ..history import History
+from .accuracy import LOOSEST
+from .peaks import Peaks
 
 ROUNDS = 3  # probes that move the suspect entries alike, before one that moves them unevenly
 
 
 class Overshoot:
-    def __init__(self, history: History, eps: float) -> None:
-        self._history = history
-        self._space = history.space
-        self._eps = eps
-        self._share = eps**0.375  # of an entry, by which a probe takes it back: 1e-6 in double precision
+    """`peaks` are the largest that the entries have been, if anyone follows them."""
 
-    def is_level(self, point: Point, stride: float, change: float) -> bool:
+    def __init__(self, history: History, course: Course, peaks: Peaks | None) -> None:
+        self._history = history
+        self._course = course
+        self._peaks = peaks
+        self._space = history.space
+        self._eps = history.system.eps
+        self._share = (
+            self._eps**0.375
+        )  # of an entry, by which a probe takes it back: 1e-6 in double precision
+        self._applies = history.system.is_map and not history.space.complex
+        self._probed_at = -math.inf  # on the course; 0 for the one early look
+
+    def shows_early(self, point: Point) -> bool:
+        """In mid-run, which saves the rest of it."""
+        return self._probed_at < 0 and self._found(point, final=False)
+
+    def shows(self, point: Point) -> bool:
+        """At a point that would be the answer."""
+        return self._found(point, final=True)
+
+    def _found(self, point: Point, final: bool) -> bool:
+        course = self._course
+        if not (
+            self._applies and course.extrapolated and course.path - self._probed_at > LOOSEST * point.size
+        ):
+            return False
+        suspects = self._suspects(point, is_level=final and self._is_level(point))
+        if suspects is None or not course.method.seeks_stable:
+            return False
+        self._probed_at = course.path if final else 0.0
+        peaks = self._peaks.whole() if self._peaks else abs(point.x)
+        return self._is_flat_behind(point, suspects, peaks, or_ladder=final)
+
+    def _is_level(self, point: Point) -> bool:
         """Whether f changed over the last step as much as x did, as it does on one step of a staircase."""
+        stride, change = self._course.step.stride, self._course.window.df_norm
         return abs(change - stride) <= self._share * stride + 4 * self._eps * point.size
 
-    def suspects(self, point: Point, is_level: bool) -> Vector | None:
+    def _suspects(self, point: Point, is_level: bool) -> Vector | None:
         """The entries that have moved, and where f is exactly 0 unless g `is_level`. None if none are."""
-        zero = abs(point.f) >= 0 if is_level else point.f == 0
-        if not self._space.anywhere(zero):
+        if not (is_level or self._space.has_zero(point.f)):
             return None
+        zero = abs(point.f) >= 0 if is_level else point.f == 0
         start = self._history.start.x  # what moved before a rescaling was looked at then
         suspects = zero & (abs(start - point.x) > self._share * (abs(start) + abs(point.x)))
         return suspects if self._space.anywhere(suspects) else None
 
-    def found(self, point: Point, suspects: Vector, peaks: Vector, or_ladder: bool) -> bool:
+    def _is_flat_behind(self, point: Point, suspects: Vector, peaks: Vector, or_ladder: bool) -> bool:
         """Whether f stays 0 on some of the suspects when they go a little way back toward x0.
 
         The other entries move unevenly meanwhile. So an entry that only gathers what others give it, or that

@@ -1,4 +1,7 @@
-"""Questions about f near an iterate that only another evaluation can answer. Most solves ask none."""
+"""Questions about f near an iterate that only another evaluation can answer. Most solves ask none.
+
+Each probe counts as an iteration. `size` is the length that x is measured against.
+"""
 
 import math
 from collections.abc import Iterator
@@ -14,78 +17,78 @@ COARSE = 1e-3  # above this share of its scale in ‖f‖, only a function that 
 BISECTIONS = 60
 
 
-class Probes:
-    """Each probe counts as an iteration. `size` is the length that x is measured against."""
+def slope(history: History, point: Point, level: float, size: float) -> float:
+    """The slope of f at the point, or 0 if f does not change by much more than `level`."""
+    norm, length = history.space.norm, history.system.eps**0.25 * size
+    for direction in _directions(history, point, length) if size else ():
+        x = history.system.inside(point.x + length * direction)
+        if (distance := norm(x - point.x)) > length / 10:
+            change = norm(history.probe(x).f - point.f)
+            if math.isfinite(change):
+                return change / distance if change > CLEAR * level else 0.0
+    return 0.0
 
-    def __init__(self, history: History, eps: float) -> None:
-        self._history = history
-        self._at = history.probe
-        self._space = history.space
-        self._eps = eps
 
-    def slope(self, point: Point, level: float, size: float) -> float:
-        """The slope of f at the point, or 0 if f does not change by much more than `level`."""
-        norm, length = self._space.norm, self._eps**0.25 * size
-        for direction in self._directions(point, length) if size else ():
-            x = self._history.system.inside(point.x + length * direction)
-            if (distance := norm(x - point.x)) > length / 10:
-                change = norm(self._at(x).f - point.f)
-                if math.isfinite(change):
-                    return change / distance if change > CLEAR * level else 0.0
-        return 0.0
+def flat_root(history: History, point: Point, level: float) -> bool:
+    """f vanishes all around the point. Is that a solved region, or has f faded below the rounding of x?
 
-    def flat_root(self, point: Point, level: float) -> bool:
-        """f vanishes all around the point. Is that a solved region, or has f faded below the rounding of x?
+    A solved region, such as the inside of a feasible set, has an edge at which f rises clearly.
+    """
+    inside, outside, share = point, history.start, level / (point.size or 1.0)
+    for _ in range(BISECTIONS):
+        if outside.norm <= CLEAR * share * inside.size:
+            return False
+        if history.space.norm(inside.x - outside.x) <= NEAR * max(inside.size, outside.size):
+            return True
+        middle = history.probe((inside.x + outside.x) / 2)
+        if middle.norm <= 2 * share * middle.size:
+            inside = middle
+        else:
+            outside = middle
+    return False
 
-        A solved region, such as the inside of a feasible set, has an edge at which f rises clearly.
-        """
-        inside, outside, share = point, self._history.start, level / (point.size or 1.0)
-        for _ in range(BISECTIONS):
-            if outside.norm <= CLEAR * share * inside.size:
-                return False
-            if self._space.norm(inside.x - outside.x) <= NEAR * max(inside.size, outside.size):
-                return True
-            middle = self._at((inside.x + outside.x) / 2)
-            if middle.norm <= 2 * share * middle.size:
-                inside = middle
-            else:
-                outside = middle
+
+def zero(history: History, point: Point) -> Point | None:
+    """A root at 0, if f shrinks in proportion all the way there. It may be singular at 0 itself."""
+    share = history.system.eps**4
+    root = history.probe(point.x * share)
+    return root if history.space.norm(root.f / share - point.f) <= 1.001 * point.norm else None
+
+
+def noisy(history: History, point: Point, steepest: float, size: float) -> bool:
+    """Whether f jumps about near the point by a good part of its own size."""
+
+    def is_much(change: Vector) -> bool:
+        return NOISY * point.norm < history.space.norm(change) < math.inf
+
+    if not (steepest and point.norm > history.space.tiny):
         return False
+    length = min(NUDGE * point.norm / steepest, NEAR * size or math.inf)
+    nudge = point.f / point.norm * max(length, history.system.eps * point.size)
+    crosses = (point.x >= 0) & (point.x + 2 * nudge < 0)  # out of many a map's domain
+    nudge = namespace(nudge).where(crosses, -nudge, nudge)
+    once = history.probe(point.x + nudge)
+    if not is_much(once.f - point.f):
+        return False
+    if _is_far_from_a_root(history, point, size):  # f may just be very crooked there
+        return is_much(history.probe(point.x).f - point.f)
+    twice = history.probe(point.x + 2 * nudge)  # f may just be steeper than it has seemed
+    return is_much((twice.f - once.f) - (once.f - point.f))
 
-    def zero(self, point: Point) -> Point | None:
-        """A root at 0, if f shrinks in proportion all the way there. It may be singular at 0 itself."""
-        root = self._at(point.x * self._eps**4)
-        return root if self._space.norm(root.f / self._eps**4 - point.f) <= 1.001 * point.norm else None
 
-    def noisy(self, point: Point, steepest: float, size: float) -> bool:
-        """Whether f jumps about near the point by a good part of its own size."""
-        norm = self._space.norm
-        if not (steepest and point.norm > self._space.tiny):
-            return False
-        length = min(NUDGE * point.norm / steepest, NEAR * size or math.inf)
-        nudge = point.f / point.norm * max(length, self._eps * point.size)
-        crosses = (point.x >= 0) & (point.x + 2 * nudge < 0)  # out of many a map's domain
-        nudge = namespace(nudge).where(crosses, -nudge, nudge)
-        once = self._at(point.x + nudge)
-        if not NOISY * point.norm < norm(once.f - point.f) < math.inf:
-            return False
-        if self._is_far_from_a_root(point, size):  # f may just be very crooked there
-            return NOISY * point.norm < norm(self._at(point.x).f - point.f) < math.inf
-        twice = self._at(point.x + 2 * nudge)  # f may just be steeper than it has seemed
-        return NOISY * point.norm < norm((twice.f - once.f) - (once.f - point.f)) < math.inf
+def _is_far_from_a_root(history: History, point: Point, size: float) -> bool:
+    start = history.start
+    size = max(size, math.sqrt(history.system.eps) * start.size)  # the root may be 0
+    return point.norm > COARSE * (min(start.norm, size) if history.system.is_map else start.norm)
 
-    def _is_far_from_a_root(self, point: Point, size: float) -> bool:
-        start = self._history.start
-        size = max(size, math.sqrt(self._eps) * start.size)  # the root may be 0
-        return point.norm > COARSE * (min(start.norm, size) if self._history.system.is_map else start.norm)
 
-    def _directions(self, point: Point, length: float) -> Iterator[Vector]:
-        """Unit vectors to try. The way back to x0 keeps totals and signs, and is flat in a runaway."""
-        back = self._history.start.x - point.x
-        if length < (distance := self._space.norm(back)) < math.inf:
-            yield back / distance
-        if point.norm > self._space.tiny:
-            yield point.f / point.norm
-        if point.size:  # scaling x stays in most domains when a step along f does not
-            yield point.x / -point.size
-            yield point.x / point.size
+def _directions(history: History, point: Point, length: float) -> Iterator[Vector]:
+    """Unit vectors to try. The way back to x0 keeps totals and signs, and is flat in a runaway."""
+    back = history.start.x - point.x
+    if length < (distance := history.space.norm(back)) < math.inf:
+        yield back / distance
+    if point.norm > history.space.tiny:
+        yield point.f / point.norm
+    if point.size:  # scaling x stays in most domains when a step along f does not
+        yield point.x / -point.size
+        yield point.x / point.size

@@ -1,0 +1,58 @@
+"""How small ‖f‖ must be for x to be right to about 1e-8, or as far as rounding allows.
+
+With σ for the slope of f near x, the root is about ‖f‖ / σ away. So the test is ‖f‖ ≤ RTOL σ ‖x‖.
+"""
+
+import math
+
+from ...step import Point
+from ..course import Course
+from ..history import History
+
+RTOL = 1e-8
+LOOSEST = 1e-6  # for a map, ‖g(x) - x‖ / ‖x‖ is never more, unless rounding is
+ROUNDING, ROUGHLY = 2, 64  # in machine epsilons: the rounding level, and that of a run that has stalled
+
+
+class Accuracy:
+    """Attributes:
+    fixed_size: What errors are measured against in place of ‖x‖, or 0. A logarithm is right if its error is
+        small, however large or small it is itself.
+    """
+
+    def __init__(self, history: History, course: Course) -> None:
+        self._course = course
+        self._eps = history.system.eps
+        self._is_map = history.system.is_map
+        self._plain_norm = history.start.norm
+        self._plain_size = history.start.size
+        self.fixed_size = math.sqrt(history.space.unknowns) if history.system.hints.positive else 0.0
+
+    def follow_plain_path(self, point: Point) -> bool:
+        """Measure the way from this point of the plain iteration on, if x has doubled. Returns whether."""
+        has_doubled = point.size > 2 * self._plain_size
+        if has_doubled:
+            self._plain_norm = point.norm
+            self._plain_size = point.size
+        return has_doubled
+
+    def size(self, point: Point) -> float:
+        return self.fixed_size or point.size
+
+    def limit(self, point: Point, slope: float, epsilons: float = ROUNDING) -> float:
+        """The ‖f‖ that passes, for this slope."""
+        size, rounding = self.size(point), self.rounding(point, slope, epsilons)
+        if travelled := abs(point.size - self._plain_size):  # the whole way may have been less steep
+            slope = min(slope, self._plain_norm / travelled)
+        if not self._is_map:
+            return max(RTOL * slope * size, rounding)
+        loosest = max(LOOSEST, ROUGHLY * self._eps) * size
+        return min(max(RTOL * min(slope, 1.0) * size, rounding), loosest)
+
+    def rounding(self, point: Point, slope: float = 0.0, epsilons: float = ROUNDING) -> float:
+        """What the rounding of x does to f. g(x) - x is rounded as x is, as if it had a slope of 1."""
+        return epsilons * self._eps * max(slope, self._is_map) * (point.size + self.fixed_size)
+
+    def level(self, point: Point) -> float:
+        """‖f‖, or what rounding may hide. An exact zero may be an x so large that βf would not change it."""
+        return max(point.norm, self.rounding(point, 0.0 if point.norm else 1 / abs(self._course.beta), 1))
