@@ -10,6 +10,7 @@ from aatgs_bench import Auto, Reuse, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 from aatgs_bench.problems.field import CASES, large
 from aatgs_bench.problems.lennard_jones import LennardJones
+from aatgs_bench.problems.minimax import Minimax
 from aatgs_bench.suite.config.planning import plan, shipped_configs
 
 from . import sequences
@@ -115,6 +116,20 @@ def _steep(seed):
     return _verdict(solve(f, 2 * np.random.default_rng(seed).normal(size=3)), lambda x: True)
 
 
+def _saturating(seed):
+    """Far from the root f is nearly flat, so a secant step leaps far beyond it."""
+    bend = (np.arctan, np.tanh)[seed % 2]
+    return _verdict(
+        solve(lambda x: bend(1 - x), 5 * np.random.default_rng(seed).normal(size=2)), lambda x: True
+    )
+
+
+def _game(seed):
+    """Gradient play in a bilinear game. The Jacobian is skew, so every other step leaves ‖f‖ as it is."""
+    game = Minimax(n=20).build(seed, {})
+    return _verdict(solve(game.residual, game.x0, Auto(Minimax.beta), 1e-3, None, 2000), lambda x: True)
+
+
 def _line(seed):
     """Jacobi's iteration for diffusion along a line. The residual has a long plateau."""
     n = 600 + 50 * seed
@@ -152,6 +167,8 @@ _SEEDED = {
     "divergent maps": (_divergent, 1),
     "rugged descents": (_rugged, 1),
     "steep equations": (_steep, 1),
+    "saturating equations": (_saturating, 1),
+    "bilinear games": (_game, 1 / 8),
     "ill-conditioned, to the last digits": (_stiff, 1 / 8),
     "diffusion along a line": (_line, 1 / 16),
     "Lennard-Jones": (_cluster, 1 / 4),

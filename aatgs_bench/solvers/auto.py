@@ -12,7 +12,7 @@ from .methods.window import Needs
 from .methods.windowed import Windowed
 from .safeguards.backtracking import Backtracking
 from .safeguards.checkpoint import Checkpoint, Finding, Stretch
-from .safeguards.guard import MAX_STALL, Duty, Guard
+from .safeguards.guard import OFF, ON, RESERVE, Guard
 from .safeguards.trust import Trust
 from .step import RETURN, Point, Step
 from .stepper import Stepper
@@ -102,9 +102,9 @@ class Auto(Windowed):
 
     @property
     def recovers(self) -> bool:
-        if self._mode is not ACCELERATE and self._mode in (None, Mode.RESUME):  # no step to take back
-            return False
-        if self._backtracking.norm == math.inf:
+        if self._mode is ACCELERATE:
+            return True
+        if self._mode in (None, Mode.RESUME) or self._backtracking.norm == math.inf:  # no step to take back
             return False
         return self._checkpoint.x is not None or not self._backtracking.exhausted
 
@@ -126,7 +126,11 @@ class Auto(Windowed):
         return self._sound_directions(self._adaptive.upkeep.w)
 
     def screened(self, point: Point, step: Step, beta: float) -> Step:
-        return self._guard.judged(point, step, beta) if self._guard.duty is Duty.ON else step
+        guard = self._guard
+        if guard.duty is not ON:
+            return step
+        step = guard.judged(point, step, beta)
+        return self._trust.shortened(point, step, beta, pushed=guard.pushes > 0) if self._trust else step
 
     def begin(self, stepper: Stepper, start: Point) -> None:
         super().begin(stepper, start)
@@ -191,35 +195,34 @@ class Auto(Windowed):
         return stretch.finding is Finding.GAINED
 
     def _step_went_wrong(self, point: Point, beta: float) -> bool:
-        if self.window.f_norm <= self._backtracking.norm and self.window.dx_norm < math.inf:
-            return False
-        if self._backtracking.rejects(pushed=self._guard.pushes > 0):
+        backtracking, guard = self._backtracking, self._guard
+        if backtracking.rejects(pushed=guard.pushes > 0):
             return True
-        unguarded = self._guard.duty is not Duty.ON and not self._adaptive.looks_linear()
-        return unguarded and self._backtracking.went_uphill(point, beta)
+        return guard.duty is not ON and backtracking.went_uphill(point, beta) and not self._looks_linear()
 
     def _has_failed(self, point: Point) -> bool:
         """Accept the point, and tell whether this attempt at acceleration should end."""
-        backtracking, guard = self._backtracking, self._guard
-        self._before = backtracking.norm
-        backtracking.accept()
-        is_adrift = backtracking.since_least >= MAX_STALL and guard.duty is Duty.RESERVE
-        if is_adrift and not self._adaptive.looks_linear():
+        guard = self._guard
+        self._backtracking.accept()
+        if guard.duty is RESERVE and guard.has_stalled() and not self._looks_linear():
             guard.call_in()
         if guard.best is not None and guard.has_diverged(point.x):
             self._trouble.add(Trouble.DIVERGED)
         if self._trouble:
             return True
-        if not self._checkpoint.stagnates(backtracking.norm):
+        if not self._checkpoint.stagnates(self.window.f_norm):
             return False
-        has_remedy = self._checkpoint.x is not None or guard.best is not None
-        return has_remedy and not self._adaptive.looks_linear()  # a linear problem gets over a plateau
+        return (self._checkpoint.x is not None or guard.best is not None) and not self._looks_linear()
+
+    def _looks_linear(self) -> bool:
+        """Such a problem gets over a rise or a plateau by itself."""
+        return self._adaptive.upkeep.is_symmetric()
 
     def _start_attempt(self, point: Point, beta: float, is_first: bool) -> Step:
         window = self.window
-        duty = Duty.ON if self.seek == "stable" else Duty.RESERVE
+        duty = ON if self.seek == "stable" else RESERVE
         # A run that goes on in other units takes over a root that repels from the run before.
-        self._guard = Guard(window, self._limits, Duty.OFF if is_first and self._caveat else duty)
+        self._guard = Guard(window, self._limits, OFF if is_first and self._caveat else duty)
         self._backtracking = Backtracking(window, beta)
         self._adaptive.relaxation.forget()
         self._trouble = set()
@@ -235,14 +238,9 @@ class Auto(Windowed):
     def _accelerate(self, point: Point, beta: float) -> Step:
         if not (self.window.informative(point.x, beta) and self.window.dx_norm > 0):
             return self._plain_step(point, beta)
-        trust, guard = self._trust, self._guard
-        bold = guard.duty is not Duty.ON
-        least = self._backtracking.least
-        step = self._adaptive.propose(point, beta, self._before, least, bold, may_deepen=not self.memory)
-        if bold:
-            return step
-        step = guard.judged(point, step, beta)
-        return trust.shortened(point, step, beta, pushed=guard.pushes > 0) if trust else step
+        bold = self._guard.duty is not ON
+        step = self._adaptive.propose(point, beta, bold, may_deepen=not self.memory)
+        return self.screened(point, step, beta)
 
     def _resume(self, point: Point) -> Step:
         """If the plain iteration is hopeless, a root that repels will do, and the guard stands down."""

@@ -14,16 +14,15 @@ SHARE, MAX_BACKTRACKS = 0.25, 20  # how much of a bad step is tried next, and ho
 
 class Backtracking:
     """Attributes:
-    norm, least: ‖f‖ at the last point that was accepted, and the least so far.
-    since_least: How many points have been accepted after the one with the least.
+    norm: ‖f‖ at the last point that was accepted.
     tries: How many times in a row it has shortened the step.
     """
 
     def __init__(self, window: Window, beta: float) -> None:
         self._window = window
         self._strides = deque([abs(beta) * window.f_norm], STRIDES)
-        self.norm = self.least = window.f_norm
-        self.since_least = self.tries = 0
+        self.norm = window.f_norm
+        self.tries = 0
 
     @property
     def exhausted(self) -> bool:
@@ -50,11 +49,6 @@ class Backtracking:
         self.norm = self._window.f_norm
         self.tries = 0
         self._strides.append(self._window.dx_norm)
-        if self.norm < self.least:
-            self.least = self.norm
-            self.since_least = 0
-        else:
-            self.since_least += 1
 
     def start_from_here(self) -> None:
         """The run has jumped to this point, so there is no step to judge."""

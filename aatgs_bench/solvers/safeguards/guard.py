@@ -27,6 +27,9 @@ class Duty(Enum):
     OFF = auto()
 
 
+ON, RESERVE, OFF = Duty
+
+
 class Guard:
     """Attributes:
     pushes: How many steps in a row it has replaced.
@@ -40,18 +43,27 @@ class Guard:
         self._best_norm = math.inf
         self._window = window
         self._limits = limits
-        self._first_norm = window.f_norm
+        self._first_norm = self._least = window.f_norm
+        self._stall = 0
         self._length = 1.0  # of the last push, in plain steps
         self._long_way = False
 
+    def has_stalled(self) -> bool:
+        """Follow the run through one more iterate, while in reserve."""
+        self._stall += 1
+        if self._window.f_norm < self._least:
+            self._least = self._window.f_norm
+            self._stall = 0
+        return self._stall >= MAX_STALL
+
     def call_in(self) -> None:
-        self.duty = Duty.ON
+        self.duty = ON
 
     def stand_down(self) -> Vector:
         """Returns the point from which the root that it has refused is nearest."""
         best = self.best
         self.best = None
-        self.duty = Duty.OFF
+        self.duty = OFF
         self.pushes = 0
         return best
 

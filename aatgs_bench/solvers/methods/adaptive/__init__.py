@@ -4,9 +4,8 @@ from ...step import Point, Step
 from ..window import Window
 from .depth import Depth
 from .relaxation import Relaxation
-from .upkeep import SYMMETRIC, Upkeep
+from .upkeep import Upkeep
 
-NONLINEAR = 1e-4  # the leak beyond which a problem does not look linear and symmetric
 UNCHANGED = 1e-4  # a relative change of ‖f‖ that counts as none
 UNREDUCED = 0.5  # of the first ‖f‖
 
@@ -18,31 +17,29 @@ class Adaptive:
 
     def __init__(self, window: Window) -> None:
         self._window = window
-        self._first_norm = window.f_norm
+        self._first_norm = self._norm = self._least = window.f_norm
         self.depth = Depth(window.space)
         self.upkeep = Upkeep(window)
         self.relaxation = Relaxation(window)
 
-    def looks_linear(self) -> bool:
-        return self.upkeep.leaks_under(NONLINEAR)
-
-    def propose(
-        self, point: Point, beta: float, before: float, least: float, bold: bool, may_deepen: bool
-    ) -> Step:
-        """`before` and `least` are the last and the least ‖f‖. If `bold`, any root will do."""
+    def propose(self, point: Point, beta: float, bold: bool, may_deepen: bool) -> Step:
+        """If `bold`, any root will do."""
         window, upkeep = self._window, self.upkeep
+        stuck = abs(window.f_norm - self._norm) < UNCHANGED * self._norm
+        self._norm = window.f_norm
+        if self._norm < self._least:
+            self._least = self._norm
         mixing = self.relaxation.capped(beta, bold)
         recycling = window.recycler is not None and window.recycler.active
         if recycling:  # the old pairs take care of the steep directions
             mixing = beta
-        stuck = abs(window.f_norm - before) < UNCHANGED * before
         upkeep.admit(point.x, point.f, stuck, self.depth.deepened or recycling)
         full = window.pairs + 1 == window.depth
         if full and may_deepen:
             # A residual that has hardly fallen is being carried through the domain, as by strong convection.
             # Frequent restarts with a bold β do that fastest.
-            convected = bold and least > UNREDUCED * self._first_norm
-            if self.depth.deepens(enough=convected or upkeep.leaks_under(SYMMETRIC)):
+            convected = bold and self._least > UNREDUCED * self._first_norm
+            if self.depth.deepens(enough=convected or upkeep.is_symmetric()):
                 window.reserve(self.depth.pairs)
                 full = False
         step = window.mix(point.x, point.f, mixing, full)

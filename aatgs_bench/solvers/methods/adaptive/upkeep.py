@@ -10,7 +10,7 @@ from ..window import Window
 MAX_GROWTH = 300  # how much a pair may amplify the errors in Δf
 MAX_GROWTH_IF_DEEP = 3000  # in a window that has deepened, which would otherwise never fill
 MAX_GROWTH_IF_STUCK = 1e8  # for one step, if ‖f‖ has not moved: all the news is then in a tiny part of Δf
-SYMMETRIC = 0.02  # below this, the three-term recurrence of a symmetric problem holds
+SYMMETRIC = 0.02  # a leak below which the three-term recurrence of a symmetric problem holds
 MAX_LEAK = 3  # truncation may cost this much leak in all
 MAX_DROPS = 20  # a window that has dropped this many pairs to stay well conditioned has gone stale
 
@@ -32,14 +32,9 @@ class Upkeep:
         self._unknowns = window.space.unknowns
         self._forget()
 
-    def leak(self) -> float:
-        """The new Δf's overlap with all but the two latest q, relative to its new part."""
-        window = self._window
-        return math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
-
-    def leaks_under(self, share: float) -> bool:
-        """Whether there are pairs enough to show that the leak is so small."""
-        return len(self._window.s) > 3 and self.leak() < share
+    def is_symmetric(self) -> bool:
+        """Whether the problem looks linear and symmetric, so that truncation loses nothing."""
+        return len(self._window.s) > 3 and self._leak() < SYMMETRIC
 
     def admit(self, x: Vector, f: Vector, stuck: bool, deep: bool) -> None:
         """Make room for the pair that the window has measured, oldest out first, and enter it in R."""
@@ -65,18 +60,23 @@ class Upkeep:
     def worn_out(self, truncated: bool) -> bool:
         """After a step, which may have `truncated` the window as AATGS does: whether to restart."""
         grown = self.w[-1] > MAX_GROWTH
-        if self._stuck and grown and not (self._lost or self.leaks_under(SYMMETRIC)):
+        if self._stuck and grown and not (self._lost or self.is_symmetric()):
             return True
         if not truncated:
             return self._drops > MAX_DROPS
         del self.w[0]
-        self._lost += self.leak() or math.ulp(0.0)
+        self._lost += self._leak() or math.ulp(0.0)
         return self._lost >= MAX_LEAK or (self._lost > SYMMETRIC and grown)
+
+    def _leak(self) -> float:
+        """The new Δf's overlap with all but the two latest q, relative to its new part."""
+        window = self._window
+        return math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
 
     def _is_exempt(self, limit: float) -> bool:
         """The bound is far too high on a symmetric problem, and in a window that has been truncated."""
         window = self._window
-        return self.leaks_under(SYMMETRIC) or (self._lost > 0 and window.df_norm < limit * window.s_jj)
+        return self.is_symmetric() or (self._lost > 0 and window.df_norm < limit * window.s_jj)
 
     def _drop_oldest(self, x: Vector, f: Vector) -> None:
         if self._window.pairs == 1 or self._lost:  # once truncated, R no longer factors ΔF
