@@ -45,6 +45,8 @@ RULES = {
     "allow growth when deep": ("methods.adaptive.upkeep.MAX_GROWTH_IF_DEEP", 300),
     "restart after much truncation": ("methods.adaptive.upkeep.MAX_LEAK", NEVER),
     "restart after many drops": ("methods.adaptive.upkeep.MAX_DROPS", NEVER),
+    "drop old pairs that the first new one contradicts": ("reuse.recycler.MAX_ERROR", NEVER),
+    "begin again without old pairs": ("reuse.recycler.MAX_SETBACKS", NEVER),
     "trust old pairs less with age": ("reuse.fit.AGEING", 1.0),
 }
 

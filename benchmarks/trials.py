@@ -29,9 +29,6 @@ def families() -> dict[str, Callable[[int], Iterator[Trial]]]:
         found[name] = partial(_seeded, trial, share)
     for name, sequence in sequences.SEQUENCES.items():
         found[f"{name}, with reuse"] = lambda _, own=sequence: iter([partial(_sequence, own)])
-    found["a very heavy fluid, with reuse"] = lambda _: iter(
-        [partial(_sequence, sequences.flexible_wall(3000))]
-    )
     return found | {"classical systems": _classical}
 
 
@@ -158,6 +155,17 @@ def _turning(seed):
     return _sequence((np.zeros(30), pose))
 
 
+def _switching(seed):
+    """Every fourth problem is far steeper than the others, as when a valve shuts."""
+    b = np.random.default_rng(seed).standard_normal((sequences.STEPS, 30))
+
+    def pose(k, past):
+        slopes = np.geomspace(0.5, 1.5, 30) if k % 4 == 3 else np.geomspace(0.02, 0.1, 30)
+        return lambda x: x + slopes * np.tanh(0.1 * b[k] - x)
+
+    return _sequence((np.zeros(30), pose))
+
+
 def _sequence(sequence):
     mean = sequences.evaluations(*sequence, Reuse())
     return "right" if mean < np.inf else "failed", mean
@@ -174,5 +182,10 @@ _SEEDED = {
     "Lennard-Jones": (_cluster, 1 / 4),
     "convective Bratu": (_convective, 1 / 8),
     "symmetric Bratu": (lambda seed: _problem(Bratu(n=100 + 50 * seed).build(0, {}), 1.0), 1 / 32),
+    "very heavy fluids, with reuse": (
+        lambda seed: _sequence(sequences.flexible_wall(700 + 100 * seed)),
+        1 / 16,
+    ),
+    "switching maps, with reuse": (_switching, 1 / 16),
     "turning maps, with reuse": (_turning, 1 / 8),
 }

@@ -51,6 +51,8 @@ class Stepper:
         """The step from a point that the window has measured."""
         window = self.window
         self.beta = beta
+        if window.recycler and (start := window.recycler.way_back(point.norm)) is not None:
+            return window.begin_again(point.x, point.f, start)
         step = method.propose(point, beta) if window.started else self._first_step(method, point, beta)
         if window.recycler and step.goes_back:
             window.recycler.discard_last()
@@ -92,6 +94,7 @@ class Stepper:
         window.reserve(method.depth)
         step = method.propose(point, beta)
         if window.recycler and window.recycler.active:
+            window.recycler.set_out(point.x, point.norm)
             return method.screened(point, window.recycled(point.x, point.f, step.x, beta), beta)
         return step
 

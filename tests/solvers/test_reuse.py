@@ -48,6 +48,38 @@ def test_unrelated_problems_cost_no_more_than_afresh(speed, seed):
     assert cost(solved(turning(speed, seed), reuse=Reuse())) <= 1.1 * cost(solved(turning(speed, seed)))
 
 
+def after_flat_problems(seed, method):
+    """A steep problem, solved afresh and then with pairs that make for steps far too long."""
+    random, reuse = np.random.default_rng(seed), Reuse()
+    flat, steep, b = np.geomspace(0.02, 0.1, N), random.uniform(0.5, 1.5, N), random.normal(size=N)
+    for x0 in random.normal(size=(8, N)):
+        solve_fixed_point(lambda x: x + flat * (b - x), x0, method, reuse=reuse)
+    return [
+        solve_fixed_point(lambda x: x + np.tanh(steep * (b - x)), b + 0.3, method, 1e-9, reuse=own)
+        for own in (None, reuse)
+    ]
+
+
+@pytest.mark.parametrize("method", ["auto", "AA[10,-]", "AATGS[10,-]"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sudden_change_of_the_problem_costs_only_a_few_evaluations(method, seed):
+    afresh, misled = after_flat_problems(seed, method)
+    assert misled.success
+    assert misled.nfev <= afresh.nfev + 15
+
+
+@pytest.mark.parametrize("method", [Auto, AA, AATGS])
+def test_after_five_setbacks_a_solve_is_the_one_that_it_would_have_been_afresh(method):
+    def history(reuse):
+        g, errors = next(turning(0)), iter([0, 1, -2, 4, -8, 16] if reuse else [])
+        result = solve_fixed_point(lambda x: g(x) + next(errors, 0), np.zeros(N), method(), 1e-9, reuse=reuse)
+        return result.residual_norms
+
+    reuse = Reuse()
+    solved(turning(0.005), reuse=reuse)
+    assert history(reuse)[6:].tolist() == history(None).tolist()
+
+
 def test_a_second_run_has_the_same_history_and_the_memory_is_bounded():
     reuse = Reuse()
     first, second = solved(turning(0.1), reuse=reuse), solved(turning(0.1), reuse=Reuse())

@@ -29,6 +29,10 @@ EVIDENCE = {
     "let entries cross 0": ("market-shares", 64),
     "leave a linear problem alone": ("diffusion along a line", 1),
     "stay shallow under convection": ("convective Bratu", 32),
+    "take back a leap that does not gain": ("saturating equations", 30),
+    "allow growth when stuck": ("bilinear games", 24),
+    "begin again without old pairs": ("very heavy fluids, with reuse", 48),
+    "drop old pairs that the first new one contradicts": ("switching maps, with reuse", 16),
     "cap beta": ("scf, no hints", 16),
     "raise beta": ("Lennard-Jones", 12),
     "allow growth when deep": ("queue", 24),
@@ -36,9 +40,9 @@ EVIDENCE = {
 }
 #: These gain too little for a few trials to show it on every processor. Their own tests are below.
 DIRECT = {
-    "take back a steep rise", "take back a leap that does not gain", "go back to the checkpoint",
+    "take back a steep rise", "go back to the checkpoint",
     "restart when cramped by bounds", "stay shallow once that has done", "trust old pairs less with age",
-    "keep the pairs of short pushes", "no trust region where f is straight", "allow growth when stuck",
+    "keep the pairs of short pushes", "no trust region where f is straight",
     "restart after many drops",
 }  # fmt: skip
 
@@ -127,17 +131,6 @@ def test_short_pushes_keep_their_pairs():
 
     usual, other = with_and_without("keep the pairs of short pushes", restarts)
     assert usual < other
-
-
-def test_a_residual_that_has_not_moved_may_bring_a_badly_conditioned_pair():
-    def last_step():
-        method, x = Auto(), np.zeros(3)
-        for f in [1, 1, 0], [1 - 1e-5, 1, 0], [1 - 2e-5, 1 - 1e-10, 0]:
-            x = method.step(x, np.array(f, float))
-        return x
-
-    usual, other = with_and_without("allow growth when stuck", last_step)
-    assert abs(usual).max() > 100 * abs(other).max()  # only with that pair can it aim at the second entry
 
 
 def test_a_window_that_keeps_dropping_pairs_restarts():

@@ -193,6 +193,15 @@ class Window:
         self.clear()
         self.age = 0
 
+    def begin_again(self, x: Vector, f: Vector, start: Vector) -> Step:
+        """Go back to the start, from where the next step is a first step."""
+        step = self.skip(x, f, start, RETURN, restarts=True, on_path=True)
+        self.restart()
+        self.started = False
+        self.steps = 0
+        self.df_norm = math.nan
+        return step
+
     def restart_from_new(self, x: Vector, f: Vector, age: int) -> None:
         """Restart in the middle of a step, which then has only the new pair."""
         self.keep_only_new(x, f)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..engines.space import Space
-from ..vectors.arrays import Array, Vector, from_host, inner_products, namespace, product
+from ..vectors.arrays import Array, Vector, copy, from_host, inner_products, namespace, product
 from .fit import Fit
 from .store import Pairs, Reuse, Units
 
@@ -19,6 +19,8 @@ MEMORY = 0.8  # the weight of the earlier solves in a ridge's score
 # Far from where they were taken, they would lead to the old answers' basin. So they may move x by at most
 # LEAP ‖x‖, unless they have predicted the last solves to within the share PROVEN.
 LEAP, PROVEN = 0.25, 0.05
+MAX_ERROR = 1.5  # times that of no old pairs, in their forecast of a solve's first pair
+MAX_SETBACKS = 5  # iterates with a greater ‖f‖ than the start's, after which they have misled
 
 
 class Recycler:
@@ -41,24 +43,46 @@ class Recycler:
         self._noted = False  # whether the last step gave a pair
         self._size = space.norm(like)
         self._shift = 0.0  # the rounding error that old pairs have brought into the last step
+        self._start: tuple[Vector, float] | None = (
+            None  # x and ‖f‖, if old pairs have moved the solve from it
+        )
+        self._setbacks = 0
         self.active = False
-        if old := reuse.pairs_for(like, units, space):
-            self._old = old
+        self._old = reuse.pairs_for(like, units, space)
+        if old := self._old:
             self._fit = Fit(old, space.eps)
             self._is_proven = old.scores is not None and old.scores.min() < 2 * math.log(PROVEN)
             self.active = self._fit.ridge < math.inf
-        self._has_old = old is not None
 
     def note(self, dx: Vector, df: Vector, df_norm: float, x_norm: float) -> None:
-        """Take in a new pair."""
+        """Take in a new pair, and retire the old ones if they contradict the first."""
         self.df, space = df, self._space
         self._noted = space.tiny < df_norm < math.inf and x_norm < math.inf
         if not self._noted:
             return
         dx, df = dx / df_norm, df / df_norm
+        if self.active and not self._new and self._contradicts(dx, df):
+            self.retire()
         rounding = space.eps + (space.eps * x_norm + self._shift) / abs(self._beta) / df_norm
         self._new.appendleft((df, dx, rounding))
         self._shift = 0.0
+
+    def set_out(self, x: Vector, norm: float) -> None:
+        """Old pairs make the first step, from this x and ‖f‖."""
+        self._start = copy(x), norm
+
+    def way_back(self, norm: float) -> Vector | None:
+        """Follow the solve through an iterate. Returns the start, once, if the old pairs have misled."""
+        if self._start is None:
+            return None
+        x, start_norm = self._start
+        self._setbacks += norm > start_norm
+        if self._setbacks < MAX_SETBACKS:
+            return None
+        self.retire()
+        self._new.clear()
+        self._start = None
+        return x
 
     def retire(self) -> None:
         """Use the old pairs no more in this solve."""
@@ -74,12 +98,10 @@ class Recycler:
         """-(X + βF) γ. Λ is raised for a pair whose rounding error would shift a conserved total."""
         space = self._space
         harmless = space.eps**HARMLESS * self._size
-        gamma = self._fit.weights(self._overlaps(r), space.norm(r) / (harmless or math.inf))
-        move = self._move(gamma, beta)
+        move, shift = self._move(r, beta, caution=space.norm(r) / (harmless or math.inf))
         if not (self._is_proven or space.norm(move) <= LEAP * x_norm):
             return 0 * move
-        errors = gamma * self._old.rounding
-        self._shift = math.sqrt(abs(np.vdot(errors, errors)))
+        self._shift = shift
         return move
 
     def commit(self) -> None:
@@ -91,10 +113,9 @@ class Recycler:
         xp = namespace(dfs[0])
         F, X = (xp.reshape(xp.concat(rows), (len(rows), -1)) for rows in (dfs, dxs))
         ages, rounding, scores, solves = np.zeros(len(dfs)), np.array(errors), None, 0
-        if self._has_old:
-            old = self._old
+        if old := self._old:
             solves = old.solves + 1
-            scores = self._scores(F, X) if solves < JUDGED or solves % JUDGED == 0 else old.scores
+            scores = self._scores(old, F, X) if solves < JUDGED or solves % JUDGED == 0 else old.scores
             kept = min(int((old.ages + 1 < SOLVES).sum()), self._most - len(dfs))
             F = xp.concat((F, old.F[:kept, :]))
             X = xp.concat((X, old.X[:kept, :]))
@@ -102,19 +123,24 @@ class Recycler:
             rounding = np.concatenate((rounding, old.rounding[:kept]))
         self._reuse.keep(Pairs(F, X, self._inner(F, F), ages, rounding, scores, solves))
 
-    def _scores(self, F: Any, X: Any) -> Array:
-        old = self._old
+    def _scores(self, old: Pairs, F: Any, X: Any) -> Array:
         moves = namespace(F).concat((old.X + self._beta * old.F, X + self._beta * F))
         scores = self._fit.scores(self._inner(old.F, F), self._inner(moves, moves))
         return scores if old.scores is None else MEMORY * old.scores + (1 - MEMORY) * scores
 
-    def _move(self, gamma: Array, beta: float) -> Vector:
-        old = self._old
-        weights = from_host(-gamma, old.F)
-        return product(weights, old.X) + beta * product(weights, old.F)
+    def _contradicts(self, dx: Vector, df: Vector) -> bool:
+        error = dx + self._beta * df
+        aided = error + self._move(df, self._beta, caution=0.0)[0]
+        return not self._space.norm(aided) <= MAX_ERROR * self._space.norm(error)
 
-    def _overlaps(self, vector: Vector) -> Array:
-        return self._inner(self._old.F, vector[None, :])[:, 0]
+    def _move(self, r: Vector, beta: float, caution: float) -> tuple[Vector, float]:
+        """-(X + βF) γ, and the rounding error in it."""
+        old = self._old
+        assert old
+        gamma = self._fit.weights(self._inner(old.F, r[None, :])[:, 0], caution)
+        weights, errors = from_host(-gamma, old.F), gamma * old.rounding
+        move = product(weights, old.X) + beta * product(weights, old.F)
+        return move, math.sqrt(abs(np.vdot(errors, errors)))
 
     def _inner(self, A: Any, B: Any) -> Array:
         """The inner products of the rows of A with those of B, over all ranks."""
