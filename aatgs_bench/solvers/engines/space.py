@@ -36,6 +36,10 @@ class Space:
             own *= math.sqrt(engine.square(vector / own))
         return own if self.ranks.comm is None else self.ranks.hypot(own)
 
+    def largest(self, vector: Vector) -> float:
+        """The largest entry in size, on any rank."""
+        return self.ranks.most(largest(vector))
+
     def cosine(self, a: Vector, b: Vector) -> float:
         """Of the angle between two vectors, however long or short."""
         return 1 - self.norm(a / (self.norm(a) or 1.0) - b / (self.norm(b) or 1.0)) ** 2 / 2

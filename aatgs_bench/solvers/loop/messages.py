@@ -6,9 +6,9 @@ from ..vectors.arrays import largest, namespace, smallest
 from .history import Doubt, History
 from .result import Status
 from .stopping import Default, Given
+from .stopping.probes import COARSE
 
 MANY_DECADES = 1e6
-MODEST = 1e-3  # of the first ‖f‖: a floor that it may be safe to accept
 MENDED = {
     Doubt.OVERSHOT: "The fixed points are not isolated, so the solve went back to x0 and took plain steps, "
     'to reach the one that they do. If any will do, use Auto(seek="any").',
@@ -52,7 +52,7 @@ def _spans_decades(history: History, best: Point, space: Space) -> bool:
     if history.system.rescaling or space.anywhere(history.system.x0 <= 0):
         return False
     last = best.x if history.last.x is None else history.last.x
-    most = max(space.ranks.add([], max(map(largest, (best.x, best.f, last))))[1])
+    most = space.ranks.most(max(map(largest, (best.x, best.f, last))))
     return bool(space.ranks.total(MANY_DECADES * min(smallest(best.x), smallest(last)) < most)[0])
 
 
@@ -73,8 +73,8 @@ def _failure(status: Status, best: Point, history: History, test: Default | Give
     floor = f"Stalled at iteration {j}: noise or rounding in f sets a floor of about |f| = {norm:.3g}."
     if history.system.rescaling is not None:  # an atol would accept the entry that is at fault
         return [floor, test.unmet(norm), "Compute f more accurately."]
-    if norm > MODEST * history.norms[0] and not (
-        history.system.is_map and norm <= MODEST * history.start.size
+    if norm > COARSE * history.norms[0] and not (
+        history.system.is_map and norm <= COARSE * history.start.size
     ):
         return [floor, "That is not small beside the first |f|, so x need not be near a root."]
     return [floor, "x is the best iterate. Compute f more accurately, or accept that floor with atol."]

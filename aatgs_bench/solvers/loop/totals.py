@@ -12,6 +12,7 @@ import numpy as np
 from ..step import Point
 from ..vectors.arrays import Vector, namespace, to_list
 from .history import History
+from .stopping.accuracy import SIX_DIGITS
 
 FEW = 50  # unknowns, up to which the weights may be any. Beyond, they are sums over an array or along an axis
 KEPT = 100  # machine epsilons, within which w · f counts as 0
@@ -23,7 +24,7 @@ class Totals:
         self._space = history.space
         self._x0, f0 = self._system.flat_user_point(history.start)
         self._rounding = KEPT * self._system.eps
-        self._drift = self._system.eps**0.375  # that matters: 1e-6 in double precision
+        self._drift = self._system.eps**SIX_DIGITS
         self._sizes = self._x0 + abs(f0)
         self._kept = [abs(f) <= self._rounding * x for f, x in self._sums(f0, self._sizes)]
         is_short = self._space.ranks.comm is None and self._space.unknowns <= FEW
@@ -39,7 +40,7 @@ class Totals:
         drifts = sum(
             int(bool(namespace(way).any(kept & (abs(d) > self._drift * x)))) for kept, (d, x) in sums
         )
-        return bool(self._space.ranks.total(drifts)[0]) or self._leaves_span(np.array(to_list(way)))
+        return bool(self._space.ranks.total(drifts)[0]) or self._leaves_span(way)
 
     def _sums(self, *vectors: Vector) -> Iterator[tuple[Any, ...]]:
         """Of each vector: over all of it, over each of its arrays, and along each of their axes."""
@@ -51,10 +52,11 @@ class Totals:
             for axis in (None, *axes):
                 yield tuple(xp.sum(array, axis=axis) for array in arrays)
 
-    def _leaves_span(self, way: Any) -> bool:
+    def _leaves_span(self, way: Vector) -> bool:
         """Whether x has moved in a direction that none of the residuals has, though there are enough."""
-        if self._seen is None or len(self._seen) <= len(way):
+        if self._seen is None or len(self._seen) <= self._space.unknowns:
             return False
+        way = np.array(to_list(way))
         x, f = np.moveaxis(np.array(self._seen), 1, 0)
         sizes = np.array(to_list(self._sizes))
         sizes = np.where(sizes > 0, np.maximum(sizes, abs(way)), 1.0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..engines.space import Space
 from ..step import Bounds
-from ..vectors.arrays import Array, Vector, clipped, from_host, namespace, product, to_list
+from ..vectors.arrays import Array, Vector, clipped, from_host, namespace, product, smallest, to_list
 
 MARGIN = 0.01  # of its distance from a bound, at x or after the plain step, that an entry keeps
 REACH = 0.9  # of the way to a bound, for a plain step that crosses it: many maps are singular there
@@ -95,5 +95,5 @@ def _shortened(point: Vector, plain: Vector, box: Bounds, space: Space) -> tuple
     if space.anywhere(~xp.isfinite(point)):
         return plain, 0.0
     shares = xp.where(edge == point, xp.ones_like(point), (edge - plain) / (point - plain))
-    share = min(space.ranks.add([], float(xp.min(shares)) if shares.shape[0] else 1.0)[1])
+    share = -space.ranks.most(-min(smallest(shares), 1.0))
     return clipped(plain + share * (point - plain), *box), share  # clipped by a rounding error at most

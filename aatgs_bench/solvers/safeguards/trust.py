@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from ..methods.window import Window
 from ..step import Point, Step
-from ..vectors.arrays import Vector, largest, namespace
+from ..vectors.arrays import Vector, namespace, smallest
 from .limits import Limits
 
 FACTOR = 1.25  # from the plain step's value
@@ -48,12 +48,11 @@ class Trust:
         plain = self._limits.plain(point, beta)
         xp, lead = namespace(plain), step.x - plain
         self._watched = self._watched & (plain > 0)
-        if space.anywhere(plain < 0):
+        if space.ranks.total(smallest(plain) < 0)[0]:
             self._release_crossing(point, plain, step)
-        sizes = xp.maximum(plain, small * max(space.ranks.add([], largest(plain))[1]))
-        change = xp.maximum(0 * lead if pushed else lead, -FACTOR * lead)
-        excess = xp.where(self._watched, change / sizes, 0 * sizes)
-        worst = max(space.ranks.add([], largest(excess))[1]) / (FACTOR - 1)
+        sizes = xp.maximum(plain, small * space.largest(plain))
+        change = xp.maximum(-FACTOR * lead, 0.0 if pushed else lead)
+        worst = space.largest(xp.where(self._watched, change / sizes, 0.0)) / (FACTOR - 1)
         if not worst > 1:
             return step
         x_next = plain + lead / worst
@@ -74,7 +73,9 @@ class Trust:
 
     def _release_crossing(self, point: Point, plain: Vector, step: Step) -> None:
         """Beside negative entries, a positive one need not be a size. It may be on its way through 0."""
-        xp = namespace(plain)
-        crosses = xp.astype((step.x < 0) & (plain < point.x), xp.int8)
-        self._crossings = crosses * (self._crossings + 1) % 100
+        xp, crosses = namespace(plain), self._watched & (step.x < 0.0) & (plain < point.x)
+        if not self._window.space.anywhere(crosses):
+            self._crossings = 0
+            return
+        self._crossings = xp.astype(crosses, xp.int8) * (self._crossings + 1)
         self._watched = self._watched & (self._crossings < CROSSINGS)

@@ -58,6 +58,10 @@ class Ranks:
         """The sum of each value over the ranks."""
         return values if self.comm is None else self.add(values)[0]
 
+    def most(self, own: float) -> float:
+        """The greatest of the ranks' values."""
+        return own if self.comm is None else max(self.add([], own)[1])
+
     def greatest(self, score: float, values: list[float]) -> tuple[float, Sequence[float]]:
         """The greatest score of any rank, and the values of that rank."""
         if self.comm is None:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from ...step import Point
-from ...vectors.arrays import largest
 from ..course import Course
 from ..history import History, Verdict
 from ..result import Status
@@ -30,7 +29,7 @@ class Given:
     """‖f‖ ≤ rtol ‖f_0‖ + atol. With neither it passes nothing, and `until` decides."""
 
     def __init__(self, history: History, asked: Tolerances) -> None:
-        self._ranks = history.space.ranks
+        self._space = history.space
         self._by_largest = asked.norm == "max"
         self._least = self._size(history.start)
         self._tolerance = -1.0
@@ -55,5 +54,5 @@ class Given:
 
     def _size(self, point: Point) -> float:
         if self._by_largest and point.norm == point.norm:
-            return max(self._ranks.add([], largest(point.f))[1])
+            return self._space.largest(point.f)
         return point.norm

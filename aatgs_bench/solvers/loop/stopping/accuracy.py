@@ -11,7 +11,10 @@ from ..history import History
 
 RTOL = 1e-8
 LOOSEST = 1e-6  # for a map, ‖g(x) - x‖ / ‖x‖ is never more, unless rounding is
-ROUNDING, ROUGHLY = 2, 64  # in machine epsilons: the rounding level, and that of a run that has stalled
+ROUNDING = 2  # machine epsilons: what one evaluation loses
+CLEAR = 32  # a change this many times the noise is no noise
+ROUGHLY = CLEAR * ROUNDING  # machine epsilons: what a run may be left with, where rounding stops it
+SIX_DIGITS = 0.375  # the machine epsilon to this power, 1e-6 in double precision, is a change that matters
 
 
 class Accuracy:

@@ -7,6 +7,7 @@ also where the plain iteration would leave it.
 from ...step import Point
 from ...vectors.arrays import Vector, namespace
 from ..history import History
+from .accuracy import ROUGHLY
 
 GROWING = 1e-4  # the least growth in a step, as a share of the entry
 STEADY = 0.1  # how little that share may change, against an entry that is added to
@@ -35,7 +36,7 @@ class Corner:
         if len(history.norms) <= self._cleared_at + STEPS:
             return False
         rate = point.f / point.x
-        growing = (rate > max(GROWING, 64 * self._eps)) & (point.x != 0)
+        growing = (rate > max(GROWING, ROUGHLY * self._eps)) & (point.x != 0)
         if self._found is not None and space.anywhere(growing & self._found):
             return True
         self._found = None

@@ -9,15 +9,13 @@ from ..course import Course
 from ..history import Doubt, History, Verdict
 from ..result import Status
 from . import probes
-from .accuracy import ROUGHLY, Accuracy
+from .accuracy import CLEAR, ROUGHLY, Accuracy
 from .corner import Corner
 from .entries import Entries, Settled
 from .overshoot import Overshoot
 from .peaks import PART
 from .residual import Residual, ResidualTest
 from .trail import FALL, Trail
-
-VANISHED = 16  # in machine epsilons of ‖x0‖: an x that may be the root 0
 
 
 class Unmet(Enum):
@@ -40,7 +38,7 @@ class Default:
         in_logarithms = history.system.hints.positive  # where the norm sees every entry alike, and 0 is far
         self._entries = None if in_logarithms else Entries(history, floors)
         self._overshoot = Overshoot(history, course, self._entries.peaks if self._entries else None)
-        self._zero_below = 0.0 if in_logarithms else VANISHED * history.system.eps * history.start.size
+        self._zero_below = 0.0 if in_logarithms else CLEAR * history.system.eps * history.start.size
         self._next_sample = len(history.norms) + 1
         self._floors: Vector = None  # for the next run, in its units
         self._unmet: Unmet | None = None
@@ -154,7 +152,7 @@ class Default:
         if system.hints.positive or not (start.size and start.norm):
             return False
         size, norm = point.size / start.size, point.norm / start.norm
-        return max(size, norm) <= VANISHED * ROUGHLY * system.eps and size <= FALL * norm
+        return max(size, norm) <= CLEAR**2 * system.eps and size <= FALL * norm
 
     def _sample(self, point: Point) -> bool:
         """Look at the entries, at ever longer intervals. Returns whether an overshoot shows already."""

@@ -8,11 +8,11 @@ from itertools import chain
 from ...step import Point, Rescaling
 from ...vectors.arrays import Vector, largest, namespace, scattered
 from ..history import History
+from .accuracy import CLEAR, ROUGHLY, ROUNDING
 from .peaks import Peaks
 
 TOLERANCE = 1e-7  # for |f_i|, as a share of the entry's size
 OF_PEAK = 0.1  # the share of its largest size that a map's entry counts as, however small it has become
-NOISE = 32  # times the noise that a probe has shown, or that rounding would make
 NEARLY = 1e3  # tolerances, within which an entry may settle with the others
 BALANCED = 8  # a plain step that is off by less than this factor
 
@@ -30,7 +30,7 @@ class Entries:
         self._history = history
         self._eps = history.system.eps
         self._is_map = history.system.is_map
-        self._tolerance = max(TOLERANCE, 2 * NOISE * self._eps)
+        self._tolerance = max(TOLERANCE, ROUGHLY * self._eps)
         self._start_norm = history.start.norm
         self.peaks = Peaks(history.start.x if self._is_map else history.start.f)
         self._floors = floors  # what passes whatever the sizes: noise, and what passed in other units
@@ -95,7 +95,7 @@ class Entries:
         """The largest |f_i|, in units of what would pass."""
         parts = self.peaks.beside(point.x, point.f, self._floors)
         own = max(largest(f / self._limits(point, peaks, x, floors)) for peaks, x, f, floors in parts)
-        return max(self._history.space.ranks.add([], own)[1])
+        return self._history.space.ranks.most(own)
 
     def _floors_raised(self, point: Point) -> Iterator[None]:
         """Yields at once, and then each time that probes have shown more of f to be noise."""
@@ -126,7 +126,7 @@ class Entries:
             yield xp.where(strays & (x0 == 0), tiny + abs(x), abs(zero))
         elif size <= tiny / NEARLY:
             nudged = history.probe(cleared * (1 + self._tolerance * scattered(x, 0)))
-            if size <= NOISE * space.norm(xp.where(strays, nudged.f, zero) - inflow):
+            if size <= CLEAR * space.norm(xp.where(strays, nudged.f, zero) - inflow):
                 yield xp.where(was_zero & (strays | (abs(x) <= size)), tiny + abs(x), abs(zero))
 
     def _noise(self, point: Point) -> Iterator[Vector]:
@@ -139,14 +139,14 @@ class Entries:
         nudge = share * scattered(point.x, len(history.norms)) * point.x
         once = history.probe(point.x + nudge)
         terms = abs(once.f - point.f) / share
-        yield (NOISE * self._eps if self._is_map else self._tolerance) * terms
+        yield (CLEAR * self._eps if self._is_map else self._tolerance) * terms
         twice = history.probe(point.x + 2 * nudge)
-        straight = abs((twice.x - once.x) - (once.x - point.x)) <= 4 * self._eps * abs(point.x)
+        straight = abs((twice.x - once.x) - (once.x - point.x)) <= 2 * ROUNDING * self._eps * abs(point.x)
         if history.space.anywhere(~straight):  # a bound has bent the line
             return
-        noise = NOISE * abs((twice.f - once.f) - (once.f - point.f))
+        noise = CLEAR * abs((twice.f - once.f) - (once.f - point.f))
         if not self._is_map:  # at a vast x, a wave that never reaches 0 looks like noise too
-            has_fallen = abs(point.f) <= self.peaks.whole() / NEARLY + NOISE * self._eps * self._start_norm
+            has_fallen = abs(point.f) <= self.peaks.whole() / NEARLY + CLEAR * self._eps * self._start_norm
             first, second = (abs(each.f - point.f) >= abs(each.f + point.f) for each in (once, twice))
             noise = namespace(noise).where(has_fallen | first | second, noise, 0 * noise)
         yield noise

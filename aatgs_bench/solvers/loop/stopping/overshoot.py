@@ -11,7 +11,7 @@ from ...step import Point
 from ...vectors.arrays import Vector, namespace, scattered
 from ..course import Course
 from ..history import History
-from .accuracy import LOOSEST
+from .accuracy import LOOSEST, ROUNDING, SIX_DIGITS
 from .peaks import Peaks
 
 ROUNDS = 3  # probes that move the suspect entries alike, before one that moves them unevenly
@@ -26,9 +26,7 @@ class Overshoot:
         self._peaks = peaks
         self._space = history.space
         self._eps = history.system.eps
-        self._share = (
-            self._eps**0.375
-        )  # of an entry, by which a probe takes it back: 1e-6 in double precision
+        self._share = self._eps**SIX_DIGITS  # of an entry, by which a probe takes it back
         self._applies = history.system.is_map and not history.space.complex
         self._probed_at = -math.inf  # on the course; 0 for the one early look
 
@@ -56,7 +54,7 @@ class Overshoot:
     def _is_level(self, point: Point) -> bool:
         """Whether f changed over the last step as much as x did, as it does on one step of a staircase."""
         stride, change = self._course.step.stride, self._course.window.df_norm
-        return abs(change - stride) <= self._share * stride + 4 * self._eps * point.size
+        return abs(change - stride) <= self._share * stride + 2 * ROUNDING * self._eps * point.size
 
     def _suspects(self, point: Point, is_level: bool) -> Vector | None:
         """The entries that have moved, and where f is exactly 0 unless g `is_level`. None if none are."""
@@ -84,7 +82,7 @@ class Overshoot:
         flat = suspects
         for round_ in range(ROUNDS + 1):
             probe = self._history.probe(x + (xp.where(flat, back, uneven) if round_ < ROUNDS else uneven))
-            rounding = 2 * self._eps * abs(x)
+            rounding = ROUNDING * self._eps * abs(x)
             if or_ladder and not round_:
                 stays = abs((probe.f - point.f) + (probe.x - x)) <= rounding  # g has not changed
                 if not self._space.anywhere(moved & ~stays):

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from ...step import Point
 from ...vectors.arrays import Vector, namespace
 from ..history import History
+from .accuracy import CLEAR, ROUNDING
 
 NEAR = 0.02  # what f does within this share of ‖x‖ counts as its behaviour at x
-CLEAR = 30  # a change of f this many times its level is neither rounding nor a ripple
 NUDGE, NOISY = 0.1, 0.15  # shares of ‖f‖: what a nudge changes if f is smooth, and what is noise
 COARSE = 1e-3  # above this share of its scale in ‖f‖, only a function that cannot repeat itself is noisy
 BISECTIONS = 60
@@ -41,7 +41,7 @@ def flat_root(history: History, point: Point, level: float) -> bool:
         if history.space.norm(inside.x - outside.x) <= NEAR * max(inside.size, outside.size):
             return True
         middle = history.probe((inside.x + outside.x) / 2)
-        if middle.norm <= 2 * share * middle.size:
+        if middle.norm <= ROUNDING * share * middle.size:
             inside = middle
         else:
             outside = middle

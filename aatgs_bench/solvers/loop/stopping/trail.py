@@ -2,12 +2,12 @@
 
 import math
 
+from ...safeguards.checkpoint import GAIN
 from ...step import Point
 from ..course import Course
 
 FALL = 100  # the slope of f is taken over a fall of ‖f‖ by this factor
-PATIENCE = 25  # steps without a gain of a tenth, before looking for noise; it doubles with each look
-FAR_ABOVE = 1e4  # a residual this many times another is clearly larger, whatever the rounding
+PATIENCE = 25  # steps without a gain, before looking for noise; it doubles with each look
 
 
 class Trail:
@@ -39,7 +39,7 @@ class Trail:
             self._milestones.append((norm, course.path))
             self._to_halve = norm / 2
         if norm < self._to_beat:
-            self._to_beat = 0.9 * norm
+            self._to_beat = GAIN * norm
             self._waited = 0
             self._patience = PATIENCE
             return False
@@ -69,5 +69,5 @@ class Trail:
 
     def may_have_run_away(self, size: float, norm: float) -> bool:
         """Whether x has doubled since ‖f‖ was last about this small. It may then just hide f in rounding."""
-        half, near = size / 2, FAR_ABOVE * norm
+        half, near = size / 2, FALL**2 * norm
         return any(earlier < half and residual <= near for earlier, residual in self._seen)
