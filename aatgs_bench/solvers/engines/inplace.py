@@ -6,12 +6,11 @@ from ..vectors.arrays import Array, largest, precision
 from .engine import Engine, Numbers
 
 PREALLOCATED_ROWS = 64  # deeper windows grow as they fill
-LONG = 200  # entries, beyond which two products with a vector beat one with two
 SLACK = 1 << 14  # entries of spare rows, into which the window slides before it must be moved back
 
 
 class InPlace(Engine):
-    """Q has the rows q_0, …, q_{k-1}, d and f, and U the rows u_0, …, u_{k-1} and Δx.
+    """Q has the rows q_0, …, q_{k-1} and d, and U the rows u_0, …, u_{k-1} and Δx.
 
     The number of calls, not of flops, is what a short vector costs, and `dot` is a cheaper call than `@`.
     """
@@ -19,12 +18,11 @@ class InPlace(Engine):
     def __init__(self, like: Array) -> None:
         eps, smallest_normal, self.greatest, self._complex = precision(like)
         self.smallest = smallest_normal / eps**2
-        self._long = like.size > LONG
         self._Q = self._U = np.empty((0, like.size), like.dtype)
         self._first = self._end = 0  # the stored pairs are the rows between these
 
     def reserve(self, depth: float) -> None:
-        self._move(int(min(depth, PREALLOCATED_ROWS)) + 2 + min(SLACK // (self._Q.shape[1] + 1), 32))
+        self._move(int(min(depth, PREALLOCATED_ROWS)) + 1 + min(SLACK // (self._Q.shape[1] + 1), 32))
 
     def keep(self, x: Array, f: Array) -> None:
         self.x_old = x.copy()
@@ -34,24 +32,23 @@ class InPlace(Engine):
         return float(np.vdot(vector, vector).real if self._complex else vector.dot(vector))
 
     def overlaps(self, x: Array, f: Array, unit: float, subtract: Numbers | None) -> list[Numbers]:
-        if subtract is None and self._end + 2 > len(self._Q):
+        if self._end == len(self._Q):
             self._move(0 if self._first else 2 * self._end + 2)
-        images = self._Q[self._first : self._end + 2]
+        Q = self._Q[self._first : self._end + 1]
+        d = Q[-1]
         if subtract is None:
-            images[-2] = f - self.f_old
-            images[-1] = f
+            np.subtract(f, self.f_old, d)
         else:
-            images[-2] -= np.array(subtract, f.dtype).dot(images[:-2])
+            d -= np.array(subtract, f.dtype).dot(Q[:-1])
         if unit != 1.0:
-            images = np.concatenate([images[:-2], unit * images[-2:]])
-            f = images[-1]
-        conjugates = images.conj() if self._complex else images
-        if self._long:
-            sums = [conjugates.dot(images[-2]).tolist(), conjugates.dot(f).tolist()]
-        else:
-            sums = images[-2:].dot(conjugates.T).tolist()
-        sums[1][-1] = self.square(f)  # so that ‖f‖ has the same last bit whatever the window holds
-        return sums
+            d, f = unit * d, unit * f
+            Q = np.vstack([Q[:-1], d])
+        if self._complex:
+            Q = Q.conj()
+        with_d, with_f = Q.dot(d).tolist(), Q.dot(f).tolist()
+        with_d.append(0.0)
+        with_f.append(self.square(f))
+        return [with_d, with_f]
 
     def mix(
         self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
@@ -98,8 +95,8 @@ class InPlace(Engine):
         self._first = self._end
 
     def _move(self, capacity: int) -> None:
-        """Bring the pairs, and the rows of this step, to the top of matrices with at least so many rows."""
-        kept = slice(self._first, self._end + 2)
+        """Bring the pairs, and the row of this step, to the top of matrices with at least so many rows."""
+        kept = slice(self._first, self._end + 1)
         Q, U = self._Q[kept], self._U[kept]
         if capacity > len(self._Q):
             self._Q, self._U = np.empty((2, capacity, Q.shape[1]), Q.dtype)

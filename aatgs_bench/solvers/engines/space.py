@@ -13,6 +13,7 @@ class Space:
     Attributes:
         unknowns: The length of the whole vector.
         eps, root_eps: The machine epsilon, and its square root.
+        length: The 2-norm of a few numbers of the vectors' kind, given as its arguments.
         tiny: The smallest number that it is safe to divide by.
     """
 
@@ -20,6 +21,7 @@ class Space:
         self.ranks = ranks
         self.eps, self._smallest_normal, _, self.complex = precision(like)
         self.entry_bytes = (4 if self.eps > 1e-10 else 8) * (2 if self.complex else 1)
+        self.length = _complex_length if self.complex else math.hypot
         self.root_eps = math.sqrt(self.eps)
         self.tiny = self._smallest_normal / self.eps
         self.unknowns, parts = map(int, ranks.total(like.shape[0], 1))
@@ -53,3 +55,7 @@ class Space:
         """Whether any entry is 0, on any rank."""
         count = vector.shape[0] - int(namespace(vector).count_nonzero(vector))
         return bool(self.ranks.total(count)[0])
+
+
+def _complex_length(*values: complex) -> float:
+    return math.hypot(*map(abs, values))

@@ -26,7 +26,7 @@ class Conjugates:
             return False
         surprised = point.norm > max(SURPRISE * self._unexplained, SLOW * self._norm)
         overdue = window.steps >= PATIENCE and point.norm > self._unexplained
-        explained = math.hypot(*map(abs, window.theta)) / point.norm
+        explained = window.space.length(*window.theta) / point.norm
         self._norm, self._unexplained = point.norm, point.norm * math.sqrt(max(1 - explained**2, 0.0))
         is_short = step.kind is ACCELERATED and step.stride < SHORT * point.size
         if not (is_short and (surprised or overdue)) or self._history.evaluations_left < PATIENCE:

@@ -71,7 +71,7 @@ class Upkeep:
     def _leak(self) -> float:
         """The new Δf's overlap with all but the two latest q, relative to its new part."""
         window = self._window
-        return math.hypot(*map(abs, window.s[:-2])) / window.s_jj if window.s_jj else math.inf
+        return window.space.length(*window.s[:-2]) / window.s_jj if window.s_jj else math.inf
 
     def _is_exempt(self, limit: float) -> bool:
         """The bound is far too high on a symmetric problem, and in a window that has been truncated."""
