@@ -36,8 +36,6 @@ class Engine(ABC):
     def overlaps(self, x: Vector, f: Vector, unit: float, subtract: Numbers | None) -> list[Numbers]:
         """The inner products of q_0, …, q_{k-1}, d and f: a list of those with d, and one with f.
 
-        The last of the first list is not used, since the second has its conjugate.
-
         d is Δf, less Σ s_i q_i for each s that has been passed to `subtract` since the last step.
         Both d and f are multiplied by `unit` here, a power of two that keeps their squares in range.
         """

@@ -6,23 +6,26 @@ from ..vectors.arrays import Array, largest, precision
 from .engine import Engine, Numbers
 
 PREALLOCATED_ROWS = 64  # deeper windows grow as they fill
+LONG = 200  # entries, beyond which two products with a vector beat one with two
 SLACK = 1 << 14  # entries of spare rows, into which the window slides before it must be moved back
 
 
 class InPlace(Engine):
-    """Q has the rows q_0, …, q_{k-1} and d, and U the rows u_0, …, u_{k-1} and Δx.
+    """Q has the rows q_0, …, q_{k-1}, d and f. U has the rows u_0, …, u_{k-1} and Δx.
 
-    The number of calls, not of flops, is what a short vector costs, and `dot` is a cheaper call than `@`.
+    They are the halves of one array, so that one product can serve both. The number of calls, not of flops,
+    is what a short vector costs.
     """
 
     def __init__(self, like: Array) -> None:
         eps, smallest_normal, self.greatest, self._complex = precision(like)
         self.smallest = smallest_normal / eps**2
-        self._Q = self._U = np.empty((0, like.size), like.dtype)
+        self._long = like.size > LONG
+        self._rows = np.empty((2, 0, like.size), like.dtype)
         self._first = self._end = 0  # the stored pairs are the rows between these
 
     def reserve(self, depth: float) -> None:
-        self._move(int(min(depth, PREALLOCATED_ROWS)) + 1 + min(SLACK // (self._Q.shape[1] + 1), 32))
+        self._move(int(min(depth, PREALLOCATED_ROWS)) + 2 + min(SLACK // (self._rows.shape[2] + 1), 32))
 
     def keep(self, x: Array, f: Array) -> None:
         self.x_old = x.copy()
@@ -32,50 +35,55 @@ class InPlace(Engine):
         return float(np.vdot(vector, vector).real if self._complex else vector.dot(vector))
 
     def overlaps(self, x: Array, f: Array, unit: float, subtract: Numbers | None) -> list[Numbers]:
-        if self._end == len(self._Q):
+        if subtract is None and self._end + 2 > self._rows.shape[1]:
             self._move(0 if self._first else 2 * self._end + 2)
-        Q = self._Q[self._first : self._end + 1]
-        d = Q[-1]
+        images = self._rows[0, self._first : self._end + 2]
         if subtract is None:
-            np.subtract(f, self.f_old, d)
+            np.subtract(f, self.f_old, images[-2])
+            images[-1] = f
         else:
-            d -= np.array(subtract, f.dtype).dot(Q[:-1])
+            images[-2] -= np.array(subtract, f.dtype).dot(images[:-2])
         if unit != 1.0:
-            d, f = unit * d, unit * f
-            Q = np.vstack([Q[:-1], d])
-        if self._complex:
-            Q = Q.conj()
-        with_d, with_f = Q.dot(d).tolist(), Q.dot(f).tolist()
-        with_d.append(0.0)
-        with_f.append(self.square(f))
-        return [with_d, with_f]
+            images = np.concatenate([images[:-2], unit * images[-2:]])
+        conjugates = images.conj() if self._complex else images
+        if self._long:
+            sums = [conjugates.dot(images[-2]).tolist(), conjugates.dot(images[-1]).tolist()]
+        else:
+            sums = images[-2:].dot(conjugates.T).tolist()
+        sums[1][-1] = self.square(images[-1])  # so that ‖f‖ has the same last bit whatever the window holds
+        return sums
 
     def mix(
         self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> tuple[Array, Numbers]:
-        first, end = self._first, self._end + 1
-        Q, U = self._Q[first:end], self._U[first:end]
-        new_q, theta = _weights(q, f)
-        new_u, gamma = (new_q, theta) if u is q else _weights(u, f)
-        U[-1] = self._dx = x - self.x_old
-        U[-1] = new_u.dot(U)
-        Q[-1] = q_k = new_q.dot(Q)
-        step = f - theta.dot(Q)
+        rows = self._rows[:, self._first : self._end + 1]
+        Q = rows[0]
+        rows[1, -1] = self._dx = x - self.x_old
+        on_q = _weights(q, f)
+        if u is q and not self._long:
+            made = on_q @ rows  # (q_k, Qθ) and (u_k, Uγ)
+            rows[:, -1] = made[:, 0]
+            step, shift = f - made[0, 1], made[1, 1]
+        else:
+            U, on_u = rows[1], on_q if u is q else _weights(u, f)
+            step, shift = f - on_q[1].dot(Q), on_u[1].dot(U)
+            Q[-1] = on_q[0].dot(Q)
+            U[-1] = on_u[0].dot(U)
         if beta != 1.0:
             step *= beta
-        step -= gamma.dot(U)
+        step -= shift
         x_next = x + step
         step = x_next - x
         if self._complex:
-            sums = [*Q.conj().dot(q_k), np.vdot(x_next, x_next), np.vdot(step, step), np.vdot(step, f)]
+            sums = [*Q.conj().dot(Q[-1]), np.vdot(x_next, x_next), np.vdot(step, step), np.vdot(step, f)]
             sums = list(map(complex, sums))
         else:
-            sums = Q.dot(q_k).tolist()
+            sums = Q.dot(Q[-1]).tolist()
             sums += float(x_next.dot(x_next)), float(step.dot(step)), float(step.dot(f))
-        self.keep(x, f)
-        self._end = end
         if W is not None:
-            Q[1:] = W.T.dot(Q)
+            Q[1:] = W.T @ Q
+        self.keep(x, f)
+        self._end += 1
         if drop or W is not None:
             self._first += 1
         return x_next, sums
@@ -84,32 +92,32 @@ class InPlace(Engine):
         return largest(self._dx)
 
     def rotate(self, W: Array) -> None:
-        for rows in self.pairs():
-            rows[1:] = W.T.dot(rows)
+        rows = self._rows[:, self._first : self._end]
+        rows[:, 1:] = W.T @ rows
         self._first += 1
 
     def pairs(self) -> tuple[Array, Array]:
-        return self._Q[self._first : self._end], self._U[self._first : self._end]
+        return self._rows[0, self._first : self._end], self._rows[1, self._first : self._end]
 
     def clear(self) -> None:
         self._first = self._end
 
     def _move(self, capacity: int) -> None:
-        """Bring the pairs, and the row of this step, to the top of matrices with at least so many rows."""
-        kept = slice(self._first, self._end + 1)
-        Q, U = self._Q[kept], self._U[kept]
-        if capacity > len(self._Q):
-            self._Q, self._U = np.empty((2, capacity, Q.shape[1]), Q.dtype)
-        if len(Q):
-            self._Q[: len(Q)] = Q
-            self._U[: len(U)] = U
+        """Bring the pairs, and the rows of this step, to the top of an array with at least so many rows."""
+        kept = self._rows[:, self._first : self._end + 2]
+        if capacity > self._rows.shape[1]:
+            self._rows = np.empty((2, capacity, kept.shape[2]), kept.dtype)
+        self._rows[:, : kept.shape[1]] = kept
         self._end -= self._first
         self._first = 0
 
 
-def _weights(recipe: Numbers, like: Array) -> tuple[Array, Array]:
-    """Of the stored vectors and the difference in the new vector; and of all vectors in the step."""
+def _weights(recipe: Numbers, like: Array) -> Array:
+    """The new vector, and the combination with θ, in terms of the stored vectors and the difference."""
     count = len(recipe) // 2
-    weights = np.array(recipe, like.dtype)
-    weights[count - 1] = -1.0
-    return weights[:count] * -recipe[count - 1], weights[count:]
+    weights, c = recipe.copy(), recipe[count - 1]
+    last = weights[-1] = recipe[-1] * c
+    for i, s in enumerate(recipe[: count - 1]):
+        weights[i] = -c * s
+        weights[count + i] -= last * s
+    return np.array(weights, like.dtype).reshape(2, count)

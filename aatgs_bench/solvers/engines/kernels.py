@@ -77,6 +77,7 @@ def overlaps(
                 sums[0, count] += d_d
                 sums[1, count] += d_f
                 sums[1, count + 1] += f_f
+    sums[0, count + 1] = sums[1, count].conjugate()
     return 0.0
 
 

@@ -258,7 +258,7 @@ class Window:
             self.dx_max = max(maxima)
         *errors, x_square, step_square, self._step_f = sums
         errors[-1] -= 1.0
-        if self._gram_inverse is not None or self.space.length(*errors) > self._max_skew:
+        if self._gram_inverse is not None or sum(map(abs, errors)) > self._max_skew:
             self._gram_inverse = skew.extended(self._gram_inverse, errors, drop, self._max_skew)
         if W is not None:
             self._gram_inverse = skew.rotated(self._gram_inverse, W)
