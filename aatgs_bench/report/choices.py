@@ -9,7 +9,6 @@ from pathlib import Path
 from ..problems.errors import InputError, suggest
 
 AXES = ("iterations", "evaluations", "seconds")
-FORMATS = ("png", "pdf", "svg", "pgf")
 _UNITS = {"in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 MOST_IN_LINE = 12  # panels in a row or a column
 NARROWEST, WIDEST = 2, 40  # inches

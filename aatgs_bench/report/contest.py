@@ -42,9 +42,10 @@ class Contest:
         ]
         if groups:
             sentences.append("Each method is judged on the problems that it ran on.")
-        if self._left_out:
-            titles = listed(f'"{case.title}"' for case in self._left_out)
-            sentences.append(f"Left out, for having no tolerance or plot: false: {titles}.")
+        reasons = defaultdict(list)
+        for case in self._left_out:
+            reasons["having no tolerance" if case.plotted else "not being plotted"].append(f'"{case.title}"')
+        sentences += [f"Left out for {reason}: {listed(titles)}." for reason, titles in reasons.items()]
         return " ".join(sentences)
 
 

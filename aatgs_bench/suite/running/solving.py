@@ -34,7 +34,8 @@ class Entrant:
     """
 
     def __init__(self, spec: MethodSpec, problem: Problem, seed: int) -> None:
-        self._spec, self._problem, self._seed = spec, problem, seed
+        self._problem = problem
+        self._seed = seed
         if spec.own:
             self._source = loading.load(spec.name, spec.inputs) if spec.live is None else spec.live
         else:
