@@ -99,6 +99,15 @@ def winning_chances(random):
     return judged_by_plain(g, np.zeros(n))
 
 
+def optimal_stopping(random):
+    """A walk may stop for a prize, and waiting is free. Any one value above the best prize is fixed too."""
+    n = random.integers(4, 9)
+    prizes = 0.1 + random.uniform(0, 10, n) * (random.random(n) < 0.4)
+    return judged_by_plain(
+        lambda v: np.maximum(prizes, np.convolve(np.pad(v, 1, "edge"), [0.5, 0, 0.5], "valid")), prizes
+    )
+
+
 def response_times(random):
     """How long tasks take when those of a higher priority interrupt them: the first step of a staircase."""
     n = random.integers(3, 8)
@@ -151,4 +160,7 @@ def cascade(random):
 
 
 UNEVEN = [decay_chain, heated_film, small_sector, circuit_laws, leak_without_balance]
-NOT_ISOLATED = [winning_chances, response_times, cheapest_routes, cracking, fire_sales, flooding, cascade]
+NOT_ISOLATED = [
+    winning_chances, optimal_stopping, response_times, cheapest_routes, cracking, fire_sales, flooding,
+    cascade,
+]  # fmt: skip

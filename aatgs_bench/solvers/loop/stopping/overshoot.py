@@ -2,7 +2,7 @@
 
 Value iteration with a state that may wait, shortest paths and plastic strain have a continuum of fixed
 points. A staircase has a ladder of them. The first that the plain iteration reaches is the one that is meant,
-and f is exactly 0 beyond it too.
+and f is 0 beyond it too.
 """
 
 import math
@@ -11,9 +11,11 @@ from ...step import Point
 from ...vectors.arrays import Vector, namespace, scattered
 from ..course import Course
 from ..history import History
-from .accuracy import LOOSEST, ROUNDING, SIX_DIGITS
+from .accuracy import LOOSEST, ROUGHLY, ROUNDING, SIX_DIGITS
 from .peaks import Peaks
 
+# An f_i under this share of x_i counts as 0. In single precision only 0 itself is so small.
+EXACT = ROUGHLY * math.ulp(1.0)
 ROUNDS = 3  # probes that move the suspect entries alike, before one that moves them unevenly
 
 
@@ -57,10 +59,10 @@ class Overshoot:
         return abs(change - stride) <= self._share * stride + 2 * ROUNDING * self._eps * point.size
 
     def _suspects(self, point: Point, is_level: bool) -> Vector | None:
-        """The entries that have moved, and where f is exactly 0 unless g `is_level`. None if none are."""
-        if not (is_level or self._space.has_zero(point.f)):
+        """The entries that have moved, and where f is 0 unless g `is_level`. None if none are."""
+        if not (is_level or point.norm <= EXACT * point.size or self._space.has_zero(point.f)):
             return None
-        zero = abs(point.f) >= 0 if is_level else point.f == 0
+        zero = abs(point.f) >= 0 if is_level else abs(point.f) <= EXACT * abs(point.x)
         start = self._history.start.x  # what moved before a rescaling was looked at then
         suspects = zero & (abs(start - point.x) > self._share * (abs(start) + abs(point.x)))
         return suspects if self._space.anywhere(suspects) else None
@@ -68,26 +70,27 @@ class Overshoot:
     def _is_flat_behind(self, point: Point, suspects: Vector, peaks: Vector, or_ladder: bool) -> bool:
         """Whether f stays 0 on some of the suspects when they go a little way back toward x0.
 
-        The other entries move unevenly meanwhile. So an entry that only gathers what others give it, or that
-        is 0 all along the line to x0, gives itself away.
+        They go back in proportion, since states that can reach one another have one value, and keep it
+        only together. The other entries move unevenly meanwhile. So an entry that only gathers what others
+        give it, or that is 0 all along the line to x0, gives itself away.
         """
         xp, x = namespace(point.x), point.x
         way = self._history.system.x0 - x
         least = self._share * point.size  # an entry that is near 0 must be felt too
         moved = suspects | (abs(way) > least + self._share * peaks)
-        length = xp.where(moved, xp.minimum(abs(way), abs(x) + least), peaks + least)
+        length = xp.where(moved, abs(x) + least, peaks + least)
         away_from_0 = xp.where(x < 0, -length, length)
         back = self._share * xp.where(moved, xp.sign(way) * length, away_from_0)
         uneven = scattered(x, 0) * back
         flat = suspects
+        rounding, level = ROUNDING * self._eps * abs(x), xp.minimum(abs(point.f), EXACT * abs(x))
         for round_ in range(ROUNDS + 1):
             probe = self._history.probe(x + (xp.where(flat, back, uneven) if round_ < ROUNDS else uneven))
-            rounding = ROUNDING * self._eps * abs(x)
             if or_ladder and not round_:
                 stays = abs((probe.f - point.f) + (probe.x - x)) <= rounding  # g has not changed
                 if not self._space.anywhere(moved & ~stays):
                     return True
-            still = flat & (abs(probe.f) <= rounding) & (probe.x != x)
+            still = flat & (abs(probe.f) <= rounding + level) & (probe.x != x)
             if not self._space.anywhere(still):
                 return False
             if not self._space.anywhere(flat & ~still):
