@@ -52,6 +52,16 @@ def test_entries_that_are_noise_or_head_for_zero_hold_nothing_up(seed):
     assert result.nfev <= solve_fixed_point(core, np.ones(6)).nfev + 10
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_rounding_of_a_large_reference_is_no_ladder(seed):
+    random = np.random.default_rng(seed)
+    A, reference = 0.95 * random.dirichlet(np.ones(5), 5), random.uniform(200, 400, 5)
+    b = reference - A @ reference + 1e-10
+    result = solve_fixed_point(lambda d: A @ (reference + d) + b - reference, random.normal(size=5) * 50)
+    assert "not isolated" not in result.message
+    assert abs(result.x).max() < 1e-8
+
+
 def test_a_given_tolerance_is_all_that_is_asked():
     result = solve_fixed_point(recycle, np.zeros(2), rtol=1e-6)
     assert result.success

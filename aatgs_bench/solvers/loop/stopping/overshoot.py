@@ -86,10 +86,9 @@ class Overshoot:
         rounding, level = ROUNDING * self._eps * abs(x), xp.minimum(abs(point.f), EXACT * abs(x))
         for round_ in range(ROUNDS + 1):
             probe = self._history.probe(x + (xp.where(flat, back, uneven) if round_ < ROUNDS else uneven))
-            if or_ladder and not round_:
-                stays = abs((probe.f - point.f) + (probe.x - x)) <= rounding  # g has not changed
-                if not self._space.anywhere(moved & ~stays):
-                    return True
+            if or_ladder and not round_ and self._g_is_constant(point, probe, moved):
+                # Rounding makes a fine ladder too, if x is a small difference from a large reference.
+                return self._g_is_constant(point, self._history.probe(x + self._space.root_eps * way), moved)
             still = flat & (abs(probe.f) <= rounding + level) & (probe.x != x)
             if not self._space.anywhere(still):
                 return False
@@ -97,3 +96,7 @@ class Overshoot:
                 break
             flat = still
         return True
+
+    def _g_is_constant(self, point: Point, probe: Point, entries: Vector) -> bool:
+        stays = abs((probe.f - point.f) + (probe.x - point.x)) <= ROUNDING * self._eps * abs(point.x)
+        return not self._space.anywhere(entries & ~stays)
