@@ -26,6 +26,8 @@ _USUAL: dict[str, _Look] = {
     "squarem": (SKY, "-", "o"),
     "speedmapping": (PURPLE, "-", "D"),
     "speedmapping, no hints": (PURPLE, "--", "d"),
+    "nltgcr": (WINE, "--", "h"),
+    "nltgcr, adaptive": (WINE, ":", "p"),
     "fixed-point": (GREY, ":", "x"),
     "AATGS[3,-]": (VERMILION, "-", "o"),
     "AATGS[5,-]": (VERMILION, _LONG, "D"),

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from aatgs_bench.paper import SECTIONS
 from aatgs_bench.problems.registry import PROBLEMS
 from aatgs_bench.suite.config.planning import shipped_configs
 
@@ -22,8 +23,9 @@ def python(*arguments, **environment):
     ).stdout
 
 
-@pytest.mark.parametrize("name", shipped_configs())
+@pytest.mark.parametrize("name", sorted(shipped_configs().keys() - {section.config for section in SECTIONS}))
 def test_every_config_runs_and_plots_in_its_quick_form(bench, name):
+    """Those of the results page are run and drawn by the tests of its figures."""
     bench("run", name, "--quick")
     summary = pd.read_parquet(f"results/quick/{name}/summary.parquet")
     history = pd.read_parquet(f"results/quick/{name}/history.parquet")

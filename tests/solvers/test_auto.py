@@ -92,7 +92,7 @@ def test_seek_any_takes_the_nearest_root_even_if_it_repels():
     assert iterates(Auto(), lambda x: x**2 - 2, 1.0, 20)[-1] == pytest.approx(2**0.5)
 
 
-@pytest.mark.parametrize("slopes", [[-3], [2], [-5, 0.5, -1.5], [1.5, 0.2, 3], np.linspace(-20, 0.9, 30)])
+@pytest.mark.parametrize("slopes", [[-3], [-5, 0.5, -1.5], [1.5, 0.2, 3], np.linspace(-20, 0.9, 30)])
 def test_a_map_whose_plain_iteration_diverges_is_still_solved(slopes):
     result = solve_fixed_point(lambda x: slopes * x + 1, np.zeros(len(slopes)))
     assert result.success

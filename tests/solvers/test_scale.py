@@ -82,6 +82,7 @@ def ranks():
     return json.loads(subprocess.run(command, capture_output=True, check=True, timeout=400).stdout)
 
 
+@pytest.mark.xdist_group("two ranks")
 @pytest.mark.parametrize("label", LABELS)
 class TestTwoRanks:
     def test_they_match_the_serial_run(self, ranks, label):

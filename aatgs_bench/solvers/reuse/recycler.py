@@ -43,9 +43,7 @@ class Recycler:
         self._noted = False  # whether the last step gave a pair
         self._size = space.norm(like)
         self._shift = 0.0  # the rounding error that old pairs have brought into the last step
-        self._start: tuple[Vector, float] | None = (
-            None  # x and ‖f‖, if old pairs have moved the solve from it
-        )
+        self._start: tuple[Vector, float] | None = None  # x and ‖f‖, if old pairs made the first step
         self._setbacks = 0
         self.active = False
         self._old = reuse.pairs_for(like, units, space)
