@@ -1,5 +1,6 @@
 """One run of a method: measure the point, let the method propose, and keep the step within the limits."""
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -46,12 +47,13 @@ class Stepper:
             Recycler(setting.reuse, self.space, x0, setting.units, self.beta) if setting.reuse else None
         )
         self.window = Window(self.space, method.needs, recycler)
+        self._first_norm = math.inf
 
     def advance(self, method: "Windowed", point: Point, beta: float) -> Step:
         """The step from a point that the window has measured."""
         window = self.window
         self.beta = beta
-        if window.recycler and (start := window.recycler.way_back(point.norm)) is not None:
+        if window.recycler and (start := window.recycler.way_back(point.norm, self._first_norm)) is not None:
             return window.begin_again(point.x, point.f, start)
         step = method.propose(point, beta) if window.started else self._first_step(method, point, beta)
         if window.recycler and step.goes_back:
@@ -89,12 +91,12 @@ class Stepper:
 
     def _first_step(self, method: "Windowed", point: Point, beta: float) -> Step:
         window = self.window
+        self._first_norm = point.norm
         self.limits = Limits(window, self.setting.bounds, point.x)
         method.begin(self, point)
         window.reserve(method.depth)
         step = method.propose(point, beta)
         if window.recycler and window.recycler.active:
-            window.recycler.set_out(point.x, point.norm)
             return method.screened(point, window.recycled(point.x, point.f, step.x, beta), beta)
         return step
 

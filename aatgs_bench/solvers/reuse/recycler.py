@@ -43,11 +43,12 @@ class Recycler:
         self._noted = False  # whether the last step gave a pair
         self._size = space.norm(like)
         self._shift = 0.0  # the rounding error that old pairs have brought into the last step
-        self._start: tuple[Vector, float] | None = None  # x and ‖f‖, if old pairs made the first step
+        self._has_moved_x = False
         self._setbacks = 0
         self.active = False
         self._old = reuse.pairs_for(like, units, space)
         if old := self._old:
+            self._start = copy(like)
             self._fit = Fit(old, space.eps)
             self._is_proven = old.scores is not None and old.scores.min() < 2 * math.log(PROVEN)
             self.active = self._fit.ridge < math.inf
@@ -65,22 +66,16 @@ class Recycler:
         self._new.appendleft((df, dx, rounding))
         self._shift = 0.0
 
-    def set_out(self, x: Vector, norm: float) -> None:
-        """Old pairs make the first step, from this x and ‖f‖."""
-        self._start = copy(x), norm
-
-    def way_back(self, norm: float) -> Vector | None:
+    def way_back(self, norm: float, start_norm: float) -> Vector | None:
         """Follow the solve through an iterate. Returns the start, once, if the old pairs have misled."""
-        if self._start is None:
-            return None
-        x, start_norm = self._start
-        self._setbacks += norm > start_norm
+        self._setbacks += self._has_moved_x and norm > start_norm
         if self._setbacks < MAX_SETBACKS:
             return None
         self.retire()
         self._new.clear()
-        self._start = None
-        return x
+        self._has_moved_x = False
+        self._setbacks = 0
+        return self._start
 
     def retire(self) -> None:
         """Use the old pairs no more in this solve."""
@@ -100,6 +95,7 @@ class Recycler:
         if not (self._is_proven or space.norm(move) <= LEAP * x_norm):
             return 0 * move
         self._shift = shift
+        self._has_moved_x = True
         return move
 
     def commit(self) -> None:
