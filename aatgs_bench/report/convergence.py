@@ -94,7 +94,7 @@ def _draw(
     legends(figure, entries, inside=bool(axes))
     remarks = view.stored.remarks
     remarks += [f"the first {len(shown)} of {len(cases):,} problems"] if len(shown) < len(cases) else []
-    remarks += [f"the {len(few)} quickest methods"] if few else []
+    remarks += [f"the {len(few)} methods that solve the most, and soonest"] if few else []
     if (remarks or shared) and not axes:
         heading = verbatim("; ".join(remarks + shared), int(15 * figure.get_figwidth()))
         figure.suptitle(heading, fontsize="medium", color="0.35")

@@ -65,7 +65,7 @@ def _summary(contest: Contest) -> Table:
         values = [
             [run[column] for run in own if _is_right(run) and run.get(column) is not None] for own in runs
         ]
-        if any(values):
+        if any(map(any, values)):
             costs.append([name, *(f"{average(own):.0f}" if own else "" for own in values)])
     caption = joined(
         _MEANING,
