@@ -156,3 +156,13 @@ def test_reuse_works_in_the_library(library):
         solve_fixed_point(lambda x, k=k: c * x + k, 0 * c, xp=library.xp, reuse=reuse).nfev for k in (1, 2, 3)
     ]
     assert counts[-1] < counts[0] / 2
+
+
+def test_noise_in_complex_unknowns_ends_as_stalled(library):
+    random = np.random.default_rng(0)
+
+    def g(z):
+        return 0.5 * z + library.array(1j + 1e-5 * random.normal(size=3), "complex128")
+
+    x0 = library.array(np.zeros(3), "complex128")
+    assert solve_fixed_point(g, x0, "AA[2,-]", xp=library.xp).status == "stalled"

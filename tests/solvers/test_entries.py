@@ -62,6 +62,15 @@ def test_the_rounding_of_a_large_reference_is_no_ladder(seed):
     assert abs(result.x).max() < 1e-8
 
 
+@pytest.mark.parametrize("n", range(5, 10))
+def test_a_probe_for_an_overshoot_keeps_the_signs(n):
+    def g(x):
+        assert x.min() >= 0
+        return np.r_[1, 0.5 * x[1:-1] + np.linspace(1, 2, n), 1e-14]
+
+    assert solve_fixed_point(g, np.zeros(n + 2)).success
+
+
 def test_a_given_tolerance_is_all_that_is_asked():
     result = solve_fixed_point(recycle, np.zeros(2), rtol=1e-6)
     assert result.success

@@ -45,12 +45,13 @@ class InPlace(Engine):
             images[-2] -= np.array(subtract, f.dtype).dot(images[:-2])
         if unit != 1.0:
             images = np.concatenate([images[:-2], unit * images[-2:]])
+            f = unit * f
         conjugates = images.conj() if self._complex else images
         if self._long:
             sums = [conjugates.dot(images[-2]).tolist(), conjugates.dot(images[-1]).tolist()]
         else:
             sums = images[-2:].dot(conjugates.T).tolist()
-        sums[1][-1] = self.square(images[-1])  # so that ‖f‖ has the same last bit whatever the window holds
+        sums[1][-1] = self.square(f)  # so that ‖f‖ has the same last bit whatever the window holds
         return sums
 
     def mix(

@@ -78,7 +78,8 @@ class Overshoot:
         way = self._history.system.x0 - x
         least = self._share * point.size  # an entry that is near 0 must be felt too
         moved = suspects | (abs(way) > least + self._share * peaks)
-        length = xp.where(moved, abs(x) + least, peaks + least)
+        longest = abs(way) / (2 * self._share)  # so that no entry passes x0, or changes its sign on the way
+        length = xp.where(moved, xp.minimum(abs(x) + least, longest), peaks + least)
         away_from_0 = xp.where(x < 0, -length, length)
         back = self._share * xp.where(moved, xp.sign(way) * length, away_from_0)
         uneven = scattered(x, 0) * back

@@ -21,7 +21,7 @@ def slope(history: History, point: Point, level: float, size: float) -> float:
     """The slope of f at the point, or 0 if f does not change by much more than `level`."""
     norm, length = history.space.norm, history.system.eps**0.25 * size
     for direction in _directions(history, point, length) if size else ():
-        x = history.system.inside(point.x + length * direction)
+        x = history.system.inside(point.x + _keeping_signs(history, point, length * direction))
         if (distance := norm(x - point.x)) > length / 10:
             change = norm(history.probe(x).f - point.f)
             if math.isfinite(change):
@@ -65,8 +65,7 @@ def noisy(history: History, point: Point, steepest: float, size: float) -> bool:
         return False
     length = min(NUDGE * point.norm / steepest, NEAR * size or math.inf)
     nudge = point.f / point.norm * max(length, history.system.eps * point.size)
-    crosses = (point.x >= 0) & (point.x + 2 * nudge < 0)  # out of many a map's domain
-    nudge = namespace(nudge).where(crosses, -nudge, nudge)
+    nudge = _keeping_signs(history, point, 2 * nudge) / 2
     once = history.probe(point.x + nudge)
     if not is_much(once.f - point.f):
         return False
@@ -74,6 +73,13 @@ def noisy(history: History, point: Point, steepest: float, size: float) -> bool:
         return is_much(history.probe(point.x).f - point.f)
     twice = history.probe(point.x + 2 * nudge)  # f may just be steeper than it has seemed
     return is_much((twice.f - once.f) - (once.f - point.f))
+
+
+def _keeping_signs(history: History, point: Point, move: Vector) -> Vector:
+    """The move, turned round in each entry that it would make negative: that is outside many a domain."""
+    if history.space.complex:
+        return move
+    return namespace(move).where((point.x >= 0) & (point.x + move < 0), -move, move)
 
 
 def _is_far_from_a_root(history: History, point: Point, size: float) -> bool:
