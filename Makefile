@@ -8,6 +8,8 @@ BIN := .venv/bin
 # The paper comes first. Its cheap experiments are plotted first, so that there is soon something to look at.
 CHEAP := h_equation logistic eta_sweep lennard_jones minimax bratu
 COSTLY := navier_stokes aa_grid auto_paper field field_held_out
+# In two processes, with three configs each.
+PLOT_EACH := xargs -n 3 -P 2 $(BIN)/aatgs-bench plot
 BEFORE := results/.cache/before
 ROUNDED ?= tests
 CHECKED := tests/solvers tests/suite/config tests/api -m 'not slow' -k 'not compiled'
@@ -19,9 +21,9 @@ all: install
 	rm -rf $(BEFORE) && mkdir -p $(BEFORE) && for name in $(CHEAP) $(COSTLY) field_large; do \
 		[ ! -d results/$$name ] || cp -R results/$$name $(BEFORE); done
 	$(BIN)/aatgs-bench run $(CHEAP) --jobs $(JOBS)
-	$(BIN)/aatgs-bench plot $(CHEAP)
+	echo $(CHEAP) | $(PLOT_EACH)
 	$(BIN)/aatgs-bench run $(COSTLY) --jobs $(JOBS)
-	$(BIN)/aatgs-bench plot $(COSTLY)
+	echo $(COSTLY) | $(PLOT_EACH)
 	$(BIN)/python -m benchmarks.sequences results/reuse.csv
 	$(BIN)/aatgs-bench verify
 	@echo "Against the results that were here before (for details: aatgs-bench diff $(BEFORE) results):"
