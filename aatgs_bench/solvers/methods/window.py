@@ -14,7 +14,7 @@ import numpy as np
 from ..engines.engine import Numbers
 from ..engines.space import Space
 from ..reuse import Recycler
-from ..step import ACCELERATED, BACKTRACK, RETURN, Kind, Step
+from ..step import ACCELERATED, RETURN, Kind, Step
 from ..vectors.arrays import Array, Vector, from_host, product
 from . import skew
 
@@ -158,9 +158,10 @@ class Window:
         self, x: Vector, x_next: Vector, kind: Kind, restarts: bool = False, on_path: bool = False
     ) -> Step:
         """Measure a step that `mix` did not make."""
-        self._went_back = kind is BACKTRACK or kind is RETURN
         self._measure_step(x, x_next, *self.space.ranks.total(*self.engine.squares(x_next, x)))
-        return Step(x_next, kind, self.x_norm, self.stride, restarts, on_path)
+        step = Step(x_next, kind, self.x_norm, self.stride, restarts, on_path)
+        self._went_back = step.goes_back
+        return step
 
     def recycled(self, x: Vector, f: Vector, plain: Vector, beta: float) -> Step:
         """A first step, which has no pairs but the old ones."""
@@ -283,7 +284,7 @@ class Window:
     def _measure_step(self, x: Vector, x_next: Vector, x_square: float, step_square: float) -> None:
         low, high = self.engine.smallest, self.engine.greatest
         self.x_norm = math.sqrt(x_square) if low < x_square < high else self.space.norm(x_next)
-        self.stride = math.sqrt(step_square) if low < step_square < high else self.space.norm(x_next - x)
+        self.stride = self._distance(x_next, x, step_square)
 
     def _distance(self, a: Vector, b: Vector, square: float) -> float:
         in_range = self.engine.smallest < square < self.engine.greatest

@@ -48,10 +48,10 @@ class Recycler:
         self.active = False
         self._old = reuse.pairs_for(like, units, space)
         if old := self._old:
-            self._start = copy(like)
             self._fit = Fit(old, space.eps)
             self._is_proven = old.scores is not None and old.scores.min() < 2 * math.log(PROVEN)
             self.active = self._fit.ridge < math.inf
+        self._start = copy(like) if self.active else None
 
     def note(self, dx: Vector, df: Vector, df_norm: float, x_norm: float) -> None:
         """Take in a new pair, and retire the old ones if they contradict the first."""

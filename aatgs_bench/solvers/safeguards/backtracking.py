@@ -31,11 +31,9 @@ class Backtracking:
     def rejects(self, pushed: bool) -> bool:
         """A step that the guard has `pushed` is meant to be long."""
         window = self._window
-        if window.f_norm <= self.norm and window.dx_norm < math.inf:
-            return False
         if not (window.f_norm < math.inf and window.dx_norm < math.inf):
             return True
-        if self.exhausted:
+        if window.f_norm <= self.norm or self.exhausted:
             return False
         usual = min(self._strides) if self.tries else max(self._strides)
         return window.f_norm > MAX_RISE * self.norm or (window.dx_norm > LEAP * usual and not pushed)
