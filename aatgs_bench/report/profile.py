@@ -14,6 +14,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from ..problems.spec import counted
 from ..solvers.vectors.arrays import Array
@@ -94,6 +95,8 @@ def data_profile(view: View, choices: Choices) -> Drawing:
         limits = (finite.min() / 1.3, finite.max() * 1.3) if finite.size else (1, 10)
         panel = _draw(figure, axes, view, values, costs.weights, limits, choices)
         panel.set(xscale="log", xlabel=f"κ: {unit}", ylabel="share solved within κ")
+        if 5 < limits[1] / limits[0] < 100:  # the usual minor ticks would get labels that overlap
+            panel.xaxis.set_minor_locator(LogLocator(subs=(3,)))
 
     return Drawing(_name("data_profile", measure), caption, draw, "data profile", shown=False)
 
