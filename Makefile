@@ -13,7 +13,7 @@ PLOT_EACH := xargs -n 3 -P 2 $(BIN)/aatgs-bench plot
 BEFORE := results/.cache/before
 ROUNDED ?= tests
 CHECKED := tests/solvers tests/suite/config tests/api -m 'not slow' -k 'not compiled'
-PINNED := tests/problems/test_reference_values.py tests/suite/running/test_rivals.py -m 'not slow'
+PINNED := tests/problems/test_reference_values.py tests/baselines/test_rivals.py -m 'not slow'
 
 .PHONY: all large baselines quick install lint check test test-arrays test-rounding bench clean
 

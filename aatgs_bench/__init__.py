@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.3.0"
+from ._version import __version__ as __version__
+
 __all__ = [
     "AA",
     "AATGS",

@@ -4,13 +4,11 @@ import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
-from pathlib import Path
 
 # Before NumPy loads: one thread for everybody.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 os.environ.pop("NUMBA_NUM_THREADS", None)
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the plain NumPy transcription
 
 print(import_module("aatgs_bench.suite.storage.environment").describe_environment())
 if not find_spec("sundials4py"):

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.optimize
 
 from aatgs_bench import AA
-from aatgs_bench.solvers.vectors.arrays import Array
+from aatgs_bench._types import Array
 
 from .timing import Loop, Probe, residuals, stepping
 

@@ -9,42 +9,40 @@ import multiprocessing
 import sys
 from collections import Counter, defaultdict
 from contextlib import nullcontext
-from pathlib import Path
 from statistics import geometric_mean
 from unittest.mock import patch
 
 import numpy as np
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from .trials import families
+from .families.trials import families
 
 NEVER = math.inf
 RULES = {
-    "take back a steep rise": ("safeguards.backtracking.MAX_RISE", NEVER),
-    "take back a leap that does not gain": ("safeguards.backtracking.LEAP", NEVER),
-    "take back a step uphill": ("safeguards.backtracking.MAX_UPHILL_RISE", NEVER),
-    "refuse a step against f": ("safeguards.guard.MIN_COSINE", -NEVER),
-    "refuse a long step after a push": ("safeguards.guard.MAX_SECANT_AFTER_PUSH", NEVER),
-    "turn a refused step round": ("safeguards.guard.ESCAPE", NEVER),
-    "keep the pairs of short pushes": ("safeguards.guard.LINEAR_RANGE", 0),
-    "call in the guard on a stall": ("safeguards.guard.MAX_STALL", NEVER),
-    "stop pushes that diverge": ("safeguards.guard.DIVERGED", NEVER),
-    "go back to the checkpoint": ("safeguards.checkpoint.PATIENCE", NEVER),
-    "allow growth that slows": ("safeguards.checkpoint.SLOWING", 0),
-    "wait longer while leaving": ("safeguards.checkpoint.HOPELESS_IF_LEAVING", 100),
-    "trust region": ("safeguards.trust.FACTOR", 1e300),
-    "no trust region where f is straight": ("safeguards.trust.STRAIGHT", 0),
-    "let entries cross 0": ("safeguards.trust.CROSSINGS", 127),
-    "restart when cramped by bounds": ("safeguards.limits.CRAMPED", 0),
-    "leave a linear problem alone": ("auto.Auto._looks_linear", lambda _: False),
-    "allow growth when stuck": ("methods.adaptive.UNCHANGED", 0),
-    "stay shallow under convection": ("methods.adaptive.UNREDUCED", NEVER),
-    "stay shallow once that has done": ("methods.adaptive.depth.PROOF", NEVER),
-    "cap beta": ("methods.adaptive.relaxation.MAX_SLOPE", NEVER),
-    "raise beta": ("methods.adaptive.relaxation.BOLD_SLOPE", 0),
-    "allow growth when deep": ("methods.adaptive.upkeep.MAX_GROWTH_IF_DEEP", 300),
-    "restart after much truncation": ("methods.adaptive.upkeep.MAX_LEAK", NEVER),
-    "restart after many drops": ("methods.adaptive.upkeep.MAX_DROPS", NEVER),
+    "take back a steep rise": ("auto.backtracking.MAX_RISE", NEVER),
+    "take back a leap that does not gain": ("auto.backtracking.LEAP", NEVER),
+    "take back a step uphill": ("auto.backtracking.MAX_UPHILL_RISE", NEVER),
+    "refuse a step against f": ("auto.direction.MIN_COSINE", -NEVER),
+    "refuse a long step after an expansion": ("auto.direction.MAX_STEP_AFTER_EXPANSION", NEVER),
+    "turn a refused step round": ("auto.direction.ESCAPE", NEVER),
+    "keep the pairs of short expansions": ("auto.direction.LINEAR_RANGE", 0),
+    "enable the direction test on a stall": ("auto.direction.MAX_STALL", NEVER),
+    "stop expansions that diverge": ("auto.direction.DIVERGED", NEVER),
+    "go back to the checkpoint": ("auto.checkpoint.MAX_STAGNANT_STEPS", NEVER),
+    "allow growth that slows": ("auto.checkpoint.SLOWING", 0),
+    "wait longer while leaving": ("auto.checkpoint.MAX_FUTILE_STEPS_IF_LEAVING", 100),
+    "trust region": ("auto.trust_region.FACTOR", 1e300),
+    "no trust region where f is straight": ("auto.trust_region.STRAIGHT", 0),
+    "let entries cross 0": ("auto.trust_region.CROSSINGS", 127),
+    "restart when the bounds cut a step short": ("constraints.bounds.MIN_SHARE", 0),
+    "leave a linear problem alone": ("auto.method.Auto._looks_linear", lambda _: False),
+    "allow growth when stagnant": ("auto.window_control.UNCHANGED", 0),
+    "stay shallow under convection": ("auto.window_control.UNREDUCED", NEVER),
+    "stay shallow once that has done": ("auto.window_control.MAX_SUFFICIENT_STEPS", NEVER),
+    "cap beta": ("auto.relaxation.MAX_SLOPE", NEVER),
+    "raise beta": ("auto.relaxation.RAISED_SLOPE", 0),
+    "allow growth when deep": ("auto.window_control.MAX_GROWTH_IF_DEEP", 300),
+    "restart after much truncation": ("auto.window_control.MAX_TRUNCATION_ERROR", NEVER),
+    "restart after many drops": ("auto.window_control.MAX_DROPS", NEVER),
     "drop old pairs that the first new one contradicts": ("reuse.recycler.MAX_ERROR", NEVER),
     "begin again without old pairs": ("reuse.recycler.MAX_SETBACKS", NEVER),
     "trust old pairs less with age": ("reuse.fit.AGEING", 1.0),

@@ -7,7 +7,6 @@ from timeit import repeat
 
 import numpy as np
 import scipy.optimize
-from transcription import PlainAATGS
 
 from aatgs_bench import AA, AATGS, Auto, solve
 from aatgs_bench.problems.bratu import Bratu
@@ -16,6 +15,7 @@ from .finding import Finding, duration
 from .peers import libraries
 from .scaling import TRAFFIC
 from .timing import seconds_a_step, solving, stepping
+from .transcription import PlainAATGS
 
 
 def measure() -> Iterator[Finding]:

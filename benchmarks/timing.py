@@ -6,8 +6,8 @@ from time import perf_counter
 import numpy as np
 
 from aatgs_bench import solve
+from aatgs_bench._types import Array
 from aatgs_bench.solvers import Method
-from aatgs_bench.solvers.vectors.arrays import Array
 
 
 class Probe:

@@ -8,10 +8,10 @@ import click
 
 import aatgs_bench
 from aatgs_bench.cli import main
+from aatgs_bench.notation import short
 from aatgs_bench.suite.config.method_entry import DEFAULTS
 from aatgs_bench.suite.config.problem_entry import PROBLEMS
 from aatgs_bench.suite.config.schema import config_schema
-from aatgs_bench.suite.notation import short
 
 METHODS = {
     "Accelerator": ("next_iterate", "inner", "gram"),

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from aatgs_bench.cli import main
-from aatgs_bench.problems.files import madelon
+from aatgs_bench.io import madelon
 
 os.environ["AATGS_BENCH_OFFLINE"] = "1"  # no test reaches the network
 if "AATGS_BENCH_DATA" in os.environ:  # tests change directory

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..problems.errors import InputError
+from ..errors import InputError
 from ..report.choices import Choices, inches
 
 if TYPE_CHECKING:
@@ -85,11 +85,11 @@ class Comparison:
         """A table of `aatgs-bench plot`, such as "comparison", as a DataFrame with its caption in `attrs`."""
         import pandas as pd
 
-        from ..paper import LOOK
+        from ..paper import PROBLEM_PLOTS
         from ..report.exhibits import exhibits
         from ..report.table import Table
 
-        made = exhibits(self._stored, Choices(_listed(methods), _listed(cases), rtol=rtol), LOOK)
+        made = exhibits(self._stored, Choices(_listed(methods), _listed(cases), rtol=rtol), PROBLEM_PLOTS)
         tables = {each.name: each for each in made if isinstance(each, Table)}
         if name not in tables:
             raise InputError(f'these results have no table "{name}". The choices are {", ".join(tables)}')
@@ -121,10 +121,10 @@ class Comparison:
         return html_table(overview(self._stored))
 
     def _view(self, choices: Choices) -> "View":
-        from ..paper import LOOK
+        from ..paper import PROBLEM_PLOTS
         from ..report.view import View
 
-        return View.of(self._stored, choices, LOOK)
+        return View.of(self._stored, choices, PROBLEM_PLOTS)
 
 
 def load_results(folder: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Comparison:

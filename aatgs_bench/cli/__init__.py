@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from .. import __version__
-from ..problems.errors import InputError
+from .._version import __version__
+from ..errors import InputError
 
 
 class _Folder(click.Path):

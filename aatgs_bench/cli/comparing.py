@@ -7,8 +7,8 @@ from pathlib import Path
 
 import click
 
-from ..problems.errors import InputError
-from ..problems.files import madelon
+from ..errors import InputError
+from ..io import madelon
 from ..report import difference
 from ..report.difference import Match
 from ..report.stored import Row, Stored, on_stand_in, open_results

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
 
+from ..baselines import SOLVERS
+from ..notation import short
 from ..problems.field import CASES
 from ..solvers.registry import BY_NAME
 from ..suite.config.method_entry import DEFAULTS
 from ..suite.config.planning import shipped_configs
 from ..suite.config.problem_entry import PROBLEMS
-from ..suite.notation import short
-from ..suite.running.outside import SOLVERS
 from .terminal import print_table
 
 

@@ -6,18 +6,18 @@ from pathlib import Path
 import click
 from joblib import Parallel, cpu_count, delayed
 
-from ..paper import LOOK
+from ..errors import InputError
+from ..paper import PROBLEM_PLOTS
 from ..paper.gram_schmidt import GRAM_SCHMIDT
 from ..paper.page import results_page, sections_in
 from ..paper.verdicts import judge_all, tally
-from ..problems.errors import InputError
 from ..report import fonts, latex
 from ..report.choices import Choices
 from ..report.exhibits import exhibits
 from ..report.html import html_page
 from ..report.markdown import markdown_page, readme_path
-from ..report.shelf import Shelf, save
 from ..report.stored import Stored, find_results, load_results
+from ..report.writing import PlottedFiles, save
 from ..suite.storage.atomic import write_atomically
 from .terminal import print_table, warn
 
@@ -34,7 +34,7 @@ def plot_results(names: Sequence[str], given: Path | None, choices: Choices, out
         paths = [
             save(each, places[name], choices)
             for name in results
-            for each in exhibits(results[name], choices, LOOK)
+            for each in exhibits(results[name], choices, PROBLEM_PLOTS)
         ]
     else:
         paths = _plot(results, choices)
@@ -61,7 +61,7 @@ def verify_results(given: Path | None) -> bool:
             for exhibit in chapter.shown:
                 if not (folder / exhibit.file).exists():
                     save(exhibit, folder, Choices())
-        elif not Shelf(chapter.stored, LOOK).is_current([*chapter.shown, *chapter.linked]):
+        elif not PlottedFiles(chapter.stored, PROBLEM_PLOTS).is_current([*chapter.shown, *chapter.linked]):
             stale[chapter.stored.folder.name] = chapter.stored
     _plot(stale, Choices())
     write_atomically(path, markdown_page(page, folder).encode())
@@ -81,7 +81,9 @@ def write_report(given: Path | None) -> None:
 def _plot(results: Mapping[str, Stored], choices: Choices) -> list[Path]:
     _warn_of_missing_glyphs(results)
     in_parallel = Parallel(max(min(len(results), cpu_count()), 1))
-    saved = in_parallel(delayed(Shelf(stored, LOOK).plot)(choices) for stored in results.values())
+    saved = in_parallel(
+        delayed(PlottedFiles(stored, PROBLEM_PLOTS).plot)(choices) for stored in results.values()
+    )
     return [
         stored.folder / file for files, stored in zip(saved, results.values(), strict=True) for file in files
     ]

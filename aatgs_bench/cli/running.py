@@ -9,15 +9,14 @@ from pathlib import Path
 
 import click
 
-from ..problems.errors import InputError
-from ..problems.spec import counted
+from ..errors import InputError
+from ..notation import assignments, counted
 from ..report.outcomes import outcomes_tables
 from ..report.overview import overview
 from ..report.saving import save_tables
 from ..report.stored import Row, Stored
 from ..solvers import Status
 from ..suite.config.planning import find_config, plan
-from ..suite.notation import assignments
 from ..suite.outcome import ERROR, WRONG
 from ..suite.running.execution import Execution, results_folder
 from ..suite.running.preflight import check_runs

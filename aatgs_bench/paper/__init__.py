@@ -1,6 +1,6 @@
 """What the project knows about the paper: a module a section, in the paper's order."""
 
-from ..report.view import Look
+from ..report.view import ProblemPlots
 from . import bratu, eta_table, h_equation, lennard_jones, logistic, minimax, navier_stokes
 
 SECTIONS = [
@@ -14,7 +14,7 @@ SECTIONS = [
 ]
 
 #: The paper's problems are shown in its way, whichever config runs them.
-LOOK = Look(
+PROBLEM_PLOTS = ProblemPlots(
     {each.setup["problem"]: each.quantity for each in SECTIONS if each.quantity},
     {each.setup["problem"]: each.picture for each in SECTIONS if each.picture},
     [each.table for each in SECTIONS if each.table],

@@ -2,9 +2,8 @@
 
 import math
 
-from .claim import FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, ratio
+from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
 from .evidence import Evidence
-from .section import DEFAULTS, Section
 
 
 def _symmetric(e: Evidence) -> Measurement:

@@ -1,11 +1,12 @@
 """A claim of the paper, as data."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..suite.notation import count
+from ..notation import count
+from ..report.view import Kind, Picture, Quantity
 from .evidence import Evidence
 
 
@@ -82,3 +83,35 @@ def worst(*measurements: Measurement) -> Measurement:
     values = [measurement.value for measurement in measurements]
     value = math.nan if any(map(math.isnan, values)) else max(values)
     return Measurement(value, "; ".join(measurement.text for measurement in measurements))
+
+
+#: The paper's defaults, by summary column.
+DEFAULTS = {"beta": 1.0, "eta": 1e3, "C": 1.0, "monitor": "latest", "atol": 0.0}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Section:
+    """What the page shows for it, and what `verify` checks.
+
+    Attributes:
+        config: The shipped config that runs it.
+        number: The paper's, such as "Figure 4.1".
+        caption: The settings and what to see. It is shown only if the claims bear it out.
+        setup: The summary columns, with their values, that the claims assume.
+        exhibit: The name of ours that stands for the paper's.
+        repeats: The names of those that give the same numbers again, which the page leaves out.
+        quantity, picture, table: What the paper shows of this problem, besides or for the residual.
+    """
+
+    config: str
+    number: str
+    title: str
+    caption: str
+    setup: Mapping[str, Any]
+    claims: list[Claim]
+    seeds: int = 1
+    exhibit: str = "convergence"
+    repeats: tuple[str, ...] = ()
+    quantity: Quantity | None = None
+    picture: Picture | None = None
+    table: Kind | None = None

@@ -7,11 +7,11 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from ..problems.files.madelon import REAL
+from ..io.madelon import REAL
+from ..notation import count, short
 from ..report.stored import Row, cost_text
 from ..report.table import Table
 from ..report.view import View
-from ..suite.notation import count, short
 from ..suite.outcome import ERROR
 from .claim import (
     FEWER,
@@ -20,13 +20,13 @@ from .claim import (
     Interval,
     KnownDifference,
     Measurement,
+    Section,
     ratio,
     spread,
     worst,
 )
 from .evidence import Evidence
 from .logistic import MADELON, counts
-from .section import Section
 
 F = math.inf
 ETAS = (1e1, 1e2, 1e3, 1e4, 1e5, math.inf)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._types import Array
 from ..report.stored import Row, Stored, cost, on_stand_in
-from ..solvers.vectors.arrays import Array
 from ..suite.outcome import ERROR, TIMEOUT, WRONG
 
 

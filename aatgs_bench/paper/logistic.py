@@ -3,9 +3,8 @@
 import math
 
 from ..report.view import Quantity
-from .claim import FEWER, SIMILAR, Claim, ratio, spread
+from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Section, ratio, spread
 from .evidence import Evidence
-from .section import DEFAULTS, Section
 
 MADELON = DEFAULTS | {
     "problem": "logistic",

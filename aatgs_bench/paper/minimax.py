@@ -6,14 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from .._types import Array
 from ..report.figure import BELOW
 from ..report.stored import Row, Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
-from ..solvers.vectors.arrays import Array
-from .claim import Claim, Interval, KnownDifference, Measurement
+from .claim import DEFAULTS, Claim, Interval, KnownDifference, Measurement, Section
 from .evidence import Evidence
-from .section import DEFAULTS, Section
 
 TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
 _BORDERLINE = KnownDifference(

@@ -3,14 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..notation import count
 from ..problems.navier_stokes import PICTURED_STEP
 from ..report.figure import BELOW, verbatim
 from ..report.stored import Row, Stored
 from ..report.styles import BLACK, VERMILION
-from ..suite.notation import count
-from .claim import SIMILAR, Claim, Interval, Measurement, spread
+from .claim import DEFAULTS, SIMILAR, Claim, Interval, Measurement, Section, spread
 from .evidence import Evidence
-from .section import DEFAULTS, Section
 
 ACCELERATED = "AA[5,-]", "AA[10,-]", "AATGS[5,-]"
 PUBLISHED_PSI = -0.12239  # Erturk, Corke and Gökçöl (2005)

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ..problems.spec import counted
+from ..notation import counted
 from ..report.captions import listed
 from ..report.exhibits import worth_showing
 from ..report.page import Block, Chapter, Link, Page, chapter_of
 from ..report.stored import Stored
 from ..report.table import read_table
-from . import LOOK, SECTIONS, gram_schmidt
+from . import PROBLEM_PLOTS, SECTIONS, gram_schmidt
+from .claim import Section
 from .ours import REUSE, REUSE_LEAD, REUSE_TITLE, STUDIES, Study
-from .section import Section
 from .verdicts import DIFFERS, NOT_CHECKED, REPRODUCED, Verdict, verdict_table
 
 PAPER = "Anderson Acceleration with Truncated Gram-Schmidt"
@@ -42,7 +42,7 @@ def results_page(results: Mapping[str, Stored], verdicts: Sequence[Verdict]) -> 
     if sections and (table := read_table(next(iter(results.values())).folder.parent / REUSE)):
         page.chapters.append(Chapter(REUSE_TITLE, None, [], [table], lead=[REUSE_LEAD]))
     for name, stored in others.items():
-        page.chapters.append(chapter_of(name, stored, worth_showing(stored, LOOK)))
+        page.chapters.append(chapter_of(name, stored, worth_showing(stored, PROBLEM_PLOTS)))
     return page
 
 
@@ -80,15 +80,15 @@ def _opening(verdicts: Sequence[Verdict]) -> Iterator[Block]:
             f"Ours: {v.ours or 'no value'}; {v.reason}."
             for v in differing
         ]
-    if fickle := [v for v in verdicts if v.claim.known and v.claim.known.by_rounding]:
-        yield f"Rounding can move the verdicts on these {len(fickle)}, and so the count above:"
-        yield [f"{v.section.number}. {v.claim.statement}." for v in fickle]
+    if sensitive := [v for v in verdicts if v.claim.known and v.claim.known.by_rounding]:
+        yield f"Rounding can move the verdicts on these {len(sensitive)}, and so the count above:"
+        yield [f"{v.section.number}. {v.claim.statement}." for v in sensitive]
     yield READINGS
     yield NOTATION
 
 
 def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> Chapter:
-    title, everything = f"{section.number}: {section.title}", worth_showing(stored, LOOK)
+    title, everything = f"{section.number}: {section.title}", worth_showing(stored, PROBLEM_PLOTS)
     main = next((each for each in everything if each.name == section.exhibit), None)
     blocks: list[Block] = [verdict_table(verdicts)]
     if all(verdict.outcome == NOT_CHECKED for verdict in verdicts):
@@ -102,7 +102,7 @@ def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> C
 
 
 def _study(study: Study, stored: Stored) -> Chapter:
-    title, everything = f"Beyond the paper: {study.title}", worth_showing(stored, LOOK)
+    title, everything = f"Beyond the paper: {study.title}", worth_showing(stored, PROBLEM_PLOTS)
     shown = [each for each in everything if each.file in study.shown]
     if len(shown) < len(study.shown):
         return chapter_of(title, stored, everything)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from ..report.stored import Stored
 from ..report.table import Table
 from . import SECTIONS
-from .claim import Claim
+from .claim import Claim, Section
 from .evidence import Evidence, NotCheckedError, UnsoundError
-from .section import Section
 
 REPRODUCED, DIFFERS, NOT_CHECKED = "reproduced", "differs", "not checked"
 

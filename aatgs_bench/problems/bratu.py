@@ -5,8 +5,8 @@ import math
 import numpy as np
 from pydantic import Field
 
+from .._types import Array
 from ..solvers.engines.jit import inlined, kernel, minus
-from ..solvers.vectors.arrays import Array
 from .problem import Problem
 from .spec import Inputs, ProblemSpec
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 from scipy.special import softmax
 
-from ..solvers.vectors.arrays import Array
+from .._types import Array
 from .problem import Problem
 
 

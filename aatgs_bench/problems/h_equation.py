@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from ..solvers.vectors.arrays import Array
+from .._types import Array
 from .problem import Problem
 from .spec import Inputs, ProblemSpec
 

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 from pydantic import Field
 
+from .._types import Array
 from ..solvers.engines.jit import kernel
-from ..solvers.vectors.arrays import Array
 from .objective import Objective
 from .problem import Problem
 from .spec import Inputs, ProblemSpec

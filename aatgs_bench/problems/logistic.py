@@ -9,15 +9,15 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, PositiveInt
 
+from .._types import Array
+from ..io import ReadReport, madelon
+from ..io.caching import until_changed
+from ..io.labelled import Samples, read_labelled
+from ..io.text import find_file
 from ..solvers.engines.jit import kernel
-from ..solvers.vectors.arrays import Array
-from .files import madelon
-from .files.caching import until_changed
-from .files.labelled import Samples, read_labelled
-from .files.text import find_file
 from .objective import Objective
 from .problem import Problem
-from .spec import STAND_IN, Account, Inputs, ProblemSpec
+from .spec import STAND_IN, Inputs, ProblemSpec
 
 #: From λ and θ, the loss and minus its gradient.
 Loss = Callable[[float, Array], tuple[float, Array]]
@@ -71,7 +71,7 @@ class Logistic(ProblemSpec):
     def unknowns(self, inputs: Inputs) -> int:
         return self._samples(inputs).features.shape[1]
 
-    def account(self, inputs: Inputs) -> Account:
+    def account(self, inputs: Inputs) -> ReadReport:
         return self._samples(inputs).account
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
@@ -103,7 +103,7 @@ def _read_madelon(*paths: Path) -> Samples:
     features, labels = madelon.read(*paths) if paths else madelon.stand_in()
     name = "Madelon" if paths else f"a {STAND_IN} for Madelon"
     line = "{}: {:,} samples, {:,} features; labels -1 and 1".format(name, *features.shape)
-    return Samples(features, labels, Account(line, []))
+    return Samples(features, labels, ReadReport(line, []))
 
 
 @until_changed

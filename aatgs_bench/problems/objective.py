@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..solvers.vectors.arrays import Array
+from .._types import Array
 
 
 class Objective:

@@ -3,10 +3,11 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
+from ..io import ReadReport
 from .problem import Problem
 
 #: The files that a problem reads, by their role. On a cluster they are copies.
@@ -15,13 +16,6 @@ Inputs = Mapping[str, Path]
 AUTO = "auto"
 #: In a run's `dataset` column: generated data, in the place of real data that could not be found.
 STAND_IN = "stand-in"
-
-
-class Account(NamedTuple):
-    """What was read from a problem's files, for the user to check."""
-
-    line: str
-    warnings: list[str]
 
 
 class ProblemSpec(BaseModel):
@@ -53,7 +47,7 @@ class ProblemSpec(BaseModel):
     def forget(self) -> None:
         """Let go of any instance that `build` would give again."""
 
-    def account(self, inputs: Inputs) -> Account | None:
+    def account(self, inputs: Inputs) -> ReadReport | None:
         """None if it reads no data. It is called once `unknowns` has shown that the data fits in memory."""
         return None
 
@@ -77,7 +71,3 @@ class ProblemSpec(BaseModel):
     def parameters(self) -> dict[str, Any]:
         """The parameters, under the names that a config uses."""
         return self.model_dump(by_alias=True)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..problems.spec import counted
-from ..suite.notation import assignments, count, short, symbol
+from ..notation import assignments, count, counted, short, symbol
 from .stored import Case, Row, cost
 
 _STOP = ("rtol", "atol", "max_iterations")

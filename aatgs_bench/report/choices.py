@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..problems.errors import InputError, suggest
+from ..errors import InputError, suggest
 
 AXES = ("iterations", "evaluations", "seconds")
 _UNITS = {"in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}

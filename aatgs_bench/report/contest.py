@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..problems.spec import counted
+from ..notation import counted
 from .captions import listed
 from .stored import Case, Row, method_of, problem_of
 

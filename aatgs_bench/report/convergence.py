@@ -7,9 +7,9 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..problems.errors import InputError
+from ..errors import InputError
+from ..notation import assignments
 from ..problems.spec import STAND_IN
-from ..suite.notation import assignments
 from ..suite.outcome import ERROR, TIMEOUT
 from .captions import quickest, settings
 from .curves import draw_curves
@@ -39,9 +39,9 @@ def convergence_figures(view: View) -> Iterator[Drawing]:
             None,
         )
         return
-    quantity = view.look.quantities.get(problem, RESIDUAL)
+    quantity = view.plots.quantities.get(problem, RESIDUAL)
     narrow = (view.choices.width or PAGE) < 2 * NARROWEST_PANEL or _most_panels(view) == 1
-    yield _figure("convergence", view, cases, quantity, None if narrow else view.look.pictures.get(problem))
+    yield _figure("convergence", view, cases, quantity, None if narrow else view.plots.pictures.get(problem))
     if quantity is not RESIDUAL:
         yield _figure("residuals", view, cases, RESIDUAL, None)
 

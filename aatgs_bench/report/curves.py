@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..problems.errors import InputError
-from ..solvers.vectors.arrays import Array
+from .._types import Array
+from ..errors import InputError
 from ..suite.outcome import WRONG
 from .figure import verbatim
 from .stored import Case, Row, Stored, cost, median

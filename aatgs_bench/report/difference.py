@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.files import madelon
-from ..solvers.vectors.arrays import Array
-from ..suite.notation import short
+from .._types import Array
+from ..io import madelon
+from ..notation import short
 from ..suite.outcome import ERROR, TIMEOUT, WRONG
 from ..suite.storage.columns import SKETCH, SUMMARY, SWEPT, UNKNOWNS
-from ..suite.storage.compact import compacted
+from ..suite.storage.tabulate import compacted
 from .stored import Row, Stored, method_of, problem_of
 
 IDENTICAL, ROUNDING, DIFFERENT = "identical", "apart by rounding", "different"

@@ -13,7 +13,7 @@ from .profile import profile_figures
 from .stored import Stored
 from .sweeps import sweep_exhibits
 from .table import Table
-from .view import Exhibit, Kind, Look, View
+from .view import Exhibit, Kind, ProblemPlots, View
 
 #: A page shows all the figures and the first of the tables, in this order.
 KINDS: list[Kind] = [
@@ -26,10 +26,12 @@ KINDS: list[Kind] = [
 ]
 
 
-def exhibits(stored: Stored, x: str | Choices = "iterations", look: Look | None = None) -> list[Exhibit]:
+def exhibits(
+    stored: Stored, x: str | Choices = "iterations", plots: ProblemPlots | None = None
+) -> list[Exhibit]:
     """`x` is the horizontal axis, or all the choices."""
-    view = View.of(stored, Choices(x=x) if isinstance(x, str) else x, look or Look())
-    own = [exhibit for kind in view.look.kinds for exhibit in kind(view)]  # these tell their own conditions
+    view = View.of(stored, Choices(x=x) if isinstance(x, str) else x, plots or ProblemPlots())
+    own = [exhibit for kind in view.plots.kinds for exhibit in kind(view)]  # these tell their own conditions
     usual = [exhibit for kind in KINDS for exhibit in kind(view)]
     conditions = stopping(view.stored.rows)
     return [
@@ -40,6 +42,6 @@ def exhibits(stored: Stored, x: str | Choices = "iterations", look: Look | None 
     ]
 
 
-def worth_showing(stored: Stored, look: Look) -> list[Exhibit]:
+def worth_showing(stored: Stored, plots: ProblemPlots) -> list[Exhibit]:
     """For a page."""
-    return [each for each in exhibits(stored, look=look) if not isinstance(each, Drawing) or each.shown]
+    return [each for each in exhibits(stored, plots=plots) if not isinstance(each, Drawing) or each.shown]

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
-from ..problems.errors import InputError
+from ..errors import InputError
 from . import fonts, latex
 from .choices import Choices
 
@@ -58,7 +58,7 @@ _LOOK: dict[Any, Any] = {
 _drawing: ContextVar[tuple[Choices, bool]] = ContextVar("drawing", default=(Choices(), False))
 
 
-class Sheet(Figure):
+class NotebookFigure(Figure):
     """A figure that a notebook shows without pyplot."""
 
     def _repr_png_(self) -> bytes:
@@ -103,7 +103,7 @@ class Drawing:
         return files
 
     def _drawn(self, tex: bool) -> Figure:
-        figure = Sheet(layout="constrained")
+        figure = NotebookFigure(layout="constrained")
         self.draw(figure)
         for text in figure.findobj(Text):
             if tex:

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from ..problems.spec import counted
+from ..notation import counted
 from ..suite.storage.columns import SKETCH
 from .figure import Drawing
 from .page import Block, Chapter, Link, Page

@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..problems.errors import InputError, suggest
-from ..suite.notation import short
+from ..errors import InputError, suggest
+from ..notation import short
 from ..suite.storage.tabulate import tables_of
 from .stored import Case, Row, Stored, method_of, open_results, problem_of
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 
-from ..problems.errors import InputError
+from ..errors import InputError
 
 _SIGNS = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -94,7 +94,7 @@ def table(
         )
 
     heading = rf"\caption{{{escape(caption, math)}}}\label{{tab:{re.sub('[^A-Za-z0-9_-]+', '-', label)}}}"
-    lines = ["% Needs \\usepackage{booktabs}."]
+    lines = ["% WindowOptions \\usepackage{booktabs}."]
     for columns in _runs(widths[keys:], TEXT_WIDTH - sum(widths[:keys]) - keys * PADDING, PADDING):
         shown = [*range(keys), *(keys + j for j in columns)]
         heights = [

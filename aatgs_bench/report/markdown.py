@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
-from ..problems.errors import InputError
+from ..errors import InputError
 from .figure import Drawing
 from .page import Block, Chapter, Link, Page
 from .saving import MARK

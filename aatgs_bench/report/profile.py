@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from ..problems.spec import counted
-from ..solvers.vectors.arrays import Array
+from .._types import Array
+from ..notation import counted
 from ..suite.storage.columns import UNKNOWNS
 from .captions import joined, listed, settings
 from .choices import Choices

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.errors import InputError
+from ..errors import InputError
+from ..notation import short
 from ..solvers import Status
-from ..suite.notation import short
 from ..suite.outcome import ERROR, WRONG
 from ..suite.storage.tabulate import tables_of, totals
 from .stored import REJUDGED, Row, Stored

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.errors import InputError, suggest
-from ..problems.spec import STAND_IN, counted
+from .._types import Array
+from ..errors import InputError, suggest
+from ..notation import assignments, count, counted, short
+from ..problems.spec import STAND_IN
 from ..solvers.registry import squeezed
-from ..solvers.vectors.arrays import Array
-from ..suite.notation import assignments, count, short
 from ..suite.outcome import ERROR, WRONG
 from ..suite.storage import store
 from ..suite.storage.columns import HISTORY

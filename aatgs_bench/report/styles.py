@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 from zlib import crc32
 
-from ..suite.notation import short
+from ..notation import short
 from .stored import Row
 
 VERMILION, BLUE, GREEN, ORANGE = "#D55E00", "#0072B2", "#009E73", "#E69F00"

@@ -13,8 +13,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
+from ..notation import assignments, short, symbol
 from ..problems.spec import STAND_IN
-from ..suite.notation import assignments, short, symbol
 from ..suite.storage.columns import SWEPT
 from .captions import joined, listed, settings, unequal
 from .figure import Drawing, panels, room, verbatim

@@ -5,16 +5,7 @@ from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-
-class ParameterError(ValueError):
-    """An argument that makes no sense. `parameter` is its name."""
-
-    def __init__(self, parameter: str, expected: str, value: object) -> None:
-        super().__init__(parameter, expected, value)
-        self.parameter = parameter
-
-    def __str__(self) -> str:
-        return "{} must be {}, not {!r}".format(*self.args)
+from ..errors import ParameterError
 
 
 def _is_real(value: object) -> bool:

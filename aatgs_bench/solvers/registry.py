@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .auto import Auto
+from .auto.method import Auto
 from .methods.aa import AA
 from .methods.aatgs import AATGS
 from .methods.accelerator import Accelerator

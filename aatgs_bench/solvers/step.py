@@ -7,18 +7,18 @@ Long vectors are lent, and not copied, so that a solve holds only 2m + 4 of them
 | `Point.x`, `Step.x`  | the driver  | always: nobody writes to it. The function gets a copy        |
 | `Point.f`, `.image`  | the user    | the next evaluation, as it may be the function's own buffer  |
 | the previous x and f | the window  | the next step. The driver copies them if they stay the best  |
-| x0                   | the system  | the end of the solve                                         |
+| x0                   | `Evaluator` | the end of the solve                                         |
 
 Whoever needs a vector for longer copies it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from .vectors.arrays import Vector, copy
-
-Bounds = tuple[Vector, Vector]
+from .._types import Vector
+from .vectors.arrays import copy
 
 
 @dataclass(eq=False, slots=True)
@@ -27,8 +27,8 @@ class Point:
 
     x: Vector
     f: Vector
-    norm: float  # ‖f‖; NaN if x is not finite
-    size: float  # ‖x‖
+    residual_norm: float  # NaN if x is not finite
+    x_norm: float
     image: Vector = None  # g(x), if it is known and wanted. x + (g(x) - x) would lose tiny entries
 
     def own(self) -> None:
@@ -46,6 +46,10 @@ class Point:
         self.f = self.image = None
         if not keep_x:
             self.x = None
+
+
+#: Evaluates f at a point that the method does not see. It counts as an iteration.
+Probe = Callable[[Vector], Point]
 
 
 class Rescaling(NamedTuple):
@@ -71,8 +75,8 @@ class Step:
 
     x: Vector
     kind: Kind
-    size: float  # ‖x‖
-    stride: float  # its distance from the point
+    x_norm: float
+    step_norm: float  # its distance from the point
     restarts: bool = False  # whether the window is emptied after it
     on_path: bool = False  # whether x is one of the plain iteration's own iterates from x0
 

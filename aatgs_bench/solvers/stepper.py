@@ -1,18 +1,18 @@
-"""One run of a method: measure the point, let the method propose, and keep the step within the limits."""
+"""One run of a method: measure the point, let the method propose, and keep the step within the constraints.
+
+It is the only user of the `Recycler`, which the window sees as a preconditioner.
+"""
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
+from .._types import Bounds, Vector
+from .constraints.bounds import Constraints
 from .engines.space import Space
-from .methods.window import Window
 from .reuse import Recycler, Reuse, Units
-from .safeguards.limits import Limits
-from .step import Bounds, Point, Rescaling, Step
-from .vectors.arrays import Vector
-
-if TYPE_CHECKING:
-    from .methods.windowed import Windowed
+from .step import Point, Probe, Rescaling, Step
+from .vectors.ranks import Ranks
+from .window import Window, WindowOptions
 
 
 class Setting(NamedTuple):
@@ -23,9 +23,25 @@ class Setting(NamedTuple):
     units: Units = Units()
     rescaling: Rescaling | None = None  # which a user's method must not notice
     logarithms: bool = False  # whether the unknowns are those of the user's
-    probe: Callable[[Vector], Point] | None = None  # evaluates f off the run's path
+    probe: Probe | None = None
     #: Whether the caller keeps the best iterate, so that going back to an earlier one can lose nothing.
     keeps_best: bool = False
+
+
+class Proposer(Protocol):
+    """What a stepper asks of a method. `methods.windowed` describes each."""
+
+    window_options: ClassVar[WindowOptions]
+    beta: Any
+    engine: Any
+    ranks: Ranks
+
+    @property
+    def depth(self) -> float: ...
+    def begin(self, stepper: "Stepper", start: Point) -> None: ...
+    def propose(self, point: Point, beta: float) -> Step: ...
+    def safeguarded(self, point: Point, step: Step, beta: float) -> Step: ...
+    def directions(self) -> list[Any]: ...
 
 
 class Stepper:
@@ -37,39 +53,42 @@ class Stepper:
         beta: Of the last step.
     """
 
-    limits: Limits
+    constraints: Constraints
 
-    def __init__(self, method: "Windowed", x0: Vector, setting: Setting) -> None:
+    def __init__(self, method: Proposer, x0: Vector, setting: Setting) -> None:
         self.setting = setting
         self.space = Space(x0, method.engine, method.ranks)
         self.beta = 1.0 if callable(method.beta) else method.beta
-        recycler = (
+        self._recycler = (
             Recycler(setting.reuse, self.space, x0, setting.units, self.beta) if setting.reuse else None
         )
-        self.window = Window(self.space, method.needs, recycler)
+        self.window = Window(self.space, method.window_options, self._recycler)
         self._first_norm = math.inf
 
-    def advance(self, method: "Windowed", point: Point, beta: float) -> Step:
+    def advance(self, method: Proposer, point: Point, beta: float) -> Step:
         """The step from a point that the window has measured."""
         window = self.window
         self.beta = beta
-        if window.recycler and (start := window.recycler.way_back(point.norm, self._first_norm)) is not None:
+        if (
+            self._recycler
+            and (start := self._recycler.restart_point(point.residual_norm, self._first_norm)) is not None
+        ):
             return window.begin_again(point.x, point.f, start)
         step = method.propose(point, beta) if window.started else self._first_step(method, point, beta)
-        if window.recycler and step.goes_back:
-            window.recycler.discard_last()
-        if self.limits.apply:
+        if self._recycler and step.goes_back:
+            self._recycler.discard_last()
+        if self.constraints.apply:
             step = self._confined(method, point, step)
-        if step.restarts:  # only now, since the limits steer with the pairs
+        if step.restarts:  # only now, since the constraints steer with the pairs
             window.restart()
         return step.restarting() if window.restarted else step
 
-    def step(self, method: "Windowed", x: Vector, f: Vector, beta: float) -> Step:
+    def step(self, method: Proposer, x: Vector, f: Vector, beta: float) -> Step:
         """Both halves, for a loop that is not ours."""
         norm = self.window.measure(x, f, moved=True)
         return self.follow(method, Point(x, f, norm, self.window.x_norm), beta)
 
-    def follow(self, method: "Windowed", point: Point, beta: float) -> Step:
+    def follow(self, method: Proposer, point: Point, beta: float) -> Step:
         """`advance`, for a method whose owner may have changed its depth since the last step."""
         window = self.window
         if window.started and method.depth != window.depth:
@@ -86,22 +105,29 @@ class Stepper:
 
     def commit(self) -> None:
         """Hand this run's pairs to the `Reuse`."""
-        if self.window.recycler:
-            self.window.recycler.commit()
+        if self._recycler:
+            self._recycler.commit()
 
-    def _first_step(self, method: "Windowed", point: Point, beta: float) -> Step:
+    def commit_window(self, reuse: Reuse, F: Any, X: Any) -> None:
+        """Hand over the window's pairs, the rows of F and X, from a run that had no `Reuse`."""
+        recycler = Recycler(reuse, self.space, F[0, :], Units(), self.beta)
+        for i in range(self.window.pairs):
+            recycler.note(X[i, :], F[i, :], self.space.norm(F[i, :]), self.window.x_norm)
+        recycler.commit()
+
+    def _first_step(self, method: Proposer, point: Point, beta: float) -> Step:
         window = self.window
-        self._first_norm = point.norm
-        self.limits = Limits(window, self.setting.bounds, point.x)
+        self._first_norm = point.residual_norm
+        self.constraints = Constraints(window, self.setting.bounds, point.x)
         method.begin(self, point)
         window.reserve(method.depth)
         step = method.propose(point, beta)
-        if window.recycler and window.recycler.active:
-            return method.screened(point, window.recycled(point.x, point.f, step.x, beta), beta)
+        if window.is_preconditioned:
+            return method.safeguarded(point, window.preconditioned(point.x, point.f, step.x, beta), beta)
         return step
 
-    def _confined(self, method: "Windowed", point: Point, proposed: Step) -> Step:
-        step = self.limits.confined(point, proposed, self.beta, method.directions)
-        if self.window.recycler and self.setting.bounds and step is not proposed:
-            self.window.recycler.retire()  # other bounds hold than did for its pairs
+    def _confined(self, method: Proposer, point: Point, proposed: Step) -> Step:
+        step = self.constraints.confined(point, proposed, self.beta, method.directions)
+        if self._recycler and self.setting.bounds and step is not proposed:
+            self._recycler.deactivate()  # other bounds hold than did for its pairs
         return step

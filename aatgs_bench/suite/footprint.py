@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from importlib.metadata import distributions
 from pathlib import Path
 
-from ..problems.files.caching import stamp
+from ..io.caching import stamp
 
 PACKAGE = Path(__file__).resolve().parents[1]
 _SETTLED = 2  # seconds, after which a further change of a file is sure to change its times

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..solvers.vectors.arrays import Array
+from .._types import Array
 from .footprint import Footprint
 
 #: The statuses besides a solver's: the run raised; it converged, but not to the answer that is wanted; it was

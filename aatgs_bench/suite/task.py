@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from ..problems.files.madelon import REAL
+from ..io.madelon import REAL
+from ..notation import assignments
 from ..problems.spec import Inputs, ProblemSpec
 from ..solvers.registry import BY_NAME, format_label
-from .notation import assignments
 
 #: Among `Inputs`, the role of the file that holds a user's function.
 CODE = "code"

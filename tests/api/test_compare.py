@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_array_equal
 
 from aatgs_bench import AA, AATGS, Problem, compare, load_results, solve_fixed_point
-from aatgs_bench.problems.errors import InputError
+from aatgs_bench.errors import InputError
 
 C = np.linspace(0.1, 0.9, 20)
 PROBLEM = Problem.from_map(lambda x: C * np.cos(x), np.zeros(20), {"total": np.sum})

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from aatgs_bench import Problem, build_problem, compare, load_results, solve
-from aatgs_bench.problems.errors import InputError
+from aatgs_bench.errors import InputError
 from aatgs_bench.report.styles import styles_of
 
 PROBLEMS = {f"n = {n}": {"name": "bratu", "n": n} for n in (5, 9)}

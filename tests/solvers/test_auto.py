@@ -8,7 +8,7 @@ from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 from aatgs_bench.problems.h_equation import HEquation
 from aatgs_bench.problems.lennard_jones import LennardJones
-from aatgs_bench.solvers.safeguards.backtracking import MAX_BACKTRACKS
+from aatgs_bench.solvers.auto.backtracking import MAX_BACKTRACKS
 
 
 def arctan_map(x):

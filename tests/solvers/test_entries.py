@@ -2,11 +2,18 @@
 
 import numpy as np
 import pytest
-from entry_families import NOT_ISOLATED, UNEVEN, circuit_laws, small_sector, verdict, winning_chances
-from loop_families import gamblers_ruin
 from numpy.testing import assert_allclose
 
 from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
+from benchmarks.families.entries import (
+    NOT_ISOLATED,
+    UNEVEN,
+    circuit_laws,
+    small_sector,
+    verdict,
+    winning_chances,
+)
+from benchmarks.families.loops import gamblers_ruin
 
 
 def recycle(n):

@@ -4,12 +4,12 @@ from functools import cache
 
 import numpy as np
 import pytest
-from loop_families import FAMILIES, agrees, plain_limit, scalings
 from numpy.linalg import norm
 from numpy.testing import assert_allclose, assert_array_equal
 from systems import general
 
 from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
+from benchmarks.families.loops import FAMILIES, agrees, plain_limit, scalings
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 SEEDS = range(6)

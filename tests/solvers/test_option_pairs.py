@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from loop_families import Loop, agrees, overlapping_normals, plain_limit
 from numpy.testing import assert_allclose
 
 from aatgs_bench import AA, AATGS, Auto, Reuse, solve_fixed_point
+from benchmarks.families.loops import Loop, agrees, overlapping_normals, plain_limit
 
 
 def chains(random):

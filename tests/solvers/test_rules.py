@@ -8,21 +8,21 @@ import numpy as np
 import pytest
 
 from aatgs_bench import Auto, solve_fixed_point
-from aatgs_bench.solvers.methods.adaptive.depth import Depth
+from aatgs_bench.solvers.auto.backtracking import Backtracking
+from aatgs_bench.solvers.auto.window_control import Depth
 from aatgs_bench.solvers.reuse.fit import Fit
 from aatgs_bench.solvers.reuse.store import Pairs
-from aatgs_bench.solvers.safeguards.backtracking import Backtracking
+from benchmarks.families.trials import families
 from benchmarks.rules import RULES, without
-from benchmarks.trials import families
 
 #: The family and the number of seeds on which each rule shows.
 EVIDENCE = {
     "take back a step uphill": ("steep equations", 30),
     "refuse a step against f": ("slow_outbreak", 3),
-    "refuse a long step after a push": ("washboard", 64),
+    "refuse a long step after an expansion": ("washboard", 64),
     "turn a refused step round": ("slow_outbreak", 6),
-    "call in the guard on a stall": ("rugged descents", 40),
-    "stop pushes that diverge": ("divergent maps", 16),
+    "enable the direction test on a stall": ("rugged descents", 40),
+    "stop expansions that diverge": ("divergent maps", 16),
     "allow growth that slows": ("scalings", 12),
     "wait longer while leaving": ("slow_outbreak", 48),
     "trust region": ("overlapping_normals", 6),
@@ -30,7 +30,7 @@ EVIDENCE = {
     "leave a linear problem alone": ("diffusion along a line", 1),
     "stay shallow under convection": ("convective Bratu", 32),
     "take back a leap that does not gain": ("saturating equations", 30),
-    "allow growth when stuck": ("bilinear games", 24),
+    "allow growth when stagnant": ("bilinear games", 24),
     "begin again without old pairs": ("very heavy fluids, with reuse", 48),
     "drop old pairs that the first new one contradicts": ("switching maps, with reuse", 16),
     "cap beta": ("scf, no hints", 16),
@@ -41,8 +41,8 @@ EVIDENCE = {
 #: These gain too little for a few trials to show it on every processor. Their own tests are below.
 DIRECT = {
     "take back a steep rise", "go back to the checkpoint",
-    "restart when cramped by bounds", "stay shallow once that has done", "trust old pairs less with age",
-    "keep the pairs of short pushes", "no trust region where f is straight",
+    "restart when the bounds cut a step short", "stay shallow once that has done", "trust old pairs less with age",
+    "keep the pairs of short expansions", "no trust region where f is straight",
     "restart after many drops",
 }  # fmt: skip
 
@@ -79,7 +79,7 @@ def test_a_steep_rise_and_a_leap_that_does_not_gain_are_taken_back(rise, length,
     window = SimpleNamespace(f_norm=1.0, dx_norm=math.nan)
     backtracking = Backtracking(window, 1.0)
     window.f_norm, window.dx_norm = rise, length
-    assert backtracking.rejects(pushed=False) is rejected
+    assert backtracking.rejects(expanded=False) is rejected
 
 
 def test_a_run_that_stagnates_goes_back_to_its_start():
@@ -98,7 +98,7 @@ def test_a_step_that_the_bounds_cut_to_little_empties_the_window():
             lambda x: rates * x + 1, np.zeros(8), method, 0, 0, 6, bounds=(0, 3)
         ).restarts
 
-    usual, other = with_and_without("restart when cramped by bounds", restarts)
+    usual, other = with_and_without("restart when the bounds cut a step short", restarts)
     assert len(usual) > len(other)
 
 
@@ -123,13 +123,13 @@ def test_a_linear_map_needs_no_trust_region():
     assert 2 * usual < other
 
 
-def test_short_pushes_keep_their_pairs():
+def test_short_expansions_keep_their_pairs():
     def restarts():
         return len(
             solve_fixed_point(lambda x: 1 + 1.01 * (x - 1), [1 + 1e-9], rtol=0, max_iterations=6).restarts
         )
 
-    usual, other = with_and_without("keep the pairs of short pushes", restarts)
+    usual, other = with_and_without("keep the pairs of short expansions", restarts)
     assert usual < other
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import array_api_strict
 import numpy as np
 import pytest
-from loop_families import FAMILIES, SEVERAL_ANSWERS
 from numpy.testing import assert_allclose
 from systems import chain
 
 from aatgs_bench import AA, AATGS, Accelerator, Auto, Reuse, solve, solve_fixed_point
+from benchmarks.families.loops import FAMILIES, SEVERAL_ANSWERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 Multisecant = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "secant.py"))["Multisecant"]

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from systems import chain, iterates, stored_pairs, symmetric
-from transcription import PlainAA, PlainAATGS
 
 from aatgs_bench import AA, AATGS, solve
 from aatgs_bench.solvers.engines.compiled import PREALLOCATED_ROWS
 from aatgs_bench.solvers.engines.kernels import BLOCK
 from aatgs_bench.solvers.engines.threads import CHUNK
+from benchmarks.transcription import PlainAA, PlainAATGS
 
 PAIRS = [(AATGS, PlainAATGS), (AA, PlainAA)]
 pytestmark = pytest.mark.usefixtures("each_engine")

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from pydantic import Field, field_validator
 
-from ..errors import suggest
+from ...errors import suggest
 from ..problem import Problem
 from ..spec import AUTO, Inputs, ProblemSpec
 from . import alternating, em, held_out, large, linear_maps, physics, proximal

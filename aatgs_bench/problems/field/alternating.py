@@ -7,7 +7,7 @@ from numpy.linalg import norm
 from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from ..problem import Problem
 from .family import Family
 

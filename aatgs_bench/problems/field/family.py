@@ -8,7 +8,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.random import Generator
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from ..problem import Problem
 
 Maker = Callable[[Generator], Problem]

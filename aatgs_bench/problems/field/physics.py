@@ -9,7 +9,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from ..problem import Problem
 from .family import Family
 

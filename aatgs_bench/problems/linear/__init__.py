@@ -6,10 +6,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from ..files.table import Reading
-from ..files.text import find_file
+from ...io import ReadReport
+from ...io.table import Reading
+from ...io.text import find_file
 from ..problem import Problem
-from ..spec import Account, Inputs, ProblemSpec
+from ..spec import Inputs, ProblemSpec
 
 
 class Linear(ProblemSpec):
@@ -47,7 +48,7 @@ class Linear(ProblemSpec):
 
         return read_system(*self._sources(inputs)).A.shape[0]
 
-    def account(self, inputs: Inputs) -> Account:
+    def account(self, inputs: Inputs) -> ReadReport:
         from .system import preconditioned, read_system
 
         if self.preconditioner:  # a matrix that has none is refused before anything runs

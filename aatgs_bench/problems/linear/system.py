@@ -9,12 +9,13 @@ import numpy as np
 from numpy.linalg import norm
 from scipy.sparse.linalg import spilu
 
-from ...solvers.vectors.arrays import Array
-from ..errors import InputError
-from ..files.caching import until_changed
-from ..files.matrices import read_matrix
-from ..files.table import Reading
-from ..spec import Account, counted
+from ..._types import Array
+from ...errors import InputError
+from ...io import ReadReport
+from ...io.caching import until_changed
+from ...io.matrices import read_matrix
+from ...io.table import Reading
+from ...notation import counted
 
 Operator = Callable[[Array], Array]
 POWER_STEPS, PROBES = 20, 5
@@ -31,7 +32,7 @@ class LinearSystem:
     skipped: list[str]
     warnings: list[str]
 
-    def account(self) -> Account:
+    def account(self) -> ReadReport:
         A, n = self.A.tocsr(), self.A.shape[0]
         images = {"symmetric": A.T, "Hermitian": A.T.conj(), "skew-symmetric": -A.T}
         symmetry = next((name for name, image in images.items() if not (image != A).nnz), "not symmetric")
@@ -48,7 +49,7 @@ class LinearSystem:
             first = ", ".join(f"{value:.6g}" for value in self.b.toarray().ravel()[:SHOWN])
             side = f"has {counted(n, 'value')} from {self.names[1]}: {first}{', …' * (n > SHOWN)}"
         skipped = f"; skipped {', '.join(self.skipped)}" * bool(self.skipped)
-        return Account(f"{self.names[0]}: {', '.join(facts)}; b {side}{skipped}", self.warnings)
+        return ReadReport(f"{self.names[0]}: {', '.join(facts)}; b {side}{skipped}", self.warnings)
 
 
 @until_changed

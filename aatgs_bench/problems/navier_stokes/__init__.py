@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from pydantic import Field
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from ..problem import Problem
 from ..spec import Inputs, ProblemSpec
 

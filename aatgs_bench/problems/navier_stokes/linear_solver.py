@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from .mesh import Part
 from .multifrontal import Multifrontal
 
 RTOL = 1e-8
-PATIENCE = 20  # GMRES iterations; about the price of a new factorisation
+MAX_GMRES_STEPS = 20  # GMRES iterations; about the price of a new factorisation
 
 
 class LaggedLU:
@@ -56,10 +56,10 @@ def _gmres(
     size = np.linalg.norm(b)
     if size <= tolerance:
         return np.zeros_like(b)
-    V, Z = np.empty((PATIENCE + 1, b.size)), np.empty((PATIENCE, b.size))
-    H, start = np.zeros((PATIENCE + 1, PATIENCE)), np.zeros(PATIENCE + 1)
+    V, Z = np.empty((MAX_GMRES_STEPS + 1, b.size)), np.empty((MAX_GMRES_STEPS, b.size))
+    H, start = np.zeros((MAX_GMRES_STEPS + 1, MAX_GMRES_STEPS)), np.zeros(MAX_GMRES_STEPS + 1)
     V[0], start[0] = b / size, size
-    for k in range(1, PATIENCE + 1):
+    for k in range(1, MAX_GMRES_STEPS + 1):
         Z[k - 1] = precondition(V[k - 1])
         w = matrix @ Z[k - 1]
         for _ in range(2):
@@ -71,7 +71,7 @@ def _gmres(
             return np.zeros_like(b)
         y = np.linalg.lstsq(H[: k + 1, :k], start[: k + 1])[0]
         left = np.linalg.norm(start[: k + 1] - H[: k + 1, :k] @ y)
-        too_slow = may_give_up and k >= 3 and (left / size) ** (PATIENCE / k) > tolerance / size
+        too_slow = may_give_up and k >= 3 and (left / size) ** (MAX_GMRES_STEPS / k) > tolerance / size
         if left <= tolerance or too_slow or H[k, k - 1] == 0:
             break
         V[k] = w / H[k, k - 1]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from skfem import MeshTri
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 
 SIDE = 4
 LEAF = 64  # unknowns in a box that is not worth dividing

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._types import Array
 from ...solvers.engines.jit import inlined, kernel
-from ...solvers.vectors.arrays import Array
 from .mesh import Part
 
 

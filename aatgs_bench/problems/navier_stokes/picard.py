@@ -5,7 +5,7 @@ import scipy.sparse
 from skfem import Basis, ElementTriP2, MeshTri
 from skfem.models import laplace, unit_load
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from .linear_solver import LaggedLU
 from .mesh import SIDE, nested_dissection
 from .spaces import TaylorHood

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from skfem import Basis, BilinearForm, ElementTriP1, ElementTriP2
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from .mesh import SIDE, cavity_mesh
 
 

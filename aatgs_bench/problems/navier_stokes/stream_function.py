@@ -3,7 +3,7 @@
 import numpy as np
 from skfem.models import laplace
 
-from ...solvers.vectors.arrays import Array
+from ..._types import Array
 from .linear_solver import LaggedLU
 from .mesh import nested_dissection
 from .spaces import TaylorHood

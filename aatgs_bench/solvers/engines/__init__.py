@@ -3,8 +3,9 @@
 from functools import cache
 from typing import Literal
 
+from ..._types import Vector
 from .. import checks
-from ..vectors.arrays import Vector, is_numpy
+from ..vectors.arrays import is_numpy
 from .engine import Engine
 from .inplace import InPlace
 from .portable import Portable

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..vectors.arrays import Array
+from ..._types import Array, Numbers
 from . import kernels
-from .engine import Engine, Numbers
+from .engine import Engine
 from .threads import spread
 
 CACHE_LINE = 64  # bytes
@@ -18,7 +18,7 @@ class Compiled(Engine):
     """Q and U are ring buffers, a vector a row.
 
     The previous f and x wait in the row that the next pair will take, so m rows of each are all the
-    memory that a window of m needs.
+    memory that a window of m window_options.
     """
 
     smallest, greatest = 1e-280, 1e300

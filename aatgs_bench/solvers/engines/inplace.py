@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..vectors.arrays import Array, largest, precision
-from .engine import Engine, Numbers
+from ..._types import Array, Numbers
+from ..vectors.arrays import largest, precision
+from .engine import Engine
 
 PREALLOCATED_ROWS = 64  # deeper windows grow as they fill
 LONG = 200  # entries, beyond which two products with a vector beat one with two

@@ -11,7 +11,7 @@ time, and two of them share a loop with all the other work: for m = 3, a pass is
 
 import numpy as np
 
-from ..vectors.arrays import Array
+from ..._types import Array
 from .jit import inlined, kernel, minus
 
 BLOCK = 2048

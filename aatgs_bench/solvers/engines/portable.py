@@ -4,18 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..vectors.arrays import (
-    Array,
-    Vector,
-    device_of,
-    from_host,
-    largest,
-    namespace,
-    precision,
-    product,
-    to_list,
-)
-from .engine import Engine, Numbers
+from ..._types import Array, Numbers, Vector
+from ..vectors.arrays import device_of, from_host, largest, namespace, precision, product, to_list
+from .engine import Engine
 
 ROWS, SHORT = 50, 1024  # vectors this short get so many rows from the start
 

@@ -2,7 +2,8 @@
 
 import math
 
-from ..vectors.arrays import Vector, largest, namespace, precision
+from ..._types import Vector
+from ..vectors.arrays import largest, namespace, precision
 from ..vectors.ranks import Ranks
 from . import new_engine
 

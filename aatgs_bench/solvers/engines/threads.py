@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..vectors.arrays import Array
+from ..._types import Array
 
 CHUNK = 1 << 17
 

@@ -1,1 +1,1 @@
-"""The fixed-point iteration, AA, AATGS and the adaptive AATGS of `Auto`, and the window that they share."""
+"""The fixed-point iteration, AA and AATGS, and the adapter for a user's method. Each only proposes."""

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ..._types import Array
 from .. import checks
 from ..engines import EngineName
 from ..step import Point, Step
 from ..stepper import Stepper
-from ..vectors.arrays import Array, from_host, product
+from ..vectors.arrays import from_host, product
 from ..vectors.ranks import Communicator
+from ..window import WindowOptions
 from . import triangular
 from .accelerator import Beta, Coefficients
-from .window import Needs
-from .windowed import SOUND, Windowed
+from .windowed import MAX_AMPLIFICATION, Windowed
 
 
 class AA(Windowed):
@@ -37,7 +38,7 @@ class AA(Windowed):
     name = "AA"
     m = checks.Checked(checks.length)
     d = checks.Checked(checks.length)
-    needs = Needs(spare_rows=1)  # the oldest q takes part in a rotation before it leaves
+    window_options = WindowOptions(spare_rows=1)  # the oldest q takes part in a rotation before it leaves
 
     def __init__(
         self,
@@ -91,7 +92,7 @@ class AA(Windowed):
             return []
         Q, X = self.window.engine.pairs()
         lengths = np.hypot.reduce(abs(self.R)) + self.window.space.tiny
-        inverse = np.linalg.pinv(self.R / lengths, 1 / SOUND) / lengths[:, None]
+        inverse = np.linalg.pinv(self.R / lengths, 1 / MAX_AMPLIFICATION) / lengths[:, None]
         on_q = self.window.beta * self.R @ inverse
         return [self.window.f_norm * (product(from_host(inverse.T, X), X) + product(from_host(on_q.T, Q), Q))]
 

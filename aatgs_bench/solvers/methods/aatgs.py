@@ -1,17 +1,34 @@
 """Anderson acceleration with truncated Gram-Schmidt: Algorithms 2.1 and 3.1 of the paper."""
 
 import math
+from operator import mul
 from typing import Any, Literal
 
+from ..._types import Numbers
 from .. import checks
 from ..engines import EngineName
 from ..step import Point, Step
 from ..stepper import Stepper
 from ..vectors.ranks import Communicator
+from ..window import WindowOptions
 from .accelerator import Beta, Coefficients
-from .monitors import MONITORS, error_bound
-from .window import Needs
 from .windowed import Windowed
+
+#: What is compared with η: w_j, as printed, or the 2-norm of the window's w_i, as the paper's table needs.
+MONITORS = ("latest", "window")
+LARGEST = 1e300  # an infinite w_i would turn into NaN on meeting s_ij = 0
+
+
+def error_bound(fresh: float, s: Numbers, s_jj: float, w: list[float]) -> float:
+    """The bound on the error that Gram-Schmidt passes on to the new pair,
+
+        w_j = (fresh + Σ |s_ij| w_i) / s_jj,
+
+    where `fresh` is what the pair itself brings: in the paper, C ‖Δx‖∞.
+    """
+    inherited = sum(map(mul, map(abs, s), w))
+    bound = (fresh + inherited) / s_jj if s_jj else LARGEST
+    return bound if bound < LARGEST else LARGEST
 
 
 class AATGS(Windowed):
@@ -37,7 +54,7 @@ class AATGS(Windowed):
     """
 
     name = "AATGS"
-    needs = Needs(dx_max=True)
+    window_options = WindowOptions(dx_max=True)
     m = checks.Checked(checks.length)
     d = checks.Checked(checks.length)
     eta = checks.Checked(checks.threshold)
@@ -83,7 +100,7 @@ class AATGS(Windowed):
             if not window.orthogonalise(x, f):  # lines 9 and 11
                 window.restart_from_new(x, f, age=0)  # line 12 would divide by zero
             w = self.w[len(self.w) - window.pairs :]
-            if self._limits.apply:
+            if self._constraints.apply:
                 kept = self._growth[len(self._growth) - window.pairs :]
                 self._growth = [*kept, error_bound(window.df_norm, window.s, window.s_jj, kept)]
             step = window.mix(x, f, beta, drop=window.pairs + 1 == window.depth)  # lines 8, 12 and 15
@@ -94,4 +111,4 @@ class AATGS(Windowed):
         return step.restarting() if unstable or (self.d and window.age >= self.d) else step
 
     def directions(self) -> list[Any]:
-        return self._sound_directions(self._growth)
+        return self._stable_directions(self._growth)

@@ -9,9 +9,10 @@ from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
 
+from ..._types import Array, Vector
 from .. import checks, engines
 from ..engines import EngineName
-from ..vectors.arrays import Array, Vector, copy, inner_products, namespace
+from ..vectors.arrays import copy, inner_products, namespace
 from ..vectors.layout import Layout
 from ..vectors.ranks import Communicator, Ranks
 

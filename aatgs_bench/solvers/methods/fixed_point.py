@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ..._types import Vector
 from ..engines import EngineName
 from ..step import Point, Step
-from ..vectors.arrays import Vector
 from ..vectors.ranks import Communicator
 from .accelerator import Beta
 from .windowed import Windowed

@@ -4,8 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..engines.engine import Numbers
-from ..vectors.arrays import Array
+from ..._types import Array, Numbers
 
 _NOTHING = np.zeros((0, 0))
 

@@ -6,27 +6,30 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
-from ..reuse import Recycler, Reuse
+from ..._types import Vector
+from ..reuse import Reuse
 from ..step import PLAIN, Point, Step
 from ..stepper import Setting, Stepper
-from ..vectors.arrays import Vector, from_host
+from ..vectors.arrays import from_host
+from ..window import WindowOptions
 from .accelerator import Accelerator
-from .window import Needs
 
-SOUND = 1e4  # by how much a pair may amplify rounding errors, and still steer a step around the bounds
+MAX_AMPLIFICATION = (
+    1e4  # by how much a pair may amplify rounding errors, and still steer a step around the bounds
+)
 #: Takes x, f, β and whether they are a run's first.
-Host = Callable[[Vector, Vector, float, bool], Step]
+Delegate = Callable[[Vector, Vector, float, bool], Step]
 
 
 class Windowed(Accelerator, ABC):
     """A subclass gives `depth` and `propose`."""
 
-    needs: ClassVar[Needs] = Needs()
+    window_options: ClassVar[WindowOptions] = WindowOptions()
     #: Whether its plain step is g(x) itself, where `solve` knows that.
     takes_image = False
     _stepper: Stepper | None  # in a user's own loop
     _reuse: Reuse | None
-    _host: Host | None = None
+    _delegate: Delegate | None = None
 
     @property
     @abstractmethod
@@ -43,7 +46,7 @@ class Windowed(Accelerator, ABC):
     def begin(self, stepper: Stepper, start: Point) -> None:
         """Set up the state of a new run."""
         self.window = stepper.window
-        self._limits = stepper.limits
+        self._constraints = stepper.constraints
 
     def directions(self) -> list[Any]:
         """How x_{j+1} moves when a θ_i changes by ‖f‖, as the rows of a matrix, if there are any pairs."""
@@ -63,7 +66,7 @@ class Windowed(Accelerator, ABC):
         """Hear that ‖f‖ is small where the plain iteration would not end. Returns whether it will go back."""
         return False
 
-    def screened(self, point: Point, step: Step, beta: float) -> Step:
+    def safeguarded(self, point: Point, step: Step, beta: float) -> Step:
         """A step that the window or old pairs have made, or else what its own safeguards put in its place."""
         return step
 
@@ -74,13 +77,13 @@ class Windowed(Accelerator, ABC):
         stepper.commit()
 
     @contextmanager
-    def hosted(self, host: Host) -> Iterator[None]:
-        """Meanwhile `step` hands its flat vectors to the host. That is for a subclass with its own `step`."""
-        self._host = host
+    def delegating(self, delegate: Delegate) -> Iterator[None]:
+        """Meanwhile `step` hands its flat vectors to the delegate, for a subclass with its own `step`."""
+        self._delegate = delegate
         try:
             yield
         finally:
-            self._host = None
+            self._delegate = None
 
     def next_problem(self) -> None:
         """Begin a related problem. As after `reset`, the next step is a first step, but old pairs help."""
@@ -89,11 +92,7 @@ class Windowed(Accelerator, ABC):
         if stepper and self._reuse:
             stepper.commit()
         elif stepper and self.window.pairs:  # a first run has only its window
-            F, X = self._differences()
-            recycler = Recycler(reuse, self.window.space, F[0, :], Setting().units, stepper.beta)
-            for i in range(self.window.pairs):
-                recycler.note(X[i, :], F[i, :], self.window.space.norm(F[i, :]), self.window.x_norm)
-            recycler.commit()
+            stepper.commit_window(reuse, *self._differences())
         self.reset()
         self._reuse = reuse
 
@@ -103,8 +102,8 @@ class Windowed(Accelerator, ABC):
         self._reuse = None
 
     def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
-        if self._host:
-            step = self._host(x, f, beta, self._iteration == 0)
+        if self._delegate:
+            step = self._delegate(x, f, beta, self._iteration == 0)
         else:
             self._stepper = self._stepper or Stepper(self, x, Setting(reuse=self._reuse))
             step = self._stepper.step(self, x, f, beta)
@@ -112,15 +111,19 @@ class Windowed(Accelerator, ABC):
         return step.x
 
     def _plain_step(self, point: Point, beta: float, on_path: bool = False) -> Step:
-        return self.window.skip(point.x, point.f, self._limits.plain(point, beta), PLAIN, on_path=on_path)
+        return self.window.skip(
+            point.x, point.f, self._constraints.plain(point, beta), PLAIN, on_path=on_path
+        )
 
-    def _sound_directions(self, growths: list[float]) -> list[Any]:
+    def _stable_directions(self, growths: list[float]) -> list[Any]:
         """The u_i + βq_i. One that has amplified rounding errors by much keeps no total, and is left out."""
         window = self.window
         if not window.pairs:
             return []
         rows = window.engine.directions(window.beta)
-        lengths = [[window.f_norm if growth < SOUND else 0.0] for growth in growths[-window.pairs :]]
+        lengths = [
+            [window.f_norm if growth < MAX_AMPLIFICATION else 0.0] for growth in growths[-window.pairs :]
+        ]
         return [from_host(lengths, rows) * rows]
 
     def _differences(self) -> tuple[Any, Any]:

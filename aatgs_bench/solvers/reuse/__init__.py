@@ -7,6 +7,9 @@ window's own pairs leave unexplained: in place of βr, a step takes
 
 So they are a preconditioner, and new pairs always overrule them. Λ grows with a pair's age, and its size is
 whichever would have predicted the pairs of the last solves best. That may be infinite, which ignores them.
+
+Coupled solvers reuse pairs too, but inside the window: see Haelterman, Bogaers, Scheufele, Uekermann and Mehl
+(2016), Comput. Struct. 171, 9-17. This form is ours.
 """
 
 from .recycler import Recycler

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..vectors.arrays import Array
+from ..._types import Array
 from .store import Pairs
 
 RIDGES = np.array([*np.geomspace(3e-6, 1, 12), math.inf])  # the sizes of Λ to choose from

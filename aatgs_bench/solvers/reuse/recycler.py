@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._types import Array, Vector
 from ..engines.space import Space
-from ..vectors.arrays import Array, Vector, copy, from_host, inner_products, namespace, product
+from ..vectors.arrays import copy, from_host, inner_products, namespace, product
 from .fit import Fit
 from .store import Pairs, Reuse, Units
 
@@ -54,36 +55,36 @@ class Recycler:
         self._start = copy(like) if self.active else None
 
     def note(self, dx: Vector, df: Vector, df_norm: float, x_norm: float) -> None:
-        """Take in a new pair, and retire the old ones if they contradict the first."""
+        """Take in a new pair, and deactivate the old ones if they contradict the first."""
         self.df, space = df, self._space
         self._noted = space.tiny < df_norm < math.inf and x_norm < math.inf
         if not self._noted:
             return
         dx, df = dx / df_norm, df / df_norm
         if self.active and not self._new and self._contradicts(dx, df):
-            self.retire()
+            self.deactivate()
         rounding = space.eps + (space.eps * x_norm + self._shift) / abs(self._beta) / df_norm
         self._new.appendleft((df, dx, rounding))
         self._shift = 0.0
 
-    def way_back(self, norm: float, start_norm: float) -> Vector | None:
+    def restart_point(self, norm: float, start_norm: float) -> Vector | None:
         """Follow the solve through an iterate. Returns the start, once, if the old pairs have misled."""
         self._setbacks += self._has_moved_x and norm > start_norm
         if self._setbacks < MAX_SETBACKS:
             return None
-        self.retire()
+        self.deactivate()
         self._new.clear()
         self._has_moved_x = False
         self._setbacks = 0
         return self._start
 
-    def retire(self) -> None:
+    def deactivate(self) -> None:
         """Use the old pairs no more in this solve."""
         self.active = False
 
     def discard_last(self) -> None:
         """The last step went wrong. Neither its pair nor the old ones are to be trusted."""
-        self.retire()
+        self.deactivate()
         if self._noted and self._new:
             self._new.popleft()
 

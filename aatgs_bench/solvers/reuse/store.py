@@ -2,8 +2,9 @@
 
 from typing import Any, NamedTuple
 
+from ..._types import Array, Vector
 from ..engines.space import Space
-from ..vectors.arrays import Array, Vector, namespace
+from ..vectors.arrays import namespace
 
 
 class Units(NamedTuple):

@@ -6,11 +6,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-#: A one-dimensional array of the library that the iteration works in.
-Vector = Any
+from ..._types import Array, Vector
 
 
 def is_numpy(array: object) -> bool:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Vector, device_of, is_numpy, library, namespace, precision, real_pairs
+from ..._types import Vector
+from .arrays import device_of, is_numpy, library, namespace, precision, real_pairs
 from .leaves import aligned, as_numbers, labels_of
 from .ranks import Ranks
 from .structure import structure_of

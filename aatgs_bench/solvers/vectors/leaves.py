@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
+from ..._types import Array
 
 FOREIGN = "If it works on the arrays of another library, name that with xp, as in xp=torch"
 

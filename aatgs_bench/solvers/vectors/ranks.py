@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from .arrays import Array
+from ..._types import Array
 
 SUMS = 256  # in a message; enough for a window of 100
 #: The user's code that may fail on one rank alone.

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from ...problems.errors import InputError
+from ...errors import InputError
 from .node import Node, duplicate_key
 
 MAX_BYTES = 1_000_000

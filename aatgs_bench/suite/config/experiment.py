@@ -7,18 +7,17 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...problems.errors import InputError
-from ...problems.files.text import MissingFileError
+from ...errors import InputError, ParameterError
+from ...io.text import MissingFileError
+from ...notation import short
 from ...problems.spec import Inputs, ProblemSpec
 from ...solvers import checks
-from ..notation import short
 from ..running.usercode.problem import PythonProblem
 from ..running.usercode.signatures import Signatures
 from ..task import MethodSpec, Run, Stop, Task
 from .method_entry import OPTIONS, Labelled, MethodEntry, labelled, not_taken
-from .node import Node
+from .node import Node, swept_values
 from .problem_entry import explain_unnamed, parameter_types, problem_kind, read_problem, takes_any_key
-from .ranges import swept_values
 from .settings import POINTS, STOP_KEYS, Settings, flatten, group, respell
 
 Axes = dict[str, list[Node]]
@@ -250,14 +249,14 @@ def stop_value(key: str, node: Node) -> Any:
         return None
     try:
         return (checks.positive if key == "timeout" else checks.tolerance)(key, node.number())
-    except checks.ParameterError as error:
+    except ParameterError as error:
         raise node.error(str(error)) from None
 
 
 def _whole(node: Node, name: str, least: int) -> int:
     try:
         value = checks.whole(name, node.number(), least)
-    except checks.ParameterError as error:
+    except ParameterError as error:
         raise node.error(str(error)) from None
     if value >= 2**63:
         raise node.error(f"{name} is too large; the limit is 2^63 - 1")

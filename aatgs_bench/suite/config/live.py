@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from pydantic import PrivateAttr
 
-from ...problems.errors import InputError
+from ...errors import InputError
 from ...problems.problem import Problem
 from ...problems.spec import AUTO, Inputs, ProblemSpec
 from ...solvers.registry import METHODS

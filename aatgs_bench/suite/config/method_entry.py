@@ -10,20 +10,19 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
-from ...problems.errors import InputError
+from ...baselines import SOLVERS
+from ...errors import InputError, ParameterError
+from ...notation import assignments
 from ...problems.spec import AUTO
 from ...solvers import checks
 from ...solvers.registry import BY_NAME, METHODS, UNLIMITED, parse_label, plain_text, squeezed
-from ..notation import assignments
 from ..running.given import is_made
-from ..running.outside import SOLVERS
-from ..running.outside.referee import OFFERED
+from ..running.referee import OFFERED
 from ..running.solving import OFFERED_TO_STEP
 from ..running.usercode.locating import input_files
 from ..running.usercode.signatures import Signature, Signatures, signature_of
 from ..task import MethodSpec
-from .node import Node, fold, match_keys, unknown_key
-from .ranges import swept_values
+from .node import Node, fold, match_keys, swept_values, unknown_key
 
 #: The options of the methods that run their own loop, with the checks.
 _RIVALS: dict[str, Callable[[str, Any], Any]] = {
@@ -128,7 +127,7 @@ class MethodEntry:
                 for key, value in options.items()
                 if value is not None or key == "m"
             }
-        except checks.ParameterError as error:
+        except ParameterError as error:
             raise given[error.parameter].error(str(error)) from None
         return MethodSpec(self._name, checked | automatic)
 

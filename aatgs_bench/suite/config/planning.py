@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...problems.errors import InputError, suggest
-from ...problems.files.text import as_text
-from ...problems.files.unpacking import read_bytes
+from ...errors import InputError, suggest
+from ...io.text import as_text
+from ...io.unpacking import read_bytes
 from ..running.usercode.signatures import Signatures
 from ..task import Plan
 from .document import MAX_BYTES, parse

@@ -5,8 +5,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
 
+from ...errors import suggest
 from ...problems import registry
-from ...problems.errors import suggest
 from ...problems.spec import ProblemSpec
 from ..running.usercode.problem import PythonProblem
 from .node import Node, fold, match_keys, unknown_key

@@ -7,8 +7,8 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
-from ...problems.errors import InputError
-from ...problems.files import madelon
+from ...errors import InputError
+from ...io import madelon
 from ..footprint import state
 from ..storage import origins
 from ..storage.privacy import Place, texts_in

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...problems.spec import AUTO
-from ...solvers.auto import SEEKS
-from ...solvers.methods.monitors import MONITORS
+from ...solvers.auto.method import SEEKS
+from ...solvers.methods.aatgs import MONITORS
 from ..task import Stop
 from .method_entry import DEFAULTS
 from .problem_entry import PROBLEMS

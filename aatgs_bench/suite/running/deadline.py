@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from ..notation import short
+from ...notation import short
 from ..outcome import TIMEOUT, Outcome
 from ..task import Task
 from .recorder import Rows, extend, history_of

@@ -5,12 +5,11 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 
-from ...problems.errors import InputError
-from ...problems.spec import counted
+from ...errors import InputError
+from ...notation import counted
 from ..outcome import ERROR, TIMEOUT, Outcome
 from ..storage import store
-from ..storage.cache import RunCache, private_folder
-from ..storage.keys import instance_key, task_keys
+from ..storage.cache import RunCache, instance_key, private_folder, task_keys
 from ..storage.tabulate import tabulate
 from ..task import Plan, Run, Task
 from . import fairness

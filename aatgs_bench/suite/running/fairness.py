@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..outcome import ERROR, TIMEOUT, Fingerprint, Outcome
-from ..storage.keys import instance_key
+from ..storage.cache import instance_key
 from ..task import Run
 from .fingerprint import agree
 

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._types import Array
 from ...problems.problem import Problem
-from ...solvers.loop.system import Hints, System
-from ...solvers.vectors.arrays import Array
+from ...solvers.evaluator import Evaluator, Hints
 from ...solvers.vectors.layout import Layout
 from ...solvers.vectors.ranks import Ranks
 from ..outcome import Fingerprint
@@ -27,23 +27,23 @@ RETREAT = 0.01  # the share of a step that is tried if f is not finite at its en
 def take(problem: Problem) -> Fingerprint:
     """It calls f three times. Its first part is `first_part` of f(x0)."""
     hints = Hints(problem.scale, problem.bounds)
-    system = System(problem.map or problem.residual, bool(problem.map), problem.x0, hints, Ranks(None))
-    x, f = system.start()
-    eps = system.eps
-    parts = [first_part(system.user_x(x), system.user_f(x, f)), _sketch(x, eps), _sketch(f, eps, x)]
+    evaluator = Evaluator(problem.map or problem.residual, bool(problem.map), problem.x0, hints, Ranks(None))
+    x, f = evaluator.start()
+    eps = evaluator.eps
+    parts = [first_part(evaluator.user_x(x), evaluator.user_f(x, f)), _sketch(x, eps), _sketch(f, eps, x)]
     step = (problem.beta or 1.0) * _finite(f)
     for _ in range(2):
-        trial, f = system.inside(x + step), x * math.nan
+        trial, f = evaluator.inside(x + step), x * math.nan
         with suppress(Exception):  # no method need go there, so f may do anything
-            f = system(trial, made_up=True)
+            f = evaluator(trial, is_trial=True)
         parts.append(_sketch(f, eps, trial))
         if np.isfinite(f).all():  # the second step is no longer than the first
             x, step = trial, f * min(abs(problem.beta or 1.0), _norm(step) / (_norm(f) or 1.0))
         else:
             step = RETREAT * step
     functions = filter(None, [problem.objective, *problem.metrics.values()])
-    parts += [_sketch(_value(function, system.user_x(x)), eps) for function in functions]
-    parts += [_sketch(bound, eps) for bound in system.bounds or ()]
+    parts += [_sketch(_value(function, evaluator.user_x(x)), eps) for function in functions]
+    parts += [_sketch(bound, eps) for bound in evaluator.bounds or ()]
     return [*parts, [0.0, x.size, problem.beta or 0.0, problem.positive, bool(problem.map)]]
 
 

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Iterable
 
-from ...problems.errors import InputError
-from ...problems.files import caching, limits
-from ...problems.spec import Account
-from ...solvers.methods.adaptive.depth import greatest_depth
+from ...errors import InputError
+from ...io import ReadReport, caching, limits
+from ...solvers.auto.window_control import greatest_depth
 from ..task import Run, Task
 
 
-def check_runs(runs: Iterable[Run], here: bool) -> list[Account]:
+def check_runs(runs: Iterable[Run], here: bool) -> list[ReadReport]:
     """Read the data of these runs, and check that each fits in memory if it is to run `here`."""
     sizes: dict[int, int] = {}
-    accounts: dict[tuple[object, ...], Account] = {}
+    accounts: dict[tuple[object, ...], ReadReport] = {}
     available = limits.memory() if here else math.inf
     for run in runs:
         task, new = run.task, id(run.task.problem) not in sizes

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._types import Array
 from ...problems.problem import Problem
 from ...solvers import Iterate
-from ...solvers.vectors.arrays import Array
 from ..storage.columns import HISTORY
 from .fingerprint import first_part
 

@@ -70,14 +70,14 @@ def _run(task: Task, problem: Problem, tell: Tell, recorders: list[Recorder]) ->
     method, calls = task.method, list[None]()
     if problem.beta is None and task.problem.beta != AUTO:
         problem = replace(problem, beta=float(task.problem.beta))
-    entrant = solving.Entrant(method, solving.counting(problem, calls), task.seed)
+    competitor = solving.Competitor(method, solving.counting(problem, calls), task.seed)
     tell({})  # compiling is on nobody's clock
     solving.warm_up(method, problem)
     tell(None)
     recorder = Recorder(problem, tell, task.stop.timeout is not None, task.has_own_problem)
     recorders.append(recorder)
-    result = entrant.run(task.stop, recorder)
-    chosen = entrant.given.columns | {SKETCH: fingerprint.answer_sketch(result.x)}
+    result = competitor.run(task.stop, recorder)
+    chosen = competitor.given.columns | {SKETCH: fingerprint.answer_sketch(result.x)}
     chosen[UNKNOWNS] = Layout(result.x, "x", None, "complex").flatten(result.x, "x").size
 
     status, message = str(result.status), result.message

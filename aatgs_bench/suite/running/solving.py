@@ -10,23 +10,23 @@ from typing import Any
 
 import numpy as np
 
+from ...baselines import SOLVERS
 from ...problems.problem import Problem
 from ...solvers import Accelerator, Auto, FixedPoint, Result, solve, solve_fixed_point
 from ...solvers.engines import SHORT
-from ...solvers.loop.history import Callback
+from ...solvers.history import Callback
 from ...solvers.registry import BY_NAME
 from ...solvers.vectors.layout import Layout
 from ..task import MethodSpec, Stop
 from .given import bound_beta, decide, is_made
-from .outside import SOLVERS
-from .outside.referee import Referee, objective_on, system_of
+from .referee import Referee, evaluator_of, objective_on
 from .usercode import loading
 from .usercode.locating import with_paths
 
 OFFERED_TO_STEP = ("objective", "bounds", "seed")
 
 
-class Entrant:
+class Competitor:
     """A method that is ready to meet a problem, with the user's code loaded.
 
     Attributes:
@@ -82,10 +82,10 @@ class Entrant:
     def _offered(self) -> dict[str, Any]:
         problem, offered = self._problem, dict[str, Any](seed=self._seed, objective=None, bounds=None)
         if self.given.objective and "objective" in self._names:
-            offered["objective"] = objective_on(system_of(problem, None), problem)
+            offered["objective"] = objective_on(evaluator_of(problem, None), problem)
         if self.given.bounds and "bounds" in self._names:
-            system = system_of(problem, problem.bounds)
-            offered["bounds"] = tuple(map(system.layout.restore, system.bounds or ()))
+            evaluator = evaluator_of(problem, problem.bounds)
+            offered["bounds"] = tuple(map(evaluator.layout.restore, evaluator.bounds or ()))
         return {name: value for name, value in offered.items() if name in self._names}
 
     def _call(self, function: Callable[..., Any], /, *arguments: Any, **offered: Any) -> Any:
@@ -136,7 +136,7 @@ def vectors_held(spec: MethodSpec, problem: Problem, seed: int, stop: Stop) -> f
     held = [0]
     tracemalloc.start()
     try:
-        Entrant(spec, problem, seed).run(stop, lambda _: held.append(tracemalloc.get_traced_memory()[0]))
+        Competitor(spec, problem, seed).run(stop, lambda _: held.append(tracemalloc.get_traced_memory()[0]))
     finally:
         tracemalloc.stop()
     return round(max(held) / np.asarray(problem.x0).nbytes)
@@ -161,4 +161,4 @@ def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None) -> N
     # So few rates soon make the differences dependent, which calls on all the kernels.
     rates = np.resize(np.linspace(0.1, 1, 3), n)
     problem = Problem(lambda x: 1 - rates * x - 0.1 * np.sin(x), np.zeros(n, dtype))
-    Entrant(MethodSpec(method, options), problem, 0).run(Stop(0, 0, 20), None)
+    Competitor(MethodSpec(method, options), problem, 0).run(Stop(0, 0, 20), None)

@@ -20,7 +20,7 @@ from typing import IO, Any, Self, TypeVar
 
 import psutil
 
-from ...problems.errors import InputError
+from ...errors import InputError
 
 Value = TypeVar("Value")
 

@@ -21,7 +21,7 @@ Job = Callable[[Task, Tell], Outcome]
 Report = Callable[[str, Rows], None]
 
 
-class _Follower:
+class _Monitor:
     """Keeps what a run tells, and ends its process when a stage outlasts the timeout."""
 
     def __init__(self, worker: Worker, timeout: float | None, report: Callable[[Rows], None]) -> None:
@@ -60,7 +60,7 @@ class _Follower:
         self._worker.kill()
 
 
-class Lane:
+class WorkerSlot:
     """Runs one task after another, in a process that is replaced whenever it is not fit for the next."""
 
     def __init__(self) -> None:
@@ -78,14 +78,14 @@ class Lane:
         self._worker, self._purpose = self._worker or Worker(folder), purpose
         if self.killed:  # while the process was starting
             self._worker.kill()
-        follower, self.died = _Follower(self._worker, task.stop.timeout, report), False
+        monitor, self.died = _Monitor(self._worker, task.stop.timeout, report), False
         try:
-            outcome = self._worker.call(job, task, hear=follower.hear)
+            outcome = self._worker.call(job, task, hear=monitor.hear)
         except WorkerDiedError as error:
-            outcome, self.died = follower.remains(error), not follower.expired
+            outcome, self.died = monitor.remains(error), not monitor.expired
             self._worker.kill()
-        follower.stop_clock()
-        if self.died or follower.expired or outcome.footprint.lasting:
+        monitor.stop_clock()
+        if self.died or monitor.expired or outcome.footprint.lasting:
             self.close()
         return outcome
 
@@ -101,10 +101,10 @@ class Lane:
 
 
 class Pool:
-    """A lane for each job. Their processes start when they are needed, and serve one config after another."""
+    """A slot for each job. Their processes start when they are needed, and serve one config after another."""
 
     def __init__(self, jobs: int) -> None:
-        self._lanes = [Lane() for _ in range(effective_n_jobs(jobs))]
+        self._slots = [WorkerSlot() for _ in range(effective_n_jobs(jobs))]
 
     def run(
         self, tasks: Mapping[str, Task], report: Report, job: Job = run_task
@@ -113,30 +113,30 @@ class Pool:
         waiting = deque(sorted(tasks, key=lambda key: tasks[key].code))
         finished: queue.SimpleQueue[tuple[str, Outcome] | OSError] = queue.SimpleQueue()
 
-        def work(lane: Lane) -> None:
+        def work(slot: WorkerSlot) -> None:
             with suppress(IndexError):
                 while key := waiting.popleft():
                     try:
                         report(key, {})
-                        finished.put((key, lane.run(tasks[key], job, report=partial(report, key))))
+                        finished.put((key, slot.run(tasks[key], job, report=partial(report, key))))
                     except OSError as error:  # no process can be started
                         finished.put(error)
 
         try:
             with interrupts_held():
-                for lane in self._lanes[: len(tasks)]:
-                    threading.Thread(target=work, args=(lane,), daemon=True).start()
+                for slot in self._slots[: len(tasks)]:
+                    threading.Thread(target=work, args=(slot,), daemon=True).start()
             for _ in tasks:
                 if isinstance(item := finished.get(), OSError):
                     raise item
                 yield item
         except BaseException:
             waiting.clear()
-            for lane in self._lanes:
-                lane.kill()
-            self._lanes = []  # not to be closed, as a thread may still be using one
+            for slot in self._slots:
+                slot.kill()
+            self._slots = []  # not to be closed, as a thread may still be using one
             raise
 
     def close(self) -> None:
-        for lane in self._lanes:
-            lane.close()
+        for slot in self._slots:
+            slot.close()

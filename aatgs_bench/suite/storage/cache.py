@@ -3,7 +3,8 @@
 import base64
 import hashlib
 import json
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..footprint import Footprint, own_digest
 from ..outcome import Outcome
+from ..task import Task
 from .atomic import write_atomically
 
 
@@ -62,3 +64,28 @@ def _encode(array: Any) -> list[Any]:
 
 def _decode(dtype: str, shape: list[int], data: str) -> Any:
     return np.frombuffer(base64.b64decode(data), dtype).reshape(shape)
+
+
+def task_keys(tasks: Iterable[Task]) -> list[str]:
+    """A timeout follows after a dash, since it does not change a run that has finished."""
+    return [
+        _digest(_content(task)) + (f"-{task.stop.timeout}" if task.stop.timeout else "") for task in tasks
+    ]
+
+
+def instance_key(task: Task) -> str:
+    """It is the same for the tasks that must meet the same problem."""
+    return _digest(
+        [task.problem.name, task.problem.parameters, task.seed, list(map(str, task.inputs.values()))]
+    )
+
+
+def _content(task: Task) -> list[object]:
+    problem, method = task.problem, task.method
+    search_path = os.environ.get("PYTHONPATH") if task.code else None
+    content = [problem.name, problem.parameters, method.name, method.own, method.settings, task.stop.limits]
+    return [*content, task.seed, list(map(str, task.files)), search_path]
+
+
+def _digest(content: list[object]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock
 
-from ...problems.errors import InputError
+from ...errors import InputError
 from .cache import private_folder
 from .columns import HISTORY, SUMMARY
 

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..._types import Array
 from ..footprint import numerics_digest
 from ..outcome import Fingerprint, Outcome
 from ..task import Plan, Run
 from .columns import HISTORY, SUMMARY, SWEPT
-from .compact import compacted
 from .environment import describe_environment
 from .privacy import Anonymiser, texts_in, without_folders
 from .store import Tables
@@ -163,3 +163,14 @@ def _fields(fields: Sequence[Arrays]) -> Any:
         "values": pa.list_(pa.float32()),
     }
     return pa.Table.from_pylist(rows, pa.schema(types))
+
+
+WHOLE = 100  # so many values stay as they are, and so does the last
+BITS = 10  # of the others: three digits
+
+
+def compacted(values: Array) -> Array:
+    fractions, exponents = np.frexp(values[WHOLE:-1])
+    short = values.astype(float)
+    short[WHOLE:-1] = np.ldexp(np.trunc(np.ldexp(fractions, BITS)), exponents - BITS)
+    return short

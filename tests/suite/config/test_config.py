@@ -10,7 +10,7 @@ import yaml
 
 from aatgs_bench.suite.config.planning import plan, shipped_configs
 from aatgs_bench.suite.config.schema import config_schema
-from aatgs_bench.suite.storage.keys import task_keys
+from aatgs_bench.suite.storage.cache import task_keys
 
 ROOT = Path(__file__).parents[3]
 CLEAN = """\

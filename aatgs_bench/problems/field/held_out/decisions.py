@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from ....solvers.vectors.arrays import Array
+from ...._types import Array
 from ...problem import Problem
 from ..family import Family
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.fft import dst
 from scipy.linalg import solveh_banded
 
-from ....solvers.vectors.arrays import Array
+from ...._types import Array
 from ...problem import Problem
 from ..family import Family
 

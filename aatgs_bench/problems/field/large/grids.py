@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.fft import dstn, idstn
 
-from ....solvers.vectors.arrays import Array
+from ...._types import Array
 from ...problem import Problem
 from ..family import Family
 from .matter import smooth_noise

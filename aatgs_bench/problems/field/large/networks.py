@@ -7,7 +7,7 @@ import scipy.sparse
 from numpy.linalg import norm
 from numpy.random import Generator
 
-from ....solvers.vectors.arrays import Array
+from ...._types import Array
 from ...problem import Problem
 from ..family import Family
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from ....problems.errors import InputError
+from ....errors import InputError
 from ...outcome import ERROR, Outcome
 from ...task import Task
 from ..worker import interrupts_held

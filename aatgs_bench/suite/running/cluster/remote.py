@@ -15,11 +15,11 @@ from ...storage.atomic import write_atomically
 from ...storage.environment import library_versions
 from ...task import Task
 from ..usercode.watching import TICK
-from ..workers import Lane
+from ..workers import WorkerSlot
 
 ATTEMPTS = 2  # a process may be killed through no fault of its run
 _threads = threading.local()
-_busy: dict[Lane, str] = {}  # with the round that each serves
+_busy: dict[WorkerSlot, str] = {}  # with the round that each serves
 
 
 @dataclass(frozen=True)
@@ -83,17 +83,17 @@ def _fulfil(order: Order, contents: dict[str, bytes]) -> tuple[Outcome, dict[str
 
 def abandon(round_: str) -> None:
     """End the runs of a client that has been interrupted."""
-    for lane, serving in list(_busy.items()):
+    for slot, serving in list(_busy.items()):
         if serving == round_:
-            lane.kill()
+            slot.kill()
 
 
 def _attempt(task: Task, order: Order, mirror: Path, folder: str | None) -> Outcome:
-    lane = vars(_threads).setdefault("lane", Lane())
-    _busy[lane], lane.killed = order.round, False
+    slot = vars(_threads).setdefault("slot", WorkerSlot())
+    _busy[slot], slot.killed = order.round, False
     for _ in range(ATTEMPTS):
-        outcome = lane.run(task, folder=folder, version=mirror)
-        if lane.killed or not (lane.died and outcome.status == ERROR):
+        outcome = slot.run(task, folder=folder, version=mirror)
+        if slot.killed or not (slot.died and outcome.status == ERROR):
             break
-    del _busy[lane]
+    del _busy[slot]
     return outcome

@@ -14,7 +14,7 @@ from typing import Self
 
 import numpy as np
 
-from ....problems.errors import InputError
+from ....errors import InputError
 from ...footprint import Footprint
 from ...task import Task
 from . import loading

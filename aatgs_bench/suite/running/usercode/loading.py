@@ -15,7 +15,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from ....problems.errors import InputError, suggest
+from ....errors import InputError, suggest
 from ....problems.spec import Inputs
 from ...task import CODE
 from .locating import is_ours, module_of, split, with_paths

@@ -8,8 +8,8 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-from ....problems.errors import InputError
-from ....problems.files.text import find_file
+from ....errors import InputError
+from ....io.text import find_file
 from ....problems.spec import Inputs
 from ...task import CODE
 

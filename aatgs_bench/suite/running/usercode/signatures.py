@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-from ....problems.errors import InputError, suggest
+from ....errors import InputError, suggest
 from ....problems.spec import Inputs
 from ...task import CODE
 from ..given import bound_beta
-from ..outside.referee import OFFERED
+from ..referee import OFFERED
 from ..worker import Worker, WorkerDiedError
 from .isolation import Isolation
 from .loading import load

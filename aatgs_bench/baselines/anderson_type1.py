@@ -1,0 +1,42 @@
+"""Stabilised type-I Anderson: Zhang, O'Donoghue and Boyd (2020), SIAM J. Optim. 30, 3170-3197."""
+
+import numpy as np
+from numpy.linalg import norm
+
+from .._types import Array
+from .common import Residual
+
+# The paper's settings:
+POWELL = 0.01  # θ̄, which keeps H from becoming singular
+DEPENDENT = 0.001  # τ: a step with less than this share in a new direction restarts it
+SAFEGUARD = 1e6  # D: the k-th accelerated iterate must have ‖f‖ ≤ D ‖f_0‖ / k
+
+
+def anderson_type1(f: Residual, x: Array, beta: float = 1.0, m: int | None = 5) -> None:
+    """Type-I Anderson, as rank-one updates of H, with Powell's regularisation and restarts."""
+    g = -beta * f(x)  # the paper's residual, x less the plain step
+    bound, accepted = SAFEGUARD * norm(g), 0
+    S = C = D = np.empty((0, x.size))  # the orthonormal steps, and H = I + Cᵀ conj(D)
+    while True:
+        s = -g - (D.conj() @ g) @ C
+        g_next = -beta * f(x + s)
+        if len(S) and not norm(g_next) <= bound / (accepted + 1):  # take the plain step
+            S = C = D = S[:0]
+            continue
+        if not (np.isfinite(g_next).all() and s.any()):
+            return
+        accepted += len(S) > 0
+        x, y, g = x + s, g_next - g, g_next
+
+        new = s - (S.conj() @ s) @ S
+        if len(S) == m or norm(new) < DEPENDENT * norm(s):
+            S = C = D = S[:0]
+            new = s
+        Hy = y + (D.conj() @ y) @ C
+        gamma = np.vdot(new, Hy) / norm(new) ** 2
+        if abs(gamma) < POWELL:
+            theta = (1 - (np.sign(gamma) or 1) * POWELL) / (1 - gamma)
+            Hy = theta * Hy + (1 - theta) * s
+        S = np.vstack([S, new / norm(new)])
+        D = np.vstack([D, (new + (C.conj() @ new) @ D) / np.vdot(Hy, new)])
+        C = np.vstack([C, s - Hy])

@@ -1,0 +1,39 @@
+"""What several baselines share."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from .._types import Array
+
+#: f, on flat vectors. It is NaN outside its domain, where an objective is infinite.
+Residual = Callable[[Array], Array]
+Objective = Callable[[Array], float]
+
+BUFFER = 0.05  # the share of the way to a bound that a step leaves, in SpeedMapping.jl
+Bounds = tuple[Array, Array] | None
+
+
+def within(bounds: Bounds, target: Array, start: Array) -> Array:
+    """`target`, with each entry stopped short of the bounds on its way from `start`."""
+    return np.clip(target, *(BUFFER * start + (1 - BUFFER) * bound for bound in bounds)) if bounds else target
+
+
+def bounded_step(f: Residual, beta: float, bounds: Bounds, x: Array) -> Array:
+    """The plain step from x, kept within the bounds."""
+    step = beta * f(x)
+    if not (bounds and np.isfinite(step).all()):
+        return step
+    reached = within(bounds, x + step, x)
+    return np.where(reached == x + step, step, reached - x)
+
+
+def best_combination(points: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Of some (x, f), the combination with weights that add up to 1 whose f is the shortest."""
+    X, F = map(np.array, zip(*points, strict=True))
+    dX, dF = np.diff(X, axis=0), np.diff(F, axis=0)
+    # With equal lengths, the small differences of the latest steps do not count as rounding.
+    lengths = np.linalg.norm(dF, axis=1)
+    lengths[lengths == 0] = 1
+    gamma = np.linalg.lstsq(dF.T / lengths, F[-1])[0] / lengths
+    return X[-1] - gamma @ dX, F[-1] - gamma @ dF

@@ -1,1 +1,0 @@
-"""Data sets, and the formats that users bring them in."""

@@ -1,0 +1,1 @@
+"""All that only `Auto` uses. Start at `method`."""

@@ -1,0 +1,124 @@
+"""The direction test: does the step head for an unstable root? Then an expanded Picard step takes its place.
+
+A secant step heads for the nearest root, also one that the plain iteration would leave. It then points
+against the plain step. The test is ours. To lengthen the plain step while that succeeds is the adaptive
+over-relaxation of Salakhutdinov and Roweis (2003), Proc. 20th ICML.
+"""
+
+import math
+from enum import Enum, auto
+
+from ..._types import Vector
+from ..constraints.bounds import Constraints
+from ..step import ACCELERATED, PLAIN, Point, Step
+from ..vectors.arrays import copy
+from ..window import Window
+from .checkpoint import DIVERGED
+
+MIN_COSINE = -0.1  # with the plain step
+MAX_STEP_AFTER_EXPANSION = 2  # times the length of the last expansion
+ESCAPE = 4  # a rise of ‖f‖ by this factor, and above its start, shows that the run is leaving such a root
+MAX_EXPANSION = 2.0**500  # plain steps
+LINEAR_RANGE = 1e-6  # of ‖x‖: over steps this short, f is linear
+MAX_STALL = 20  # steps without a new least ‖f‖, after which a test on standby is enabled
+
+
+class State(Enum):
+    ENABLED = auto()
+    STANDBY = auto()  # any root will do, unless the run gets nowhere
+    DISABLED = auto()
+
+
+class DirectionTest:
+    """Attributes:
+    expansions: How many steps in a row it has replaced.
+    best: The x with the least ‖f‖ since it first refused a step, if it has.
+    """
+
+    def __init__(self, window: Window, constraints: Constraints, state: State) -> None:
+        self._state = state
+        self.expansions = 0
+        self.best: Vector = None
+        self._best_norm = math.inf
+        self._window = window
+        self._constraints = constraints
+        self._first_norm = self._least = window.f_norm
+        self._stall = 0
+        self._length = 1.0  # of the last expansion, in plain steps
+        self._long_way = False
+
+    @property
+    def is_enabled(self) -> bool:
+        return self._state is State.ENABLED
+
+    def has_stalled(self) -> bool:
+        """Follow the run through one more iterate. It can stall only while the test is on standby."""
+        if self._state is not State.STANDBY:
+            return False
+        self._stall += 1
+        if self._window.f_norm < self._least:
+            self._least = self._window.f_norm
+            self._stall = 0
+        return self._stall >= MAX_STALL
+
+    def enable(self) -> None:
+        self._state = State.ENABLED
+
+    def disable(self) -> Vector:
+        """Returns the point from which the root that it has refused is nearest."""
+        best = self.best
+        self.best = None
+        self._state = State.DISABLED
+        self.expansions = 0
+        return best
+
+    def expect_long_way(self, long_way: bool) -> None:
+        """If plain steps have shown that the way out is long, expansions keep the length that they had."""
+        self._long_way = long_way
+
+    def has_diverged(self, x: Vector) -> bool:
+        """Follow the run through one more iterate, once it has refused a step."""
+        norm = self._window.f_norm
+        if norm < self._best_norm:
+            self.best = copy(x)
+            self._best_norm = norm
+        return norm > DIVERGED * self._first_norm
+
+    def checked(self, point: Point, step: Step, beta: float) -> Step:
+        """The step that the window has mixed, or an expanded Picard step."""
+        window = self._window
+        # Just past a peak of ‖f‖ the slope is near 0, and a secant step may land anywhere.
+        too_long = self.expansions and step.step_norm > MAX_STEP_AFTER_EXPANSION * window.dx_norm
+        backward = window.step_cosine(step.x) < MIN_COSINE
+        if not (window.f_norm and (too_long or backward)):
+            self.expansions = 0
+            return step
+        if self.best is None:
+            self.best = copy(point.x)
+            self._best_norm = window.f_norm
+        self._length = min(2 * self._length, MAX_EXPANSION) if self.expansions or self._long_way else 1.0
+        self.expansions += 1
+        # The pairs have misled, unless the steps are so short that they still hold.
+        restarts = step.restarts or abs(beta) * window.f_norm > LINEAR_RANGE * step.x_norm
+        if backward and self._length > 1 and self._is_leaving():
+            return window.go(point.x, self._reflected(point, step), ACCELERATED, restarts)
+        length = max(
+            1.0, min(self._length, step.step_norm / window.f_norm / (2 * abs(window.beta) or math.inf))
+        )
+        if length * window.beta == beta:
+            return window.go(point.x, self._constraints.plain(point, beta), PLAIN, restarts)
+        return window.go(point.x, point.x + (length * window.beta) * point.f, ACCELERATED, restarts)
+
+    def _is_leaving(self) -> bool:
+        return self._long_way or self._window.f_norm > max(self._first_norm, ESCAPE * self._best_norm)
+
+    def _reflected(self, point: Point, refused: Step) -> Vector:
+        """A better expansion, on the way out from a root that repels: the refused step, turned round.
+
+        At full length it doubles the distance from that root. A long plain step would gain little there,
+        since it stirs up the directions in which the map contracts fast.
+        """
+        window = self._window
+        plain = point.x + window.beta * point.f
+        lead = (self._length - 1) * abs(window.beta) * window.f_norm
+        return plain + min(lead / refused.step_norm, 1.0) * (plain - refused.x)

@@ -1,0 +1,95 @@
+"""The unknowns that a method works on: the user's own, in the units of `scale`, or their logarithms."""
+
+import math
+
+from ..._types import Vector
+from ..vectors.arrays import namespace, precision
+
+
+class Coordinates:
+    """The user's own. All vectors are flat; x is the user's, and y the method's."""
+
+    #: Whether y is x.
+    same = True
+    scale: Vector = None
+    f_scale: Vector = None
+
+    def __init__(self, is_map: bool) -> None:
+        self._is_map = is_map
+
+    def inward(self, x: Vector) -> Vector:
+        return x
+
+    def outward(self, y: Vector) -> Vector:
+        return y
+
+    def residual(self, x: Vector, value: Vector) -> Vector:
+        """The method's residual, from what the function returned at x."""
+        return value - x if self._is_map else value
+
+    def user_residual(self, x: Vector, f: Vector) -> Vector:
+        return f
+
+    def absent(self, x: Vector, value: Vector) -> Vector:
+        """The entries that g sends to where no y can stand for them: the logarithms of zero weights."""
+        return (value == -math.inf) | ((value == math.inf) & (x == math.inf))
+
+
+class Scaled(Coordinates):
+    same = False
+
+    def __init__(self, is_map: bool, scale: Vector, f_scale: Vector) -> None:
+        super().__init__(is_map)
+        self.scale = scale
+        self.f_scale = f_scale
+
+    def inward(self, x: Vector) -> Vector:
+        return x / self.scale
+
+    def outward(self, y: Vector) -> Vector:
+        return y * self.scale
+
+    def residual(self, x: Vector, value: Vector) -> Vector:
+        return super().residual(x, value) / self.f_scale
+
+    def user_residual(self, x: Vector, f: Vector) -> Vector:
+        return f * self.f_scale
+
+
+class Logarithmic(Coordinates):
+    """y = log x, with a residual whose plain step is the user's: to g(x), or to x + βf(x).
+
+    Where x + βf is not positive, the logarithm is continued, so that the residual still falls with f.
+    """
+
+    same = False
+
+    def __init__(self, is_map: bool, beta: float) -> None:
+        super().__init__(is_map)
+        self._beta = beta
+
+    def inward(self, x: Vector) -> Vector:
+        xp = namespace(x)
+        return xp.log(xp.where(x < 0, xp.zeros_like(x), x))  # a bound may be negative
+
+    def outward(self, y: Vector) -> Vector:
+        return namespace(y).exp(y)
+
+    def residual(self, x: Vector, value: Vector) -> Vector:
+        xp = namespace(x)
+        if self._is_map:
+            return xp.log(value / x)
+        change, eps = self._beta * value / x, precision(x)[0]
+        beyond = math.log(eps) - xp.log(eps - change)
+        return xp.where(change > eps - 1, xp.log1p(change), beyond) / self._beta
+
+    def user_residual(self, x: Vector, f: Vector) -> Vector:
+        xp = namespace(x)
+        if self._is_map:
+            return x * xp.expm1(f)
+        step, eps = self._beta * f, precision(x)[0]
+        beyond = eps - xp.exp(math.log(eps) - step)
+        return x * xp.where(step > math.log(eps), xp.expm1(step), beyond) / self._beta
+
+    def absent(self, x: Vector, value: Vector) -> Vector:
+        return (value == 0) & (self._is_map or x == 0)

@@ -1,1 +1,0 @@
-"""`solve`: the driver, the stopping test, the safeguards and the result."""

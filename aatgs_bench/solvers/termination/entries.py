@@ -1,0 +1,130 @@
+"""Has each entry converged? A norm cannot see a trace species beside a bulk flow."""
+
+import math
+from collections.abc import Iterator
+from enum import Enum, auto
+from itertools import chain
+
+from ..._types import Vector
+from ..step import Point, Probe
+from ..vectors.arrays import largest, namespace, scattered
+from .accuracy import CLEAR, ROUGHLY, ROUNDING
+from .peaks import RunningMaximum
+from .state import IterationState
+
+TOLERANCE = 1e-7  # for |f_i|, as a share of the entry's size
+OF_PEAK = 0.1  # the share of its largest size that a map's entry counts as, however small it has become
+NEARLY = 1e3  # tolerances, within which an entry may settle with the others
+
+
+def entry_tolerance(eps: float) -> float:
+    return max(TOLERANCE, ROUGHLY * eps)
+
+
+class Settled(Enum):
+    YES = auto()
+    SOON = auto()
+    ONLY_IF_RESCALED = auto()
+
+
+class EntrywiseTest:
+    """An entry's size is that of x_i for a map. Otherwise it is that of f_i, or of the terms in it."""
+
+    def __init__(self, state: IterationState, probe: Probe, floors: Vector) -> None:
+        self._state = state
+        self._probe = probe
+        self._eps = state.eps
+        self._is_map = state.is_map
+        self._tolerance = entry_tolerance(self._eps)
+        self._start_norm = state.start.residual_norm
+        self.peaks = RunningMaximum(state.start.x if self._is_map else state.start.f)
+        self._floors = floors  # what passes whatever the sizes: noise, and what passed in other units
+        self._excess = math.inf
+
+    def note(self, point: Point) -> None:
+        self.peaks.note(point.f)  # for a map, it stands for the size after a plain step
+        if self._is_map:
+            self.peaks.note(point.x)
+
+    def settled(self, point: Point, can_go_on: bool) -> Settled:
+        """The norm has passed. Probes are spent only on an entry that is far off, or gets no nearer."""
+        before = self._excess
+        for _ in self._floors_raised(point):
+            self._excess = self._worst(point)
+            if self._excess <= 1:
+                return Settled.YES
+            if can_go_on and self._excess < min(before, NEARLY):
+                return Settled.SOON
+        return Settled.ONLY_IF_RESCALED
+
+    def tolerances(self, point: Point) -> Vector:
+        """The |f_i| that would pass."""
+        return self._limits(point, self.peaks.whole(), point.x, self._floors)
+
+    def _limits(self, point: Point, peaks: Vector, x: Vector, floors: Vector) -> Vector:
+        xp = namespace(peaks)
+        sizes = xp.maximum(OF_PEAK * peaks, abs(x)) if self._is_map else peaks / OF_PEAK
+        # Far below the rounding of the whole, a tail would take ever more steps to settle.
+        negligible = self._eps**1.5 * (point.x_norm if self._is_map else self._start_norm)
+        limits = self._tolerance * sizes + max(negligible, self._state.space.tiny)
+        return limits if floors is None else xp.maximum(limits, floors)
+
+    def _worst(self, point: Point) -> float:
+        """The largest |f_i|, in units of what would pass."""
+        parts = self.peaks.beside(point.x, point.f, self._floors)
+        own = max(largest(f / self._limits(point, peaks, x, floors)) for peaks, x, f, floors in parts)
+        return self._state.space.ranks.most(own)
+
+    def _floors_raised(self, point: Point) -> Iterator[None]:
+        """Yields at once, and then each time that probes have shown more of f to be noise."""
+        yield
+        for floors in chain(self._spurious(point) if self._is_map else (), self._noise(point)):
+            xp = namespace(floors)
+            floors = xp.where(xp.isfinite(floors), floors, xp.zeros_like(floors))
+            self._floors = floors if self._floors is None else xp.maximum(self._floors, floors)
+            yield
+
+    def _spurious(self, point: Point) -> Iterator[Vector]:
+        """Tiny entries that began at 0 may belong there. They may be draining away, or a symmetry may make
+        them 0, and extrapolation has magnified their rounding errors.
+
+        Put back to 0, they get nothing from the others; or only noise, which any probe changes entirely.
+        """
+        state, x, xp = self._state, point.x, namespace(point.x)
+        space, x0, zero = state.space, state.x0, 0 * x
+        tiny = self._tolerance / OF_PEAK * point.x_norm
+        fails = abs(point.f) > self.tolerances(point)
+        was_zero = abs(x0) <= NEARLY * self._eps * state.start.x_norm
+        spurious = (was_zero | ~fails) & (abs(x) <= tiny) & (abs(point.f) > NEARLY * self._tolerance * abs(x))
+        if not space.anywhere(spurious & fails):
+            return
+        cleared = xp.where(spurious, zero, x)
+        inflow = xp.where(spurious, self._probe(cleared).f, zero)
+        if not (size := space.norm(inflow)):  # but a seed, however tiny, may be meant to grow
+            yield xp.where(spurious & (x0 == 0), tiny + abs(x), abs(zero))
+        elif size <= tiny / NEARLY:
+            perturbed = self._probe(cleared * (1 + self._tolerance * scattered(x, 0)))
+            if size <= CLEAR * space.norm(xp.where(spurious, perturbed.f, zero) - inflow):
+                yield xp.where(was_zero & (spurious | (abs(x) <= size)), tiny + abs(x), abs(zero))
+
+    def _noise(self, point: Point) -> Iterator[Vector]:
+        """Perturb each unknown in its sixth digit.
+
+        The change of f_i shows the size of its terms, and so its rounding error. A second difference
+        shows any other noise.
+        """
+        state, share = self._state, self._tolerance / OF_PEAK
+        perturbation = share * scattered(point.x, state.evaluations) * point.x
+        once = self._probe(point.x + perturbation)
+        terms = abs(once.f - point.f) / share
+        yield (CLEAR * self._eps if self._is_map else self._tolerance) * terms
+        twice = self._probe(point.x + 2 * perturbation)
+        straight = abs((twice.x - once.x) - (once.x - point.x)) <= 2 * ROUNDING * self._eps * abs(point.x)
+        if state.space.anywhere(~straight):  # a bound has bent the line
+            return
+        noise = CLEAR * abs((twice.f - once.f) - (once.f - point.f))
+        if not self._is_map:  # at a vast x, a wave that never reaches 0 looks like noise too
+            has_fallen = abs(point.f) <= self.peaks.whole() / NEARLY + CLEAR * self._eps * self._start_norm
+            first, second = (abs(each.f - point.f) >= abs(each.f + point.f) for each in (once, twice))
+            noise = namespace(noise).where(has_fallen | first | second, noise, 0 * noise)
+        yield noise

@@ -1,0 +1,57 @@
+"""EntrywiseTest near 0 that the map is still multiplying up.
+
+EM and multiplicative updates have a fixed point wherever a weight is 0. ‖f‖ is tiny near such a point,
+also where the plain iteration would leave it. The test is ours.
+"""
+
+from ..._types import Vector
+from ..step import Point, Probe
+from ..vectors.arrays import namespace
+from .accuracy import ROUGHLY
+from .state import IterationState
+
+GROWING = 1e-4  # the least growth in a step, as a share of the entry
+STEADY = 0.1  # how little that share may change, against an entry that is added to
+STEPS = 3
+
+
+class GrowthTest:
+    """Attributes:
+    stepped_to: The last point that a test reached by plain steps.
+    """
+
+    def __init__(self, state: IterationState, probe: Probe) -> None:
+        self._state = state
+        self._probe = probe
+        self._eps = state.eps
+        self._applies = state.is_map and not (state.has_complex or state.logarithms)
+        self._found: Vector = None  # the entries that the last test found
+        self._cleared_at = -STEPS - 1
+        self.stepped_to: Point | None = None
+
+    def is_unstable(self, point: Point) -> bool:
+        """Whether an entry grows by the same factor in each of a few plain steps from the point."""
+        state, space = self._state, self._state.space
+        if not (self._applies and point.residual_norm):
+            return False
+        if state.evaluations <= self._cleared_at + STEPS:
+            return False
+        rate = point.f / point.x
+        growing = (rate > max(GROWING, ROUGHLY * self._eps)) & (point.x != 0)
+        if self._found is not None and space.anywhere(growing & self._found):
+            return True
+        self._found = None
+        if not space.anywhere(growing):
+            return False
+        # If a constant is added to an entry, its rate r falls by r² a step. Errors elsewhere move it too.
+        slack = min(10 * point.residual_norm / point.x_norm, GROWING) + 8 * self._eps
+        room = STEADY * rate * namespace(rate).minimum(rate, namespace(rate).ones_like(rate)) + slack
+        for _ in range(STEPS):
+            point = self.stepped_to = self._probe(point.x + point.f)
+            rate, before = point.f / point.x, rate
+            growing = growing & (rate >= before - room)
+            if not space.anywhere(growing):
+                self._cleared_at = state.evaluations
+                return False
+        self._found = growing
+        return True

@@ -1,0 +1,103 @@
+"""Has an extrapolation jumped past the fixed point that the plain iteration would stop at?
+
+Value iteration with a state that may wait, shortest paths and plastic strain have a continuum of fixed
+points. A staircase has a ladder of them. The first that the plain iteration reaches is the one that is meant,
+and f is 0 beyond it too. The test is ours.
+"""
+
+import math
+
+from ..._types import Vector
+from ..step import Point, Probe
+from ..vectors.arrays import namespace, scattered
+from .accuracy import LOOSEST, ROUGHLY, ROUNDING, SIX_DIGITS
+from .peaks import RunningMaximum
+from .state import IterationState
+
+# An f_i under this share of x_i counts as 0. In single precision only 0 itself is so small.
+EXACT = ROUGHLY * math.ulp(1.0)
+ROUNDS = 3  # probes that move the suspect entries alike, before one that moves them unevenly
+
+
+class OvershootTest:
+    """`peaks` are the largest that the entries have been, if anyone follows them."""
+
+    def __init__(self, state: IterationState, probe: Probe, peaks: RunningMaximum | None) -> None:
+        self._state = state
+        self._probe = probe
+        self._peaks = peaks
+        self._space = state.space
+        self._eps = state.eps
+        self._share = self._eps**SIX_DIGITS  # of an entry, by which a probe takes it back
+        self._applies = state.is_map and not state.space.complex
+        self._probed_at = -math.inf  # on the path; 0 for the one early test
+
+    def shows_early(self, point: Point) -> bool:
+        """In mid-run, which saves the rest of it."""
+        return self._probed_at < 0 and self._found(point, final=False)
+
+    def shows(self, point: Point) -> bool:
+        """At a point that would be the answer."""
+        return self._found(point, final=True)
+
+    def _found(self, point: Point, final: bool) -> bool:
+        state = self._state
+        if not (
+            self._applies and state.extrapolated and state.path - self._probed_at > LOOSEST * point.x_norm
+        ):
+            return False
+        suspects = self._suspects(point, is_level=final and self._is_level(point))
+        if suspects is None or not state.method.seeks_stable:
+            return False
+        self._probed_at = state.path if final else 0.0
+        peaks = self._peaks.whole() if self._peaks else abs(point.x)
+        return self._is_flat_behind(point, suspects, peaks, or_ladder=final)
+
+    def _is_level(self, point: Point) -> bool:
+        """Whether f changed over the last step as much as x did, as it does on one step of a staircase."""
+        step_norm, change = self._state.step.step_norm, self._state.window.df_norm
+        return abs(change - step_norm) <= self._share * step_norm + 2 * ROUNDING * self._eps * point.x_norm
+
+    def _suspects(self, point: Point, is_level: bool) -> Vector | None:
+        """The entries that have moved, and where f is 0 unless g `is_level`. None if none are."""
+        if not (is_level or point.residual_norm <= EXACT * point.x_norm or self._space.has_zero(point.f)):
+            return None
+        zero = abs(point.f) >= 0 if is_level else abs(point.f) <= EXACT * abs(point.x)
+        start = self._state.start.x  # what moved before a rescaling was looked at then
+        suspects = zero & (abs(start - point.x) > self._share * (abs(start) + abs(point.x)))
+        return suspects if self._space.anywhere(suspects) else None
+
+    def _is_flat_behind(self, point: Point, suspects: Vector, peaks: Vector, or_ladder: bool) -> bool:
+        """Whether f stays 0 on some of the suspects when they go a little way back toward x0.
+
+        They go back in proportion, since states that can reach one another have one value, and keep it
+        only together. The other entries move unevenly meanwhile. So an entry that only gathers what others
+        give it, or that is 0 all along the line to x0, gives itself away.
+        """
+        xp, x = namespace(point.x), point.x
+        way = self._state.x0 - x
+        least = self._share * point.x_norm  # an entry that is near 0 must be felt too
+        moved = suspects | (abs(way) > least + self._share * peaks)
+        longest = abs(way) / (2 * self._share)  # so that no entry passes x0, or changes its sign on the way
+        length = xp.where(moved, xp.minimum(abs(x) + least, longest), peaks + least)
+        away_from_0 = xp.where(x < 0, -length, length)
+        back = self._share * xp.where(moved, xp.sign(way) * length, away_from_0)
+        uneven = scattered(x, 0) * back
+        flat = suspects
+        rounding, level = ROUNDING * self._eps * abs(x), xp.minimum(abs(point.f), EXACT * abs(x))
+        for round_ in range(ROUNDS + 1):
+            probe = self._probe(x + (xp.where(flat, back, uneven) if round_ < ROUNDS else uneven))
+            if or_ladder and not round_ and self._g_is_constant(point, probe, moved):
+                # Rounding makes a fine ladder too, if x is a small difference from a large reference.
+                return self._g_is_constant(point, self._probe(x + self._space.root_eps * way), moved)
+            still = flat & (abs(probe.f) <= rounding + level) & (probe.x != x)
+            if not self._space.anywhere(still):
+                return False
+            if not self._space.anywhere(flat & ~still):
+                break
+            flat = still
+        return True
+
+    def _g_is_constant(self, point: Point, probe: Point, entries: Vector) -> bool:
+        stays = abs((probe.f - point.f) + (probe.x - point.x)) <= ROUNDING * self._eps * abs(point.x)
+        return not self._space.anywhere(entries & ~stays)

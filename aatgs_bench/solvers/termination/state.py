@@ -1,0 +1,96 @@
+"""What the conditions may know of a run, and the verdict that they give."""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple
+
+from ..._types import Vector
+from ..history import History
+from ..methods.windowed import Windowed
+from ..result import Status
+from ..step import PLAIN, Point, Step
+from ..window import Window
+
+
+class RestartReason(Enum):
+    """Why a run may not end at a point, or not go on from it as it is."""
+
+    UNSTABLE = auto()  # the plain iteration would move on from it
+    RUNAWAY = auto()  # x has grown until f is lost in its rounding
+    UNSCALED = auto()  # an entry that is too small for the norm to see has not converged
+    NOT_HOLOMORPHIC = auto()  # so that complex coefficients mislead
+    NOT_CONSERVED = auto()  # steps in logarithms have changed a total that the plain iteration keeps
+    OVERSHOT = auto()  # it lies beyond the fixed point at which the plain iteration would stop
+
+
+class Verdict(NamedTuple):
+    """A status ends the solve with this point. For any other reason it goes on."""
+
+    reason: Status | RestartReason
+    point: Point
+    tolerances: Vector = None  # if it is UNSCALED: the |f_i| that would pass
+
+
+class IterationState:
+    """The conditions only read it.
+
+    Attributes:
+        window: Which has measured the current point.
+        step, beta: That led to it. The step is without its x.
+        path: The length of all steps so far. Its differences bound the distance between two iterates.
+        extrapolated: Whether any step so far was not a plain one.
+        is_stuck: Whether two steps in a row have left x as it was. After one, the methods try a plain step.
+        logarithms, rescaled: Whether the unknowns are logarithms, and whether their units have changed.
+    """
+
+    def __init__(self, history: History, method: Windowed, window: Window, start: Step, beta: float) -> None:
+        self._history = history
+        evaluator = history.evaluator
+        self.x0 = evaluator.x0
+        self.bounds = evaluator.bounds
+        self.eps = evaluator.eps
+        self.is_map = evaluator.is_map
+        self.has_complex = evaluator.layout.has_complex
+        self.logarithms = evaluator.hints.positive
+        self.rescaled = evaluator.rescaling is not None
+        self.method = method
+        self.window = window
+        self.space = window.space
+        self.step = start
+        self.beta = beta
+        self.path = 0.0
+        self.extrapolated = not start.on_path
+        self.is_stuck = False
+        self._idle_steps = 0
+
+    @property
+    def start(self) -> Point:
+        return self._history.start
+
+    @property
+    def best(self) -> Point:
+        return self._history.best
+
+    @property
+    def last(self) -> Point:
+        """The point that was evaluated last, which may be a probe."""
+        return self._history.last
+
+    @property
+    def evaluations(self) -> int:
+        return len(self._history.norms)
+
+    @property
+    def evaluations_left(self) -> int:
+        return self._history.evaluations_left
+
+    def follow(self, step: Step, beta: float) -> None:
+        step.x = None  # a long vector must not outlive its point
+        self.step = step
+        self.beta = beta
+        if step.kind is not PLAIN:
+            self.extrapolated = True
+        if step.step_norm < math.inf:
+            self.path += step.step_norm
+        self._idle_steps = 0 if step.step_norm else self._idle_steps + 1
+        self.is_stuck = self._idle_steps >= 2

@@ -1,0 +1,1 @@
+"""Seeded families of problems, which the benchmarks and the tests share."""

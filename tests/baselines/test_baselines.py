@@ -1,0 +1,120 @@
+"""Each baseline does on a linear problem what theory says, and lasts through long runs."""
+
+from contextlib import suppress
+
+import numpy as np
+import pytest
+import scipy.optimize
+from numpy.linalg import lstsq, norm, solve
+from numpy.testing import assert_allclose
+
+from aatgs_bench import AA, Problem, compare
+from aatgs_bench import solve as our_solve
+from aatgs_bench.baselines import SOLVERS
+
+BASELINES = ["broyden", "anderson-type1", "periodic-pulay", "ngmres", "rre", "nltgcr"]
+N, BETA = 30, 0.8
+
+
+@pytest.fixture(params=[float, complex])
+def system(request):
+    random = np.random.default_rng(1)
+    noise = random.normal(size=(N, N)) + (1j * random.normal(size=(N, N)) if request.param is complex else 0)
+    return np.eye(N) + 0.4 * noise / norm(noise, 2), random.normal(size=N).astype(request.param)
+
+
+def visited(name, A, b, count, **options):
+    """The first points at which the method evaluates b - Ax."""
+    points = []
+
+    def f(x):
+        points.append(x.copy())
+        if len(points) == count:
+            raise StopIteration
+        return b - A @ x
+
+    with suppress(StopIteration):
+        SOLVERS[name](f, 0 * b, **options | ({} if name == "nltgcr" else {"beta": BETA}))
+    return np.array(points)
+
+
+def basis(A, r, k):
+    return np.linalg.qr(np.array([np.linalg.matrix_power(A, j) @ r for j in range(k)]).T)[0]
+
+
+def gmres(A, r, k):
+    V = basis(A, r, k)
+    return V @ lstsq(A @ V, r)[0]
+
+
+def arnoldi(A, r, k):
+    V = basis(A, r, k)
+    return V @ solve(V.conj().T @ A @ V, V.conj().T @ r)
+
+
+@pytest.mark.parametrize("m", [3, 50])
+def test_broyden_takes_scipys_steps(system, m):
+    A, b = system
+    theirs = [0 * b]
+    with suppress(scipy.optimize.NoConvergence):
+        scipy.optimize.broyden1(
+            lambda x: b - A @ x, 0 * b, alpha=BETA, max_rank=m, line_search=None, maxiter=9, f_tol=1e-300,
+            callback=lambda x, _: theirs.append(x.copy()),
+        )  # fmt: skip
+    assert_allclose(visited("broyden", A, b, 10, m=m), theirs, atol=1e-10)
+
+
+def test_broyden_ends_within_2n_steps():
+    A, b = np.random.default_rng(2).normal(size=(4, 4)) + 2 * np.eye(4), np.ones(4)
+    assert_allclose(visited("broyden", A, b, 9)[-1], solve(A, b), rtol=1e-8)
+
+
+def test_type_1_takes_a_plain_step_from_arnoldis_iterates(system):
+    A, b = system
+    expected = [(x := arnoldi(A, b, k)) + BETA * (b - A @ x) for k in range(1, 6)]
+    assert_allclose(visited("anderson-type1", A, b, 7)[2:], expected, atol=1e-9)
+
+
+def test_periodic_pulay_with_a_period_of_one_is_anderson(system):
+    A, b = system
+    theirs = []
+    our_solve(lambda x: b - A @ x, 0 * b, AA(3, beta=BETA), 0, 0, 9, lambda it: theirs.append(it.x.copy()))
+    assert_allclose(visited("periodic-pulay", A, b, 10, m=3, period=1), theirs, atol=1e-10)
+
+
+def test_periodic_pulay_extrapolates_once_a_period(system):
+    A, b = system
+    x = gmres(A, b, 5)
+    assert_allclose(visited("periodic-pulay", A, b, 7)[6], x + BETA * (b - A @ x), atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["ngmres", "nltgcr"])
+def test_every_second_point_is_that_of_gmres(system, name):
+    A, b = system
+    assert_allclose(visited(name, A, b, 13)[2::2], [gmres(A, b, k) for k in range(1, 7)], atol=1e-6)
+
+
+def test_one_pair_is_enough_for_nltgcr_on_a_symmetric_problem():
+    A, b = np.diag(np.linspace(0.1, 1, N)), np.ones(N)
+    assert_allclose(visited("nltgcr", A, b, 13, m=1)[-1], gmres(A, b, 6), atol=1e-5)
+    assert_allclose(visited("nltgcr", A, b, 9, m=1, period=5)[-1], gmres(A, b, 6), atol=1e-5)
+
+
+def test_a_cycle_of_rre_is_one_of_restarted_gmres(system):
+    A, b = system
+    x = gmres(A, b, 3)
+    assert_allclose(visited("rre", A, b, 9, m=3)[[4, 8]], [x, x + gmres(A, b - A @ x, 3)], atol=1e-10)
+
+
+def test_long_runs_converge_and_every_evaluation_counts():
+    slopes, calls = np.geomspace(1e-3, 1, 300), []
+
+    def f(x):
+        calls.append(None)
+        return slopes * (1 - x - 0.1 * np.sin(x))
+
+    for name in BASELINES:
+        calls.clear()
+        (run,) = compare(Problem(f, np.zeros(300)), name, max_iterations=9999).summary.itertuples()
+        assert (name, run.status) == (name, "converged")
+        assert 100 < run.evaluations <= len(calls) < run.evaluations + 10  # the fingerprint takes a few
