@@ -15,7 +15,7 @@ ROUNDED ?= tests
 CHECKED := tests/solvers tests/suite/config tests/api -m 'not slow' -k 'not compiled'
 PINNED := tests/problems/test_reference_values.py tests/baselines/test_rivals.py -m 'not slow'
 
-.PHONY: all large baselines quick install lint check test test-arrays test-rounding bench clean
+.PHONY: all large baselines quick install lint check test test-arrays test-rounding bench docs clean
 
 all: install
 	rm -rf $(BEFORE) && mkdir -p $(BEFORE) && for name in $(CHEAP) $(COSTLY) field_large; do \
@@ -72,6 +72,10 @@ test-rounding: .venv/.installed-dev
 
 bench: .venv-bench/.installed
 	.venv-bench/bin/python -m benchmarks
+
+docs: .venv/.installed
+	$(BIN)/aatgs-bench schema > docs/config.schema.json
+	$(BIN)/python docs/make_reference.py
 
 clean:
 	rm -rf .venv .venv-arrays .venv-bench results/.cache results/.previous results/quick

@@ -2,6 +2,8 @@
 
 import ast
 import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -11,25 +13,55 @@ import aatgs_bench
 from aatgs_bench.problems.registry import PROBLEMS
 
 PACKAGE = Path(aatgs_bench.__file__).parent
-LAYERS = ["solvers", "problems", "suite", "report", "paper", "api", "cli"]
+#: By folder, from the bottom up. Each may import those before it.
+LAYERS = {
+    "": "_version _types errors notation solvers io problems baselines suite report paper api cli",
+    "solvers": "checks vectors engines step window reuse constraints stepper methods auto registry result "
+    "evaluator history termination iteration recovery messages driver api",
+    "suite": "footprint task storage running config",
+}
 
 
-def imported(path):
-    package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
+def imports():
+    """Each file's place, as its path's parts, with that of each module of ours that it imports from."""
+    for path in PACKAGE.rglob("*.py"):
+        place = path.relative_to(PACKAGE).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                module = resolve_name("." * node.level + (node.module or ""), ".".join(["ours", *place[:-1]]))
+                for alias in node.names:
+                    yield place, located([*module.split(".")[1:], alias.name])
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_a_layer_imports_none_above_it(layer):
-    above = tuple(f"aatgs_bench.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
-    names = [(path.name, name) for path in (PACKAGE / layer).rglob("*.py") for name in imported(path)]
-    assert names
-    assert [pair for pair in names if pair[1].startswith(above)] == []
+def located(parts):
+    path = PACKAGE.joinpath(*parts)
+    if path.is_dir():
+        return (*parts, "__init__")
+    return tuple(parts) if path.with_suffix(".py").is_file() else located(parts[:-1])
+
+
+@pytest.fixture(scope="module")
+def graphs():
+    """For each folder, which of its files and subfolders import which."""
+    found = defaultdict(lambda: defaultdict(set))
+    for place, target in imports():
+        if place != target:
+            k = next(k for k, (own, other) in enumerate(zip(place, target, strict=False)) if own != other)
+            found["/".join(place[:k])][place[k]].add(target[k])
+    return found
+
+
+def test_there_is_no_cycle_between_files_or_folders(graphs):
+    assert len(graphs) > 20
+    for graph in graphs.values():
+        TopologicalSorter(graph).prepare()  # raises on a cycle, and names it
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_a_layer_imports_none_above_it(graphs, folder):
+    rank = [*LAYERS[folder].split(), "__init__", "__main__"].index
+    pairs = [(layer, other) for layer, others in graphs[folder].items() for other in others]
+    assert [(layer, other) for layer, other in pairs if rank(other) > rank(layer)] == []
 
 
 def test_report_names_no_problem():

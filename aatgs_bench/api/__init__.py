@@ -4,7 +4,6 @@ Each function imports what it needs when it runs, so that a program that only so
 """
 
 from .comparison import Comparison, load_results
-from .problems import build_problem
-from .running import compare
+from .running import build_problem, compare
 
 __all__ = ["Comparison", "build_problem", "compare", "load_results"]

@@ -100,7 +100,7 @@ class Comparison:
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store it where every command finds it, as in save("results/mine"). What it replaces is kept."""
         from ..report.joining import JOINED
-        from ..report.saving import save_tables
+        from ..suite.storage.saving import save_tables
 
         if self._stored.metadata.get(JOINED):
             raise InputError(

@@ -1,9 +1,12 @@
-"""`compare`: a config's work, in the caller's process."""
+"""`compare` and `build_problem`: a config's work, in the caller's process."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..problems.problem import Problem
+from ..problems.spec import AUTO
 from .comparison import Comparison
 
 
@@ -35,12 +38,12 @@ def compare(
 
     from ..report.stored import Stored
     from ..suite.config.live import plan_live
-    from ..suite.outcome import ERROR
-    from ..suite.running import fairness
+    from ..suite.running import fingerprint
     from ..suite.running.deadline import Deadline
     from ..suite.running.preflight import check_runs
     from ..suite.running.progress import Progress
     from ..suite.storage.tabulate import tabulate
+    from ..suite.task import ERROR
 
     limits = {"rtol": rtol, "atol": atol, "max_iterations": max_iterations, "timeout": timeout}
     plan = plan_live(problems, methods, limits, seeds)
@@ -55,8 +58,8 @@ def compare(
         for key, run in zip(titles, plan.runs, strict=True):
             outcomes.append(Deadline(run.task, progress.listener(key)).run())
             progress.finish(key)
-    outcomes = fairness.checked(plan.runs, outcomes, {})
-    doubts += fairness.doubts(plan.runs, outcomes)
+    outcomes = fingerprint.checked(plan.runs, outcomes, {})
+    doubts += fingerprint.doubts(plan.runs, outcomes)
     doubts += (
         f"{run.title}: {own.message}"
         for run, own in zip(plan.runs, outcomes, strict=True)
@@ -65,3 +68,19 @@ def compare(
     for doubt in dict.fromkeys(doubts):
         warnings.warn(doubt, stacklevel=2)
     return Comparison(Stored(Path(plan.name), tabulate(plan, plan.runs, outcomes)))
+
+
+def build_problem(name: str, /, seed: int = 0, **parameters: Any) -> Problem:
+    """A built-in problem, as a config would make it: build_problem("bratu", n=50).
+
+    Its `residual`, `x0` and `beta` are what a loop needs. Write `lambda_` for a parameter called lambda.
+    """
+    from ..suite.config.live import problem_spec
+
+    spec, beta = problem_spec(
+        {key.rstrip("_"): value for key, value in parameters.items()} | {"name": name}, None
+    )
+    for doubt in filter(None, [spec.fetch(), *spec.doubts().values()]):
+        warnings.warn(doubt, stacklevel=2)
+    problem = spec.build(seed, spec.inputs(Path.cwd()))
+    return replace(problem, beta=(problem.beta or 1.0) if beta == AUTO else float(beta))

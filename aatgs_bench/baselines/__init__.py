@@ -1,4 +1,4 @@
-"""Methods that run their own loop. Each is a function such as a user may write: see `referee`."""
+"""Other people's methods. Each runs its own loop, as a user's may: see `suite.running.referee`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +15,7 @@ from .rre import rre
 from .speedmapping import speedmapping
 from .squarem import squarem
 
-SOLVERS: dict[str, Callable[..., Any]] = {
+BASELINES: dict[str, Callable[..., Any]] = {
     "squarem": squarem,
     "daarem": daarem,
     "acx": acx,

@@ -7,14 +7,14 @@ from itertools import cycle
 import numpy as np
 from numpy.linalg import norm
 
-from .._types import Array
-from .common import Residual, bounded_step, within
+from .._types import Array, Bounds
+from .common import Beta, Residual, bounded_step, within
 
 ORDERS = (2, 3, 3)
 BLOW_UP = 100  # a step that raises ‖f‖ by this factor is halved
 
 
-def acx(f: Residual, x: Array, beta: float = 1.0, bounds: tuple[Array, Array] | None = None) -> None:
+def acx(f: Residual, x: Array, beta: Beta = 1.0, bounds: Bounds | None = None) -> None:
     """Lepage-Saucier's alternating cyclic extrapolation, of orders 2 and 3. It uses bounds."""
     plain_step = partial(bounded_step, f, beta, bounds)
     r = plain_step(x)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from .._types import Array
-from .common import Residual
+from .common import Beta, Residual, Window
 
 # The paper's settings:
 POWELL = 0.01  # θ̄, which keeps H from becoming singular
@@ -12,7 +12,7 @@ DEPENDENT = 0.001  # τ: a step with less than this share in a new direction res
 SAFEGUARD = 1e6  # D: the k-th accelerated iterate must have ‖f‖ ≤ D ‖f_0‖ / k
 
 
-def anderson_type1(f: Residual, x: Array, beta: float = 1.0, m: int | None = 5) -> None:
+def anderson_type1(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 5) -> None:
     """Type-I Anderson, as rank-one updates of H, with Powell's regularisation and restarts."""
     g = -beta * f(x)  # the paper's residual, x less the plain step
     bound, accepted = SAFEGUARD * norm(g), 0

@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._types import Array
-from .common import Residual
+from .common import Beta, Residual, Window
 
 
-def broyden(f: Residual, x: Array, beta: float = 1.0, m: int | None = 50) -> None:
+def broyden(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 50) -> None:
     """Broyden's method, with no line search. It starts afresh after m updates."""
     r = f(x)
     C = D = np.empty((0, x.size))  # the inverse Jacobian is H = -βI + Cᵀ conj(D)

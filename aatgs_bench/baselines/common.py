@@ -1,25 +1,29 @@
 """What several baselines share."""
 
 from collections.abc import Callable, Iterable
+from typing import Annotated
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Bounds
+from ..solvers.methods.accelerator import Accelerator
+from ..solvers.methods.windowed import FixedWindow
 
 #: f, on flat vectors. It is NaN outside its domain, where an objective is infinite.
 Residual = Callable[[Array], Array]
 Objective = Callable[[Array], float]
+Beta = Annotated[float, Accelerator.beta]
+Window = Annotated[int | None, FixedWindow.m]
 
 BUFFER = 0.05  # the share of the way to a bound that a step leaves, in SpeedMapping.jl
-Bounds = tuple[Array, Array] | None
 
 
-def within(bounds: Bounds, target: Array, start: Array) -> Array:
+def within(bounds: Bounds | None, target: Array, start: Array) -> Array:
     """`target`, with each entry stopped short of the bounds on its way from `start`."""
     return np.clip(target, *(BUFFER * start + (1 - BUFFER) * bound for bound in bounds)) if bounds else target
 
 
-def bounded_step(f: Residual, beta: float, bounds: Bounds, x: Array) -> Array:
+def bounded_step(f: Residual, beta: float, bounds: Bounds | None, x: Array) -> Array:
     """The plain step from x, kept within the bounds."""
     step = beta * f(x)
     if not (bounds and np.isfinite(step).all()):

@@ -2,12 +2,14 @@
 
 import math
 from itertools import count
+from typing import Annotated
 
 import numpy as np
 from numpy.linalg import norm
 
 from .._types import Array
-from .common import Objective, Residual
+from ..solvers import checks
+from .common import Beta, Objective, Residual
 
 # The published defaults:
 ORDER = 10
@@ -15,10 +17,14 @@ ALPHA, KAPPA = 1.2, 25  # after s good steps, γ keeps a share 1 / (1 + ALPHA^(K
 RISE = 0.01  # by which the objective may go up. That suits a log-likelihood in the thousands,
 SHARE = 1e-5  # so a smaller objective gets this share of its size, as a user would arrange
 RHO = 0.95  # without one, ‖f‖ may go up by a share RHO^k in step k
+Rise = Annotated[
+    float | None,
+    checks.Option(checks.tolerance, "by how much daarem lets the objective go up", optional=True),
+]
 
 
 def daarem(
-    f: Residual, x: Array, beta: float = 1.0, rise: float | None = None, objective: Objective | None = None
+    f: Residual, x: Array, beta: Beta = 1.0, rise: Rise = None, objective: Objective | None = None
 ) -> None:
     """Henderson and Varadhan's damped Anderson acceleration with restarts. It uses an objective."""
     order, s = min(ORDER, math.ceil(x.size / 2)), 0

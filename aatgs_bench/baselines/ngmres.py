@@ -6,7 +6,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from .._types import Array
-from .common import Residual, best_combination
+from .common import Beta, Residual, Window, best_combination
 
 # The paper's settings:
 GAMMA = 2  # criterion A: the accelerated ‖f‖ is less than this times the least in the window
@@ -14,7 +14,7 @@ EPSILON, DELTA = 0.1, 0.9  # criterion B: it is not too near an old iterate, or 
 REFUSALS = 2  # in a row, after which the window is emptied
 
 
-def ngmres(f: Residual, x: Array, beta: float = 1.0, m: int | None = 20) -> None:
+def ngmres(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 20) -> None:
     """A plain step, and then its best combination with the last m iterates, if that passes two tests."""
     r = f(x)
     points, refusals = deque([(x, r)], m), 0

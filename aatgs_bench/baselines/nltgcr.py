@@ -1,19 +1,22 @@
 """nlTGCR: He, Tang, Zhao, Saad and Xi (2024), SIAM J. Matrix Anal. Appl. 45, 712-743."""
 
 from collections import deque
+from typing import Annotated
 
 import numpy as np
 from numpy.linalg import norm
 
 from .._types import Array
-from .common import Residual
+from ..solvers import checks
+from .common import Residual, Window
 
 LINEAR = 0.01  # 1 - cos of the angle between f and its linear model, below which the model will do
 HALVINGS = 3  # in a line search; more made it slower on the loops of `field`
+Period = Annotated[int, checks.Option(checks.count, "steps between the residuals of nltgcr")]
 
 
 def nltgcr(
-    f: Residual, x: Array, m: int | None = 10, period: int = 1, rtol: float = 0.0, atol: float = 0.0
+    f: Residual, x: Array, m: Window = 10, period: Period = 1, rtol: float = 0.0, atol: float = 0.0
 ) -> None:
     """Nonlinear truncated GCR. Each product with the Jacobian is a difference of f.
 

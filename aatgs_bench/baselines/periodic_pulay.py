@@ -2,14 +2,18 @@
 
 from collections import deque
 from itertools import count
+from typing import Annotated
 
 import numpy as np
 
 from .._types import Array
-from .common import Residual, best_combination
+from ..solvers import checks
+from .common import Beta, Residual, Window, best_combination
+
+Period = Annotated[int, checks.Option(checks.count, "steps between the extrapolations of periodic-pulay")]
 
 
-def periodic_pulay(f: Residual, x: Array, beta: float = 1.0, m: int | None = 6, period: int = 3) -> None:
+def periodic_pulay(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 6, period: Period = 3) -> None:
     """Plain steps, and an Anderson step once in each period. Half the window is the period to take."""
     points: deque[tuple[Array, Array]] = deque(maxlen=m and m + 1)
     for i in count(1):

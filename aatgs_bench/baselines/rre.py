@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._types import Array
-from .common import Residual, best_combination
+from .common import Beta, Residual, Window, best_combination
 
 
-def rre(f: Residual, x: Array, beta: float = 1.0, m: int | None = 10) -> None:
+def rre(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 10) -> None:
     """Reduced rank extrapolation, in cycles: m plain steps, and then their best combination."""
     r = f(x)
     while True:

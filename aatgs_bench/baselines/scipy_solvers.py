@@ -5,7 +5,7 @@ import warnings
 from typing import Any
 
 from .._types import Array
-from .common import Residual
+from .common import Beta, Residual
 
 _NEVER = {"f_tol": sys.float_info.min, "maxiter": sys.maxsize}
 
@@ -15,13 +15,13 @@ def newton_krylov(f: Residual, x: Array) -> None:
     _call("newton_krylov", f, x, **_NEVER)
 
 
-def df_sane(f: Residual, x: Array, beta: float = 1.0) -> None:
+def df_sane(f: Residual, x: Array, beta: Beta = 1.0) -> None:
     """SciPy's df-sane: a spectral residual method. Its first step is the plain one."""
     options = {"ftol": 0, "fatol": sys.float_info.min, "maxfev": sys.maxsize}
     _call("root", lambda x: -beta * f(x), x, method="df-sane", options=options)
 
 
-def anderson(f: Residual, x: Array, beta: float = 1.0) -> None:
+def anderson(f: Residual, x: Array, beta: Beta = 1.0) -> None:
     """SciPy's anderson: a window of 5, regularised, with a line search."""
     _call("anderson", f, x, alpha=beta, **_NEVER)
 

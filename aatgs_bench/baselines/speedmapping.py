@@ -10,9 +10,9 @@ import numpy as np
 from numpy.linalg import norm
 from scipy.linalg import get_lapack_funcs
 
-from .._types import Array
+from .._types import Array, Bounds
 from ..solvers.methods import triangular
-from .common import Objective, Residual, bounded_step, within
+from .common import Beta, Objective, Residual, bounded_step, within
 
 LAGS = 30
 CONDITION = 1e6  # the oldest pairs leave while a bound on R's condition number is above this
@@ -25,9 +25,9 @@ STRAY = 10  # steps in a row with a relaxation outside [0, 1], after which it is
 def speedmapping(
     f: Residual,
     x: Array,
-    beta: float = 1.0,
+    beta: Beta = 1.0,
     objective: Objective | None = None,
-    bounds: tuple[Array, Array] | None = None,
+    bounds: Bounds | None = None,
 ) -> None:
     """SpeedMapping's Anderson acceleration, with adaptive relaxation. It uses an objective and bounds."""
     plain_step = partial(bounded_step, f, beta, bounds)

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.linalg import norm
 
 from .._types import Array
-from .common import Objective, Residual
+from .common import Beta, Objective, Residual
 
 # The defaults of the authors' R package:
 GROWTH = 4  # of the longest step allowed, each time that it is taken
 RISE = 1  # by which the objective may go up
 
 
-def squarem(f: Residual, x: Array, beta: float = 1.0, objective: Objective | None = None) -> None:
+def squarem(f: Residual, x: Array, beta: Beta = 1.0, objective: Objective | None = None) -> None:
     """Varadhan and Roland's squared extrapolation, with step length S3. It uses an objective."""
     longest, level = 1.0, objective(x) if objective else math.inf
     while True:

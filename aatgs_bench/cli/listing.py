@@ -5,11 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
 
-from ..baselines import SOLVERS
 from ..notation import short
 from ..problems.field import CASES
-from ..solvers.registry import BY_NAME
-from ..suite.config.method_entry import DEFAULTS
+from ..suite.config.method_entry import DEFAULTS, SHIPPED
 from ..suite.config.planning import shipped_configs
 from ..suite.config.problem_entry import PROBLEMS
 from .terminal import print_table
@@ -19,7 +17,7 @@ def list_all() -> None:
     print_table("Problems", ["name", "key", "default", "meaning"], _problems(), limit=None)
     methods = [
         [name, ", ".join(f"{key}: {short(value)}" for key, value in DEFAULTS[name].items()), _summary(method)]
-        for name, method in {**BY_NAME, **SOLVERS}.items()
+        for name, method in SHIPPED.items()
     ]
     methods += [
         ["python", "factory", "Your own: an object with step and reset. Other keys are its arguments."],

@@ -13,15 +13,14 @@ from ..errors import InputError
 from ..notation import assignments, counted
 from ..report.outcomes import outcomes_tables
 from ..report.overview import overview
-from ..report.saving import save_tables
 from ..report.stored import Row, Stored
 from ..solvers import Status
 from ..suite.config.planning import find_config, plan
-from ..suite.outcome import ERROR, WRONG
 from ..suite.running.execution import Execution, results_folder
 from ..suite.running.preflight import check_runs
 from ..suite.running.workers import Pool
-from ..suite.task import Plan
+from ..suite.storage.saving import save_tables
+from ..suite.task import ERROR, WRONG, Plan
 from .terminal import MAX_ROWS, print_table, warn
 
 MAX_REASONS = 10
@@ -96,7 +95,7 @@ def _complete(execution: Execution, scheduler: str | None) -> int:
     stored = Stored(execution.folder, everything)
     tables = [overview(stored), *islice(outcomes_tables(stored), 1)]
     for table in [table for table in tables if len(table.rows) <= MAX_ROWS] or tables:
-        print_table(name if table is tables[0] else f"{name}: {table.title}", table.header, table.rows)
+        print_table(name if table is tables[0] else f"{name}: {table.title}", table.header, table.texts())
         if table is not tables[0]:
             click.echo(table.caption)
     _print_hint(stored, execution.plan)

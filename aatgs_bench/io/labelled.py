@@ -11,12 +11,11 @@ from ..notation import counted
 from . import ReadReport
 from .labels import Labels
 from .libsvm import is_libsvm, read_libsvm
-from .limits import check_unpacked, data_limit
 from .table import Layout, Reading, blamed, read_table
 from .table.layout import TOP_LINES, roles
 from .text import as_text
 from .typed import as_floats, choose, read_arrays
-from .unpacking import read_bytes
+from .unpacking import check_unpacked, data_limit, read_bytes
 
 
 class Samples(NamedTuple):

@@ -8,12 +8,11 @@ import numpy as np
 import scipy.sparse
 
 from ..errors import InputError
-from .limits import data_limit
 from .matrix_market import read_matrix_market, size_fault
 from .table import Reading, read_numbers
 from .text import as_text
 from .typed import as_floats, choose, read_arrays
-from .unpacking import read_bytes
+from .unpacking import data_limit, read_bytes
 
 _HARWELL_BOEING = re.compile(rb".*\n[ \d]+\n[RCPIQ][SUHZR][AE] +\d+ +\d+", re.IGNORECASE)
 _SIZE_LINE = re.compile(rb"\s*(?:%.*\s+)*(\d+) +\1 +(\d+) *\n")

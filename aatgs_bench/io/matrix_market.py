@@ -14,7 +14,7 @@ import scipy.io
 import scipy.sparse
 
 from ..errors import InputError
-from .limits import memory
+from .unpacking import memory
 
 _PUNCTUATION = str.maketrans("dD−\u00a0", "ee- ")  # Fortran's exponents; a typeset minus and space
 _NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, suggest
-from .limits import check_unpacked
+from .unpacking import check_unpacked
 
 
 def read_arrays(data: bytes, path: Path) -> dict[str, Any] | None:

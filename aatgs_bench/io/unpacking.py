@@ -1,4 +1,4 @@
-"""A file's bytes, whether it is compressed, in a tar archive, or neither."""
+"""A file's bytes, unpacked if need be, and the limit on their number."""
 
 import bz2
 import gzip
@@ -8,8 +8,11 @@ import re
 import tarfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
+
+import psutil
 
 from ..errors import InputError
 
@@ -74,3 +77,21 @@ def _member(data: bytes, path: Path, prefer: Callable[[str], bool]) -> bytes:
         content = archive.extractfile(chosen[0])
         assert content
         return content.read()
+
+
+def memory() -> int:
+    """In bytes."""
+    total = psutil.virtual_memory().total
+    with suppress(OSError, ValueError):  # a container or a batch job may be allowed less
+        return min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total
+
+
+def data_limit() -> int:
+    """The most bytes that a data file may hold, unpacked. Reading it takes several times as much."""
+    return memory() // 8
+
+
+def check_unpacked(size: int, path: Path) -> None:
+    if size > data_limit():
+        raise InputError(f"{path}: unpacked, the file is over the limit of {data_limit() / 1e6:,.0f} MB")

@@ -2,8 +2,18 @@
 
 import math
 
-from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
-from .evidence import Evidence
+from .claim import (
+    DEFAULTS,
+    FEWER,
+    SIMILAR,
+    Claim,
+    Evidence,
+    Interval,
+    KnownDifference,
+    Measurement,
+    Section,
+    ratio,
+)
 
 
 def _symmetric(e: Evidence) -> Measurement:

@@ -9,14 +9,15 @@ import numpy as np
 
 from ..io.madelon import REAL
 from ..notation import count, short
-from ..report.stored import Row, cost_text
-from ..report.table import Table
+from ..report.stored import Row, cost_cell
+from ..report.table import Cell, Number, Table
 from ..report.view import View
-from ..suite.outcome import ERROR
+from ..suite.task import ERROR
 from .claim import (
     FEWER,
     SIMILAR,
     Claim,
+    Evidence,
     Interval,
     KnownDifference,
     Measurement,
@@ -25,7 +26,6 @@ from .claim import (
     spread,
     worst,
 )
-from .evidence import Evidence
 from .logistic import MADELON, counts
 
 F = math.inf
@@ -93,29 +93,31 @@ def _tables(view: View) -> Iterator[Table]:
             least[run["problem.lambda"]], np.nanmin(stored.series(run, "loss"))
         )
 
-    def by_loss(run: Row) -> str:
+    def by_loss(run: Row) -> Cell:
         reached = np.flatnonzero(
             stored.series(run, "loss") <= least[run["problem.lambda"]] * (1 + run["rtol"])
         )
-        return ERROR if run["status"] == ERROR else str(reached[0]) if reached.size else "F"
+        return ERROR if run["status"] == ERROR else Number(reached[0]) if reached.size else "F"
 
     tolerance = short(first["rtol"])
     caption = f"{setting} until the gradient's norm is {tolerance} of its first. {limit}"
-    yield _table("eta_table", caption, cells, first, lambda run: cost_text([run], "iterations"))
+    yield _table("eta_table", caption, cells, first, lambda run: cost_cell([run], "iterations"))
     caption = f"{setting} until the loss is within a relative {tolerance} of the least. {limit}"
     yield _table("eta_table_by_loss", caption, cells, first, by_loss)
 
 
 def _table(
-    name: str, caption: str, cells: dict[tuple[float, float], Row], first: Row, ours: Callable[[Row], str]
+    name: str, caption: str, cells: dict[tuple[float, float], Row], first: Row, ours: Callable[[Row], Cell]
 ) -> Table:
     comparable = all(first[key] == value for key, value in _SETUP.items())
     penalties, etas = (list(dict.fromkeys(axis)) for axis in zip(*cells, strict=True))
 
-    def cell(penalty: float, eta: float) -> str:
+    def cell(penalty: float, eta: float) -> Cell:
+        own = ours(cells[penalty, eta])
         if not (comparable and penalty in PAPER and eta in ETAS):
-            return ours(cells[penalty, eta])
-        return f"{ours(cells[penalty, eta])} ({count(paper_count(penalty, eta))})"
+            return own
+        theirs = count(paper_count(penalty, eta))
+        return own._replace(note=theirs) if isinstance(own, Number) else f"{own} ({theirs})"
 
     header = [
         "λ: ours (paper)" if comparable else f"λ ({first['dataset']} data)",

@@ -5,8 +5,19 @@ from functools import partial
 
 import numpy as np
 
-from .claim import DEFAULTS, FEWER, Claim, Interval, KnownDifference, Measurement, Section, ratio, worst
-from .evidence import Evidence, NotCheckedError
+from .claim import (
+    DEFAULTS,
+    FEWER,
+    Claim,
+    Evidence,
+    Interval,
+    KnownDifference,
+    Measurement,
+    NotCheckedError,
+    Section,
+    ratio,
+    worst,
+)
 
 TGS5, TGS20, AA5, AA20 = METHODS = "AATGS[5,-]", "AATGS[20,-]", "AA[5,20]", "AA[20,20]"
 DRAWN = (0.99, 1)

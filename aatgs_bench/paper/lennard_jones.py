@@ -10,8 +10,18 @@ from ..report.figure import BELOW, verbatim
 from ..report.stored import Row, Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
-from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Interval, KnownDifference, Measurement, Section, ratio
-from .evidence import Evidence
+from .claim import (
+    DEFAULTS,
+    FEWER,
+    SIMILAR,
+    Claim,
+    Evidence,
+    Interval,
+    KnownDifference,
+    Measurement,
+    Section,
+    ratio,
+)
 
 TGS, SHORT, LONG, DEEP = "AATGS[3,-]", "AA[3,10]", "AA[3,100]", "AA[20,100]"
 

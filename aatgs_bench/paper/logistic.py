@@ -3,8 +3,7 @@
 import math
 
 from ..report.view import Quantity
-from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Section, ratio, spread
-from .evidence import Evidence
+from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Evidence, Section, ratio, spread
 
 MADELON = DEFAULTS | {
     "problem": "logistic",

@@ -11,8 +11,7 @@ from ..report.figure import BELOW
 from ..report.stored import Row, Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
-from .claim import DEFAULTS, Claim, Interval, KnownDifference, Measurement, Section
-from .evidence import Evidence
+from .claim import DEFAULTS, Claim, Evidence, Interval, KnownDifference, Measurement, Section
 
 TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
 _BORDERLINE = KnownDifference(

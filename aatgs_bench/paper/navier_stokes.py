@@ -8,8 +8,7 @@ from ..problems.navier_stokes import PICTURED_STEP
 from ..report.figure import BELOW, verbatim
 from ..report.stored import Row, Stored
 from ..report.styles import BLACK, VERMILION
-from .claim import DEFAULTS, SIMILAR, Claim, Interval, Measurement, Section, spread
-from .evidence import Evidence
+from .claim import DEFAULTS, SIMILAR, Claim, Evidence, Interval, Measurement, Section, spread
 
 ACCELERATED = "AA[5,-]", "AA[10,-]", "AATGS[5,-]"
 PUBLISHED_PSI = -0.12239  # Erturk, Corke and Gökçöl (2005)

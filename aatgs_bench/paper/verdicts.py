@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from ..report.stored import Stored
 from ..report.table import Table
 from . import SECTIONS
-from .claim import Claim, Section
-from .evidence import Evidence, NotCheckedError, UnsoundError
+from .claim import Claim, Evidence, NotCheckedError, Section, UnsoundError
 
 REPRODUCED, DIFFERS, NOT_CHECKED = "reproduced", "differs", "not checked"
 

@@ -7,8 +7,7 @@ from pydantic import Field
 
 from .._types import Array
 from ..solvers.engines.jit import kernel
-from .objective import Objective
-from .problem import Problem
+from .problem import Objective, Problem
 from .spec import Inputs, ProblemSpec
 
 LATTICE_CONSTANT = 2 ** (2 / 3)  # puts nearest neighbours at the minimum of the pair potential

@@ -15,8 +15,7 @@ from ..io.caching import until_changed
 from ..io.labelled import Samples, read_labelled
 from ..io.text import find_file
 from ..solvers.engines.jit import kernel
-from .objective import Objective
-from .problem import Problem
+from .problem import Objective, Problem
 from .spec import STAND_IN, Inputs, ProblemSpec
 
 #: From λ and θ, the loss and minus its gradient.

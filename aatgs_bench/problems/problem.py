@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._types import Array
 from ..solvers.vectors.layout import Layout
 
 
@@ -71,3 +72,26 @@ class _Displacement:
 
     def __call__(self, x: Any) -> Any:
         return self.g(np.array(x)[()]) - np.asarray(x)  # g may overwrite its argument
+
+
+class Objective:
+    """Splits a function that gives φ(x) and -∇φ(x) together into a residual and a metric.
+
+    The metric is asked for just after the residual, at the same x, and then costs nothing.
+    """
+
+    def __init__(self, value_and_descent: Callable[[Array], tuple[float, Array]]) -> None:
+        self._evaluate = value_and_descent
+        self._x, self._value = np.empty(0), np.nan
+
+    def descent(self, x: Array) -> Array:
+        """-∇φ(x)."""
+        self._x = np.array(x, dtype=np.float64)
+        self._value, descent = self._evaluate(self._x)
+        return descent
+
+    def value(self, x: Array) -> float:
+        """φ(x)."""
+        if not np.array_equal(x, self._x):
+            self.descent(x)
+        return self._value

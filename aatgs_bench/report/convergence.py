@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ..errors import InputError
 from ..notation import assignments
 from ..problems.spec import STAND_IN
-from ..suite.outcome import ERROR, TIMEOUT
+from ..suite.task import ERROR, TIMEOUT
 from .captions import quickest, settings
 from .curves import draw_curves
 from .figure import NARROWEST_PANEL, PAGE, Drawing, label_edges, legends, panels, room, verbatim

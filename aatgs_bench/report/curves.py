@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._types import Array
 from ..errors import InputError
-from ..suite.outcome import WRONG
+from ..suite.task import WRONG
 from .figure import verbatim
 from .stored import Case, Row, Stored, cost, median
 from .styles import Style

@@ -11,9 +11,9 @@ import numpy as np
 from .._types import Array
 from ..io import madelon
 from ..notation import short
-from ..suite.outcome import ERROR, TIMEOUT, WRONG
 from ..suite.storage.columns import SKETCH, SUMMARY, SWEPT, UNKNOWNS
 from ..suite.storage.tabulate import compacted
+from ..suite.task import ERROR, TIMEOUT, WRONG
 from .stored import Row, Stored, method_of, problem_of
 
 IDENTICAL, ROUNDING, DIFFERENT = "identical", "apart by rounding", "different"

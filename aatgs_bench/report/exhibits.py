@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from .captions import stopping
 from .choices import Choices
-from .comparison import comparison_table
 from .convergence import convergence_figures
 from .figure import Drawing
-from .outcomes import outcomes_tables
+from .outcomes import comparison_table, outcomes_tables
 from .overview import overview
 from .profile import profile_figures
 from .stored import Stored
@@ -27,10 +26,9 @@ KINDS: list[Kind] = [
 
 
 def exhibits(
-    stored: Stored, x: str | Choices = "iterations", plots: ProblemPlots | None = None
+    stored: Stored, choices: Choices | None = None, plots: ProblemPlots | None = None
 ) -> list[Exhibit]:
-    """`x` is the horizontal axis, or all the choices."""
-    view = View.of(stored, Choices(x=x) if isinstance(x, str) else x, plots or ProblemPlots())
+    view = View.of(stored, choices or Choices(), plots or ProblemPlots())
     own = [exhibit for kind in view.plots.kinds for exhibit in kind(view)]  # these tell their own conditions
     usual = [exhibit for kind in KINDS for exhibit in kind(view)]
     conditions = stopping(view.stored.rows)

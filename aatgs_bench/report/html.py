@@ -84,7 +84,7 @@ def html_table(table: Table, kind: str = "") -> str:
     cell = "<th><button>{}</button></th>" if kind == "sortable" else "<th>{}</th>"
     head = "".join(cell.format(escape(name)) for name in table.header)
     rows = "\n".join(
-        "<tr>" + "".join(f"<td>{escape(text)}</td>" for text in row) + "</tr>" for row in table.rows
+        "<tr>" + "".join(f"<td>{escape(text)}</td>" for text in row) + "</tr>" for row in table.texts()
     )
     caption = f'<p class="caption">{escape(table.caption)}</p>' if table.caption else ""
     content = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"

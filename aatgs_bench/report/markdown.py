@@ -5,9 +5,9 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..errors import InputError
+from ..suite.storage.saving import MARK
 from .figure import Drawing
 from .page import Block, Chapter, Link, Page
-from .saving import MARK
 from .table import Table, escape_markdown
 from .view import Exhibit
 

@@ -7,33 +7,26 @@ import numpy as np
 
 from .captions import joined, unequal
 from .stored import Row, Stored, median
-from .table import Table, least
+from .table import Cell, Number, Table, with_least_in_bold
 
 
 def overview(stored: Stored) -> Table:
     metrics = [name for name in stored.metrics if _final(stored, _finished(stored.rows), name)]
-    rows: list[list[str]] = []
-    best = set()
+    rows: list[list[Cell]] = []
     for case in stored.cases:
-        solved = [
-            len(rows) + k
-            for k, runs in enumerate(case.runs.values())
-            if all(run["status"] == "converged" for run in runs)
-        ]
-        for label, runs in case.runs.items():
+        own = list(case.runs.values())
+        solved = [k for k, runs in enumerate(own) if all(run["status"] == "converged" for run in runs)]
+        counts = [_median([run["iterations"] for run in _finished(runs)], "g") for runs in own]
+        for label, runs, count in zip(case.runs, own, with_least_in_bold(counts, solved), strict=True):
             finished = _finished(runs)
-            cells = [_median([run["iterations"] for run in finished], "g")]
-            cells += [_median([run["residual_norm"] for run in finished], ".2e")]
+            cells = [_median([run["residual_norm"] for run in finished], ".2e")]
             cells += [_median(_final(stored, finished, metric), ".6g") for metric in metrics]
             cells += [_median([run["seconds"] for run in finished], ".3f")]
-            rows.append([case.title, label, _statuses(runs), *cells])
-        best |= least(rows, [(i, 3) for i in solved])
+            rows.append([case.title, label, _statuses(runs), count, *cells])
     header = ["experiment", "label", "status", "iterations", "‖f‖", *metrics, "seconds"]
     caption = "Values at the last iteration; medians where there are several seeds."
     caption += "".join(f" These results are {remark}." for remark in stored.remarks if "incomplete" in remark)
-    return Table(
-        "overview", joined(caption, unequal(stored.cases)), header, rows, "final values", best, keys=2
-    )
+    return Table("overview", joined(caption, unequal(stored.cases)), header, rows, "final values", keys=2)
 
 
 def _finished(runs: Sequence[Row]) -> list[Row]:
@@ -45,8 +38,8 @@ def _final(stored: Stored, runs: Sequence[Row], metric: str) -> list[float]:
     return [] if all(map(np.isnan, values)) else values
 
 
-def _median(values: Sequence[float], form: str) -> str:
-    return format(median(values), form) if values else ""
+def _median(values: Sequence[float], form: str) -> Cell:
+    return Number(median(values), form) if values else ""
 
 
 def _statuses(runs: Sequence[Row]) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from ..errors import InputError
 from ..notation import short
 from ..solvers import Status
-from ..suite.outcome import ERROR, WRONG
 from ..suite.storage.tabulate import tables_of, totals
+from ..suite.task import ERROR, WRONG
 from .stored import REJUDGED, Row, Stored
 
 

@@ -12,12 +12,13 @@ import numpy as np
 
 from .._types import Array
 from ..errors import InputError, suggest
-from ..notation import assignments, count, counted, short
+from ..notation import assignments, counted, short
 from ..problems.spec import STAND_IN
 from ..solvers.registry import squeezed
-from ..suite.outcome import ERROR, WRONG
 from ..suite.storage import store
-from ..suite.storage.columns import HISTORY
+from ..suite.storage.columns import HISTORY, METHOD_OPTIONS
+from ..suite.task import ERROR, WRONG
+from .table import Cell, Number
 
 Row = dict[str, Any]  # a run's line of the summary, with None for no value
 REJUDGED = "rejudged"  # in the metadata: the tolerance that histories have been cut at
@@ -171,7 +172,7 @@ def problem_of(run: Row) -> dict[str, Any]:
 
 def method_of(run: Row) -> dict[str, Any]:
     """The run's method, with its settings."""
-    keys = ("method", "m", "d", "beta", "eta", "C", "monitor")
+    keys = ("method", *METHOD_OPTIONS)
     own = (key for key in run if key.startswith("method.") and key != "method.beta")
     return {key: run[key] for key in sorted((*keys, *own)) if run[key] is not None}
 
@@ -199,14 +200,15 @@ def cost(runs: Sequence[Row], column: str = "evaluations") -> float:
     return median([run[column] if run["status"] == "converged" else np.inf for run in runs])
 
 
-def cost_text(runs: Sequence[Row], column: str) -> str:
+def cost_cell(runs: Sequence[Row], column: str) -> Cell:
     """The `cost`, for a table. A median must not hide a wrong answer."""
     statuses = [run["status"] for run in runs]
-    if set(statuses) == {ERROR}:
-        return ERROR
-    if wrong := statuses.count(WRONG):
-        return "W" if wrong == len(runs) else f"{count(cost(runs, column))} ({wrong} W)"
-    return count(cost(runs, column)) if runs else ""
+    if set(statuses) <= {ERROR}:
+        return ERROR if runs else ""
+    if (wrong := statuses.count(WRONG)) == len(runs):
+        return "W"
+    value, note = cost(runs, column), f"{wrong} W" if wrong else ""
+    return Number(value, note=note) if value < np.inf else f"F ({note})" if note else "F"
 
 
 def median(values: Sequence[float]) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 from zlib import crc32
 
 from ..notation import short
+from ..solvers import AATGS
 from .stored import Row
 
 VERMILION, BLUE, GREEN, ORANGE = "#D55E00", "#0072B2", "#009E73", "#E69F00"
@@ -96,4 +97,8 @@ def _turned(options: list[str], turn: int) -> list[str]:
 
 
 def _identity(run: Row) -> str:
-    return run["method"] if run["eta"] in (None, 1e3) else f"{run['method']} {short(run['eta'])}"
+    return (
+        run["method"]
+        if run["eta"] in (None, AATGS.defaults()["eta"])
+        else f"{run['method']} {short(run['eta'])}"
+    )

@@ -18,8 +18,8 @@ from ..problems.spec import STAND_IN
 from ..suite.storage.columns import SWEPT
 from .captions import joined, listed, settings, unequal
 from .figure import Drawing, panels, room, verbatim
-from .stored import FAILURES, Row, Stored, cost, cost_text, on_stand_in, swept_keys, swept_value
-from .table import Table, least_in_rows
+from .stored import FAILURES, Row, Stored, cost, cost_cell, on_stand_in, swept_keys, swept_value
+from .table import Table, with_least_in_bold
 from .view import Exhibit, View
 
 MAX_MAPS = 12
@@ -52,7 +52,10 @@ def sweep_exhibits(view: View) -> Iterator[Exhibit]:
         columns = grid.columns
         corner = f"{grid.title}: {grid.row_name} \\ {grid.column_name}"
         rows = [
-            [row, *(cost_text(grid.cells.get((row, column), []), "iterations") for column in columns)]
+            [
+                row,
+                *with_least_in_bold([cost_cell(grid.cells.get((row, c), []), "iterations") for c in columns]),
+            ]
             for row in grid.rows
         ]
         name, title = (f"sweep_{number}", grid.title) if len(grids) > 1 else ("sweep", "the sweep")
@@ -62,7 +65,6 @@ def sweep_exhibits(view: View) -> Iterator[Exhibit]:
             [corner, *columns],
             rows,
             f"iterations of {title}",
-            least_in_rows(rows, range(len(rows))),
         )
     if maps := [grid for grid in grids if min(len(grid.rows), len(grid.columns)) > 1][:MAX_MAPS]:
         caption = (
@@ -176,7 +178,7 @@ def _draw_map(axes: Axes, grid: Grid) -> None:
         for (row, column), runs in grid.cells.items():
             value = counts[rows[row], columns[column]]
             colour = "white" if np.isfinite(value) and scale(value) < 0.5 else "black"
-            text = cost_text(runs, "iterations")
+            text = str(cost_cell(runs, "iterations"))
             axes.text(
                 columns[column],
                 rows[row],

@@ -1,15 +1,29 @@
-"""A table of text, as Markdown, CSV and LaTeX. Whatever is in a cell stays text in all three."""
+"""A table of numbers and text, as Markdown, CSV and LaTeX. A user's text stays text in all three."""
 
 import csv
 import io
+import math
 import re
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from . import latex
 from .choices import Choices
+
+
+class Number(NamedTuple):
+    value: float
+    form: str = "g"
+    note: str = ""  # which follows it in brackets
+    bold: bool = False  # in LaTeX
+
+    def __str__(self) -> str:
+        return format(self.value, self.form) + (f" ({self.note})" if self.note else "")
+
+
+Cell = Number | str
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,9 +31,8 @@ class Table:
     name: str  # of its files
     caption: str
     header: list[str]
-    rows: list[list[str]]
+    rows: Sequence[Sequence[Cell]]
     title: str = ""  # for a link
-    best: Collection[tuple[int, int]] = ()  # the rows and columns of the cells that LaTeX marks
     keys: int = 1  # how many of the first columns name a row
     source: str = ""  # the name of the results, which goes into its LaTeX label
     conditions: str = ""  # for LaTeX's caption, which must stand by itself
@@ -34,27 +47,38 @@ class Table:
         return {f"{self.name}.{ending}": text.encode() for ending, text in texts.items()}
 
     def values(self) -> list[list[str | float]]:
-        """The rows, with numbers where the cells after their names hold one."""
-        return [[*row[: self.keys], *map(_value, row[self.keys :])] for row in self.rows]
+        """For a DataFrame."""
+        return [[*map(str, row[: self.keys]), *map(_value, row[self.keys :])] for row in self.rows]
+
+    def texts(self) -> list[list[str]]:
+        return [list(map(str, row)) for row in self.rows]
 
     def markdown(self) -> str:
-        header, *rows = (f"| {' | '.join(map(escape_markdown, row))} |" for row in [self.header, *self.rows])
+        header, *rows = (
+            f"| {' | '.join(map(escape_markdown, row))} |" for row in [self.header, *self.texts()]
+        )
         lines = [escape_markdown(self.caption), "", header, "|---" * len(self.header) + "|", *rows, ""]
         return "\n".join(lines).lstrip()
 
     def csv(self) -> str:
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in [self.header, *self.rows])
+        csv.writer(text, lineterminator="\n").writerows(
+            map(_inert, row) for row in [self.header, *self.texts()]
+        )
         return text.getvalue()
 
-    def latex(self, math: bool = False) -> str:
+    def latex(self, has_math: bool = False) -> str:
         caption = f"{self.caption} {self.conditions}".strip()
         label = f"{self.source}-{self.name}" if self.source else self.name
-        return latex.table(caption, label, self.header, self.rows, self.best, self.keys, math)
+        cells = ((i, j, cell) for i, row in enumerate(self.rows) for j, cell in enumerate(row))
+        bold = {(i, j) for i, j, cell in cells if isinstance(cell, Number) and cell.bold}
+        return latex.table(caption, label, self.header, self.texts(), bold, self.keys, has_math)
 
     def text(self) -> str:
-        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in [self.header, *self.rows])
+        widths = [max(map(len, column)) for column in zip(self.header, *self.texts(), strict=True)]
+        return "\n".join(
+            "  ".join(map(str.ljust, row, widths)).rstrip() for row in [self.header, *self.texts()]
+        )
 
 
 def read_table(path: Path) -> Table | None:
@@ -64,14 +88,13 @@ def read_table(path: Path) -> Table | None:
     return Table(path.stem, "", rows[0], rows[1:]) if rows else None
 
 
-def least_in_rows(rows: list[list[str]], which: Iterable[int]) -> set[tuple[int, int]]:
-    """The cells that hold the least number of their row, if it has several cells."""
-    return {cell for i in which for cell in least(rows, [(i, j) for j in range(1, len(rows[i]))])}
-
-
-def least(rows: list[list[str]], cells: list[tuple[int, int]]) -> set[tuple[int, int]]:
-    numbers = {(i, j): float(rows[i][j]) for i, j in cells if re.fullmatch(r"\d+\.?\d*", rows[i][j])}
-    return {cell for cell, value in numbers.items() if value == min(numbers.values()) and len(cells) > 1}
+def with_least_in_bold(cells: Sequence[Cell], among: Container[int] | None = None) -> list[Cell]:
+    """Numbers that print alike count as equal. One with a note does not compete, nor one not `among` them."""
+    places = [k for k in range(len(cells)) if among is None or k in among]
+    numbers = {k: cell for k in places if isinstance(cell := cells[k], Number) and not cell.note}
+    least = str(min(numbers.values())) if numbers and len(places) > 1 else None
+    bold = {k: number._replace(bold=True) for k, number in numbers.items() if str(number) == least}
+    return [bold.get(k, cell) for k, cell in enumerate(cells)]
 
 
 def escape_markdown(text: str) -> str:
@@ -80,11 +103,8 @@ def escape_markdown(text: str) -> str:
     return re.sub(r"[\\`*|$~]|(?<=\])\(|(?<![^\W_])_|_(?![^\W_])|^#", r"\\\g<0>", text)
 
 
-def _value(cell: str) -> str | float:
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(cell or "nan")
-    return cell
+def _value(cell: Cell) -> str | float:
+    return cell.value if isinstance(cell, Number) and not cell.note else str(cell) or math.nan
 
 
 def _inert(cell: str) -> str:

@@ -18,6 +18,7 @@ from .stored import Row, Stored
 from .styles import Style, styles_of
 from .table import Table
 
+_COLOURS = "black, grey, red, orange, green, blue, purple or brown, any other CSS name, or one like #0072B2"
 Exhibit = Drawing | Table
 #: A kind of figure or table. It yields nothing for results that do not suit it.
 Kind = Callable[["View"], Iterable[Exhibit]]
@@ -78,9 +79,6 @@ class View:
             old_names = {new: old for old, new in labels.items()} | {old: old for old in labels}
             stored = stored.selected([old_names.get(name, name) for name in choices.methods], choices.cases)
         return cls(stored.renamed(labels, titles) if choices.labels else stored, choices, plots, styles)
-
-
-_COLOURS = "black, grey, red, orange, green, blue, purple or brown, any other CSS name, or one like #0072B2"
 
 
 def new_names(stored: Stored, choices: Sequence[str]) -> tuple[dict[str, str], dict[str, str]]:

@@ -98,11 +98,7 @@ def solve(
         >>> print(result.status, round(result.x, 8))
         converged 1.41421356
     """
-    _refuse("solve", unknown)
-    return iterate(
-        f, False, x0, method, rtol, atol, max_iterations, callback,
-        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine, reuse, norm,
-    )  # fmt: skip
+    return _solve("solve", f, **locals())
 
 
 def solve_fixed_point(
@@ -135,27 +131,26 @@ def solve_fixed_point(
         >>> print(round(solve_fixed_point(np.cos, 0.0).x, 6))
         0.739085
     """
-    _refuse("solve_fixed_point", unknown)
-    return iterate(
-        g, True, x0, method, rtol, atol, max_iterations, callback,
-        comm, args, until, Hints(scale, bounds, positive, objective), xp, engine, reuse, norm,
-    )  # fmt: skip
+    return _solve("solve_fixed_point", g, **locals())
 
 
-def iterate(
-    function: Callable[..., Any], is_map: bool, x0: Any, given: Method | str | None,
-    rtol: float | None, atol: float | None, max_iterations: int, callback: Callback | None,
-    comm: Communicator | None, args: Any, until: Callback | None, hints: Hints,
-    xp: Any, engine: Any, reuse: Reuse | None, norm: Any,
+def _solve(
+    name: str, function: Callable[..., Any], x0: Any, method: Any, rtol: Any, atol: Any, max_iterations: Any,
+    callback: Any, comm: Any, args: Any, until: Any, xp: Any, engine: Any, reuse: Any, norm: Any,
+    unknown: Iterable[str], **others: Any,
 ) -> Result:  # fmt: skip
+    for keyword in unknown:
+        advice = f". Use {_SCIPY[keyword]}" if keyword in _SCIPY else ""
+        raise TypeError(f"{name}() got an unexpected keyword argument {keyword!r}{advice}")
+    is_map, hints = name == "solve_fixed_point", Hints(*(others[hint] for hint in Hints._fields))
     rtol = None if rtol is None else checks.tolerance("rtol", rtol)
     atol = None if atol is None else checks.tolerance("atol", atol)
     max_iterations = checks.whole("max_iterations", max_iterations, 0)
-    norm = "2" if norm == 2 else "max" if norm == math.inf else checks.choice("norm", norm, ("2", "max"))
+    norm = "2" if norm == 2 else "max" if norm == math.inf else checks.OneOf(("2", "max"))("norm", norm)
     checks.flag("positive", hints.positive)
-    method = _own_copy(given)
+    method = _own_copy(method)
     comm = getattr(method, "comm", None) if comm is None else comm
-    engine = engines.check_name("engine", engine)
+    engine = engines.ENGINE.checked("engine", engine)
     if isinstance(method, Accelerator):
         method.comm = comm
         xp = method.xp = method.xp if xp is None else xp
@@ -187,12 +182,6 @@ def _bound(name: str, function: Any, run: Callable[..., Any]) -> Callable[[Any],
     if function is not None and not callable(function):
         raise TypeError(f"{name} must be a function, not {function!r:.60}")
     return None if function is None else partial(run, function)
-
-
-def _refuse(function: str, keywords: Iterable[str]) -> None:
-    for keyword in keywords:
-        advice = f". Use {_SCIPY[keyword]}" if keyword in _SCIPY else ""
-        raise TypeError(f"{function}() got an unexpected keyword argument {keyword!r}{advice}")
 
 
 def _own_copy(method: Method | str | None) -> Method:

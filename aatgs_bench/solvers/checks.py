@@ -1,7 +1,10 @@
-"""Checks of the arguments of the methods and of `solve`."""
+"""The checks of arguments, and `Option`, which declares one that a config can give."""
 
+import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +15,7 @@ def _is_real(value: object) -> bool:
     return isinstance(value, float | int | Real) and not isinstance(value, bool)  # Real alone is slow
 
 
-def whole(name: str, value: Any, least: int) -> int:
+def whole(name: str, value: Any, least: int = 0) -> int:
     """A whole number; 1e3 is one."""
     if not (
         _is_real(value)
@@ -21,6 +24,10 @@ def whole(name: str, value: Any, least: int) -> int:
     ):
         raise ParameterError(name, f"a whole number of at least {least}", value)
     return int(value)
+
+
+def count(name: str, value: Any) -> int:
+    return whole(name, value, 1)
 
 
 def length(name: str, value: Any) -> int | None:
@@ -63,24 +70,53 @@ def mixing(name: str, value: Any) -> Any:
     return value if callable(value) else nonzero(name, value)
 
 
-def choice(name: str, value: Any, options: Sequence[str]) -> str:
-    if (word := str(value).lower()) not in options:
-        raise ParameterError(name, " or ".join(map(repr, options)), value)
-    return word
+@dataclass(frozen=True)
+class OneOf:
+    words: tuple[str, ...]
+
+    def __call__(self, name: str, value: Any) -> str:
+        if (word := str(value).lower()) not in self.words:
+            raise ParameterError(name, " or ".join(map(repr, self.words)), value)
+        return word
 
 
-class Checked:
-    """An attribute that is checked whenever it is set, in mid-run too. Reading it costs nothing extra."""
+@dataclass(eq=False)
+class Option:
+    """The one declaration of a setting. Configs, their schema and the reference are derived from it.
 
-    def __init__(self, check: Callable[[str, Any], Any]) -> None:
-        self._check = check
+    As a method's attribute it is checked whenever it is set, and costs nothing extra to read. An argument of
+    a function or a dataclass has it in `Annotated`. A config cannot give one that has no `description`.
+    """
+
+    check: Callable[[str, Any], Any]
+    description: str = ""
+    optional: bool = False  # whether it may be None
+
+    def checked(self, name: str, value: Any) -> Any:
+        return None if value is None and self.optional else self.check(name, value)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
     def __set__(self, instance: object, value: Any) -> None:
-        vars(instance)[self._name] = self._check(self._name, value)
+        vars(instance)[self._name] = self.checked(self._name, value)
 
     if TYPE_CHECKING:
 
         def __get__(self, instance: object, owner: type) -> Any: ...
+
+
+@cache
+def options_of(source: Callable[..., Any]) -> dict[str, Option]:
+    """Those of a method's class, a baseline or a dataclass that a config can give."""
+    return {
+        name: option
+        for name, parameter in inspect.signature(source).parameters.items()
+        for option in (getattr(source, name, None), *getattr(parameter.annotation, "__metadata__", ()))
+        if isinstance(option, Option) and option.description
+    }
+
+
+def defaults_of(source: Callable[..., Any]) -> dict[str, Any]:
+    parameters = inspect.signature(source).parameters
+    return {name: parameters[name].default for name in options_of(source)}

@@ -73,25 +73,15 @@ def state(path: str) -> str | None:
         return None
 
 
-def own_digest() -> str:
-    """Of every source file but those that only present results."""
-    return _source_digest("problems", "solvers", "suite")
-
-
-def numerics_digest() -> str:
-    """Of the source files that decide a run's numbers."""
-    contest = ("suite/running/outside", "suite/running/given.py", "suite/running/solving.py")
-    return _source_digest("problems", "solvers", *contest)[:16]
-
-
 @cache
-def _source_digest(*starts: str) -> str:
+def own_digest() -> str:
+    """Of every source file but those that only present results. So a new folder counts unless it is named."""
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py")):
-        if name.startswith(starts):
+        if not name.startswith(("report/", "paper/")):
             source = (PACKAGE / name).read_bytes().replace(b"\r\n", b"\n")  # git may convert line ends
             digest.update(name.encode() + hashlib.sha256(source).digest())
-    return digest.hexdigest()
+    return digest.hexdigest()[:16]
 
 
 @dataclass(frozen=True)

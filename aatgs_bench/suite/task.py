@@ -1,16 +1,25 @@
-"""What a config comes down to: runs, each a labelled task."""
+"""What a config comes down to: runs, each a labelled task with an outcome."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
+from .._types import Array
 from ..io.madelon import REAL
 from ..notation import assignments
 from ..problems.spec import Inputs, ProblemSpec
+from ..solvers import checks
+from ..solvers.checks import Option
 from ..solvers.registry import BY_NAME, format_label
+from .footprint import Footprint
 
+#: The statuses besides a solver's: the run raised; it converged, but not to the answer that is wanted; it was
+#: ended after `stop.timeout`.
+ERROR, WRONG, TIMEOUT = "error", "wrong", "timeout"
+#: What a user's problem does, in a few numbers: see `running.fingerprint`. It is empty if that is not known.
+Fingerprint = list[list[float]]
 #: Among `Inputs`, the role of the file that holds a user's function.
 CODE = "code"
 #: In the place of a file's name, for an object that was given to `compare`.
@@ -21,10 +30,14 @@ LIVE = "<session>"
 class Stop:
     """What ends a run."""
 
-    rtol: float = 1e-8
-    atol: float = 0.0
-    max_iterations: int = 1000
-    timeout: float | None = None  # seconds
+    rtol: Annotated[float, Option(checks.tolerance, "tolerance, as a share of the first residual")] = 1e-8
+    atol: Annotated[float, Option(checks.tolerance, "absolute tolerance, added to that")] = 0.0
+    max_iterations: Annotated[int, Option(checks.whole, "the last iteration of a run")] = 1000
+    timeout: Annotated[float | None, Option(checks.threshold, "seconds that a run may take", True)] = None
+
+    def __post_init__(self) -> None:
+        if self.timeout == math.inf:
+            object.__setattr__(self, "timeout", None)
 
     @property
     def limits(self) -> dict[str, Any]:
@@ -37,7 +50,20 @@ class Stop:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return self.limits | ({} if self.timeout is None else {"timeout": self.timeout})
+        return self.limits | changed(self)
+
+
+@dataclass(frozen=True)
+class Output:
+    """An experiment's keys that change no run."""
+
+    plot: Annotated[bool, Option(checks.flag, "false leaves the experiment out of the figures")] = True
+    compact: Annotated[bool, Option(checks.flag, "true stores most of a long history to 3 digits")] = False
+
+
+def changed(settings: Any) -> dict[str, Any]:
+    """The fields of such a dataclass that do not have their defaults."""
+    return {key: value for key, value in vars(settings).items() if value != getattr(type(settings), key)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,3 +190,14 @@ class Plan:
     imports: list[str]
     #: Where the config's files are named from.
     folders: list[Path]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    status: str
+    message: str
+    history: dict[str, Array] = field(default_factory=dict)  # a value an iteration
+    summary: dict[str, float | str] = field(default_factory=dict)
+    fields: dict[str, Array] = field(default_factory=dict)
+    footprint: Footprint = field(default_factory=Footprint)
+    fingerprint: Fingerprint = field(default_factory=list)

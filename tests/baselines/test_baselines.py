@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose
 
 from aatgs_bench import AA, Problem, compare
 from aatgs_bench import solve as our_solve
-from aatgs_bench.baselines import SOLVERS
+from aatgs_bench.baselines import BASELINES
 
-BASELINES = ["broyden", "anderson-type1", "periodic-pulay", "ngmres", "rre", "nltgcr"]
+PUBLISHED = ["broyden", "anderson-type1", "periodic-pulay", "ngmres", "rre", "nltgcr"]
 N, BETA = 30, 0.8
 
 
@@ -34,7 +34,7 @@ def visited(name, A, b, count, **options):
         return b - A @ x
 
     with suppress(StopIteration):
-        SOLVERS[name](f, 0 * b, **options | ({} if name == "nltgcr" else {"beta": BETA}))
+        BASELINES[name](f, 0 * b, **options | ({} if name == "nltgcr" else {"beta": BETA}))
     return np.array(points)
 
 
@@ -113,7 +113,7 @@ def test_long_runs_converge_and_every_evaluation_counts():
         calls.append(None)
         return slopes * (1 - x - 0.1 * np.sin(x))
 
-    for name in BASELINES:
+    for name in PUBLISHED:
         calls.clear()
         (run,) = compare(Problem(f, np.zeros(300)), name, max_iterations=9999).summary.itertuples()
         assert (name, run.status) == (name, "converged")

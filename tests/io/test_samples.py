@@ -134,7 +134,7 @@ def test_a_fault_in_a_late_block_is_named_with_its_row(write, monkeypatch):
 
 @pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
 def test_a_small_file_that_unpacks_to_too_much_is_refused(write, monkeypatch, compress):
-    monkeypatch.setattr("aatgs_bench.io.limits.memory", lambda: 8_000_000)
+    monkeypatch.setattr("aatgs_bench.io.unpacking.memory", lambda: 8_000_000)
     with pytest.raises(InputError, match="unpacked, the file is over the limit of 1 MB"):
         read_labelled(write("data", compress(b"1,2,0\n" * 500_000)))
 

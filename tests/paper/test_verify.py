@@ -13,9 +13,9 @@ from aatgs_bench.paper import SECTIONS
 from aatgs_bench.paper.verdicts import judge_all
 from aatgs_bench.report.stored import Stored
 from aatgs_bench.suite.config.planning import plan, shipped_configs
-from aatgs_bench.suite.outcome import Outcome
 from aatgs_bench.suite.storage import store
 from aatgs_bench.suite.storage.tabulate import tabulate
+from aatgs_bench.suite.task import Outcome
 
 #: Iterations that bear out the paper's claims on Bratu. The other methods fail.
 COUNTS = {"AATGS[3,-], no restart": 566, "AATGS[5,-]": 800, "AATGS[5,50]": 860, "AA[20,50]": 850}

@@ -8,10 +8,9 @@ from skfem.helpers import ddot, div, dot, grad, mul
 
 from aatgs_bench import solve
 from aatgs_bench.problems.navier_stokes import NavierStokes, linear_solver
-from aatgs_bench.problems.navier_stokes.mesh import Part, cavity_mesh
+from aatgs_bench.problems.navier_stokes.mesh import Part, TaylorHood, cavity_mesh
 from aatgs_bench.problems.navier_stokes.multifrontal import Multifrontal
 from aatgs_bench.problems.navier_stokes.picard import PicardMap
-from aatgs_bench.problems.navier_stokes.spaces import TaylorHood
 
 
 @pytest.mark.parametrize(("n", "unknowns"), [(40, 31_331), (100, 190_643)])

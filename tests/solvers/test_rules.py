@@ -10,7 +10,7 @@ import pytest
 from aatgs_bench import Auto, solve_fixed_point
 from aatgs_bench.solvers.auto.backtracking import Backtracking
 from aatgs_bench.solvers.auto.window_control import Depth
-from aatgs_bench.solvers.reuse.fit import Fit
+from aatgs_bench.solvers.reuse.recycler import Fit
 from aatgs_bench.solvers.reuse.store import Pairs
 from benchmarks.families.trials import families
 from benchmarks.rules import RULES, without
@@ -41,7 +41,8 @@ EVIDENCE = {
 #: These gain too little for a few trials to show it on every processor. Their own tests are below.
 DIRECT = {
     "take back a steep rise", "go back to the checkpoint",
-    "restart when the bounds cut a step short", "stay shallow once that has done", "trust old pairs less with age",
+    "restart when the bounds cut a step short", "stay shallow once that has done",
+    "trust old pairs less with age",
     "keep the pairs of short expansions", "no trust region where f is straight",
     "restart after many drops",
 }  # fmt: skip

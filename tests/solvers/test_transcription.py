@@ -6,9 +6,8 @@ from numpy.testing import assert_allclose
 from systems import chain, iterates, stored_pairs, symmetric
 
 from aatgs_bench import AA, AATGS, solve
-from aatgs_bench.solvers.engines.compiled import PREALLOCATED_ROWS
+from aatgs_bench.solvers.engines.compiled import CHUNK, PREALLOCATED_ROWS
 from aatgs_bench.solvers.engines.kernels import BLOCK
-from aatgs_bench.solvers.engines.threads import CHUNK
 from benchmarks.transcription import PlainAA, PlainAATGS
 
 PAIRS = [(AATGS, PlainAATGS), (AA, PlainAA)]

@@ -13,11 +13,10 @@ import numpy as np
 
 from ..._types import Array
 from ...errors import InputError
-from ..cells import MISSING, TRUTH, number
+from ..cells import COMMENT, MISSING, SETTLE, TRUTH, Cells, number, padded, split, width
 from ..labels import Labels
-from ..limits import memory
+from ..unpacking import memory
 from .layout import Layout
-from .rows import COMMENT, SETTLE, Cells, padded, split, width
 
 BLOCK, PART = 1 << 22, 1 << 18  # bytes that Arrow gets at a time, and that one of its threads does
 

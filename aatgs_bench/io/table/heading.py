@@ -8,8 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..cells import MISSING, class_of, is_censored, is_name, is_value, number
-from .rows import Cells, filled, padded, width
+from ..cells import MISSING, Cells, class_of, filled, is_censored, is_name, is_value, number, padded, width
 
 LABEL_NAMES = {"class", "label", "target", "y", "outcome", "category", "group", "type", "response", "result"}
 

@@ -7,9 +7,8 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ...errors import InputError, suggest
-from ..cells import TRUTH
+from ..cells import COMMENT, TRUTH, Cells, filled, find_delimiter, one_number_a_line, padded, split, width
 from .heading import LABEL_NAMES, Heading, Top, numbers_rows, top_of_numbers
-from .rows import COMMENT, Cells, filled, find_delimiter, one_number_a_line, padded, split, width
 
 TOP_BYTES, TOP_LINES, FEWEST_LINES = 200_000, 1000, 20
 SET_HEADER = "Say which row has the names with header: 1, or that none has with header: false"

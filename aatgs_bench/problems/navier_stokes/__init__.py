@@ -33,9 +33,11 @@ class NavierStokes(ProblemSpec):
         return 100_000 * self.n**2
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        from .picard import PicardMap  # scikit-fem is slow to import, and most configs do without
-        from .spaces import TaylorHood
-        from .stream_function import StreamFunction
+        from .mesh import TaylorHood
+        from .picard import (
+            PicardMap,  # scikit-fem is slow to import, and most configs do without
+            StreamFunction,
+        )
 
         spaces = TaylorHood(self.n)
         picard = PicardMap(spaces, self.reynolds)

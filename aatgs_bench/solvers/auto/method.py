@@ -20,7 +20,6 @@ from .relaxation import Relaxation
 from .trust_region import TrustRegion
 from .window_control import WindowControl
 
-SEEKS = ("stable", "any")
 _MAY_REPEL = (
     "The plain iteration did not settle when it was tried, and may move away from this point: it may repel."
 )
@@ -63,8 +62,8 @@ class Auto(Windowed):
     """
 
     name = "auto"
-    memory = checks.Checked(lambda name, value: None if value is None else checks.whole(name, value, 1))
-    seek = checks.Checked(lambda name, value: None if value is None else checks.choice(name, value, SEEKS))
+    memory = checks.Option(checks.count, "the most pairs that auto keeps", optional=True)
+    seek = checks.Option(checks.OneOf(("stable", "any")), "which roots auto takes", optional=True)
     window_options = WindowOptions(dx_norm=True, skew=1e-10)
     takes_image = True
     _stretch: PicardRun | None  # what the last one showed

@@ -1,16 +1,28 @@
-"""Is the step within the bounds? And is it not negative, if the plain steps have never been?"""
+"""Keep a step within the bounds, and from going negative, without changing any total that the map conserves.
+
+Clipping an entry would change such a total, and the iteration would then converge to another fixed point.
+So a step only ever moves along differences of iterates and of residuals, whose totals are zero. An entry
+is clipped only where the plain step itself leaves the bounds. The margin is the fraction-to-the-boundary rule
+of interior-point methods; the steering is ours.
+"""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
-from ..._types import Bounds, Vector
+import numpy as np
+
+from ..._types import Array, Bounds, Vector
+from ..engines.space import Space
 from ..step import Point, Step
-from ..vectors.arrays import clipped, copy, namespace, smallest
+from ..vectors.arrays import clipped, copy, from_host, namespace, product, smallest, to_list
 from ..window import Window
-from . import steering
 
 MIN_SHARE = 0.1  # a step that the bounds cut to this share empties the window, whose pairs lead outside
+MARGIN = 0.01  # of its distance from a bound, at x or after the plain step, that an entry keeps
+REACH = 0.9  # of the way to a bound, for a plain step that crosses it: many maps are singular there
+RIDGE = 1e-14  # lets constraints be dependent
+ROUNDED = 0.75  # the machine epsilon to this power, 2e-12, of an entry's greatest size is lost in any total
 #: Gives the moves by which a step may be steered, as the rows of some matrices. With none it is shortened.
 Directions = Callable[[], list[Any]]
 
@@ -47,7 +59,7 @@ class Constraints:
         else:
             plain = copy(point.image)
         if self._bounds and self._space.anywhere(clipped(plain, *self._bounds) != plain):
-            return steering.stopped_short(point.x, plain, self._bounds, self._space.eps)
+            return stopped_short(point.x, plain, self._bounds, self._space.eps)
         return plain
 
     def confined(self, point: Point, step: Step, beta: float, directions: Directions) -> Step:
@@ -58,7 +70,7 @@ class Constraints:
         plain = self.plain(point, beta)
         if not (bounds := self._active_bounds(plain)):
             return step
-        box = steering.with_margin(point.x, plain, bounds)
+        box = with_margin(point.x, plain, bounds)
         if not self._space.anywhere(clipped(step.x, *box) != step.x):
             return step
 
@@ -68,7 +80,7 @@ class Constraints:
             x_next = xp.where(clipped(unbounded, *bounds) == unbounded, x_next, clipped(x_next, *box))
         self._peak = xp.maximum(self._peak, abs(plain))
         moves = xp.concat([*directions(), (plain - x_next)[None, :]])
-        x_next, share = steering.steered(x_next, plain, box, moves, self._peak, self._space)
+        x_next, share = steered(x_next, plain, box, moves, self._peak, self._space)
 
         wanted = min(step.step_norm, abs(beta) * self._window.f_norm)
         step = self._moved(point, step, x_next)
@@ -91,3 +103,83 @@ class Constraints:
 
     def _moved(self, point: Point, step: Step, x_next: Vector) -> Step:
         return self._window.go(point.x, x_next, step.kind, step.restarts, step.on_path)
+
+
+def stopped_short(x: Vector, plain: Vector, bounds: Bounds, eps: float) -> Vector:
+    """The plain step, with each entry that leaves the bounds stopped short of them."""
+    xp, nearest = namespace(x), clipped(plain, *bounds)
+    # An entry that is pushed at a bound and all but touches it goes all the way.
+    apart = abs(x - nearest) > eps * abs(plain - nearest)
+    short = clipped(REACH * nearest + (1 - REACH) * x, *bounds)
+    return xp.where((plain != nearest) & apart, short, nearest)
+
+
+def with_margin(x: Vector, plain: Vector, bounds: Bounds) -> Bounds:
+    """The box that an accelerated step must end in. It holds x and the plain step."""
+    xp, (lower, upper) = namespace(x), bounds
+    least, most = xp.minimum(x, plain), xp.maximum(x, plain)
+    return (
+        clipped((1 - MARGIN) * lower + MARGIN * least, lower, least),
+        clipped((1 - MARGIN) * upper + MARGIN * most, most, upper),
+    )
+
+
+def steered(
+    x_next: Vector, plain: Vector, box: Bounds, moves: Any, peak: Vector, space: Space
+) -> tuple[Vector, float]:
+    """`x_next` brought into the box, and the share of its lead over the plain step that it could keep.
+
+    The rows of `moves` are what x_next does when a θ_i changes by ‖f‖. First θ is changed as little as will
+    do, which spoils the least-squares fit least. That is a least-distance problem, solved by taking in the
+    worst entry, one at a time. If it fails, the whole step is shortened. An entry that is within rounding
+    of the plain step, by its `peak` size, just takes that value, or it would hold all the others back.
+    """
+    xp = namespace(x_next)
+    lengths = xp.sum(abs(moves), axis=0) + space.tiny
+    negligible = space.eps**ROUNDED * peak + space.eps**ROUNDED * lengths
+    point, constraints = x_next, np.zeros((0, moves.shape[0] + 1))
+    for rounds_left in range(moves.shape[0] + 2, -1, -1):
+        point = xp.where((abs(point - plain) <= negligible) & (clipped(point, *box) != point), plain, point)
+        edge = clipped(point, *box)
+        aim = edge + MARGIN * (plain - edge)  # a little inside, so that rounding does not bring it back
+        worst, constraint = space.ranks.greatest(*_worst(edge - point, aim - x_next, moves, lengths))
+        if not worst:
+            return point, 1.0
+        if not (rounds_left and np.isfinite(constraint).all()):
+            break
+        constraints, change = _least_distance(np.vstack([constraints, constraint]))
+        point = x_next + product(from_host(change, moves), moves)
+    return _shortened(point, plain, box, space)
+
+
+def _worst(gaps: Vector, needs: Vector, moves: Any, lengths: Vector) -> tuple[float, list[float]]:
+    """How far out this rank's worst entry is, and (a, b) for the constraint a · δθ ≥ b that brings it in."""
+    if not gaps.shape[0]:
+        return 0.0, [0.0] * (moves.shape[0] + 1)
+    scores = abs(gaps) / lengths
+    i = int(namespace(scores).argmax(scores))
+    gap = float(gaps[i])
+    unit = float(lengths[i]) * (1 if gap > 0 else -1)
+    score = float(scores[i]) if abs(gap) < np.inf else np.inf
+    return score if score == score else np.inf, [a / unit for a in (*to_list(moves[:, i]), float(needs[i]))]
+
+
+def _least_distance(constraints: Array) -> tuple[Array, Array]:
+    """The constraints that are active, and the shortest δθ that meets them."""
+    while True:
+        A, b = constraints[:, :-1], constraints[:, -1]
+        if len(A) == 1:  # the usual case
+            return constraints, A[0] * (b[0] / (A[0].dot(A[0]) + RIDGE))
+        multipliers = np.linalg.solve(A.dot(A.T) + RIDGE * np.eye(len(A)), b)
+        if not multipliers[loosest := multipliers.argmin()] < 0:
+            return constraints, multipliers.dot(A)
+        constraints = np.delete(constraints, loosest, axis=0)
+
+
+def _shortened(point: Vector, plain: Vector, box: Bounds, space: Space) -> tuple[Vector, float]:
+    xp, edge = namespace(point), clipped(point, *box)
+    if space.anywhere(~xp.isfinite(point)):
+        return plain, 0.0
+    shares = xp.where(edge == point, xp.ones_like(point), (edge - plain) / (point - plain))
+    share = -space.ranks.most(-min(smallest(shares), 1.0))
+    return clipped(plain + share * (point - plain), *box), share  # clipped by a rounding error at most

@@ -13,10 +13,7 @@ from .portable import Portable
 EngineName = Literal["portable", "compiled"]
 #: NumPy vectors longer than this repay loading the compiled engine.
 SHORT = 10_000
-
-
-def check_name(parameter: str, value: object) -> str | None:
-    return None if value is None else checks.choice(parameter, value, ("portable", "compiled"))
+ENGINE = checks.Option(checks.OneOf(("portable", "compiled")), optional=True)
 
 
 def new_engine(name: str | None, like: Vector, length: float) -> Engine:

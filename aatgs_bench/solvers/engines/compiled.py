@@ -1,5 +1,13 @@
-"""The passes as fused numba kernels, for NumPy vectors. Long ones are shared among threads."""
+"""The passes as fused numba kernels, for NumPy vectors.
 
+A long vector is cut into chunks of a fixed length, whose sums are added in order, so threads do not change
+the result. These are Python threads around kernels that release the GIL. numba's own thread pools are not
+used, because one aborts when two solves run at once and another after a fork.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -8,8 +16,8 @@ import numpy as np
 from ..._types import Array, Numbers
 from . import kernels
 from .engine import Engine
-from .threads import spread
 
+CHUNK = 1 << 17
 CACHE_LINE = 64  # bytes
 PREALLOCATED_ROWS = 256  # deeper windows grow as they fill
 
@@ -135,3 +143,35 @@ def _aligned_rows(rows: int, n: int, dtype: np.dtype[Any]) -> Array:
     memory = np.zeros((rows * lines + 1) * CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % CACHE_LINE
     return memory[start : start + rows * lines * CACHE_LINE].view(dtype).reshape(rows, -1)
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS or else OMP_NUM_THREADS if set, otherwise the cores that this process may use."""
+    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        if (value := os.environ.get(name, "")).isdecimal():
+            return max(int(value), 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+    # Threads do not survive a fork, so each process has its own pool.
+    return ThreadPoolExecutor(workers, thread_name_prefix="aatgs")
+
+
+def spread(kernel: Callable[..., float], n: int, sums: Array, arguments: tuple[Any, ...]) -> float:
+    """Run a kernel over entries 0 to n. It adds to `sums`, and its maximum is returned."""
+    if n <= CHUNK:
+        return kernel(0, n, sums, *arguments)
+    chunks, available = -(-n // CHUNK), thread_count()
+    threads = min(available, chunks)
+    partial = np.zeros((chunks, *sums.shape), sums.dtype)
+
+    def share(thread: int) -> float:
+        own = range(thread * chunks // threads, (thread + 1) * chunks // threads)
+        return max(kernel(k * CHUNK, min((k + 1) * CHUNK, n), partial[k], *arguments) for k in own)
+
+    others = [_pool(available - 1, os.getpid()).submit(share, thread) for thread in range(1, threads)]
+    largest = max([share(0), *(other.result() for other in others)])
+    partial.sum(axis=0, out=sums)
+    return largest

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array
-from .. import checks
 from ..engines import EngineName
 from ..step import Point, Step
 from ..stepper import Stepper
@@ -15,10 +14,10 @@ from ..vectors.ranks import Communicator
 from ..window import WindowOptions
 from . import triangular
 from .accelerator import Beta, Coefficients
-from .windowed import MAX_AMPLIFICATION, Windowed
+from .windowed import MAX_AMPLIFICATION, FixedWindow
 
 
-class AA(Windowed):
+class AA(FixedWindow):
     """Anderson acceleration AA[m,d], also known as Pulay mixing or DIIS.
 
     With the last m differences of x and of f as the columns of X and F,
@@ -36,8 +35,6 @@ class AA(Windowed):
     """
 
     name = "AA"
-    m = checks.Checked(checks.length)
-    d = checks.Checked(checks.length)
     window_options = WindowOptions(spare_rows=1)  # the oldest q takes part in a rotation before it leaves
 
     def __init__(
@@ -54,11 +51,6 @@ class AA(Windowed):
         self.m = m
         self.d = d
         super().__init__(beta, comm, xp, engine, coefficients)
-
-    @property
-    def depth(self) -> float:
-        m = self.m or math.inf
-        return self.d if self.d and self.d < m else m
 
     def begin(self, stepper: Stepper, start: Point) -> None:
         super().begin(stepper, start)

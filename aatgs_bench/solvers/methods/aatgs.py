@@ -12,10 +12,8 @@ from ..stepper import Stepper
 from ..vectors.ranks import Communicator
 from ..window import WindowOptions
 from .accelerator import Beta, Coefficients
-from .windowed import Windowed
+from .windowed import FixedWindow
 
-#: What is compared with η: w_j, as printed, or the 2-norm of the window's w_i, as the paper's table needs.
-MONITORS = ("latest", "window")
 LARGEST = 1e300  # an infinite w_i would turn into NaN on meeting s_ij = 0
 
 
@@ -31,7 +29,7 @@ def error_bound(fresh: float, s: Numbers, s_jj: float, w: list[float]) -> float:
     return bound if bound < LARGEST else LARGEST
 
 
-class AATGS(Windowed):
+class AATGS(FixedWindow):
     """Anderson acceleration with truncated Gram-Schmidt, AATGS[m,d].
 
     Each Δf is orthonormalised against the m - 1 vectors before it, to give q_j, and the same
@@ -55,11 +53,10 @@ class AATGS(Windowed):
 
     name = "AATGS"
     window_options = WindowOptions(dx_max=True)
-    m = checks.Checked(checks.length)
-    d = checks.Checked(checks.length)
-    eta = checks.Checked(checks.threshold)
-    C = checks.Checked(checks.positive)
-    monitor = checks.Checked(lambda name, value: checks.choice(name, value, MONITORS))
+    eta = checks.Option(checks.threshold, "threshold of the automatic restart; inf turns it off")
+    C = checks.Option(checks.positive, "constant in the restart bound")
+    # The paper prints the first, and its table needs the second.
+    monitor = checks.Option(checks.OneOf(("latest", "window")), "what is compared with eta")
 
     def __init__(
         self,
@@ -81,11 +78,6 @@ class AATGS(Windowed):
         self.C = C
         self.monitor = monitor
         super().__init__(beta, comm, xp, engine, coefficients)
-
-    @property
-    def depth(self) -> float:
-        m = self.m or math.inf
-        return self.d if self.d and self.d < m else m
 
     def begin(self, stepper: Stepper, start: Point) -> None:
         super().begin(stepper, start)

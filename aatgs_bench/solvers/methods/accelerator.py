@@ -49,9 +49,9 @@ class Accelerator:
 
     name: ClassVar[str]
     diagnostics: Any = None
-    beta = checks.Checked(checks.mixing)
-    engine = checks.Checked(engines.check_name)
-    coefficients = checks.Checked(lambda name, value: checks.choice(name, value, ("complex", "real")))
+    beta = checks.Option(checks.mixing, "the mixing parameter; by default the problem's")
+    engine = engines.ENGINE
+    coefficients = checks.Option(checks.OneOf(("complex", "real")), "real for maps that are not holomorphic")
 
     def __init__(
         self, beta: Beta = 1.0, comm: Communicator | None = None,
@@ -70,7 +70,7 @@ class Accelerator:
 
     @comm.setter
     def comm(self, comm: Communicator | None) -> None:
-        self.ranks.use(comm)
+        self.ranks.comm = comm
 
     def reset(self) -> None:
         """Forget the past. The next step is a first step, and may have another shape or type."""

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, ClassVar
 
 from ..._types import Vector
+from .. import checks
 from ..reuse import Reuse
 from ..step import PLAIN, Point, Step
 from ..stepper import Setting, Stepper
@@ -129,3 +130,14 @@ class Windowed(Accelerator, ABC):
     def _differences(self) -> tuple[Any, Any]:
         """The window as rows of Δf, and of the Δx that go with them."""
         return self.window.engine.pairs()
+
+
+class FixedWindow(Windowed):
+    """A method with the paper's m and d."""
+
+    m = checks.Option(checks.length, "window size; - for full depth")
+    d = checks.Option(checks.length, "restart every d steps; - for never")
+
+    @property
+    def depth(self) -> float:
+        return min(self.m or math.inf, self.d or math.inf)

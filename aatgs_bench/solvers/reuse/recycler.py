@@ -9,9 +9,12 @@ import numpy as np
 from ..._types import Array, Vector
 from ..engines.space import Space
 from ..vectors.arrays import copy, from_host, inner_products, namespace, product
-from .fit import Fit
 from .store import Pairs, Reuse, Units
 
+RIDGES = np.array([*np.geomspace(3e-6, 1, 12), math.inf])  # the sizes of Λ to choose from
+FIRST_RIDGE = 1e-2  # until there is a solve to judge them by
+AGEING = 1.7  # Λ grows by this factor with each solve
+ROUNDING = 10  # and is at least so many times a pair's relative rounding error
 SOLVES, PAIRS, BUDGET = 20, 128, 128e6  # at most so many solves, pairs and bytes are kept
 PER_UNKNOWN = 2  # nor more pairs than so many for each unknown, and one for each solve
 HARMLESS = 0.7  # ‖x‖ times the machine epsilon to this power is the error that they may bring into a step
@@ -22,6 +25,41 @@ MEMORY = 0.8  # the weight of the earlier solves in a ridge's score
 LEAP, PROVEN = 0.25, 0.05
 MAX_ERROR = 1.5  # times that of no old pairs, in their forecast of a solve's first pair
 MAX_SETBACKS = 5  # iterates with a greater ‖f‖ than the start's, after which they have misled
+
+
+class Fit:
+    """γ solves (FᴴF + Λ²) γ = Fᴴr.
+
+    Attributes:
+        ridge: The size of Λ. It is infinite if the old pairs are best left out.
+    """
+
+    def __init__(self, old: Pairs, eps: float) -> None:
+        self.ridge = FIRST_RIDGE if old.scores is None else RIDGES[old.scores.argmin()]
+        self._old = old
+        self._eps = eps
+        self._ageing = AGEING ** (2 * old.ages)
+
+    def weights(self, overlaps: Array, caution: float) -> Array:
+        """γ, with Λ at least `caution` times each pair's rounding error."""
+        squares = self._squares(self.ridge, max(caution, ROUNDING))
+        return np.linalg.solve(self._old.gram + np.diag(squares), overlaps)
+
+    def scores(self, overlaps: Array, moves: Array) -> Array:
+        """For each ridge, the mean logarithm of its error in some new Δx, given their Δf.
+
+        `overlaps` are those of the old Δf with the new. `moves` is the Gram matrix of the Δx + βΔf.
+        """
+        k = len(self._ageing)
+        matrices = self._old.gram + self._squares(RIDGES[:-1, None, None], ROUNDING) * np.eye(k)
+        gamma = np.linalg.solve(matrices, overlaps[None])
+        changes = (gamma.conj() * (moves[:k, :k] @ gamma - 2 * moves[:k, k:])).sum(axis=1).real
+        errors = np.fmax(1 + changes / moves.diagonal()[k:].real, 1e-12)
+        return np.append(np.log(errors).mean(axis=1), 0.0)
+
+    def _squares(self, ridge: float | Array, caution: float) -> Array:
+        """The diagonal of Λ²."""
+        return ridge**2 * self._ageing + (caution * self._old.rounding) ** 2 + 8 * self._eps
 
 
 class Recycler:

@@ -8,12 +8,10 @@ from ..result import Status
 from ..step import Point, Probe
 from . import probes
 from .accuracy import CLEAR, ROUGHLY, Accuracy
-from .entries import EntrywiseTest, Settled
+from .entries import PART, EntrywiseTest, Settled
 from .growth import GrowthTest
 from .overshoot import OvershootTest
-from .peaks import PART
-from .residual import Residual, ResidualTest
-from .slope import FALL, SlopeEstimate
+from .residual import FALL, Residual, ResidualTest, SlopeEstimate
 from .state import IterationState, RestartReason, Verdict
 
 

@@ -4,17 +4,57 @@ import math
 from collections.abc import Iterator
 from enum import Enum, auto
 from itertools import chain
+from typing import Any
+
+import numpy as np
 
 from ..._types import Vector
 from ..step import Point, Probe
-from ..vectors.arrays import largest, namespace, scattered
+from ..vectors.arrays import is_numpy, largest, namespace, scattered
 from .accuracy import CLEAR, ROUGHLY, ROUNDING
-from .peaks import RunningMaximum
 from .state import IterationState
 
 TOLERANCE = 1e-7  # for |f_i|, as a share of the entry's size
 OF_PEAK = 0.1  # the share of its largest size that a map's entry counts as, however small it has become
+PART = 1 << 12  # entries of a long vector that are looked at together, so that no whole copy is made
+DROPPED = 48  # bits of a double
 NEARLY = 1e3  # tolerances, within which an entry may settle with the others
+
+
+class RunningMaximum:
+    """For a long NumPy vector it keeps the leading 16 bits of each, which are ordered as the sizes are."""
+
+    def __init__(self, vector: Vector) -> None:
+        self._packs = is_numpy(vector) and vector.shape[0] > PART
+        self._kept = np.zeros(vector.shape, np.int16) if self._packs else abs(vector)
+        if self._packs:
+            self.note(vector)
+
+    def note(self, vector: Vector) -> None:
+        if not self._packs:
+            self._kept = namespace(vector).maximum(self._kept, abs(vector))
+            return
+        for part in self._slices():
+            leading = abs(vector[part]).astype(float, copy=False).view(np.int64) >> DROPPED
+            np.maximum(self._kept[part], leading.astype(np.int16), out=self._kept[part])
+
+    def whole(self) -> Vector:
+        return _unpacked(self._kept) if self._packs else self._kept
+
+    def beside(self, *vectors: Vector) -> Iterator[tuple[Any, ...]]:
+        """The peaks and the vectors, a part at a time. A vector that is None stays so."""
+        if not self._packs:
+            yield self._kept, *vectors
+            return
+        for part in self._slices():
+            yield _unpacked(self._kept[part]), *(None if each is None else each[part] for each in vectors)
+
+    def _slices(self) -> list[slice]:
+        return [slice(start, start + PART) for start in range(0, self._kept.shape[0], PART)]
+
+
+def _unpacked(leading: Vector) -> Vector:
+    return (leading.astype(np.int64) << DROPPED).view(float)
 
 
 def entry_tolerance(eps: float) -> float:

@@ -11,7 +11,7 @@ from ..._types import Vector
 from ..step import Point, Probe
 from ..vectors.arrays import namespace, scattered
 from .accuracy import LOOSEST, ROUGHLY, ROUNDING, SIX_DIGITS
-from .peaks import RunningMaximum
+from .entries import RunningMaximum
 from .state import IterationState
 
 # An f_i under this share of x_i counts as 0. In single precision only 0 itself is so small.

@@ -9,9 +9,8 @@ import numpy as np
 
 from ..._types import Vector
 from .arrays import device_of, is_numpy, library, namespace, precision, real_pairs
-from .leaves import aligned, as_numbers, labels_of
+from .leaves import aligned, as_numbers, labels_of, structure_of
 from .ranks import Ranks
-from .structure import structure_of
 
 
 @dataclass
@@ -196,3 +195,8 @@ def _is_complex(array: Any) -> bool:
 def _dtype(xp: Any, single: bool, is_complex: bool) -> Any:
     name = ("float64", "float32", "complex128", "complex64")[single + 2 * is_complex]
     return np.dtype(name) if xp is np else getattr(xp, name)
+
+
+def flattened(x: Any) -> Vector:
+    """The flat NumPy vector of any x."""
+    return Layout(x, "x", None, "complex").flatten(x, "x")

@@ -36,9 +36,6 @@ class Ranks:
     def __init__(self, comm: Communicator | None) -> None:
         self.comm = comm
 
-    def use(self, comm: Communicator | None) -> None:
-        self.comm = comm
-
     def add(self, sums: Any, own: float = 0.0) -> tuple[Any, list[float]]:
         """The list of `sums`, added over the ranks, and each rank's `own`, all in one reduction."""
         if self.comm is None:

@@ -7,18 +7,18 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, ParameterError
+from ...errors import InputError
 from ...io.text import MissingFileError
 from ...notation import short
 from ...problems.spec import Inputs, ProblemSpec
 from ...solvers import checks
-from ..running.usercode.problem import PythonProblem
+from ..running.usercode.loading import PythonProblem
 from ..running.usercode.signatures import Signatures
-from ..task import MethodSpec, Run, Stop, Task
+from ..task import MethodSpec, Output, Run, Stop, Task, changed
 from .method_entry import OPTIONS, Labelled, MethodEntry, labelled, not_taken
-from .node import Node, swept_values
+from .node import Node, read_as, swept_values
 from .problem_entry import explain_unnamed, parameter_types, problem_kind, read_problem, takes_any_key
-from .settings import POINTS, STOP_KEYS, Settings, flatten, group, respell
+from .settings import PLAIN_KEYS, POINTS, STOP_KEYS, Settings, flatten, group, respell
 
 Axes = dict[str, list[Node]]
 Setting = tuple[ProblemSpec, list[Axes]]
@@ -55,11 +55,11 @@ class Experiment:
 
     def overridable(self) -> list[str]:
         """The keys that `override` takes."""
-        return [*self._variables(), "seeds", "methods", "plot", "compact"]
+        return [*self._variables(), "seeds", "methods", *PLAIN_KEYS]
 
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
-        if key in ("seeds", "plot", "compact"):
+        if key in ("seeds", *PLAIN_KEYS):
             self._settings[key] = node
             return True
         if key == "methods":
@@ -131,8 +131,8 @@ class Experiment:
             "stop": self._stops(shared)[0].settings,
             "seeds": list(self._seeds()),
             "sweep": sweeps if len(sweeps) > 1 else sweeps[0],
-            "plot": self._flag("plot", True),
-            **({"compact": True} if self._flag("compact", False) else {}),
+            "plot": True,
+            **changed(read_as(Output, self._settings)),
         }
 
     def options(self) -> list[tuple[str, Node, bool]]:
@@ -140,9 +140,6 @@ class Experiment:
         return [
             (key, self._settings[key], key in self._variables()) for key in OPTIONS if key in self._settings
         ]
-
-    def _flag(self, key: str, default: bool) -> bool:
-        return self._settings[key].flag() if key in self._settings else default
 
     def _written(self, key: str) -> Node:
         """Where a key gets its value, or else where the problem is named."""
@@ -220,7 +217,7 @@ class Experiment:
         stops = []
         for chosen in self._combinations(grid, "stop"):
             nodes = group(self._settings, "stop") | chosen
-            stops.append(Stop(**{key: stop_value(key, node) for key, node in nodes.items()}))
+            stops.append(read_as(Stop, nodes))
             if stops[-1].rtol >= 1:
                 doubt = f"with rtol = {short(stops[-1].rtol)}, the start itself passes as converged"
                 self.warnings.append(str(nodes["rtol"].error(f"{doubt}. Is a minus missing, as in 1e-6?")))
@@ -238,26 +235,7 @@ def read_seeds(node: Node | None) -> Sequence[int]:
     if node is None:
         return [0]
     if isinstance(node.content, list):
-        return list(dict.fromkeys(_whole(item, "a seed", 0) for item in node.items()))
-    return range(_whole(node, "seeds", 1))
-
-
-def stop_value(key: str, node: Node) -> Any:
-    if key == "max_iterations":
-        return _whole(node, key, 0)
-    if key == "timeout" and (node.is_empty or node.number() == math.inf):
-        return None
-    try:
-        return (checks.positive if key == "timeout" else checks.tolerance)(key, node.number())
-    except ParameterError as error:
-        raise node.error(str(error)) from None
-
-
-def _whole(node: Node, name: str, least: int) -> int:
-    try:
-        value = checks.whole(name, node.number(), least)
-    except ParameterError as error:
-        raise node.error(str(error)) from None
-    if value >= 2**63:
-        raise node.error(f"{name} is too large; the limit is 2^63 - 1")
-    return value
+        return list(
+            dict.fromkeys(item.option("a seed", checks.Option(checks.whole)) for item in node.items())
+        )
+    return range(node.option("seeds", checks.Option(checks.count)))

@@ -17,9 +17,9 @@ from ..running.given import is_made
 from ..running.usercode.loading import call
 from ..running.usercode.signatures import Signatures
 from ..task import LIVE, MethodSpec, Plan, Run, Stop, Task
-from .experiment import read_seeds, stop_value
+from .experiment import read_seeds
 from .method_entry import MethodEntry, labelled
-from .node import node_of
+from .node import node_of, read_as
 from .problem_entry import read_problem
 
 _PLACE = "compare"
@@ -49,7 +49,7 @@ class LiveProblem(ProblemSpec):
 
 
 def plan_live(problems: Any, methods: Any, limits: Mapping[str, Any], seeds: Any) -> Plan:
-    stop = Stop(**{key: stop_value(key, node_of(value, _PLACE)) for key, value in limits.items()})
+    stop = read_as(Stop, {key: node_of(value, _PLACE) for key, value in limits.items()})
     draws = read_seeds(
         None if seeds is None else node_of(getattr(seeds, "tolist", lambda: seeds)(), _PLACE, "seeds")
     )

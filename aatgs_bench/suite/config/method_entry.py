@@ -1,7 +1,5 @@
 """An entry of a config's `methods`."""
 
-import inspect
-import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -10,12 +8,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
-from ...baselines import SOLVERS
-from ...errors import InputError, ParameterError
+from ...baselines import BASELINES
+from ...errors import InputError
 from ...notation import assignments
 from ...problems.spec import AUTO
 from ...solvers import checks
-from ...solvers.registry import BY_NAME, METHODS, UNLIMITED, parse_label, plain_text, squeezed
+from ...solvers.registry import BY_NAME, parse_label, squeezed
 from ..running.given import is_made
 from ..running.referee import OFFERED
 from ..running.solving import OFFERED_TO_STEP
@@ -24,27 +22,16 @@ from ..running.usercode.signatures import Signature, Signatures, signature_of
 from ..task import MethodSpec
 from .node import Node, fold, match_keys, swept_values, unknown_key
 
-#: The options of the methods that run their own loop, with the checks.
-_RIVALS: dict[str, Callable[[str, Any], Any]] = {
-    "beta": checks.nonzero,
-    "rise": checks.tolerance,
-    "m": lambda name, value: None if value in (None, math.inf) else checks.whole(name, value, 1),
-    "period": lambda name, value: checks.whole(name, value, 1),
-}
+SHIPPED: dict[str, Callable[..., Any]] = {**BY_NAME, **BASELINES}
 #: The options of each shipped method, with their defaults.
-DEFAULTS: dict[str, dict[str, Any]] = {
-    **{method.name: {**method.defaults(), **method.options()} for method in METHODS},
-    **{
-        name: {
-            key: each.default for key, each in inspect.signature(solver).parameters.items() if key in _RIVALS
-        }
-        for name, solver in SOLVERS.items()
-    },
+DEFAULTS = {name: checks.defaults_of(method) for name, method in SHIPPED.items()}
+#: The suite's own keys, unless a user's function has such an argument.
+SWITCHES = {
+    "hints": checks.Option(checks.flag, "false withholds the problem's objective and bounds"),
+    "safeguard": checks.Option(checks.flag, "true refuses steps that raise the objective, as auto does"),
 }
-_SIZES = ("m", "period")  # which are stored even where they are left to their defaults
-_SWITCHES = ("hints", "safeguard")  # the suite's own keys, unless a user's function has such an argument
 #: An experiment may give a default for each of these.
-OPTIONS = [*dict.fromkeys(option for options in DEFAULTS.values() for option in options), *_SWITCHES]
+OPTIONS = [*dict.fromkeys(option for options in DEFAULTS.values() for option in options), *SWITCHES]
 Labelled = list[tuple[str, MethodSpec]]
 
 
@@ -67,7 +54,7 @@ class MethodEntry:
         method, label = entries.pop("method"), entries.pop("label", None)
         self.label = label.text() if label else None
         self._own_kind: Literal["factory", "solver"] | None = None
-        self._switches = list(_SWITCHES)
+        self._switches = list(SWITCHES)
         self._swept: dict[str, Node] = {}
         if fold(method.text()) == "python":
             self._from_keys(entries, signatures)
@@ -116,20 +103,19 @@ class MethodEntry:
 
     def _shipped(self, beta: float | str, given: Mapping[str, Node]) -> MethodSpec:
         options: dict[str, Any] = {"beta": beta} if "beta" in self.takes else {}
-        options |= {key: _option(key, node, DEFAULTS[self._name][key]) for key, node in given.items()}
+        options |= {key: self._option(key, node) for key, node in given.items()}
         automatic = {"beta": options.pop("beta")} if options.get("beta") == AUTO else {}
-        try:
-            if self._name in BY_NAME:
-                return MethodSpec(self._name, BY_NAME[self._name](**options).parameters | automatic)
-            options = {key: value for key, value in DEFAULTS[self._name].items() if key in _SIZES} | options
-            checked = {
-                key: _RIVALS[key](key, value)
-                for key, value in options.items()
-                if value is not None or key == "m"
-            }
-        except ParameterError as error:
-            raise given[error.parameter].error(str(error)) from None
-        return MethodSpec(self._name, checked | automatic)
+        if self._name in BY_NAME:
+            return MethodSpec(self._name, BY_NAME[self._name](**options).parameters | automatic)
+        declared = checks.options_of(BASELINES[self._name])
+        options = DEFAULTS[self._name] | options | automatic
+        stored = {k: value for k, value in options.items() if value is not None or not declared[k].optional}
+        return MethodSpec(self._name, stored)
+
+    def _option(self, key: str, node: Node) -> Any:
+        if key == "beta" and fold(node.text()) == AUTO:
+            return AUTO
+        return node.option(key, checks.options_of(SHIPPED[self._name])[key])
 
     def _from_keys(self, entries: dict[str, Node], signatures: Signatures) -> None:
         if "factory" not in entries:  # or else `solver` is one of the factory's arguments
@@ -151,7 +137,7 @@ class MethodEntry:
     ) -> None:
         self._name, self._own_kind = function.text(), kind
         signature = self._signature = self._inspected(function, 2 if kind == "solver" else 0, signatures)
-        usual = ["hints"] if kind == "solver" else _SWITCHES
+        usual = ["hints"] if kind == "solver" else list(SWITCHES)
         self._switches = [key for key in usual if key not in signature.names]
         is_ours = any(
             fold(key) == "sweep" and isinstance(node.content, dict) for key, node in entries.items()
@@ -177,9 +163,9 @@ class MethodEntry:
 
     def _from_label(self, method: Node, entries: dict[str, Node]) -> None:
         text = method.text()
-        outside = next((name for name in SOLVERS if squeezed(name) == squeezed(text)), None)
+        outside = next((name for name in BASELINES if squeezed(name) == squeezed(text)), None)
         try:
-            kind, arguments = (None, {}) if outside else parse_label(text, SOLVERS)
+            kind, arguments = (None, {}) if outside else parse_label(text, BASELINES)
         except ValueError as error:
             advice = ""
             if text.count("(") != text.count(")"):
@@ -188,7 +174,7 @@ class MethodEntry:
                 advice = '. Put each method on its own line, after "- "'
             raise method.error(f"{str(error).removesuffix('.')}{advice}") from None
         self._name = kind.name if kind else str(outside)
-        self.takes = [*DEFAULTS[self._name], *(_SWITCHES if kind else ["hints"])]
+        self.takes = [*DEFAULTS[self._name], *(SWITCHES if kind else ["hints"])]
         entries = self._without_sweep(entries)
         for key, node in match_keys(entries | self._swept, OPTIONS, others=True).items():
             if key in OPTIONS and key not in self.takes:
@@ -196,7 +182,7 @@ class MethodEntry:
         self._given = match_keys(entries, ["label", "sweep", *self.takes])
         self._swept = match_keys(self._swept, self.takes)
         for key, value in arguments.items():
-            if key in self._given and _option(key, self._given[key], None) != value:
+            if key in self._given and self._option(key, self._given[key]) != value:
                 raise self._given[key].error(f"{text} already gives another {key}. Give it in one place")
             self._given[key] = Node(str(value), method.place, method.path)
 
@@ -212,16 +198,6 @@ def not_taken(key: str, node: Node, known: Iterable[str]) -> InputError:
     if key in OPTIONS:
         return node.error(f"none of the methods takes {key}; {whose(key)}")
     return unknown_key(key, node, known)
-
-
-def _option(key: str, node: Node, default: Any) -> Any:
-    if node.is_empty and default is None:
-        return None
-    if key in ("m", "d") and (node.is_empty or plain_text(node.text()).lower() in UNLIMITED):
-        return None
-    if key == "beta" and fold(node.text()) == AUTO:
-        return AUTO
-    return node.text() if isinstance(default, str) or key == "seek" else node.number()
 
 
 def labelled(methods: Iterable[tuple[str | None, MethodSpec]]) -> Labelled:

@@ -3,13 +3,16 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-from ...errors import InputError, suggest
-from ...solvers.registry import plain_text
+from ...errors import InputError, ParameterError, suggest
+from ...solvers import checks
+from ...solvers.registry import UNLIMITED, plain_text
 
+MAX_SWEPT = 1000
+Value = TypeVar("Value")
 _NUMBER = re.compile(r"[-+]?(\d(_?\d)*\.?\d*|\.\d+)([ed][-+]?\d+)?", re.ASCII)
 _INFINITY = re.compile(r"[-+]?(\.?inf|infinity|∞)")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -71,6 +74,24 @@ class Node:
             raise self.error(f'expected true or false, not "{self.text()}"')
         return word in ("true", "yes", "on")
 
+    def option(self, key: str, option: checks.Option) -> Any:
+        """The value, read and checked as the option says."""
+        is_length = option.check is checks.length
+        if self.is_empty and (option.optional or is_length):
+            return None
+        if is_length and plain_text(self.text()).lower() in UNLIMITED:
+            return None
+        if option.check is checks.flag:
+            return self.flag()
+        value = self.text() if isinstance(option.check, checks.OneOf) else self.number()
+        try:
+            value = option.checked(key, value)
+        except ParameterError as error:
+            raise self.error(str(error)) from None
+        if isinstance(value, int) and value >= 2**63:
+            raise self.error(f"{key} is too large; the limit is 2^63 - 1")
+        return value
+
     def items(self) -> "list[Node]":
         """The entries of a list. Anything else is a list of one."""
         if self.content == [] or self.content == "":
@@ -88,6 +109,12 @@ class Node:
             )
             raise self.error(f'expected lines of the form "key: value".{hint}')
         return self.content
+
+
+def read_as(kind: Callable[..., Value], nodes: Mapping[str, Node]) -> Value:
+    """A dataclass of options, from those of the nodes that are its own."""
+    options = checks.options_of(kind)
+    return kind(**{key: node.option(key, options[key]) for key, node in nodes.items() if key in options})
 
 
 def match_keys(entries: dict[str, Node], known: Iterable[str], others: bool = False) -> dict[str, Node]:
@@ -148,9 +175,6 @@ def node_of(value: Any, place: str, path: str = "") -> Node:
     )
 
 
-MOST = 1000
-
-
 def swept_values(node: Node) -> list[Node]:
     if not (isinstance(node.content, dict) and list(map(fold, node.content)) == ["log"]):
         return node.items()
@@ -160,8 +184,8 @@ def swept_values(node: Node) -> list[Node]:
     first, last, count = (item.number() for item in limits.items())
     if not (math.isfinite(first) and math.isfinite(last) and (min(first, last) > 0 or max(first, last) < 0)):
         raise limits.error("the ends of a logarithmic sweep must be finite, of one sign, and not 0")
-    if not (isinstance(count, int) and 2 <= count <= MOST):
-        raise limits.error(f"the count of a logarithmic sweep must be a whole number from 2 to {MOST:,}")
+    if not (isinstance(count, int) and 2 <= count <= MAX_SWEPT):
+        raise limits.error(f"the count of a logarithmic sweep must be a whole number from 2 to {MAX_SWEPT:,}")
     shares = (k / (count - 1) for k in range(1, count - 1))
     inner = (f"{math.copysign(abs(first) ** (1 - t) * abs(last) ** t, first):.6g}" for t in shares)
     return [Node(text, node.place, node.path) for text in (repr(first), *inner, repr(last))]

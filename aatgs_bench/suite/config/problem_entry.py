@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from ...errors import suggest
 from ...problems import registry
 from ...problems.spec import ProblemSpec
-from ..running.usercode.problem import PythonProblem
+from ..running.usercode.loading import PythonProblem
 from .node import Node, fold, match_keys, unknown_key
 
 #: All that a config can name.

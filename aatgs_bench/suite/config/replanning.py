@@ -10,8 +10,8 @@ from typing import Any
 from ...errors import InputError
 from ...io import madelon
 from ..footprint import state
-from ..storage import origins
 from ..storage.privacy import Place, texts_in
+from ..storage.saving import recall_origins
 from ..task import LIVE, Plan
 from .node import node_of
 from .planning import plan_stored
@@ -69,7 +69,7 @@ class _Search:
     def __init__(self, results: Path, metadata: dict[str, Any]) -> None:
         self._digests = metadata.get("files", {})
         self._places = metadata.get("places", {})
-        origin, self._known = origins.recall(results)
+        origin, self._known = recall_origins(results)
         roots = [Path.cwd(), *origin, results.resolve(), *results.resolve().parents]
         self.working = max(
             roots, key=lambda root: sum(_is_file(root / each) for each in self._places.values())

@@ -1,48 +1,37 @@
 """The JSON Schema of a config, for editors. It describes the usual spellings; the reader takes more."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from ...problems.spec import AUTO
-from ...solvers.auto.method import SEEKS
-from ...solvers.methods.aatgs import MONITORS
+from ...solvers import checks
 from ..task import Stop
-from .method_entry import DEFAULTS
+from .method_entry import DEFAULTS, SHIPPED, SWITCHES
 from .problem_entry import PROBLEMS
+from .settings import PLAIN_KEYS
 
 Schema = dict[str, Any]
 
 # A YAML 1.1 parser hands over 1e-8 and inf as text.
 _NUMERAL = {"type": "string", "pattern": r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|\.?[iI]nf|∞)$"}
-_BETA = [{"type": "number"}, _NUMERAL, {"const": AUTO}]
+_VALUES: dict[Any, Schema] = {
+    checks.flag: {"type": "boolean"},
+    checks.count: {"type": "integer", "minimum": 1},
+    checks.length: {"anyOf": [{"type": "integer", "minimum": 1}, {"enum": [None, "-"]}, _NUMERAL]},
+    checks.mixing: {"anyOf": [{"type": "number"}, _NUMERAL, {"const": AUTO}]},
+    **{
+        check: {"anyOf": [{"type": "number", limit: 0}, _NUMERAL]}
+        for limit, some in {
+            "minimum": (checks.whole, checks.tolerance),
+            "exclusiveMinimum": (checks.positive, checks.threshold),
+        }.items()
+        for check in some
+    },
+}
 
 
 def config_schema() -> Schema:
-    length = {"anyOf": [{"type": "integer", "minimum": 1}, {"enum": [None, "-"]}, _NUMERAL]}
-    options = {
-        "beta": {"description": "the mixing parameter; by default the problem's", "anyOf": _BETA},
-        "m": {"description": "window size; - for full depth", **length},
-        "d": {"description": "restart every d steps; - for never", **length},
-        "eta": _number("threshold of the automatic restart; inf turns it off", exclusiveMinimum=0),
-        "C": _number("constant in the restart bound", exclusiveMinimum=0),
-        "monitor": {"description": "what is compared with eta", "enum": list(MONITORS)},
-        "memory": {"description": "the most pairs that auto keeps", "type": "integer", "minimum": 1},
-        "seek": {"description": "which roots auto takes", "enum": list(SEEKS)},
-        "coefficients": {
-            "description": "real for maps that are not holomorphic",
-            "enum": ["complex", "real"],
-        },
-        "rise": _number("by how much daarem lets the objective go up", minimum=0),
-        "period": {
-            "description": "steps between the extrapolations of periodic-pulay, or the residuals of nltgcr",
-            "type": "integer",
-            "minimum": 1,
-        },
-        "hints": {"description": "false withholds the problem's objective and bounds", "type": "boolean"},
-        "safeguard": {
-            "description": "true refuses steps that raise the problem's objective; by default only for auto",
-            "type": "boolean",
-        },
-    }
+    options = _properties(*map(checks.options_of, SHIPPED.values()), SWITCHES)
     label = {"type": "string", "examples": ["AATGS[3,-]", "AA[5,20]", *DEFAULTS]}
     name = {"type": ["string", "number"]}
     text = {"type": "string"}
@@ -69,10 +58,7 @@ def config_schema() -> Schema:
             "minItems": 1,
             "items": method,
         },
-        "stop": _mapping(
-            {key: _number(f"default {value}", minimum=0) for key, value in Stop().limits.items()}
-            | {"timeout": _number("seconds after which a run is ended; by default none", exclusiveMinimum=0)}
-        ),
+        "stop": _mapping(_properties(checks.options_of(Stop))),
         "seeds": {"description": "N for 0 … N-1, or a list", "anyOf": seeds},
         "sweep": {
             "description": "keys such as problem.n, each with a list of values; or a list of such mappings",
@@ -82,11 +68,7 @@ def config_schema() -> Schema:
             "description": "keys such as problem.n, with their values for run --quick",
             "type": "object",
         },
-        "plot": {"description": "false leaves the experiment out of the figures", "type": "boolean"},
-        "compact": {
-            "description": "true stores histories to three digits, but for 100 first values and the last",
-            "type": "boolean",
-        },
+        **_properties(PLAIN_KEYS),
         **options,
     }
     shared = {key: {"$ref": f"#/$defs/{key}"} for key in settings}
@@ -109,8 +91,15 @@ def _mapping(properties: Schema, **more: Any) -> Schema:
     return {"type": "object", "properties": properties, "additionalProperties": False, **more}
 
 
-def _number(description: str, **limits: float) -> Schema:
-    return {"description": description, "anyOf": [{"type": "number", **limits}, _NUMERAL]}
+def _properties(*declared: Mapping[str, checks.Option]) -> Schema:
+    """Where several methods have an option of one name, it has all their descriptions."""
+    properties = {}
+    for name, option in (item for options in declared for item in options.items()):
+        descriptions = dict.fromkeys(each[name].description for each in declared if name in each)
+        check = option.check
+        values = {"enum": list(check.words)} if isinstance(check, checks.OneOf) else _VALUES.get(check, {})
+        properties[name] = {"description": "; or ".join(descriptions), **values}
+    return properties
 
 
 def _problem(name: str) -> Schema:

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 
+from ...solvers.checks import options_of
+from ..task import Output, Stop
 from .method_entry import OPTIONS
 from .node import Node, duplicate_key, fold, match_keys, unknown_key
 
-STOP_KEYS = ["stop.rtol", "stop.atol", "stop.max_iterations", "stop.timeout"]
+STOP_KEYS = [f"stop.{key}" for key in options_of(Stop)]
+#: Those with one value for a whole experiment.
+PLAIN_KEYS = options_of(Output)
 #: What an experiment, or the top of the file, may hold.
-KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", "plot", "compact", *OPTIONS]
+KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", *PLAIN_KEYS, *OPTIONS]
 #: The key of a sweep that is a list.
 POINTS = "sweep.[]"
 _GROUPS = ("problem", "stop", "sweep")

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from time import monotonic
 
 from ...notation import short
-from ..outcome import TIMEOUT, Outcome
-from ..task import Task
+from ..task import TIMEOUT, Outcome, Task
 from .recorder import Rows, extend, history_of
 from .runner import News, Tell, run_task
 

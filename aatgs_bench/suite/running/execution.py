@@ -7,14 +7,13 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...notation import counted
-from ..outcome import ERROR, TIMEOUT, Outcome
 from ..storage import store
-from ..storage.cache import RunCache, instance_key, private_folder, task_keys
+from ..storage.atomic import private_folder
+from ..storage.cache import RunCache, instance_key, task_keys
 from ..storage.tabulate import tabulate
-from ..task import Plan, Run, Task
-from . import fairness
+from ..task import ERROR, TIMEOUT, Outcome, Plan, Run, Task
 from .cluster import run_on_cluster
-from .fingerprint import agree
+from .fingerprint import agree, checked, doubts
 from .progress import Progress
 from .runner import take_fingerprint
 from .workers import Pool
@@ -88,8 +87,8 @@ class Execution:
         if not known:
             return None
         runs, outcomes = [run for run, _ in known], [outcome for _, outcome in known]
-        outcomes = fairness.checked(runs, outcomes, {key: own.fingerprint for key, own in self._here.items()})
-        for doubt in fairness.doubts(runs, outcomes):
+        outcomes = checked(runs, outcomes, {key: own.fingerprint for key, own in self._here.items()})
+        for doubt in doubts(runs, outcomes):
             self._warn(doubt)
         return tabulate(self.plan, runs, outcomes)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from ...errors import InputError
-from ...io import ReadReport, caching, limits
+from ...io import ReadReport, caching, unpacking
 from ...solvers.auto.window_control import greatest_depth
 from ..task import Run, Task
 
@@ -13,7 +13,7 @@ def check_runs(runs: Iterable[Run], here: bool) -> list[ReadReport]:
     """Read the data of these runs, and check that each fits in memory if it is to run `here`."""
     sizes: dict[int, int] = {}
     accounts: dict[tuple[object, ...], ReadReport] = {}
-    available = limits.memory() if here else math.inf
+    available = unpacking.memory() if here else math.inf
     for run in runs:
         task, new = run.task, id(run.task.problem) not in sizes
         try:

@@ -9,10 +9,9 @@ import numpy as np
 
 from ...problems.problem import Problem
 from ...problems.spec import AUTO
-from ...solvers.vectors.layout import Layout
-from ..outcome import ERROR, WRONG, Fingerprint, Outcome
+from ...solvers.vectors.layout import flattened
 from ..storage.columns import HISTORY, SKETCH, SUMMARY, UNKNOWNS
-from ..task import Task
+from ..task import ERROR, WRONG, Fingerprint, Outcome, Task
 from . import fingerprint, solving
 from .recorder import Recorder, Rows, history_of
 from .usercode.isolation import Isolation
@@ -78,7 +77,7 @@ def _run(task: Task, problem: Problem, tell: Tell, recorders: list[Recorder]) ->
     recorders.append(recorder)
     result = competitor.run(task.stop, recorder)
     chosen = competitor.given.columns | {SKETCH: fingerprint.answer_sketch(result.x)}
-    chosen[UNKNOWNS] = Layout(result.x, "x", None, "complex").flatten(result.x, "x").size
+    chosen[UNKNOWNS] = flattened(result.x).size
 
     status, message = str(result.status), result.message
     if result.success and not problem.accepts(result.x):

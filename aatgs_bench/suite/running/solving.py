@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ...baselines import SOLVERS
+from ...baselines import BASELINES
 from ...problems.problem import Problem
 from ...solvers import Accelerator, Auto, FixedPoint, Result, solve, solve_fixed_point
 from ...solvers.engines import SHORT
 from ...solvers.history import Callback
 from ...solvers.registry import BY_NAME
-from ...solvers.vectors.layout import Layout
+from ...solvers.vectors.layout import flattened
 from ..task import MethodSpec, Stop
 from .given import bound_beta, decide, is_made
 from .referee import Referee, evaluator_of, objective_on
@@ -39,7 +39,7 @@ class Competitor:
         if spec.own:
             self._source = loading.load(spec.name, spec.inputs) if spec.live is None else spec.live
         else:
-            self._source = (BY_NAME | SOLVERS)[spec.name]
+            self._source = (BY_NAME | BASELINES)[spec.name]
         self._names = {} if is_made(self._source) else inspect.signature(self._source).parameters
         self._options = with_paths(spec.options, spec.inputs)
         self._options.pop("beta", None)
@@ -124,7 +124,7 @@ class _Opaque:
 def warm_up(spec: MethodSpec, problem: Problem) -> None:
     """Solve a small problem, so that compiling and importing are not on the first run's clock."""
     if not spec.own:
-        like = Layout(problem.x0, "x0", None, "complex").flatten(problem.x0, "x0")
+        like = flattened(problem.x0)
         _warm_up(spec.name, like.dtype.char, like.size > SHORT, spec.options.get("coefficients"))
 
 

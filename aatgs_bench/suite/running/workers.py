@@ -9,8 +9,7 @@ from functools import partial
 
 from joblib import effective_n_jobs
 
-from ..outcome import ERROR, Outcome
-from ..task import Task
+from ..task import ERROR, Outcome, Task
 from .deadline import timed_out
 from .recorder import Rows, extend, history_of
 from .runner import News, Tell, run_task

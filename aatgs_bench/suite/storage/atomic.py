@@ -1,4 +1,4 @@
-"""Write a file so that a reader sees the old one or the new one, and never a part."""
+"""Writing files so that a reader sees the old one or the new one, and folders that git ignores."""
 
 import os
 from pathlib import Path
@@ -14,3 +14,12 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def private_folder(results: Path, name: str = ".cache") -> Path:
+    """A folder for working files, which tells git to ignore it."""
+    folder = results / name
+    if not (folder / ".gitignore").is_file():
+        folder.mkdir(parents=True, exist_ok=True)
+        write_atomically(folder / ".gitignore", b"*\n")
+    return folder

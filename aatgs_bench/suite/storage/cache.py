@@ -1,4 +1,4 @@
-"""Finished runs, a file each: a checksum on the first line, then JSON."""
+"""Finished runs, a file each: a checksum on the first line, then JSON. Each has a key made from its task."""
 
 import base64
 import hashlib
@@ -11,18 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..footprint import Footprint, own_digest
-from ..outcome import Outcome
-from ..task import Task
-from .atomic import write_atomically
-
-
-def private_folder(results: Path, name: str = ".cache") -> Path:
-    """A folder for working files, which tells git to ignore it."""
-    folder = results / name
-    if not (folder / ".gitignore").is_file():
-        folder.mkdir(parents=True, exist_ok=True)
-        write_atomically(folder / ".gitignore", b"*\n")
-    return folder
+from ..task import Outcome, Task
+from .atomic import private_folder, write_atomically
 
 
 class RunCache:

@@ -1,5 +1,13 @@
 """The columns that every stored result has, with their Arrow types. Problems and methods add their own."""
 
+from ...solvers import AATGS
+
+#: The paper's parameters have columns of their own. Any other option of a method gets "method.NAME".
+METHOD_OPTIONS = {
+    name: {float: "float64", str: "string"}.get(type(default), "int64")
+    for name, default in AATGS.defaults().items()
+}
+
 HISTORY = {
     "run_id": "int64",
     "experiment": "string",
@@ -16,12 +24,7 @@ SUMMARY = {
     "label": "string",
     "problem": "string",
     "method": "string",
-    "m": "int64",
-    "d": "int64",
-    "beta": "float64",
-    "eta": "float64",
-    "C": "float64",
-    "monitor": "string",
+    **METHOD_OPTIONS,
     "rtol": "float64",
     "atol": "float64",
     "max_iterations": "int64",

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from filelock import FileLock
 
 from ...errors import InputError
-from .cache import private_folder
+from .atomic import private_folder
 from .columns import HISTORY, SUMMARY
 
 FORMAT_VERSION = 1
@@ -31,7 +31,7 @@ class Tables:
     summary: Any
     fields: Any
     metadata: dict[str, Any]
-    origins: dict[str, str] = field(default_factory=dict)  # see that module; never written to the tables
+    origins: dict[str, str] = field(default_factory=dict)  # see `saving`; never written to the tables
 
 
 class AbsentError(InputError):

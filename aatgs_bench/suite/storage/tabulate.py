@@ -12,14 +12,15 @@ import numpy as np
 import pyarrow as pa
 
 from ..._types import Array
-from ..footprint import numerics_digest
-from ..outcome import Fingerprint, Outcome
-from ..task import Plan, Run
+from ..footprint import own_digest
+from ..task import Fingerprint, Outcome, Plan, Run
 from .columns import HISTORY, SUMMARY, SWEPT
 from .environment import describe_environment
 from .privacy import Anonymiser, texts_in, without_folders
 from .store import Tables
 
+WHOLE = 100  # so many values stay as they are, and so does the last
+BITS = 10  # of the others: three digits
 Arrays = Mapping[str, Any]  # by name
 
 
@@ -44,7 +45,7 @@ def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Ta
             name: os.path.relpath(path) for name, path in origins.items() if Path(path).is_relative_to(here)
         },
         "verbatim": [place for place, text in texts_in(plan.resolved) if text in ("inf", "-inf")],
-        "code": numerics_digest(),
+        "code": own_digest(),
         "fingerprints": _digest([outcome.fingerprint for outcome in outcomes]),
     }
     if missing := len(plan.runs) - len(runs):
@@ -163,10 +164,6 @@ def _fields(fields: Sequence[Arrays]) -> Any:
         "values": pa.list_(pa.float32()),
     }
     return pa.Table.from_pylist(rows, pa.schema(types))
-
-
-WHOLE = 100  # so many values stay as they are, and so does the last
-BITS = 10  # of the others: three digits
 
 
 def compacted(values: Array) -> Array:

@@ -152,3 +152,17 @@ def test_a_method_that_depends_on_what_no_record_shows_is_never_stale(bench, wri
     write("flag", "")
     assert "never reused" in bench("run", config)
     assert "1 different" in bench("diff", "results/.previous", "results", code=1)
+
+
+def test_an_edit_to_any_of_our_folders_is_seen_unless_it_only_presents_results(tmp_path, monkeypatch):
+    copy = shutil.copytree(footprint.PACKAGE, tmp_path / "ours", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(footprint, "PACKAGE", copy)
+    digest, unseen = footprint.own_digest.__wrapped__, set()
+    (copy / "new").mkdir()
+    (copy / "new" / "__init__.py").touch()
+    for path in {path.parent: path for path in copy.rglob("*.py")}.values():
+        before = digest()
+        path.write_bytes(path.read_bytes() + b"# edited\n")
+        if digest() == before:
+            unseen.add(path.parent.name)
+    assert unseen == {"report", "paper"}

@@ -11,7 +11,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from aatgs_bench.suite.storage import previous, store
+from aatgs_bench.suite.storage import saving, store
 
 FOLDER = Path("results/my")
 
@@ -39,7 +39,7 @@ def test_a_copy_that_a_full_disk_cuts_short_does_not_replace_the_one_before(benc
     calls, fsync = itertools.count(), os.fsync
     monkeypatch.setattr(os, "fsync", lambda file: fsync(file if next(calls) < 1 else -1))
     with pytest.raises((OSError, ValueError)):
-        previous.replace(
+        saving.save_tables(
             FOLDER, replace(tables := store.read(FOLDER), metadata=tables.metadata | {"config": {}})
         )
     betas = [

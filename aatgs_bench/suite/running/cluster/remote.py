@@ -10,10 +10,9 @@ from pathlib import Path
 
 from ....problems.spec import Inputs
 from ...footprint import own_digest
-from ...outcome import ERROR, Outcome
 from ...storage.atomic import write_atomically
 from ...storage.environment import library_versions
-from ...task import Task
+from ...task import ERROR, Outcome, Task
 from ..usercode.watching import TICK
 from ..workers import WorkerSlot
 

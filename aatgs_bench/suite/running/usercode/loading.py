@@ -15,10 +15,13 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+from pydantic import ConfigDict, Field
+
 from ....errors import InputError, suggest
-from ....problems.spec import Inputs
+from ....problems.problem import Problem
+from ....problems.spec import AUTO, Inputs, ProblemSpec
 from ...task import CODE
-from .locating import is_ours, module_of, split, with_paths
+from .locating import input_files, is_ours, module_of, split, with_paths
 from .watching import Watch
 
 _sessions: list["_Session"] = []
@@ -168,3 +171,28 @@ def _modules(root: str) -> set[str]:
         path.name for path in Path(root).iterdir() if path.name.isidentifier() and any(path.glob("*.py"))
     }
     return folders | {module.name for module in pkgutil.iter_modules([root])}
+
+
+class PythonProblem(ProblemSpec):
+    """Your own: a function that returns a Problem. Other keys are its arguments.
+
+    If it has an argument called `seed`, it gets the run's.
+    """
+
+    name = "python"
+    beta = AUTO
+    model_config = ConfigDict(extra="allow")
+
+    factory: str = Field(description="my_file.py:make or package.module:make")
+
+    def inputs(self, folder: Path) -> Inputs:
+        return input_files(self.factory, self.model_extra or {}, folder)
+
+    def unknowns(self, inputs: Inputs) -> int:
+        return 0
+
+    def build(self, seed: int, inputs: Inputs) -> Problem:
+        problem = call(load(self.factory, inputs), self.model_extra or {}, inputs, seed)
+        if not isinstance(problem, Problem):
+            raise TypeError(f"{self.factory} returned {type(problem).__name__}, not an aatgs_bench.Problem")
+        return problem
