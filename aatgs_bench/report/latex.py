@@ -94,7 +94,7 @@ def table(
         )
 
     heading = rf"\caption{{{escape(caption, math)}}}\label{{tab:{re.sub('[^A-Za-z0-9_-]+', '-', label)}}}"
-    lines = ["% WindowOptions \\usepackage{booktabs}."]
+    lines = ["% Needs \\usepackage{booktabs}."]
     for columns in _runs(widths[keys:], TEXT_WIDTH - sum(widths[:keys]) - keys * PADDING, PADDING):
         shown = [*range(keys), *(keys + j for j in columns)]
         heights = [
