@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ..problems.problem import Problem
-from ..problems.spec import AUTO
 from .comparison import Comparison
 
 
@@ -75,6 +74,7 @@ def build_problem(name: str, /, seed: int = 0, **parameters: Any) -> Problem:
 
     Its `residual`, `x0` and `beta` are what a loop needs. Write `lambda_` for a parameter called lambda.
     """
+    from ..problems.spec import AUTO
     from ..suite.config.live import problem_spec
 
     spec, beta = problem_spec(

@@ -1,8 +1,12 @@
 """The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
 
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from threading import current_thread, main_thread
 from typing import Any
 
 import click
@@ -25,6 +29,22 @@ _results_option = click.option(
 )
 
 
+@contextmanager
+def _ending_signals_interrupt(received: list[int]) -> Iterator[None]:
+    """A batch system ends a job with SIGTERM, and a closed terminal with SIGHUP. Both act as Ctrl-C does."""
+
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1:
+            raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        for number in (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)):
+            if signal.getsignal(number) is signal.SIG_DFL and current_thread() is main_thread():
+                stack.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield
+
+
 class _Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
@@ -34,10 +54,14 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         """Turn what users can put right into one line and an exit code."""
+        received: list[int] = []
         try:
-            return super().invoke(ctx)
+            with _ending_signals_interrupt(received):
+                return super().invoke(ctx)
         except InputError as error:
             message, code = str(error), 2
+        except MemoryError:
+            message, code = "There is not enough memory. Use a smaller problem, or raise the limit", 1
         except BrokenPipeError:
             raise
         except OSError as error:
@@ -45,7 +69,10 @@ class _Commands(click.Group):
             message, code = f"{cause}. Earlier results are whole; put this right and repeat the command", 1
         except KeyboardInterrupt as interrupt:
             kept = str(interrupt) or "Finished runs are kept."
-            message, code = f"Interrupted. {kept} The same command does the rest", 130
+            message, code = (
+                f"Interrupted. {kept} The same command does the rest",
+                128 + max(received, default=signal.SIGINT),
+            )
         click.echo(message, err=True)
         raise click.exceptions.Exit(code)
 
@@ -154,7 +181,7 @@ def plot(
 ) -> None:
     """Make figures and tables of stored results.
 
-    NAME is a config's file name without its ending. The default is all that are stored.
+    NAME is a config's file name without its ending, or its folder of results. The default is all.
     """
     from ..report.choices import Choices, inches
     from .reporting import plot_results
@@ -169,7 +196,7 @@ def plot(
 def diff(old: Path, new: Path, brief: bool) -> None:
     """Compare two folders of results, of one config or of many.
 
-    Exits with 1 if a run is missing, or differs by more than rounding.
+    Exits with 1 if a run is missing, differs by more than rounding, or may do so.
     """
     from .comparing import diff_folders
 

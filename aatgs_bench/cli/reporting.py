@@ -18,12 +18,16 @@ from ..report.html import html_page
 from ..report.markdown import markdown_page, readme_path
 from ..report.stored import Stored, find_results, load_results
 from ..report.writing import PlottedFiles, save
+from ..suite.storage import store
 from ..suite.storage.atomic import write_atomically
 from .terminal import print_table, warn
 
 
 def plot_results(names: Sequence[str], given: Path | None, choices: Choices, out: Path | None) -> None:
-    folder = find_results(given)
+    parents = {Path(name).parent for name in names if store.holds_results(Path(name))}
+    if not given and len(parents) > 1:
+        raise InputError("these results are in different folders. Plot each by itself, or use --with")
+    folder = find_results(given or next(iter(parents), None))
     results, faults = load_results(folder, names)
     for name, stored in results.items():
         for remark in stored.remarks if stored.metadata.get("incomplete") else ():

@@ -19,6 +19,7 @@ from ..suite.config.planning import find_config, plan
 from ..suite.running.execution import Execution, results_folder
 from ..suite.running.preflight import check_runs
 from ..suite.running.workers import Pool
+from ..suite.storage.cache import command_key
 from ..suite.storage.saving import save_tables
 from ..suite.task import ERROR, WRONG, Plan
 from .terminal import MAX_ROWS, print_table, warn
@@ -55,7 +56,10 @@ def run_plans(
     dry_run: bool,
 ) -> bool:
     with closing(Pool(jobs)) as pool:
-        executions = [Execution(*pair, force, pool, warn) for pair in zip(plans, folders, strict=True)]
+        command = command_key(plans, force)
+        executions = [
+            Execution(*pair, force, command, pool, warn) for pair in zip(plans, folders, strict=True)
+        ]
         for warning in dict.fromkeys(warning for each in plans for warning in each.warnings):
             warn(warning)
         for account in check_runs(
@@ -65,13 +69,21 @@ def run_plans(
             for warning in account.warnings:
                 warn(warning)
         for execution in executions:
+            if execution.resumed:
+                kept = counted(execution.resumed, "run")
+                click.echo(
+                    f"{execution.plan.name}: this command was interrupted before. Keeping {kept} of it"
+                )
             for reason, count in (+execution.outdated).most_common(MAX_REASONS):
                 click.echo(f"{execution.plan.name}: computing {counted(count, 'run')} again, as {reason}")
         if dry_run:
             for execution in executions:
                 _print_plan(execution)
             return True
-        return not sum(_complete(execution, scheduler) for execution in executions)
+        raised = sum(_complete(execution, scheduler) for execution in executions)
+    for execution in executions:
+        execution.journal.delete()
+    return not raised
 
 
 def _complete(execution: Execution, scheduler: str | None) -> int:

@@ -87,17 +87,37 @@ def find_delimiter(text: str) -> str:
 
 
 def one_number_a_line(lines: list[str], decimal: str | None) -> bool:
-    """Whether a vector's file is a single column, in which any comma is part of a number."""
+    """Whether a vector's file is a single column, in which any comma is part of a number.
+
+    In "10,7" it may as well stand between a row's label and its value. A header's names tell which.
+    """
     filled = [line.strip() for line in lines if line.strip() and not COMMENT.match(line)]
     numeric = list(dropwhile(is_name, filled[:-1])) + filled[-1:]
     if len(filled) < 2 or not all(is_value(line) and line.strip(",") == line for line in numeric):
         return False
-    heads = [line.partition(",")[0] for line in numeric if "," in line]
-    if decimal == "," or not any(heads == [str(k + start) for k in range(len(numeric))] for start in (0, 1)):
+    pairs = [re.fullmatch(r"(-?\d+),((?:0|[1-9]\d*)(?:\.\d*)?)", line) for line in numeric]
+    labels = [pair[1] for pair in pairs if pair]
+    if len(labels) < len(numeric) or "-0" in labels or decimal == ",":
         return True
-    if decimal is None and len(numeric) == len(filled):
-        raise InputError(f'"{numeric[0]}" may be one number, or a row number and a value. {SETTLE}')
-    return decimal is None and "," not in filled[-len(numeric) - 1]
+    if len(numeric) < len(filled) and (above := filled[-len(numeric) - 1]).count(",") == 1:
+        if decimal is None and ", " in above:  # as in a title, or in "load, kN"
+            raise InputError(f'"{above}" may name one column or two. {SETTLE}')
+        return False
+    has_one_name = len(numeric) < len(filled) and len(above.split()) == 1
+    is_grouped = all(map(may_be_grouped, numeric))
+    if decimal is None and not has_one_name:
+        raise InputError(f'"{numeric[0]}" may be one number, or a row\'s label and its value. {SETTLE}')
+    if is_grouped and not has_one_name:
+        raise InputError(
+            f'"{numeric[0]}" may have thousands set apart, or be a row\'s label and its value. '
+            "Add a header with a name for each column"
+        )
+    return has_one_name
+
+
+def may_be_grouped(cell: str) -> bool:
+    """Whether its commas could set thousands apart."""
+    return bool(_GROUPED["."].fullmatch(cell))
 
 
 def width(cells: Cells) -> int:

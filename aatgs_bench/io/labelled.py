@@ -1,5 +1,6 @@
 """Samples of two classes, from a table or a LIBSVM file."""
 
+import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -59,16 +60,27 @@ def _from_arrays(arrays: dict[str, Any], path: Path, reading: Reading) -> tuple[
     table = arrays[
         choose(arrays, reading.variable, lambda each: min(each.shape[1:], default=0) > 1, path, "variable")
     ]
+    vectors = {
+        name: each
+        for name, each in arrays.items()
+        if each is not table and max(each.shape) == math.prod(each.shape) > 1
+    }
     check_unpacked(8 * int(np.prod(table.shape)), path)
     table = table.toarray() if hasattr(table, "toarray") else table
     if table.ndim != (1 if table.dtype.names else 2) or not table.size:
         raise InputError(f"{path}: the array has shape {table.shape}, and a table needs rows and columns")
     columns = [(name, table[name]) for name in table.dtype.names or ()] or [("", each) for each in table.T]
     beside = [
-        (name, each.ravel())
-        for name, each in arrays.items()
-        if each is not table and each.shape in ((len(table),), (len(table), 1))
+        (name, (each.toarray() if hasattr(each, "toarray") else each).ravel())
+        for name, each in vectors.items()
+        if max(each.shape) == len(table)
     ]
+    if vectors and not beside and reading.target is None:
+        shapes = " and ".join(f"{name} has {max(each.shape):,} values" for name, each in vectors.items())
+        raise InputError(
+            f"{path}: the table has {len(table):,} rows, but {shapes}. A sample must be a row. "
+            "If the labels are a column of the table, give its number as target"
+        )
     if len(beside) > 1 and reading.target is None:
         raise InputError(f"{path}: the labels may be {' or '.join(dict(beside))}. Choose with target")
     names, values = zip(

@@ -58,6 +58,8 @@ def read_matrix(path: Path, reading: Reading = Reading(), length: int = 0) -> Ma
         )
         skipped = f", without {', '.join(found.skipped)}" if found.skipped else ""
         advice = "" if arrays else f". If a row of names was misjudged, set {'rhs_' * bool(length)}header"
+        if found.entries.ndim == 2 and fits(np.broadcast_to(0, found.entries.shape)[:, 1:]):
+            advice = f". If its first column labels the rows, save it without that{advice}"
         raise InputError(f"{path}: {fault}{skipped}{advice}")
     entries = scipy.sparse.coo_array(
         found.entries, dtype=complex if found.entries.dtype.kind == "c" else float

@@ -1,6 +1,7 @@
 """Files whose values have types, so that nothing need be guessed: Parquet, NumPy's and MATLAB's."""
 
 import io
+import re
 import struct
 import zipfile
 import zlib
@@ -13,6 +14,11 @@ import numpy as np
 from ..errors import InputError, suggest
 from .unpacking import check_unpacked
 
+# It has no signature. Five integers give a type, a shape, whether it is complex, and the length of a name.
+_MATLAB_4 = re.compile(
+    rb"(?s)(?:[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0.\0\0\0|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0.)\w+\0"
+)
+
 
 def read_arrays(data: bytes, path: Path) -> dict[str, Any] | None:
     """The dense and sparse arrays by name, or None for another kind of file. A table is a record array."""
@@ -23,6 +29,8 @@ def read_arrays(data: bytes, path: Path) -> dict[str, Any] | None:
             return {"": np.load(io.BytesIO(data))}
         if data.startswith(b"PK\x03\x04") and b".npy" in data[:300]:
             return _npz(data, path)
+        if _MATLAB_4.match(data):
+            return _loaded(data)
         return _mat(data, path) if data.startswith(b"MATLAB 5") else None
     except InputError:
         raise
@@ -95,8 +103,6 @@ def _npz(data: bytes, path: Path) -> dict[str, Any]:
 
 
 def _mat(data: bytes, path: Path) -> dict[str, Any]:
-    import scipy.io
-
     tag, at, unpacked = struct.Struct("<II" if data[126:128] == b"IM" else ">II"), 128, 0
     while at < len(data):  # each variable starts with its size, and so does a compressed one when unpacked
         kind, size = tag.unpack_from(data, at)
@@ -107,6 +113,12 @@ def _mat(data: bytes, path: Path) -> dict[str, Any]:
         )
         at += 8 + size
     check_unpacked(unpacked, path)
+    return _loaded(data)
+
+
+def _loaded(data: bytes) -> dict[str, Any]:
+    import scipy.io
+
     return dict(_leaves(scipy.io.loadmat(io.BytesIO(data), simplify_cells=True)))
 
 

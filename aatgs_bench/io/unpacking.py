@@ -81,10 +81,13 @@ def _member(data: bytes, path: Path, prefer: Callable[[str], bool]) -> bytes:
 
 def memory() -> int:
     """In bytes."""
-    total = psutil.virtual_memory().total
+    limits, process = [psutil.virtual_memory().total], psutil.Process()
     with suppress(OSError, ValueError):  # a container or a batch job may be allowed less
-        return min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return total
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    for kind, used in ("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data"):  # ulimit -v and -d
+        if hasattr(psutil, kind) and (cap := process.rlimit(getattr(psutil, kind))[0]) > 0:
+            limits.append(max(cap - getattr(process.memory_info(), used), 0))
+    return min(limits)
 
 
 def data_limit() -> int:

@@ -4,25 +4,23 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._types import Array
 from ..io import madelon
 from ..notation import short
-from ..suite.storage.columns import SKETCH, SUMMARY, SWEPT, UNKNOWNS
-from ..suite.storage.tabulate import compacted
-from ..suite.task import ERROR, TIMEOUT, WRONG
+from ..solvers import Status
+from ..suite.storage.columns import OBJECT, SKETCH, SUMMARY, SWEPT, UNKNOWNS
+from ..suite.task import ERROR, LIVE, TIMEOUT, WRONG
+from .parting import Jump, Parting, parting_of
 from .stored import Row, Stored, method_of, problem_of
 
-IDENTICAL, ROUNDING, DIFFERENT = "identical", "apart by rounding", "different"
+IDENTICAL, ROUNDING, UNDECIDED, DIFFERENT = "identical", "apart by rounding", "cannot tell", "different"
 ONLY_OLD, ONLY_NEW = "only in the old", "only in the new"
-ALIKE = 1e-10  # norms this close, as a share of the largest so far, differ by rounding alone
-SAME_ANSWER = 1e-4  # and so do answers this close, after such histories
-FIRST = 3  # evaluations, in which no method has had time to amplify rounding errors
-SUDDEN, CALM = 1e-4, 8  # a gap this wide, after so many equal evaluations, did not grow from rounding
-_NOT_OUTCOMES = ("given", "timeout", "vectors", SKETCH, SWEPT, UNKNOWNS)
+SAME_ANSWER = 1e-4  # answers this close differ by rounding, after histories that never part
+_NOT_OUTCOMES = ("given", "timeout", "vectors", SKETCH, SWEPT, UNKNOWNS, OBJECT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +31,7 @@ class Match:
     old: Row | None
     new: Row | None
     iteration: int | None = None
-    changed: tuple[str, ...] = ()  # what differs, in words
-    abrupt: bool = False  # whether they were identical for a good while, and then far apart
+    changed: tuple[str, ...] = ()  # what differs or is unknown, in words
 
     @property
     def is_real(self) -> bool:
@@ -53,18 +50,21 @@ def matches(old: Stored, new: Stored) -> list[Match]:
     waiting: dict[str, list[Row]] = defaultdict(list)
     for run in old.rows:
         waiting[repr(_settings(run, common))].append(run)
-    found, unmatched = [], []
+    arriving: dict[str, list[Row]] = defaultdict(list)
     for run in new.rows:
-        if twins := waiting[repr(_settings(run, common))]:
-            found.append(_judged(old, twins.pop(0), new, run))
-        else:
-            unmatched.append(run)
-    found = _with_abrupt_partings_judged(found)
-    if sources := _changes(*_sources(old, new)):  # then rounding is not the only explanation
-        found = [
-            replace(each, verdict=DIFFERENT, changed=sources[:1]) if each.verdict == ROUNDING else each
-            for each in found
-        ]
+        arriving[repr(_settings(run, common))].append(run)
+    found: list[Match] = []
+    unmatched = []
+    for key, runs in arriving.items():
+        # Objects of one class have the same settings, so the most alike are paired first.
+        for each in sorted((_judged(old, a, new, b) for a in waiting[key] for b in runs), key=_unlikeness):
+            if each.old in waiting[key] and each.new in runs:
+                found.append(each)
+                waiting[key].remove(each.old)
+                runs.remove(each.new)
+        unmatched += runs
+    proven = {cause for each in found if each.is_real for cause in each.changed}
+    found = [_with_suspicion(each, proven) for each in found]
     left: dict[object, list[Row]] = defaultdict(list)
     for run in sorted((run for runs in waiting.values() for run in runs), key=lambda run: run["run_id"]):
         left[_kind(run)].append(run)
@@ -87,63 +87,97 @@ def circumstances(old: Stored, new: Stored) -> Iterator[str]:
     sides = old, new
     parts = {
         "config": [dict(_leaves(side.experiments, "")) for side in sides],
-        "data": [*_sources(old, new)],
+        "data": [_digests(side) for side in sides],
         "environment": [side.metadata.get("packages", {}) | side.metadata["environment"] for side in sides],
     }
     for name, (before, after) in parts.items():
-        shared = before.keys() & after.keys() if name == "environment" else before.keys() | after.keys()
+        shared = before.keys() & after.keys() if name != "config" else before.keys() | after.keys()
         if changes := _changes(*({k: v for k, v in side.items() if k in shared} for side in (before, after))):
             more = f"; and {len(changes) - 6} more" if len(changes) > 6 else ""
             yield f"{name}: {'; '.join(changes[:6])}{more}"
+
+
+def _unlikeness(match: Match) -> tuple[object, ...]:
+    assert match.old and match.new
+    others = (match.old.get(key) != match.new.get(key) for key in (OBJECT, "label", "experiment"))
+    return match.verdict != IDENTICAL, *others, match.is_real
+
+
+def _with_suspicion(match: Match, proven: set[str]) -> Match:
+    """An edit that has changed one run may have changed another too, under cover of rounding."""
+    is_suspect = match.verdict == ROUNDING and proven.intersection(match.changed)
+    return replace(match, verdict=UNDECIDED) if is_suspect else match
 
 
 def _judged(old: Stored, before: Row, new: Stored, after: Row) -> Match:
     statuses = {before["status"], after["status"]}
     if ERROR in statuses:
         return Match(DIFFERENT, before, after, changed=("a run raised, and so shows nothing",))
-    gaps = _history_gaps(old, before, new, after)
-    apart = np.flatnonzero(gaps > ALIKE)
-    first = int(apart[0]) if apart.size else gaps.size
-    ends_alike = len(statuses) == 1 and before["evaluations"] == after["evaluations"]
+    compact = any(
+        side.experiments[run["experiment"]].get("compact") for side, run in ((old, before), (new, after))
+    )
+    parting = parting_of(old.history(before), new.history(after), compact)
     outcomes = _outcomes(old, before, new, after)
-    if ends_alike and gaps.size and not (gaps.any() or outcomes):
+    match = partial(Match, old=before, new=after, iteration=parting.iteration)
+    same_length = before["evaluations"] == after["evaluations"]
+    if parting.is_identical and same_length and len(statuses) == 1 and not outcomes:
         return Match(IDENTICAL, before, after)
+    if TIMEOUT in statuses or parting.iteration is None:
+        return match(DIFFERENT)
 
-    if TIMEOUT in statuses or not gaps.size:
-        return Match(DIFFERENT, before, after, first)
-    if apart.size:  # amplified rounding may change any outcome, but not which ones there are
+    jump = parting.jump
+    if parting.has_parted:  # amplified rounding may change any outcome, but not which ones there are
         changed = tuple(name for name, gap in outcomes.items() if gap == np.inf)
-        abrupt = bool(first >= CALM and gaps[first] > SUDDEN and not gaps[:first].any())
-        return Match(
-            DIFFERENT if changed or first < FIRST else ROUNDING, before, after, first, changed, abrupt
-        )
-    if (
-        before["evaluations"] != after["evaluations"]
-    ):  # one just met the tolerance, and the other just missed it
-        return Match(ROUNDING if gaps.any() else DIFFERENT, before, after, first)
-    if len(statuses) > 1:
-        return Match(ROUNDING if gaps.any() and WRONG not in statuses else DIFFERENT, before, after, first)
-    # Without convergence x is the best iterate, and rounding may break a tie between two.
-    settled = not gaps.any() or bool(statuses & {"converged", WRONG})
-    changed = tuple(name for name, gap in outcomes.items() if gap > (SAME_ANSWER if settled else 2))
-    return Match(DIFFERENT if changed else ROUNDING, before, after, first, changed)
+    elif not same_length:  # rounding, if one just met the tolerance and the other just missed it
+        shorter = min(before, after, key=lambda run: run["evaluations"])
+        changed = ("the status",) * parting.is_identical
+        jump = jump if shorter["status"] in (Status.CONVERGED, WRONG) else max(jump, Jump.SMALL)
+    elif len(statuses) > 1:
+        changed = ("the status",) * (parting.is_identical or WRONG in statuses)
+    else:  # without convergence x is the best iterate, and rounding may break a tie between two
+        settled = parting.is_identical or bool(statuses & {Status.CONVERGED, WRONG})
+        changed = tuple(name for name, gap in outcomes.items() if gap > (SAME_ANSWER if settled else 2))
+    if changed := changed + parting.columns:
+        return match(DIFFERENT, changed=changed)
+    edits = _edits(old, before, new, after)
+    if not jump:
+        return match(ROUNDING, changed=edits)
+    if edits:
+        return match(DIFFERENT if jump is Jump.LARGE else UNDECIDED, changed=edits)
+    if unknown := _unknown(old, before, new, after, parting):
+        return match(UNDECIDED, changed=(f"they part suddenly, and {unknown}",))
+    return match(ROUNDING)
 
 
-def _history_gaps(old: Stored, before: Row, new: Stored, after: Row) -> Array:
-    """At each iteration that both runs made, the widest gap in any column of the history."""
-    sides = (old, before), (new, after)
-    compact = any(side.experiments[run["experiment"]].get("compact") for side, run in sides)
-    gaps = np.zeros(min(before["evaluations"] or 0, after["evaluations"] or 0))
-    for column in dict.fromkeys(["residual_norm", "restarted", *old.metrics, *new.metrics]):
-        found = [
-            side.series(run, column).astype(float)
-            if column in side.tables.history.column_names
-            else gaps * np.nan
-            for side, run in sides
-        ]
-        a, b = (compacted(values)[: gaps.size] if compact else values[: gaps.size] for values in found)
-        gaps = np.maximum(gaps, _gaps(a, b) if a.size == b.size == gaps.size else 1.0)
-    return gaps
+def _edits(old: Stored, before: Row, new: Stored, after: Row) -> tuple[str, ...]:
+    """How the user's code or data is known to differ."""
+    ours, theirs = _digests(old, before), _digests(new, after)
+    return _changes(*({name: side[name] for name in ours if name in theirs} for side in (ours, theirs)))[:1]
+
+
+def _unknown(old: Stored, before: Row, new: Stored, after: Row, parting: Parting) -> str | None:
+    """Why the two runs are not known to have had the same code and data, if they are not."""
+    factory = before.get("problem.factory") or ""
+    if _has_own_method(before):
+        return "a method of your own may read anything"
+    if not (has_sketches(old) and has_sketches(new)):
+        return "releases before 1.3.0 kept no digest of their code"
+    if old.metadata["code"] != new.metadata["code"]:
+        return "the code of aatgs-bench is not the same"
+    if _digests(old, before).keys() != _digests(new, after).keys():
+        return "they read other files"
+    is_users = factory and not factory.startswith("aatgs_bench.")
+    if is_users and (parting.is_abrupt or factory.startswith(LIVE) or not _met_alike(old, new)):
+        return "no record shows all that a problem of your own depends on"
+    return None
+
+
+def _met_alike(old: Stored, new: Stored) -> bool:
+    return (old.metadata.get("fingerprints") or False) == new.metadata.get("fingerprints")
+
+
+def _has_own_method(run: Row) -> bool:
+    return bool(run.get("method.factory") or run.get("method.solver"))
 
 
 def _outcomes(old: Stored, before: Row, new: Stored, after: Row) -> dict[str, float]:
@@ -167,36 +201,24 @@ def _own_values(stored: Stored, run: Row) -> dict[str, Any]:
 
 
 def _distance(a: Any, b: Any) -> float:
-    """As a share of the largest entry, so at most 2. Infinite if they cannot be compared."""
+    """As a share of the largest entry, so at most 2; 3 if they are not finite alike; or else infinite."""
     if a is None or b is None or np.shape(a) != np.shape(b):
         return np.inf
     if isinstance(a, str) or isinstance(b, str):
         return float(_plain(a) != _plain(b))
-    a, b = (np.nan_to_num(np.ravel(each) / 4) for each in (a, b))
+    a, b = np.ravel(a) / 4, np.ravel(b) / 4
+    finite = np.isfinite(a) & np.isfinite(b)
+    if not np.array_equal(a[~finite], b[~finite], equal_nan=True):
+        return 3.0
+    a, b = a[finite], b[finite]
     return float(abs(a - b).max(initial=0) / (max(abs(a).max(initial=0), abs(b).max(initial=0)) or 1))
-
-
-def _with_abrupt_partings_judged(found: list[Match]) -> list[Match]:
-    """Rounding can tip one of a method's decisions. But it then shows in that method's other runs too."""
-    methods = [each.new and each.new["method"] for each in found]
-    pairs = list(zip(methods, found, strict=True))
-    rounded = {method for method, each in pairs if each.verdict == ROUNDING and not each.abrupt}
-    return [
-        replace(each, verdict=DIFFERENT) if each.abrupt and method not in rounded else each
-        for method, each in pairs
-    ]
-
-
-def _gaps(a: Array, b: Array) -> Array:
-    """How far apart the values are, as a share of the largest so far."""
-    with np.errstate(all="ignore"):
-        sizes = np.maximum.accumulate(np.nan_to_num(np.maximum(abs(a), abs(b)), posinf=0.0))
-        gaps = np.nan_to_num(abs(a - b) / sizes, nan=1.0, posinf=1.0)
-    return np.where((a == b) | (np.isnan(a) & np.isnan(b)), 0.0, gaps)
 
 
 def _settings(run: Row, common: Container[str]) -> dict[str, Any]:
     settings = problem_of(run) | method_of(run) | {"seed": run["seed"], "given": run.get("given")}
+    if str(run.get("method.factory") or run.get("method.solver")).startswith(LIVE):  # numbered by their order
+        names = settings.keys() & {"method", "method.factory", "method.solver"}
+        settings |= {key: re.sub(r" \d+$", "", str(settings[key])) for key in names}
     return {key: _plain(value) for key, value in settings.items() if key in common}
 
 
@@ -236,18 +258,21 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
         yield path, value
 
 
-def _sources(old: Stored, new: Stored) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The digests of the code and the data, as far as both sides have them."""
-    before, after = _digests(old), _digests(new)
-    shared = [name for name in before if name in after]
-    return {name: before[name] for name in shared}, {name: after[name] for name in shared}
-
-
-def _digests(stored: Stored) -> dict[str, str]:
-    found: dict[str, list[str]] = defaultdict(list)
-    for name, digest in stored.metadata.get("files", {}).items():
-        if not madelon.is_its_file(name):
-            found[f"the digest of {name.rpartition('/')[2]}"].append(digest[:8])
-    found["the data set"] = list({run["dataset"] for run in stored.rows if run.get("dataset")})
-    found["the digest of aatgs-bench"] = [stored.metadata["code"][:8]] if has_sketches(stored) else []
+def _digests(stored: Stored, run: Row | None = None) -> dict[str, str]:
+    """Of the user's code and data that a run may have read; or of all, and of our own code."""
+    metadata, found = stored.metadata, defaultdict(list)
+    names = set(metadata.get("files", ()))
+    if run and "named" in metadata and not _has_own_method(run):
+        named = metadata["named"]
+        own = {named.get(f"problem {value}") for value in problem_of(run).values()}
+        names &= names - (set(named.values()) - own) if run.get("problem.factory") else own
+    for name in sorted(name for name in names if not madelon.is_its_file(name)):
+        found[f"the digest of {name.rpartition('/')[2]}"].append(metadata["files"][name][:8])
+    found["the data set"] = [
+        each["dataset"] for each in ([run] if run else stored.rows) if each.get("dataset")
+    ]
+    if run and run.get(OBJECT):
+        found["the digest of the method's attributes"] = [run[OBJECT]]
+    if not run and has_sketches(stored):
+        found["the digest of aatgs-bench"] = [metadata["code"][:8]]
     return {name: ", ".join(sorted(set(digests))) for name, digests in found.items() if digests}

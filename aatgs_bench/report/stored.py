@@ -1,6 +1,7 @@
 """A config's stored results, arranged for reading."""
 
 import copy
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -186,8 +187,13 @@ def swept_keys(experiment: dict[str, Any]) -> list[str]:
 
 def swept_value(run: Row, key: str) -> Any:
     """The run's value of a sweep's key."""
-    value = run.get(f"method.{key}")
-    return run.get(key.removeprefix("stop.")) if value is None else value
+    for column in (f"method.{key}", key.removeprefix("stop.")):
+        if run.get(column) is not None:
+            return run[column]
+    parent, _, name = key.rpartition(".")  # a mapping is stored as JSON
+    whole = swept_value(run, parent) if parent else None
+    inner = json.loads(whole) if isinstance(whole, str) and whole.startswith("{") else whole
+    return inner.get(name) if isinstance(inner, dict) else None
 
 
 def on_stand_in(runs: Sequence[Row]) -> bool:
@@ -240,7 +246,7 @@ def load_results(folder: Path, names: Sequence[str] = ()) -> tuple[dict[str, Sto
         raise InputError(f"{folder} {state}. {advice}")
     results, faults = {}, []
     for written in names or available:
-        name = written if written in available else Path(written).stem
+        name = Path(written).name if Path(written).name in available else Path(written).stem
         if name not in available:
             raise InputError(f'{folder} holds no results called "{written}". {suggest(name, available)}')
         try:

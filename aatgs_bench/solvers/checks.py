@@ -107,7 +107,7 @@ class Option:
 
 
 @cache
-def options_of(source: Callable[..., Any]) -> dict[str, Option]:
+def options_of(source: Any) -> dict[str, Option]:
     """Those of a method's class, a baseline or a dataclass that a config can give."""
     return {
         name: option

@@ -4,8 +4,10 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
+from ..errors import ParameterError, suggest
+from . import checks
 from .auto.method import Auto
 from .methods.aa import AA
 from .methods.aatgs import AATGS
@@ -31,7 +33,7 @@ def plain_text(text: str) -> str:
 
 
 def parse_label(label: str, others: Iterable[str] = ()) -> tuple[type[Accelerator], dict[str, Any]]:
-    """The class and the arguments that a label stands for: `AA[5,20]`, `aatgs(3)`, `fixed-point`.
+    """The class and the arguments that a label stands for: `AA[5,20]`, `aatgs(3, eta=inf)`, `fixed-point`.
 
     If it is unknown, the names of `others` are suggested too.
     """
@@ -39,20 +41,44 @@ def parse_label(label: str, others: Iterable[str] = ()) -> tuple[type[Accelerato
     if not match:
         raise ValueError(f'"{label}" is not a method. Write it like AATGS[3,-], AA[5,20] or auto')
     method = _find(match["name"], label, others)
+    if re.search(r"[\d.]\s+[\d.-]", plain_text(label)):
+        raise ValueError(f'"{label}": put a comma between the numbers, as in AA[5,20]')
     inside = match["square"] or match["round"]
-    numbers = inside.split(",") if inside else []
-    names = [name for name in ("m", "d") if name in method.defaults()]
-    if len(numbers) > len(names):
-        takes = "a window size and a restart length at most" if names else "nothing in brackets"
-        raise ValueError(f'"{label}": {method.name} takes {takes}')
-    arguments: dict[str, Any] = {}
-    for name, number in zip(names, numbers, strict=False):
+    declared = checks.options_of(cast(Any, method))
+    options = {name.lower(): name for name in declared}
+    places, arguments = [name for name in ("m", "d") if name in options], dict[str, Any]()
+    for k, item in enumerate(inside.split(",") if inside else []):
+        key, equals, text = item.rpartition("=")
+        if not equals and k >= len(places):
+            takes = "a window size and a restart length" if places else "no number"
+            raise ValueError(
+                f'"{label}": {method.name} takes {takes} in brackets. Name others, as in beta=0.5'
+            )
+        if (name := options.get(key) if equals else places[k]) is None or name in arguments:
+            cause = (
+                f"{name} is given twice" if name else f'there is no "{key}". {suggest(key, options.values())}'
+            )
+            raise ValueError(f'"{label}": {cause}')
         try:
-            value = None if number in UNLIMITED else float(number)
-        except ValueError:
-            raise ValueError(f'"{label}": {name} must be a whole number, or - for no limit') from None
-        arguments[name] = int(value) if value is not None and value.is_integer() else value
+            arguments[name] = _value(name, text, declared[name])
+        except ParameterError:
+            raise
+        except ValueError as error:
+            raise ValueError(f'"{label}": {error}') from None
     return method, arguments
+
+
+def _value(name: str, text: str, option: checks.Option) -> Any:
+    text = text.strip("\"'").removeprefix("np.").removeprefix("math.")
+    if option.check is checks.length and text in UNLIMITED:
+        return None
+    try:
+        number = float(text.replace("∞", "inf"))
+    except ValueError:
+        if option.check is checks.length:
+            raise ValueError(f"{name} must be a whole number, or - for no limit") from None
+        return option.checked(name, {"true": True, "false": False, "none": None}.get(text, text))
+    return option.checked(name, int(number) if number.is_integer() else number)
 
 
 def format_label(name: str, parameters: Mapping[str, Any]) -> str:

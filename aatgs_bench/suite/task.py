@@ -78,6 +78,7 @@ class MethodSpec:
         safeguard: Whether steps that raise the objective are refused. None leaves it to `given.decide`.
         swept: The options that its entry sweeps for it alone.
         live: For `compare`, the user's object, class or function itself.
+        digest: Of that, as it was given.
     """
 
     name: str
@@ -89,6 +90,7 @@ class MethodSpec:
     safeguard: bool | None = None
     defaults: Mapping[str, Any] = field(default_factory=dict)
     swept: tuple[str, ...] = ()
+    digest: str = ""
 
     @property
     def has_own_loop(self) -> bool:
@@ -201,3 +203,7 @@ class Outcome:
     fields: dict[str, Array] = field(default_factory=dict)
     footprint: Footprint = field(default_factory=Footprint)
     fingerprint: Fingerprint = field(default_factory=list)
+
+    @property
+    def seconds(self) -> float:
+        return float(self.history["seconds"][-1])

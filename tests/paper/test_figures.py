@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 
 from aatgs_bench.cli import main
 from aatgs_bench.paper import PROBLEM_PLOTS, SECTIONS
+from aatgs_bench.report.choices import Choices
 from aatgs_bench.report.exhibits import exhibits
 from aatgs_bench.report.stored import load_results
 
@@ -31,7 +32,7 @@ def panels(quick):
     def panels(name, x="iterations", folder=quick):
         """The stored results, and the axes of their first figure."""
         stored, figure = load_results(folder, [name])[0][name], Figure()
-        exhibits(stored, x, PROBLEM_PLOTS)[0].draw(figure)
+        exhibits(stored, Choices(x=x), PROBLEM_PLOTS)[0].draw(figure)
         return stored, figure.axes
 
     return panels

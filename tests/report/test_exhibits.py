@@ -67,9 +67,13 @@ def test_a_wrong_answer_is_counted_apart_and_is_never_solved(bench, write):
     """
     bench("run", write("my.yaml", text))
     found = {each.file: each for each in exhibits(load_results(Path("results"))[0]["my"])}
-    assert found["outcomes.md"].rows[:3] == [["right", "5", "0"], ["wrong", "0", "5"], ["failed", "0", "0"]]
-    assert found["outcomes.md"].rows[-1][2] == "2002.0"
-    assert [row[2] for row in found["comparison.md"].rows[:6]] == ["W"] * 5 + ["0"]
+    assert found["outcomes.md"].texts()[:3] == [
+        ["right", "5", "0"],
+        ["wrong", "0", "5"],
+        ["failed", "0", "0"],
+    ]
+    assert found["outcomes.md"].texts()[-1][2] == "2002.0"
+    assert [row[2] for row in found["comparison.md"].texts()[:6]] == ["W"] * 5 + ["0"]
     found["profile.png"].draw(figure := Figure())
     assert [line.get_ydata().max() for line in figure.axes[0].lines[::2]] == [1, 0]
 

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from aatgs_bench import Problem, compare
-from aatgs_bench.report.table import Table
+from aatgs_bench.report.table import Number, Table
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -38,7 +38,8 @@ def compiles(*files):
 def test_a_long_wide_table_with_awkward_labels_compiles_and_fits(write):
     header = ["problem", "ℓ₂-AA", "数 é ß", *(f"a_rather_long_label_{k}, β = 0.{k}" for k in range(10))]
     rows = [[f"{'long title ' * (k % 7)}{k}", *map(str, range(1000 + k, 1012 + k))] for k in range(60)]
-    text = Table("t", "η ≤ ∞", header, rows, best={(0, 1)}).latex()
+    rows[0][1] = Number(float(rows[0][1]), bold=True)
+    text = Table("t", "η ≤ ∞", header, rows).latex()
     assert r"\textbf{1000}" in text
     assert compiles(write("t.tex", text))
 

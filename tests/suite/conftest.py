@@ -46,9 +46,13 @@ def start():
         command = [sys.executable, "-m", module, *map(str, arguments)]
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | options
         # A shell's background job ignores Ctrl-C, and a child would inherit that. It inherits no handler.
-        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        # The same holds for SIGHUP under nohup.
+        before = {
+            sign: signal.signal(sign, signal.default_int_handler) for sign in (signal.SIGINT, signal.SIGHUP)
+        }
         processes.append(subprocess.Popen(command, start_new_session=True, **options))
-        signal.signal(signal.SIGINT, before)
+        for sign, handler in before.items():
+            signal.signal(sign, handler)
         return processes[-1]
 
     yield start

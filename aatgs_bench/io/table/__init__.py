@@ -15,6 +15,11 @@ from .layout import SET_HEADER, Layout, Reading, find_layout
 
 __all__ = ["Layout", "Reading", "blamed", "read_numbers", "read_table"]
 _NOT_DATA = re.compile(rb"(?m)(?:^|[ \t])%.*|(?<=[\d.,;])[ \t]*#.*")  # comments of MATLAB, and after a value
+_NUMBER = rb"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_COMPLEX = re.compile(
+    rb"(?<![^\s,;\"])\(?(?:(?P<real>[-+]?%b)(?=[-+]))?\+?(?P<imaginary>-?%b)[ij]\)?(?![^\s,;\"])"
+    % (_NUMBER, _NUMBER)
+)
 _BRACKETS = re.compile(rb"(?m)^[ \[]+|\][\], ]*$")
 
 
@@ -37,7 +42,14 @@ def read_numbers(
     """pandas names columns 0, 1, 2, …. Only the shape that `fits` can tell that from a row of numbers."""
     text = _NOT_DATA.sub(b"", text) if b"%" in text or b"#" in text else text
     text = _BRACKETS.sub(b"", text) if re.match(rb"\s*\[", text) else text
-    values, _, layout = read_table(text, path, reading, "vector" if vector else "matrix")
+    is_complex = (b"j" in text or b"i" in text) and _COMPLEX.search(text)
+    kind = "vector" if vector else "matrix"
+    values, _, layout = read_table(
+        _COMPLEX.sub(_real_part, text) if is_complex else text, path, reading, kind
+    )
+    if is_complex:  # any cell that is real cancels
+        parts = (read_body(_COMPLEX.sub(part, text), layout, ".")[0] for part in (rb"\g<imaginary>", b"0"))
+        values = values + 1j * np.subtract(*parts)
     if reading.header is None and (values[0] == np.arange(values.shape[1])).all():
         if fits(values[1:]) and not fits(values):
             layout.skipped.append(f"row {layout.first} (the header)")
@@ -47,6 +59,10 @@ def read_numbers(
                 f"row {layout.first} is read as numbers, but looks like a header. {SET_HEADER}."
             )
     return values, layout
+
+
+def _real_part(number: re.Match[bytes]) -> bytes:
+    return number["real"] or b"0"
 
 
 def blamed(error: InputError, path: Path, layout: Layout | None, reading: Reading) -> InputError:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._types import Array
 from ...errors import InputError
-from ..cells import COMMENT, MISSING, SETTLE, TRUTH, Cells, number, padded, split, width
+from ..cells import COMMENT, MISSING, SETTLE, TRUTH, Cells, may_be_grouped, number, padded, split, width
 from ..labels import Labels
 from ..unpacking import memory
 from .layout import Layout
@@ -62,8 +62,9 @@ def _decimal_mark(text: bytes, start: int, layout: Layout) -> str:
     quoted = layout.delimiter == ","
     commas = _marked_cells(text, start, layout, rb'"[-+]?[\d.]*,\d' if quoted else rb",\d")
     if any("," in cell for _, _, cell in commas):
-        certain = (re.search(r",(?!\d{3}\b)|\b0,", cell) for _, _, cell in commas)
-        return "," if layout.delimiter == ";" or any(certain) else "."
+        certain = any("," in cell and not may_be_grouped(cell) for _, _, cell in commas)
+        # Semicolons suggest decimal commas. For samples a wrong guess would mostly just scale a column.
+        return "," if certain or (layout.delimiter == ";" and layout.label is not None) else "."
     points = [] if quoted else _marked_cells(text, start, layout, rb"\.\d")
     marked = [(row, k, cell) for row, k, cell in points if "." in cell]
     if all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(\.\d{3})+", cell) for _, _, cell in marked):

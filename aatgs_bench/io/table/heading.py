@@ -4,7 +4,8 @@ A faulty first sample must not pass for any of these, or it would be dropped wit
 """
 
 from collections import Counter
-from itertools import pairwise
+from itertools import dropwhile, pairwise
+from operator import not_
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -19,22 +20,28 @@ class Top(NamedTuple):
     width: int  # the number of cells in a sample
 
 
-def top_of_numbers(rows: dict[int, Cells], header: int | None) -> Top:
-    """For a table with no labels, in which a row that is mostly words cannot be a sample."""
+def top_of_numbers(rows: dict[int, Cells], header: int | None, quoted: set[int]) -> Top:
+    """For a table with no labels, in which a row that is mostly words cannot be a sample.
+
+    `quoted` are the rows with several cells, all in quotation marks.
+    """
     usual = _commonest([width(cells) for cells in rows.values() if any(map(is_value, cells[:9]))])
 
-    def stands_above(cells: Cells) -> bool:
+    counted = [_counted(usual - 1, start) for start in (0, 1)]
+
+    def stands_above(row: int) -> bool:
+        if quoted == {row}:  # R quotes its names, and never its numbers
+            return True
+        cells = rows[row]
         words = sum(map(is_name, cells[:9]))
-        if (
-            width(cells) == usual
-            and not cells[0]
-            and any(cells[1:usual] == _counted(usual - 1, k) for k in (0, 1))
-        ):
+        if width(cells) == usual and not cells[0] and cells[1:usual] in counted:
             return True  # as pandas writes it, with an index
+        if {"index", "level_0"} & {*cells[:2]}:  # and after reset_index
+            return True
         return words > 0 and (2 * words > filled(cells[:9]) or width(cells) != usual or "Unnamed" in cells[0])
 
     order = [row for row in rows if row > (header or 0)]
-    first = next((row for row in order if header == 0 or not stands_above(rows[row])), None)
+    first = next((row for row in order if header == 0 or not stands_above(row)), None)
     if first is None:
         raise InputError("found no row of numbers")
     wide = [row for row in order if row < first and width(rows[row]) == usual]
@@ -142,7 +149,12 @@ class Heading:
         return [cells[k] for k in self._features], cells[self._label]
 
     def _is_wide(self, row: int) -> bool:
-        return filled(self._rows[row]) >= self._wide
+        """A header may lack the names of an index, which may have several levels."""
+        names = list(dropwhile(not_, self._rows[row]))
+        is_indexed = (
+            len(self._rows[row]) == self.width and len(names) > 1 and all(names) and is_name(names[-1])
+        )
+        return filled(self._rows[row]) >= self._wide or is_indexed
 
     def _names_target(self, cells: Cells) -> bool:
         return any(cell.casefold() == self._target for cell in cells)

@@ -3,11 +3,22 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import InputError, suggest
-from ..cells import COMMENT, TRUTH, Cells, filled, find_delimiter, one_number_a_line, padded, split, width
+from ..cells import (
+    COMMENT,
+    TRUTH,
+    Cells,
+    filled,
+    find_delimiter,
+    is_value,
+    one_number_a_line,
+    padded,
+    split,
+    width,
+)
 from .heading import LABEL_NAMES, Heading, Top, numbers_rows, top_of_numbers
 
 TOP_BYTES, TOP_LINES, FEWEST_LINES = 200_000, 1000, 20
@@ -16,6 +27,9 @@ _ROW_NAMES = re.compile(
     r"(?i)index|idx|level_\d|(\w+[_ .])?id|row[_ .]?(id|no|num|number|names?)?|(no|nr)\.?|#"
 )
 _UNNAMED = re.compile(r"|Unnamed: [\d.]+")
+_LEVEL = re.compile(r"|Unnamed: \d+|level_\d+|index")
+_R_NAMES = re.compile(r'"[^",;]*"(?:[,; ]"[^",;]+")+ *')
+_FACTOR = re.compile(r"\W*\d[\d.,eE+\-^ ]*[*×x]\W*|\W*[*×x] *10\^?[-+]?\d+\W*")
 #: A name, or a number from 1.
 Column = str | int
 
@@ -58,7 +72,15 @@ def find_layout(text: bytes, reading: Reading, kind: str) -> Layout:
         rows = dict(sorted((rows | dict(split(lines[given - 1].lstrip("# "), delimiter, given))).items()))
     if given and (given not in rows or given == max(rows)):
         raise InputError(f"header is {given}, but that row is empty or has no samples below it")
-    heading = Heading(rows, reading.target, given).top if kind == "samples" else top_of_numbers(rows, given)
+    if kind == "samples":
+        heading = Heading(rows, reading.target, given).top
+    else:
+        heading = top_of_numbers(rows, given, {row for row in rows if _R_NAMES.fullmatch(lines[row - 1])})
+        for line in filter(_FACTOR.fullmatch, lines[: heading.first - 1]):
+            raise InputError(
+                f'"{line.strip()}" is a common factor, as MATLAB displays one, and the numbers below are '
+                "rounded. Save them with writematrix, or save -v7"
+            )
     first, header = heading.first, heading.header
     samples = [cells for row, cells in rows.items() if row >= first]
     if header is given is None and first > 1 and COMMENT.match(lines[first - 2]) and kind == "samples":
@@ -67,10 +89,9 @@ def find_layout(text: bytes, reading: Reading, kind: str) -> Layout:
             header, rows = first - 1, rows | commented
     names = _names(rows[header] if header else [], samples, heading, lines[first - 1], delimiter)
     columns = list(zip(*(padded(cells, len(names)) for cells in samples), strict=True))
-    # A vector with two columns has its row numbers in the first, whether or not a header says so.
-    layout = roles(
-        names, columns, reading, kind, indexed=bool(header) or (kind == "vector" and len(samples) > 1)
-    )
+    # With or without a header, a column too many for a vector or a square matrix may label the rows.
+    is_wide = len(samples) > 1 and (kind == "vector" or (kind == "matrix" and _has_index(columns)))
+    layout = roles(names, columns, reading, kind, indexed=bool(header) or is_wide)
     above = [row for row in range(1, first) if row != header or kind != "samples"]
     layout.skipped[:0] = [_row(row, lines) for row in above if lines[row - 1].strip(delimiter + " ")]
     layout.doubts[:0] = [
@@ -92,6 +113,13 @@ def roles(names: Cells, columns: list[tuple[str, ...]], reading: Reading, kind: 
         label = last if reading.target is None else _find(reading.target, "target", names, used)
         if label is None or label in ignored:
             raise InputError("ignore leaves out the column of the labels")
+    levels = list(takewhile(lambda k: k != label and _LEVEL.fullmatch(names[k]), used))
+    if indexed and 1 < len(levels) < len(used):  # an index with several levels, in which values repeat
+        for k in (k for k in levels if k not in ignored):
+            if not _whole(columns[k]) and any(map(is_value, columns[k])):
+                way_out = "Name it, or leave it out with ignore" if kind == "samples" else "Remove it"
+                raise InputError(f"{_name(names, k)} has no name, and may be part of an index. {way_out}")
+            ignored[k] = "row numbers"
     for k in used if kind == "samples" else used[:-1]:
         indexed = (
             indexed and k != label and bool(_UNNAMED.fullmatch(names[k])) and numbers_rows(list(columns[k]))
@@ -125,6 +153,14 @@ def _doubts(
         unlikely = guessed is not None and names[guessed].casefold() not in LABEL_NAMES
         if unlikely and names[k].casefold() in LABEL_NAMES and len(set(cells)) <= 2:
             yield f"the labels come from the last column, not {_name(names, k)}. Choose with target."
+
+
+def _has_index(columns: list[tuple[str, ...]]) -> bool:
+    """Whether a matrix has one column too many, which counts up or holds names."""
+    first = columns[0]
+    counts = any(first == tuple(str(k + start) for k in range(len(first))) for start in (0, 1))
+    is_square = len(columns) == len(first) + 1 or len(columns) > len(first) >= FEWEST_LINES - 1
+    return is_square and (counts or not any(map(is_value, first)))
 
 
 def _whole(cells: tuple[str, ...]) -> bool:

@@ -12,7 +12,7 @@ from ..stepper import Setting, Stepper
 from ..vectors.arrays import copy
 from ..vectors.layout import Layout
 from ..vectors.ranks import Communicator
-from .accelerator import Accelerator, Method
+from .accelerator import Method
 from .windowed import Windowed
 
 _RESULT = "the result of step"
@@ -30,9 +30,7 @@ def proposer(
     """What the driver runs for a method."""
     if not isinstance(method, Windowed):
         return Adapted(method, layout, comm, engine)
-    if type(method).step is Accelerator.step and "step" not in vars(method):
-        return method
-    return Overridden(method, layout, comm, engine)
+    return Overridden(method, layout, comm, engine) if method.is_overridden else method
 
 
 class Adapted(Windowed):
@@ -84,7 +82,7 @@ class Adapted(Windowed):
 
 
 class Overridden(Adapted):
-    """A subclass of one of ours with its own `step`. If that only calls ours, it behaves as ours does."""
+    """A subclass of one of ours with its own step. If that only calls ours, it behaves as ours does."""
 
     def __init__(
         self, method: Windowed, layout: Layout, comm: Communicator | None, engine: EngineName | None

@@ -36,7 +36,7 @@ class FixedPoint(Windowed):
         """It has nothing to carry over, so this is `reset`."""
         self.reset()
 
-    def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
+    def next_iterate(self, x: Vector, f: Vector, beta: float) -> Vector:
         # Only the stopping test of `solve` needs the previous x and f.
         self._hear_of_failures()
         return x + beta * f

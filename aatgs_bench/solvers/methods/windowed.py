@@ -15,6 +15,7 @@ from ..vectors.arrays import from_host
 from ..window import WindowOptions
 from .accelerator import Accelerator
 
+_OURS = __name__.rpartition(".")[0]
 MAX_AMPLIFICATION = (
     1e4  # by how much a pair may amplify rounding errors, and still steer a step around the bounds
 )
@@ -102,7 +103,20 @@ class Windowed(Accelerator, ABC):
         self._stepper = None
         self._reuse = None
 
+    @property
+    def is_overridden(self) -> bool:
+        """Whether a user has replaced `step` or `next_iterate`, so that `propose` is not the whole method."""
+        return any(
+            not getattr(getattr(self, name), "__module__", "").startswith(_OURS)
+            for name in ("step", "next_iterate")
+        )
+
     def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
+        if self._iteration == 0:
+            self._needs_copies = self.is_overridden
+        return super()._step(x, f, beta) if self._needs_copies else self.next_iterate(x, f, beta)
+
+    def next_iterate(self, x: Vector, f: Vector, beta: float) -> Vector:
         if self._delegate:
             step = self._delegate(x, f, beta, self._iteration == 0)
         else:

@@ -1,4 +1,4 @@
-"""EntrywiseTest near 0 that the map is still multiplying up.
+"""Entries near 0 that the map is still multiplying up.
 
 EM and multiplicative updates have a fixed point wherever a weight is 0. ‖f‖ is tiny near such a point,
 also where the plain iteration would leave it. The test is ours.

@@ -19,6 +19,7 @@ MAX_VALUES = 300_000  # with aliases expanded
 MAX_DEPTH = 30
 
 _BULLET = re.compile(r"^( *)[‐‑‒–—―−•](?= )", re.MULTILINE)
+_DASH = re.compile(r"^( *(?:- +)?[\w.]+: +)[-‐‑‒–—―−](?= *(?:#|$))", re.MULTILINE)  # as in "d: -"
 _CURLY = re.compile(r"""((?:[:,-] |[\[{]) *)[“”„‘]([^“”"'\n]*)[“”’](?= *(?:[,\]}#]|$))""", re.MULTILINE)
 _BARE_LABEL = re.compile(r"""[\[{].*?(?<![\w"'])([A-Za-z]+ ?\[[^\[\]"']*\])""")
 
@@ -27,6 +28,7 @@ def parse(text: str, source: str, numbered: bool = True) -> Node:
     """The one document in `text`. Errors name the `source` and, if `numbered`, the line."""
     # What a word processor or a PDF makes of spaces, list dashes and quotation marks.
     text = _CURLY.sub(r"\1'\2'", _BULLET.sub(r"\1-", text.replace("\u00a0", " ").replace("\u200b", "")))
+    text = _DASH.sub(r"\1'-'", text)
     builder = _Builder(source, numbered)
     try:
         return builder.document(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))

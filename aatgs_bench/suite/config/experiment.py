@@ -1,6 +1,7 @@
 """One experiment of a config: its sweep, methods and seeds, multiplied out into runs."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -16,9 +17,9 @@ from ..running.usercode.loading import PythonProblem
 from ..running.usercode.signatures import Signatures
 from ..task import MethodSpec, Output, Run, Stop, Task, changed
 from .method_entry import OPTIONS, Labelled, MethodEntry, labelled, not_taken
-from .node import Node, read_as, swept_values
+from .node import Node, located, overlaid, read_as, respell, swept_values
 from .problem_entry import explain_unnamed, parameter_types, problem_kind, read_problem, takes_any_key
-from .settings import PLAIN_KEYS, POINTS, STOP_KEYS, Settings, flatten, group, respell
+from .settings import GROUPED_KEYS, GROUPS, PLAIN_KEYS, POINTS, Settings, flatten, group
 
 Axes = dict[str, list[Node]]
 Setting = tuple[ProblemSpec, list[Axes]]
@@ -63,7 +64,7 @@ class Experiment:
             self._settings[key] = node
             return True
         if key == "methods":
-            self._methods = [MethodEntry(item, self._folder, self._signatures) for item in node.items()]
+            self._methods = [self._entry(item) for item in node.items()]
             return True
         if key == POINTS:
             self._grids = [self._grid(point) for point in node.items()]
@@ -72,11 +73,13 @@ class Experiment:
             return False
         for grid in self._grids:
             if key.startswith("sweep."):
-                grid[name] = swept_values(node)
+                grid[name] = self._swept(name, node)
             else:
                 grid.pop(name, None)
         if not key.startswith("sweep."):
-            self._overrides[name] = node
+            self._overrides[name] = self._located(node) if name.startswith("problem.") else node
+            for entry in self._methods:
+                entry.sweep.pop(name, None)
         return True
 
     def count(self) -> int:
@@ -93,7 +96,7 @@ class Experiment:
         found: dict[str, Setting] = {}
         for grid in self._grids:
             for chosen in self._combinations(grid, "problem"):
-                spec = read_problem(name, base | {respell(key, base): node for key, node in chosen.items()})
+                spec = read_problem(name, overlaid(overlaid({}, base), chosen))
                 found.setdefault(repr(spec), (spec, []))[1].append(grid)
                 for key, doubt in spec.doubts().items():
                     self.warnings.append(str(self._written(f"problem.{key}").error(f"{doubt}.")))
@@ -138,8 +141,39 @@ class Experiment:
     def options(self) -> list[tuple[str, Node, bool]]:
         """The options that are set for all methods, and whether any method takes each."""
         return [
-            (key, self._settings[key], key in self._variables()) for key in OPTIONS if key in self._settings
+            (key, self._settings[key], any(entry.inherits(key) for entry in self._methods))
+            for key in OPTIONS
+            if key in self._settings
         ]
+
+    def _entry(self, node: Node) -> MethodEntry:
+        """Its files are beside the config or, for --set, else in the working folder."""
+        try:
+            return MethodEntry(node, self._folder, self._signatures)
+        except InputError:
+            if not node.place.startswith("--set"):
+                raise
+        return MethodEntry(node, Path.cwd(), self._signatures)
+
+    def _located(self, node: Node) -> Node:
+        """The same for the file of a problem."""
+        is_elsewhere = node.place.startswith("--set") and located(node, self._folder) is node
+        return located(node, Path.cwd()) if is_elsewhere else node
+
+    def _swept(self, name: str, node: Node) -> list[Node]:
+        takers = [entry for entry in self._methods if name in entry.takes]
+        if takers and all(name in entry.sweep for entry in takers):
+            raise node.error(f"each method that takes {name} has its own sweep of it. Remove one of the two")
+        return [self._located(each) if name.startswith("problem.") else each for each in swept_values(node)]
+
+    def _label(self, entry: MethodEntry) -> str | None:
+        """It may describe any option that its entry gives, so it goes if one of those is changed."""
+        choices = [chosen for grid in self._grids for chosen in self._combinations(grid, "")]
+        if entry.label and (key := next(filter(None, map(entry.contradicted_by, choices)), None)):
+            cause = f'the label "{entry.label}" is dropped, since the {key} of its entry is changed.'
+            self.warnings.append(str(entry.node.error(cause)))
+            return None
+        return entry.label
 
     def _written(self, key: str) -> Node:
         """Where a key gets its value, or else where the problem is named."""
@@ -149,7 +183,7 @@ class Experiment:
     def _variables(self) -> list[str]:
         parameters = [*parameter_types(self._kind), *group(self._settings, "problem")]
         options = [option for entry in self._methods for option in entry.takes]
-        return [*(f"problem.{name}" for name in parameters if name != "name"), *STOP_KEYS, *options]
+        return [*(f"problem.{name}" for name in parameters if name != "name"), *GROUPED_KEYS, *options]
 
     def _variable(self, key: str) -> str | None:
         """The usual spelling of a key that may be set or swept, or None if it means nothing here."""
@@ -166,7 +200,7 @@ class Experiment:
         for key, values in flatten(point.entries()).items():
             if (name := self._variable(key)) is None:
                 raise not_taken(key, values, self._variables())
-            grid[name] = swept_values(values)
+            grid[name] = self._swept(name, values)
         return grid
 
     def _inputs(self, problem: ProblemSpec) -> Inputs:
@@ -185,9 +219,7 @@ class Experiment:
     def _combinations(self, grid: Axes, part: str) -> Iterator[Settings]:
         """Each choice of the swept and overridden keys under `part`; "" is for the methods' options."""
         choices = {key: [node] for key, node in self._overrides.items()} | grid
-        axes = {
-            key.rpartition(".")[2]: nodes for key, nodes in choices.items() if key.rpartition(".")[0] == part
-        }
+        axes = {name: nodes for key, nodes in choices.items() if (name := _within(key, part))}
         return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
     def _resolve(self, entry: MethodEntry, chosen: Settings) -> MethodSpec:
@@ -195,7 +227,7 @@ class Experiment:
         return entry.resolve(self._kind.beta, defaults, chosen)
 
     def _written_out(self, entry: MethodEntry, chosen: Settings) -> dict[str, Any]:
-        written = self._resolve(entry, chosen | entry.variants()[0]).entry(entry.label)
+        written = self._resolve(entry, chosen | entry.variants()[0]).entry(self._label(entry))
         return written | ({"sweep": _plain(entry.sweep)} if entry.sweep else {})
 
     def _contests(self, grids: list[Axes]) -> dict[Stop, Labelled]:
@@ -206,8 +238,8 @@ class Experiment:
                 choices[stop] += self._combinations(grid, "")
         return {
             stop: labelled(
-                (entry.label, self._resolve(entry, chosen | own))
-                for entry in self._methods
+                (label, self._resolve(entry, chosen | own))
+                for entry, label in zip(self._methods, map(self._label, self._methods), strict=True)
                 for chosen, own in product(some, entry.variants())
             )
             for stop, some in choices.items()
@@ -227,6 +259,13 @@ class Experiment:
         return read_seeds(self._settings.get("seeds"))
 
 
+def _within(key: str, part: str) -> str | None:
+    """The key without its prefix, if it is under that part."""
+    head, dot, rest = key.partition(".")
+    own = head if dot and head in GROUPS else ""
+    return (rest if own else key) if own == part else None
+
+
 def _plain(grid: Axes) -> dict[str, list[Any]]:
     return {key: [node.value() for node in nodes] for key, nodes in grid.items()}
 
@@ -238,4 +277,6 @@ def read_seeds(node: Node | None) -> Sequence[int]:
         return list(
             dict.fromkeys(item.option("a seed", checks.Option(checks.whole)) for item in node.items())
         )
+    if isinstance(node.content, str) and re.search(r"\d[,; ]+\d", node.content):
+        raise node.error("write a list in brackets, as in seeds: [1, 2], or one number N for 0 to N - 1")
     return range(node.option("seeds", checks.Option(checks.count)))

@@ -1,12 +1,17 @@
 """The plan of a call of `compare`, whose problems and methods may be objects in the caller's process."""
 
+import hashlib
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from numbers import Number
 from pathlib import Path
+from types import FunctionType, MethodType, ModuleType
 from typing import Any, ClassVar
 
+import numpy as np
 from pydantic import PrivateAttr
 
 from ...errors import InputError
@@ -124,7 +129,36 @@ def _variants(
             f"methods[{k}] must be a label, an object with step and reset, or a function, not {given!r:.60}"
         )
     found = MethodEntry(node_of(entry, _PLACE, f"methods[{k}]"), Path.cwd(), signatures, live)
-    return [(label or found.label, found.resolve(beta, {}, own)) for own in found.variants()]
+    digest = "" if live is None else hashlib.sha256(repr(_content(live)).encode()).hexdigest()[:8]
+    return [
+        (label or found.label, replace(found.resolve(beta, {}, own), digest=digest))
+        for own in found.variants()
+    ]
+
+
+def _content(value: Any, depth: int = 6) -> Any:
+    """The numbers, text and code in an object, in a form that is the same in another session."""
+    if isinstance(value, Number | str | bytes | None):
+        return value
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.tobytes()).digest() if value.dtype != object else None
+    parts: Any = getattr(value, "__dict__", ())
+    if isinstance(value, Mapping | list | tuple):
+        parts = value
+    elif isinstance(value, partial):
+        parts = value.func, value.args, value.keywords
+    elif isinstance(value, MethodType):
+        parts = value.__func__, value.__self__
+    elif isinstance(value, FunctionType):
+        parts = value.__code__.co_consts, value.__defaults__, inspect.getclosurevars(value).nonlocals
+    elif isinstance(value, type | ModuleType):
+        return value.__name__
+    items = (
+        sorted(parts.items(), key=lambda item: str(item[0]))
+        if isinstance(parts, Mapping)
+        else enumerate(parts)
+    )
+    return [(str(key), _content(item, depth - 1)) for key, item in items] if depth else None
 
 
 def _distinct(contest: list[tuple[str, MethodSpec]]) -> list[tuple[str, MethodSpec]]:

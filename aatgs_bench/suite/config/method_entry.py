@@ -20,7 +20,7 @@ from ..running.solving import OFFERED_TO_STEP
 from ..running.usercode.locating import input_files
 from ..running.usercode.signatures import Signature, Signatures, signature_of
 from ..task import MethodSpec
-from .node import Node, fold, match_keys, swept_values, unknown_key
+from .node import Node, fold, match_keys, overlaid, swept_values, unknown_key
 
 SHIPPED: dict[str, Callable[..., Any]] = {**BY_NAME, **BASELINES}
 #: The options of each shipped method, with their defaults.
@@ -45,7 +45,7 @@ class MethodEntry:
 
     def __init__(self, node: Node, folder: Path, signatures: Signatures, live: Any = None) -> None:
         """`live` is the object, class or function itself, in a call of `compare`."""
-        self._node, self._folder, self._live = node, folder, live
+        self.node, self._folder, self._live = node, folder, live
         written = node.entries() if isinstance(node.content, dict) else {"method": node}
         entries = match_keys(written, ["method", "label", "factory"], others=True)
         if "method" not in entries:
@@ -72,13 +72,28 @@ class MethodEntry:
         self, beta: float | str, defaults: Mapping[str, Node], overrides: Mapping[str, Node]
     ) -> MethodSpec:
         """The method with every option settled. `beta` is the problem's."""
-        given = {
-            key: node for key, node in {**defaults, **self._given, **overrides}.items() if key in self.takes
-        }
+        taken = {key: node for key, node in overrides.items() if key in self.takes}
+        given = overlaid({key: node for key, node in defaults.items() if key in self.takes}, self._given)
+        given = overlaid(given, taken)
         switches = {key: given.pop(key).flag() for key in self._switches if key in given}
         spec = self._own(beta, given) if self._own_kind else self._shipped(beta, given)
         hints, safeguard = switches.get("hints", True), switches.get("safeguard")
         return replace(spec, hints=hints, safeguard=safeguard, swept=tuple(self.sweep))
+
+    def inherits(self, key: str) -> bool:
+        """Whether an experiment's default for this option would count."""
+        return key in self.takes and key not in self._given and key not in self.sweep
+
+    def contradicted_by(self, overrides: Mapping[str, Node]) -> str | None:
+        """An option that the entry gives, and for which these have another value."""
+
+        def value(key: str, node: Node) -> Any:
+            return node.value() if self._own_kind or key in SWITCHES else self._option(key, node)
+
+        shared = (key for key in self._given if key in overrides and key not in self.sweep)
+        return next(
+            (key for key in shared if value(key, overrides[key]) != value(key, self._given[key])), None
+        )
 
     def _without_sweep(self, entries: dict[str, Node]) -> dict[str, Node]:
         entries = match_keys(entries, ["sweep"], others=True)
@@ -94,7 +109,7 @@ class MethodEntry:
         try:
             self._signature.check(options, ["beta", *offered])
         except InputError as error:
-            raise self._node.error(str(error)) from None
+            raise self.node.error(str(error)) from None
         inputs = input_files(self._name, options, self._folder) if self._live is None else {}
         defaults = self._signature.defaults
         return MethodSpec(
@@ -122,7 +137,7 @@ class MethodEntry:
             entries = match_keys(entries, ["solver"], others=True)
         kind: Literal["factory", "solver"] = "factory" if "factory" in entries else "solver"
         if kind not in entries:
-            raise self._node.error(
+            raise self.node.error(
                 '"factory" is missing. Write factory: my_file.py:MyMethod for an object with a step, '
                 "or solver: my_file.py:solve for a function with its own loop"
             )
@@ -184,7 +199,7 @@ class MethodEntry:
         for key, value in arguments.items():
             if key in self._given and self._option(key, self._given[key]) != value:
                 raise self._given[key].error(f"{text} already gives another {key}. Give it in one place")
-            self._given[key] = Node(str(value), method.place, method.path)
+            self._given[key] = Node("" if value is None else str(value), method.place, method.path)
 
 
 def whose(option: str) -> str:

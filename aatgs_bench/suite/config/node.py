@@ -4,7 +4,8 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ...errors import InputError, ParameterError, suggest
@@ -189,3 +190,39 @@ def swept_values(node: Node) -> list[Node]:
     shares = (k / (count - 1) for k in range(1, count - 1))
     inner = (f"{math.copysign(abs(first) ** (1 - t) * abs(last) ** t, first):.6g}" for t in shares)
     return [Node(text, node.place, node.path) for text in (repr(first), *inner, repr(last))]
+
+
+def overlaid(base: Mapping[str, Node], chosen: Mapping[str, Node]) -> dict[str, Node]:
+    """`chosen` over `base`. A key such as wall.depth sets one entry of a mapping, which must have it."""
+    settings = dict(base)
+    for key in sorted(chosen, key=lambda key: key.count(".")):
+        head, dot, rest = key.partition(".")
+        head, node = respell(head, base), chosen[key]
+        if dot:
+            inner = settings[head].content if head in settings else None
+            if not isinstance(inner, dict):
+                raise node.error(
+                    f'"{head}" is not given as a mapping, so "{key}" cannot be set. Give it whole'
+                )
+            if rest not in inner and respell(first := rest.partition(".")[0], inner) not in inner:
+                raise node.error(f'"{head}" has no key "{first}". {suggest(first, inner)}')
+            node = replace(
+                settings[head],
+                content=inner | {rest: node} if rest in inner else overlaid(inner, {rest: node}),
+            )
+        settings[head] = node
+    return settings
+
+
+def respell(key: str, known: Iterable[str]) -> str:
+    """`key` as it is among the `known`, if it is there in any letter case."""
+    known = list(known)
+    return key if key in known else next((other for other in known if fold(other) == fold(key)), key)
+
+
+def located(node: Node, folder: Path) -> Node:
+    """With full paths for the files in `folder` that it names, since the experiment looks elsewhere."""
+    if isinstance(node.content, list):
+        return replace(node, content=[located(item, folder) for item in node.content])
+    names_file = isinstance(node.content, str) and os.path.isfile(folder / node.content.partition(":")[0])  # noqa: PTH113
+    return replace(node, content=str(folder / str(node.content))) if names_file else node

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from ...errors import InputError, suggest
@@ -14,7 +13,7 @@ from ..task import Plan
 from .document import MAX_BYTES, parse
 from .experiment import Experiment
 from .method_entry import not_taken, whose
-from .node import Node
+from .node import Node, located
 from .settings import Settings, flatten, inherit, read_settings
 
 MAX_RUNS = 100_000
@@ -64,6 +63,7 @@ def plan(
     reader = _Reader(quick)
     experiments = reader.read_file(path)
     assignments = [_parse_assignment(assignment) for assignment in overrides]
+    reader.folders += [Path.cwd().resolve()] if overrides else []
     for settings in assignments:  # first, or they would replace the methods that are added
         _override(experiments, {key: node for key, node in settings.items() if key == "methods"})
     for text in added:
@@ -117,7 +117,10 @@ def _unused_options(experiments: Sequence[Experiment]) -> Iterator[str]:
     used = {node for _, node, taken in options if taken}
     for key, node, _ in options:
         if node not in used:
-            yield str(node.error(f"this has no effect, as none of the methods takes {key}; {whose(key)}."))
+            cause = f"none of the methods takes {key}; {whose(key)}"
+            if any(key in experiment.overridable() for experiment in experiments):
+                cause = f"each method that takes {key} gives its own"
+            yield str(node.error(f"this has no effect, as {cause}."))
 
 
 class _Reader:
@@ -183,7 +186,7 @@ class _Reader:
         if (name := top.pop("name", None)) and len(experiments) == 1:
             experiments[0].name = name.text()
         if folder != path.resolve().parent:
-            top = {key: _located(node, folder) if "problem." in key else node for key, node in top.items()}
+            top = {key: located(node, folder) if "problem." in key else node for key, node in top.items()}
         _override(experiments, top)
         if quick and self.quick:
             _override(experiments, flatten(quick.entries()))
@@ -192,14 +195,6 @@ class _Reader:
 
 def _name_of(path: Path) -> str:
     return path.stem.lstrip(".") or "config"
-
-
-def _located(node: Node, folder: Path) -> Node:
-    """With full paths for the files in `folder` that it names, since the experiment looks elsewhere."""
-    if isinstance(node.content, list):
-        return replace(node, content=[_located(item, folder) for item in node.content])
-    names_file = isinstance(node.content, str) and os.path.isfile(folder / node.content.partition(":")[0])  # noqa: PTH113
-    return replace(node, content=str(folder / str(node.content))) if names_file else node
 
 
 def _check_names(experiments: Iterable[Experiment]) -> None:

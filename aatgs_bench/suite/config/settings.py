@@ -1,20 +1,20 @@
 """An experiment's settings under dotted keys, such as problem.n, and how one layer overrides another."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from ...solvers.checks import options_of
 from ..task import Output, Stop
 from .method_entry import OPTIONS
-from .node import Node, duplicate_key, fold, match_keys, unknown_key
+from .node import Node, duplicate_key, fold, match_keys, respell, unknown_key
 
-STOP_KEYS = [f"stop.{key}" for key in options_of(Stop)]
+GROUPED_KEYS = {f"stop.{key}": option for key, option in options_of(Stop).items()}
 #: Those with one value for a whole experiment.
 PLAIN_KEYS = options_of(Output)
 #: What an experiment, or the top of the file, may hold.
 KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", *PLAIN_KEYS, *OPTIONS]
 #: The key of a sweep that is a list.
 POINTS = "sweep.[]"
-_GROUPS = ("problem", "stop", "sweep")
+GROUPS = ("problem", "stop", "sweep")
 
 Settings = dict[str, Node]
 
@@ -30,7 +30,7 @@ def flatten(entries: Mapping[str, Node]) -> Settings:
             found = {POINTS: node}
         elif key == "sweep":
             found = {f"sweep.{inner}": item for inner, item in flatten(node.entries()).items()}
-        elif key in _GROUPS:
+        elif key in GROUPS:
             found = flatten({f"{key}.{inner}": item for inner, item in node.entries().items()})
         else:
             found = {key: node}
@@ -45,10 +45,12 @@ def read_settings(node: Node, *more_keys: str) -> Settings:
     """The settings of an experiment or of the top of the file, with their keys checked."""
     settings = flatten(match_keys(node.entries(), [*KEYS, *more_keys], others=True))
     for key, item in settings.items():
-        if key.startswith("stop.") and key not in STOP_KEYS:
-            raise unknown_key(key.removeprefix("stop."), item, group(dict.fromkeys(STOP_KEYS, item), "stop"))
-        if "." not in key or key.partition(".")[0] not in _GROUPS:
-            match_keys({key: item}, [*KEYS, *more_keys, *STOP_KEYS])
+        if key.startswith("stop.") and key not in GROUPED_KEYS:
+            raise unknown_key(
+                key.removeprefix("stop."), item, group(dict.fromkeys(GROUPED_KEYS, item), "stop")
+            )
+        if "." not in key or key.partition(".")[0] not in GROUPS:
+            match_keys({key: item}, [*KEYS, *more_keys, *GROUPED_KEYS])
     return settings
 
 
@@ -69,15 +71,9 @@ def group(settings: Mapping[str, Node], name: str) -> Settings:
     }
 
 
-def respell(key: str, known: Iterable[str]) -> str:
-    """`key` as it is among the `known`, if it is there in any letter case."""
-    known = list(known)
-    return key if key in known else next((other for other in known if fold(other) == fold(key)), key)
-
-
 def _spell(key: str) -> str:
     head, dot, rest = key.partition(".")
     if dot and fold(head) == "sweep":
         return f"sweep.{_spell(rest)}"
-    key = f"{fold(head)}.{rest}" if dot and fold(head) in _GROUPS else key
-    return respell(key, [*KEYS, *STOP_KEYS, "problem.name", "problem.factory"])
+    key = f"{fold(head)}.{rest}" if dot and fold(head) in GROUPS else key
+    return respell(key, [*KEYS, *GROUPED_KEYS, "problem.name", "problem.factory"])

@@ -25,11 +25,13 @@ class Execution:
     """A plan and what is known of its outcomes. Creating it writes nothing.
 
     Attributes:
+        journal: The runs that the cache cannot serve, until the `command` that they are part of is complete.
+        resumed: How many have come from there.
         outdated: Why stored runs must be computed again, with how many each reason affects.
     """
 
     def __init__(
-        self, plan: Plan, results: Path, force: bool, pool: Pool, warn: Callable[[str], None]
+        self, plan: Plan, results: Path, force: bool, command: str, pool: Pool, warn: Callable[[str], None]
     ) -> None:
         self.plan, self.folder, self._pool, self._warn = plan, results / plan.name, pool, warn
         try:
@@ -38,14 +40,14 @@ class Execution:
             warn(f"{error.path} is damaged. It will be written again.")
         except store.AbsentError:
             pass
-        self._cache = RunCache(results, warn)
+        self._cache, self.journal = RunCache(results, warn), RunCache(results, warn, command)
+        self._force, self.resumed = force, 0
         self._keys = task_keys(run.task for run in plan.runs)
         self._runs = dict(zip(self._keys, plan.runs, strict=True))
         self._here: dict[str, Outcome] = {}  # the fingerprints to hold a cluster to, by instance
         self._outcomes: dict[str, Outcome] = {}
         self.outdated: Counter[str] = Counter()
-        if not force:
-            self._recall()
+        self._recall()
 
     @property
     def pending(self) -> list[Run]:
@@ -93,13 +95,16 @@ class Execution:
         return tabulate(self.plan, runs, outcomes)
 
     def _recall(self) -> None:
-        stored = {}
+        stored, journaled = {}, set()
         for key, run in self._runs.items():
-            if run.task.has_own_method:
+            if (outcome := self.journal.get(key)) and not outcome.footprint.change():
+                stored[key] = outcome
+                journaled.add(key)
+            elif self._force:
+                continue
+            elif run.task.has_own_method:
                 self.outdated["runs of your own methods are never reused"] += self.folder.exists()
-            elif (outcome := self._cache.get(key)) and outcome.history["seconds"][
-                -1
-            ] <= run.task.stop.seconds:
+            elif (outcome := self._cache.get(key)) and outcome.seconds <= run.task.stop.seconds:
                 if reason := outcome.footprint.change():
                     self.outdated[reason] += 1
                 else:
@@ -107,10 +112,22 @@ class Execution:
         now = self._fingerprints(self._runs[key].task for key in stored)
         for key, outcome in stored.items():
             task = self._runs[key].task
-            if task.has_own_problem and not agree(outcome.fingerprint, now[instance_key(task)].fingerprint):
+            if outcome.fingerprint and not agree(outcome.fingerprint, now[instance_key(task)].fingerprint):
                 self.outdated["the problem has changed: it gives other values than it did"] += 1
             else:
                 self._outcomes[key] = outcome
+                self.resumed += key in journaled
+
+    def _keep(self, key: str, outcome: Outcome) -> None:
+        """No record can show all that a user's method depends on, and it has no fingerprint."""
+        task = self._runs[key].task
+        if outcome.status in (ERROR, TIMEOUT) or outcome.footprint.edited():
+            return
+        is_checkable = not task.has_own_method and (bool(outcome.fingerprint) or not task.has_own_problem)
+        if is_checkable:
+            self._cache.put(key, outcome)
+        if self._force or not is_checkable:
+            self.journal.put(key, outcome)
 
     def _fingerprints(self, tasks: Iterable[Task]) -> dict[str, Outcome]:
         """Of the users' problems as they are now, once an instance."""
@@ -135,16 +152,9 @@ class Execution:
                 outcomes = self._pool.run(tasks, progress.report)
             with closing(outcomes):
                 for key, outcome in outcomes:
-                    if _may_be_reused(tasks[key], outcome):
-                        self._cache.put(key, outcome)
+                    self._keep(key, outcome)
                     self._outcomes[key] = outcome
                     progress.finish(key)
-
-
-def _may_be_reused(task: Task, outcome: Outcome) -> bool:
-    """No record can show all that a user's method depends on, and it has no fingerprint."""
-    checkable = not task.has_own_method and (bool(outcome.fingerprint) or not task.has_own_problem)
-    return checkable and outcome.status not in (ERROR, TIMEOUT) and not outcome.footprint.edited()
 
 
 def results_folder(given: Path | None, plan: Plan) -> Path:

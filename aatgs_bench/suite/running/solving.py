@@ -1,7 +1,9 @@
 """Set one method on one problem: ours, a rival, or a user's."""
 
+import copy
 import inspect
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -37,7 +39,7 @@ class Competitor:
         self._problem = problem
         self._seed = seed
         if spec.own:
-            self._source = loading.load(spec.name, spec.inputs) if spec.live is None else spec.live
+            self._source = loading.load(spec.name, spec.inputs) if spec.live is None else _copy(spec.live)
         else:
             self._source = (BY_NAME | BASELINES)[spec.name]
         self._names = {} if is_made(self._source) else inspect.signature(self._source).parameters
@@ -119,6 +121,17 @@ class _Opaque:
         if name.startswith("_"):
             raise AttributeError(name)
         return getattr(self._method, name)
+
+
+def _copy(given: Any) -> Any:
+    """So that each run starts from the object as it was given. `solve` copies one that has a step."""
+    try:
+        return given if is_made(given) else copy.deepcopy(given)
+    except (TypeError, copy.Error) as error:
+        warnings.warn(
+            f"{given!r:.60} cannot be copied ({error}), so all its runs share its state.", stacklevel=1
+        )
+        return given
 
 
 def warm_up(spec: MethodSpec, problem: Problem) -> None:

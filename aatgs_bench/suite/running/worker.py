@@ -8,7 +8,6 @@ and is passed on a whole line at a time. It leads a process group, so that all i
 import io
 import os
 import pickle
-import select
 import signal
 import subprocess
 import sys
@@ -32,9 +31,7 @@ _THREADS = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
-_START = (
-    f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; import {__name__} as worker; worker.serve()"
-)
+_START = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; import {__name__} as w; w.serve({{}})"
 _READY = b"ready for requests\n"
 GRACE = 2  # seconds that a process gets to end by itself
 
@@ -46,7 +43,9 @@ class WorkerDiedError(Exception):
 
 class Worker:
     def __init__(self, folder: str | None = None) -> None:
-        command, pipe = [sys.executable, "-u", "-c", _START, *map(os.path.abspath, sys.path)], subprocess.PIPE
+        watched, self._held = os.pipe()  # nothing is written to it, so reading it ends only when we do
+        paths, pipe = map(os.path.abspath, sys.path), subprocess.PIPE
+        command = [sys.executable, "-u", "-c", _START.format(watched), *paths]
         environment = os.environ | dict.fromkeys(_THREADS, "1")
         with interrupts_held():
             process = self._process = subprocess.Popen(
@@ -57,7 +56,9 @@ class Worker:
                 env=environment,
                 cwd=folder,
                 start_new_session=True,
+                pass_fds=(watched,) if hasattr(os, "fork") else (),
             )
+            os.close(watched)
             self._printer = threading.Thread(target=_pass_on, args=(process.stderr,), daemon=True)
             self._printer.start()
         assert process.stdin and process.stdout
@@ -93,6 +94,7 @@ class Worker:
     def close(self) -> None:
         with suppress(OSError):
             self._requests.close()
+        os.close(self._held)
         self._process.wait()
         self.kill()
         self._printer.join(GRACE)
@@ -140,9 +142,9 @@ def _pass_on(printed: IO[bytes]) -> None:
             sys.stderr.write(line.removesuffix("\n") + "\n")
 
 
-def serve() -> None:
+def serve(watched: int) -> None:
     """The worker's side."""
-    _fork_watchdog()
+    _fork_watchdog(watched)
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -162,15 +164,13 @@ def serve() -> None:
                 send("fault", str(error))
 
 
-def _fork_watchdog() -> None:
+def _fork_watchdog(watched: int) -> None:
     """End with the parent, however that ends. A thread could not, while a C call holds the interpreter."""
     worker = os.getpid()
     if not hasattr(os, "fork") or os.fork():
         return
-    os.closerange(1, 3)  # or the parent would not see these close when the worker dies
-    hang_up = select.poll()
-    hang_up.register(0, select.POLLHUP)
-    hang_up.poll()
+    os.closerange(0, 3)  # or the parent would not see these close when the worker dies
+    os.read(watched, 1)
     time.sleep(GRACE)
     _kill_family(worker)
     os._exit(0)

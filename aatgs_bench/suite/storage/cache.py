@@ -11,16 +11,22 @@ from typing import Any
 import numpy as np
 
 from ..footprint import Footprint, own_digest
-from ..task import Outcome, Task
+from ..task import Outcome, Plan, Task
 from .atomic import private_folder, write_atomically
 
 
 class RunCache:
-    def __init__(self, results: Path, warn: Callable[[str], None]) -> None:
-        self._results, self._warn = results, warn
+    """With the digest of a `command`, it is that command's journal: what only its repetition may use."""
+
+    def __init__(self, results: Path, warn: Callable[[str], None], command: str = "") -> None:
+        self._results, self._warn, self._prefix = results, warn, f"journal-{command}-" if command else ""
+
+    def delete(self) -> None:
+        for path in (self._results / ".cache").glob(f"{self._prefix}*.run"):
+            path.unlink(missing_ok=True)
 
     def get(self, key: str) -> Outcome | None:
-        key = key.partition("-")[0]
+        key = self._prefix + key.partition("-")[0]
         path = self._results / ".cache" / f"{key}.run"
         try:
             checksum, _, body = path.read_bytes().partition(b"\n")
@@ -36,7 +42,7 @@ class RunCache:
         return Outcome(**content | arrays | {"footprint": Footprint(**content["footprint"])})
 
     def put(self, key: str, outcome: Outcome) -> None:
-        key = key.partition("-")[0]
+        key = self._prefix + key.partition("-")[0]
         body = json.dumps(vars(outcome) | {"footprint": vars(outcome.footprint)}, default=_encode).encode()
         write_atomically(private_folder(self._results) / f"{key}.run", _checksum(key, body) + b"\n" + body)
 
@@ -61,6 +67,10 @@ def task_keys(tasks: Iterable[Task]) -> list[str]:
     return [
         _digest(_content(task)) + (f"-{task.stop.timeout}" if task.stop.timeout else "") for task in tasks
     ]
+
+
+def command_key(plans: Iterable[Plan], force: bool) -> str:
+    return _digest([force, *([plan.name, task_keys(run.task for run in plan.runs)] for plan in plans)])[:12]
 
 
 def instance_key(task: Task) -> str:

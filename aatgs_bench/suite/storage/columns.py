@@ -42,3 +42,5 @@ SUMMARY = {
 SKETCH = "answer_sketch"
 #: Those with the options that a method's own entry sweeps, and with the length of x.
 SWEPT, UNKNOWNS = "swept_options", "problem_size"
+#: That with a digest of the attributes of an object that was given to `compare`.
+OBJECT = "object_digest"

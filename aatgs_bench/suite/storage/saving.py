@@ -1,8 +1,10 @@
 """Replace a config's tables. Those before are kept for one generation, out of git."""
 
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from . import store
 from .atomic import private_folder, write_atomically
@@ -10,8 +12,9 @@ from .atomic import private_folder, write_atomically
 PREVIOUS = ".previous"  # beside the configs' folders, and itself a results folder
 #: What shows that a page is ours.
 MARK = "<!-- Written by aatgs-bench verify. -->"
-_PAGES = {"README.md": (MARK, "verify"), "report.html": ("aatgs-bench", "report")}
-_OUTDATED = "The results in this folder have changed since this page was written. Run: aatgs-bench {}"
+_OUTDATED = (
+    "The results of {} have changed since this page was written, so what it says of them is out of date."
+)
 
 
 def save_tables(folder: Path, tables: store.Tables) -> list[str]:
@@ -19,12 +22,30 @@ def save_tables(folder: Path, tables: store.Tables) -> list[str]:
     changed, notice = _replace(folder, tables)
     if tables.origins:
         _note_origins(folder, tables.origins)
-    for name, (mark, command) in _PAGES.items() if changed else ():
-        page, notice_only = folder.parent / name, f"{MARK}\n\n{_OUTDATED.format(command)}\n".encode()
-        if page.is_file() and mark.encode() in (old := page.read_bytes()) and old != notice_only:
-            write_atomically(private_folder(folder.parent, PREVIOUS) / name, old)
-            write_atomically(page, notice_only)
+    for page, mark, marked in (
+        ("README.md", MARK, _marked_markdown),
+        ("report.html", "aatgs-bench", _marked_html),
+    ):
+        path = folder.parent / page
+        if changed and path.is_file() and mark in (text := path.read_text("utf-8", "replace")):
+            write_atomically(path, marked(text, folder.name).encode())
     return [f"{notice}."] if notice else []
+
+
+def _marked_markdown(page: str, name: str) -> str:
+    """With a notice in each chapter that shows these results, and then in the opening, which sums them up."""
+    notice = f"\n\n> **{_OUTDATED.format(quote(name))}** Run `aatgs-bench verify` to write it again."
+    parts = re.split(r"(?m)^(?=##? )", page)
+    showing = [k for k, part in enumerate(parts) if f"]({quote(name)}/" in part]
+    for k in {1, *showing} if showing else ():
+        if notice not in parts[k]:
+            parts[k] = parts[k].replace("\n", f"{notice}\n", 1)
+    return "".join(parts)
+
+
+def _marked_html(page: str, name: str) -> str:
+    notice = f"<p><strong>{_OUTDATED.format(quote(name))}</strong> Run: aatgs-bench report</p>"
+    return page if notice in page else page.replace("<body>", f"<body>{notice}", 1)
 
 
 def _replace(folder: Path, tables: store.Tables) -> tuple[bool, str | None]:

@@ -14,7 +14,7 @@ import pyarrow as pa
 from ..._types import Array
 from ..footprint import own_digest
 from ..task import Fingerprint, Outcome, Plan, Run
-from .columns import HISTORY, SUMMARY, SWEPT
+from .columns import HISTORY, OBJECT, SUMMARY, SWEPT
 from .environment import describe_environment
 from .privacy import Anonymiser, texts_in, without_folders
 from .store import Tables
@@ -93,6 +93,8 @@ def _summary_row(run: Run, outcome: Outcome, portable: Anonymiser) -> dict[str, 
     method = task.method
     if method.own:
         row[f"method.{method.own}"] = portable(method.name)
+    if method.live is not None:
+        row[OBJECT] = method.digest
     if method.swept:
         row[SWEPT] = ", ".join(method.swept)
     for name, value in {**method.defaults, **method.settings}.items():

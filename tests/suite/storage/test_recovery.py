@@ -1,9 +1,13 @@
 """Nothing is lost."""
 
 import errno
+import gzip
 import itertools
 import os
+import re
 import signal
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -109,3 +113,43 @@ def test_results_of_a_newer_format_are_refused_and_left_alone(bench, three_runs,
     for command in (["plot"], ["verify"], ["report"], ["run", three_runs, "--force"]):
         assert "format version 99" in bench(*command, code=2)
     assert (FOLDER / "summary.parquet").read_bytes() == before
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+def test_runs_of_ones_own_method_are_resumed_but_never_reused(
+    bench, write, three_runs, start, wait_for, sign
+):
+    write("loop.py", "def plain(f, x):\n    while True:\n        x = x + f(x)")
+    arguments = "run", three_runs, "--set", "problem.hold=2", "--set", "methods=loop.py:plain"
+    hold, command = write("hold", ""), start("aatgs_bench", *arguments)
+    wait_for(Path("built 2").exists)
+    command.send_signal(sign)
+    assert "2 of 3 runs are in results/my" in command.communicate()[0]
+    assert command.returncode == 128 + sign
+    hold.unlink()
+    if sign == signal.SIGTERM:
+        assert "1 computed, 2 cached" in bench(*arguments)
+    else:
+        write("loop.py", "def plain(f, x):\n    while True:\n        x = x + f(x) / 2")
+    assert "3 computed" in bench(*arguments)
+    assert not list(Path("results/.cache").glob("journal*"))
+
+
+def test_a_run_marks_only_its_own_part_of_the_page_as_out_of_date(bench, write):
+    for name in "ab":
+        bench("run", write(f"{name}.yaml", "problem: {name: bratu, n: 3}\nmethods: [aa]"))
+    bench("verify")
+    before = Path("results/README.md").read_text()
+    for n in (4, 5):
+        bench("run", "b.yaml", "--set", f"problem.n={n}")
+    after = Path("results/README.md").read_text()
+    assert [part.count("out of date") for part in after.split("\n## ")] == [1, 0, 1]
+    assert re.sub("\n\n> .*", "", after) == before
+
+
+def test_a_file_is_refused_if_it_would_not_fit_under_ulimit(write):
+    write("big.csv.gz", gzip.compress(b"1,2,0\n" * 5_000_000, 1) * 100)
+    config = write("my.yaml", "problem: {name: logistic, data: big.csv.gz}\nmethods: [aa]")
+    command = f"ulimit -v 3000000; exec {sys.executable} -m aatgs_bench run {config}"
+    ended = subprocess.run(["sh", "-c", command], capture_output=True, text=True)
+    assert (ended.returncode, "over the limit" in ended.stderr) == (2, True)
