@@ -15,7 +15,7 @@ from aatgs_bench.suite.config.schema import config_schema
 
 METHODS = {
     "Accelerator": ("next_iterate", "inner", "gram"),
-    "Auto": ("step", "reset", "next_problem"),
+    "Auto": ("step_map", "step", "reset", "next_problem"),
     "Problem": ("from_map", "accepts"),
     "Result": ("success",),
     "Comparison": ("summary", "history", "plot", "profile", "save"),
@@ -41,7 +41,7 @@ def table(header, rows):
 
 def parts():
     yield "# Reference\n\nThis page is generated from the code by `docs/make_reference.py`.\n\n## Python"
-    yield "`AA`, `AATGS` and `FixedPoint` have the same three methods as `Auto`."
+    yield "`AA`, `AATGS` and `FixedPoint` have the same four methods as `Auto`."
     for name in aatgs_bench.__all__:
         thing = getattr(aatgs_bench, name)
         members = [described(f"{name}.{each}", getattr(thing, each)) for each in METHODS.get(name, ())]

@@ -32,7 +32,7 @@ class Bratu(ProblemSpec):
 
         def residual(v: Array) -> Array:
             f = np.empty(n * n)
-            _stencil(f.reshape(n, n), v.reshape(n, n), drift, source)
+            _stencil(f.reshape(n, n), np.asarray(v, float).reshape(n, n), drift, source)
             return f
 
         return Problem(residual, np.zeros(n * n), wanted=lambda v: _is_stable(v, n, drift, source))

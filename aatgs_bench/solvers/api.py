@@ -59,7 +59,7 @@ def solve(
     objective: Callable[[Any], Any] | bool | None = None,
     xp: Any = None,
     engine: EngineName | None = None,
-    positive: bool = False,
+    positive: Any = False,
     reuse: Reuse | None = None,
     norm: Literal["max", 2] = 2,
     **unknown: Any,
@@ -79,14 +79,14 @@ def solve(
         args: Further arguments of f.
         until: Your own test on an `Iterate`, in place of the default one. True means converged.
         scale: The typical size of each unknown, laid out like x or broadcast to it. All norms and inner
-            products are taken after dividing by it.
+            products are taken after dividing by it. A dict may leave out keys, here and in `bounds`.
         bounds: (lower, upper), each None or given as `scale` is. f is never called outside them.
         objective: A function of x that the plain iteration does not raise. Nor may an accelerated step.
             True says that f returns (its value, the objective).
         xp: The array library that f works in, such as torch or jax.numpy; NumPy by default.
         engine: "portable" or "compiled"; by default from the length of x and from xp.
         positive: The unknowns are positive and act as factors, so accelerate their logarithms. Norms and
-            tolerances are then those of the logarithms, and `scale` is not needed.
+            tolerances are then those of the logarithms, and `scale` is not needed. It may be laid out like x.
         reuse: A `Reuse()`, the same for a run of related solves. It carries what each learns to the next.
         norm: "max" takes the largest entry in the test of rtol and atol, in place of the 2-norm.
 
@@ -118,7 +118,7 @@ def solve_fixed_point(
     objective: Callable[[Any], Any] | bool | None = None,
     xp: Any = None,
     engine: EngineName | None = None,
-    positive: bool = False,
+    positive: Any = False,
     reuse: Reuse | None = None,
     norm: Literal["max", 2] = 2,
     **unknown: Any,
@@ -147,7 +147,6 @@ def _solve(
     atol = None if atol is None else checks.tolerance("atol", atol)
     max_iterations = checks.whole("max_iterations", max_iterations, 0)
     norm = "2" if norm == 2 else "max" if norm == math.inf else checks.OneOf(("2", "max"))("norm", norm)
-    checks.flag("positive", hints.positive)
     method = _own_copy(method)
     comm = getattr(method, "comm", None) if comm is None else comm
     engine = engines.ENGINE.checked("engine", engine)

@@ -27,6 +27,8 @@ def drive(iteration: Iteration, tolerances: Tolerances, reuse: Reuse | None) -> 
                 return _result(verdict.reason, verdict.point, iteration, termination, recovery)
             else:
                 point = recovery.next_point(verdict, point)
+            if recovery.has_searched_enough(point):
+                raise BudgetSpentError
     except BudgetSpentError:
         history.rank(history.best, iteration.stepper.window)
         status = Status.STOPPED if history.stopped else Status.MAX_ITERATIONS
@@ -49,15 +51,8 @@ def _result(
     message = messages.explain(status, point, history, termination, notes)
     fun = evaluator.user_f(point.x, point.f)
     point.release(keep_x=True)  # each long vector goes before the next is made
-    x, norms = evaluator.user_x(point.x), np.array(history.norms)
-    return Result(
-        x,
-        status,
-        message,
-        len(norms) - 1,
-        len(norms),
-        norms,
-        iteration.restarts,
-        fun,
-        evaluator.objective_calls,
-    )
+    norms, objective = np.array(history.norms), history.objective_of(point)
+    x, count, nobj = evaluator.user_x(point.x), len(norms), evaluator.objective_calls
+    if status is Status.CONVERGED:
+        evaluator.check_own_type(x, fun, norms[0])
+    return Result(x, status, message, count - 1, count, norms, iteration.restarts, fun, nobj, objective)

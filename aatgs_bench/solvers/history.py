@@ -27,6 +27,7 @@ class History:
         start, best: The first iterate, and the one with the smallest residual.
         last: The point that was evaluated last.
         stopped, accepted: Whether the callback, or `until`, has returned True.
+        prefers_last: Whether the latest iterate counts as the best, as when the steps average out noise.
     """
 
     start: Point
@@ -48,7 +49,7 @@ class History:
         self._until = until
         self._reserved = 0
         self.norms: list[float] = []
-        self.stopped = self.accepted = False
+        self.stopped = self.accepted = self.prefers_last = False
 
     def begin(self, start: Point, space: Space) -> None:
         self.start = self.best = self.last = start
@@ -56,7 +57,7 @@ class History:
 
     def rank(self, point: Point, window: Window) -> None:
         """Keep the best iterate. Its vectors have been released if the window has just stepped from it."""
-        if point.residual_norm < self.best.residual_norm:
+        if point.residual_norm < (math.inf if self.prefers_last else self.best.residual_norm):
             self.best = point
         elif self.best.f is None:
             self.best.restore(window.engine.x_old, window.engine.f_old)
@@ -68,9 +69,15 @@ class History:
     def record(self, point: Point, diagnostics: Any = None) -> None:
         """`diagnostics` are those of the step that led here."""
         self.last = point
+        point.objective = self.evaluator.known_objective(point.x)
         self.norms.append(point.residual_norm if self.evaluator.rescaling is None else self.norm_of(point))
         if self._callback or self._until:
             self._ask(point, diagnostics)
+
+    def objective_of(self, point: Point) -> float | None:
+        if point.objective is None and self.evaluator.hints.objective:
+            point.objective = self.evaluator.objective_at(point.x, is_trial=True)[0]
+        return point.objective
 
     def norm_of(self, point: Point) -> float:
         """‖f‖ in the units that the solve began with."""
@@ -82,12 +89,12 @@ class History:
     def evaluations_left(self) -> int:
         return self._max_iterations + 1 - len(self.norms)
 
-    def probe(self, x: Vector) -> Point:
-        """Evaluate at a point that the method does not see."""
+    def probe(self, origin: Vector, x: Vector) -> Point:
+        """Evaluate at a point that the method does not see. It keeps the bounds and the signs."""
         self.check_budget()
         if self.last.f is not None:
             self.last.own()
-        x = x if x is self.start.x else self.evaluator.inside(x)
+        x = x if x is origin or x is self.start.x else self.evaluator.feasible(origin, x)
         f = self.evaluator.aside(x)
         self.record(Point(x, f, self.space.norm(f), self.space.norm(x)))
         self.last.own()
@@ -98,9 +105,9 @@ class History:
         self.record(Point(x, f, self.space.norm(f), self.space.norm(x)))
         self.check_budget()
 
-    def probe_before_step(self, x: Vector) -> Point:
+    def probe_before_step(self, origin: Vector, x: Vector) -> Point:
         """A probe that leaves an evaluation for the step that is under way."""
-        point = self.probe(x)
+        point = self.probe(origin, x)
         self.check_budget()
         return point
 
@@ -111,11 +118,11 @@ class History:
 
     def reserved_probe(self, x: Vector) -> Point:
         self._reserved = 0
-        return self.probe(x)
+        return self.probe(x, x)
 
     def _ask(self, point: Point, diagnostics: Any) -> None:
         x, f = self.evaluator.user_x(point.x, own=False), self.evaluator.user_f(point.x, point.f, own=False)
-        iterate = Iterate(len(self.norms) - 1, x, f, self.norms[-1], diagnostics)
+        iterate = Iterate(len(self.norms) - 1, x, f, self.norms[-1], diagnostics, self.objective_of(point))
         guarded = self._ranks.guarded
         stop = self._callback is not None and _is_true(guarded("the callback", self._callback, iterate))
         accept = self._until is not None and math.isfinite(point.residual_norm)

@@ -52,7 +52,7 @@ class Iteration:
         evaluator, hints = self._evaluator, self._evaluator.hints
         probe = None if hints.objective else self.history.probe_before_step  # it might raise the objective
         units = evaluator.units if reuse else Units()
-        setting = Setting(evaluator.bounds, reuse, units, evaluator.rescaling, hints.positive, probe, True)
+        setting = Setting(evaluator.bounds, reuse, units, evaluator.rescaling, evaluator.signed, probe, True)
         stepper = self.stepper = self.method.stepper(x, setting)
         start = Step(None, PLAIN, stepper.space.norm(x), 0.0, on_path=on_path)
         self.state = IterationState(self.history, self.method, stepper.window, start, stepper.beta)
@@ -88,8 +88,7 @@ class Iteration:
             norm = math.nan
         elif evaluator.function.domain_error and norm < math.inf:
             evaluator.function.recovered()
-        image = evaluator.take_image()
-        return Point(x, f, norm, x_norm, image if self.method.takes_image else None)
+        return Point(x, f, norm, x_norm, evaluator.take_image(self.method.takes_image))
 
     def _search(
         self, line_search: LineSearch, point: Point, step: Step, is_trial: bool

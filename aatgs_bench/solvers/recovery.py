@@ -12,6 +12,10 @@ from .termination.state import RestartReason, Verdict
 from .vectors.arrays import namespace, real_pairs, scattered
 
 BALANCED = 8  # a plain step that is off by less than this factor keeps its length in the new units
+# The search for a stable point may take so many times the evaluations to an unstable one, and at least so
+# many. It takes longer if the plain iteration could leave that point within the budget.
+SEARCH, MIN_SEARCH = 3, 300
+SAME = 1e-4  # of ‖x‖
 _NOTES = {
     RestartReason.OVERSHOT: "The fixed points are not isolated, so the solve went back to x0 and took plain "
     'steps, to reach the one that they do. If any will do, use Auto(seek="any").',
@@ -33,14 +37,30 @@ class Recovery:
         self._history = iteration.history
         self.notes: list[str] = []
         self.unstable: Vector = None
+        self._deadline = math.inf
+
+    def has_searched_enough(self, point: Point) -> bool:
+        """Whether the run is back at the unstable point, after several times what that cost to find."""
+        if self.unstable is None or len(self._history.norms) < self._deadline:
+            return False
+        return self._history.space.norm(point.x - self.unstable) <= SAME * point.x_norm
 
     def next_point(self, verdict: Verdict, current: Point) -> Point:
         """Where the solve goes on."""
-        (reason, point, tolerances), iteration = verdict, self._iteration
+        (reason, point, tolerances, escape), iteration = verdict, self._iteration
         method, evaluator = iteration.method, self._history.evaluator
         if reason in (RestartReason.UNSTABLE, RestartReason.RUNAWAY):
             if method.repelled() and reason is RestartReason.UNSTABLE and self._history.reserve_one():
                 self.unstable = point.x
+                can_escape = escape < self._history.evaluations_left
+                effort = SEARCH * (iteration.state.evaluations + (2 * escape if can_escape else 0))
+                self._deadline = min(self._deadline, max(effort, MIN_SEARCH))
+            return iteration.advance(current)
+        if reason is RestartReason.AVERAGING:
+            self._history.prefers_last = True
+            self.notes.append(
+                "f is noisy and beta shrinks, so x is the last iterate, which averages the most."
+            )
             return iteration.advance(current)
         self._history.check_budget()
         self.notes += [note for cause, note in _NOTES.items() if cause is reason]
@@ -100,7 +120,7 @@ class Recovery:
         xp, history = namespace(sizes), self._history
         typical = point.x_norm / math.sqrt(history.space.unknowns)
         perturbation = entry_tolerance(history.evaluator.eps) / OF_PEAK * typical
-        change = abs(history.probe(point.x + perturbation * scattered(point.x, 0)).f - point.f)
+        change = abs(history.probe(point.x, point.x + perturbation * scattered(point.x, 0)).f - point.f)
         lengths = xp.where((change > 0) & (change < math.inf), sizes * perturbation / change, steps)
         lengths = xp.maximum(
             abs(point.x), xp.where(lengths < point.x_norm + steps, lengths, point.x_norm + steps)

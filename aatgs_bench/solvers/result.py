@@ -27,6 +27,7 @@ class Iterate:
     f: Any
     residual_norm: float
     diagnostics: Any = None  # what the method set in the step that led here
+    objective: float | None = None  # at x, if the solve has one
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,7 @@ class Result:
         restarts: The iterations j at which the step from x_j emptied the window.
         fun: The residual at x.
         nobj: The number of calls of a separate `objective`.
+        objective: Its value at x, or None without one.
     """
 
     x: Any
@@ -54,6 +56,7 @@ class Result:
     restarts: list[int] = field(repr=False)
     fun: Any = field(default=None, repr=False)
     nobj: int = field(default=0, repr=False)
+    objective: float | None = field(default=None, repr=False)
 
     @property
     def success(self) -> bool:

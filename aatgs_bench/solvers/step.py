@@ -30,6 +30,7 @@ class Point:
     residual_norm: float  # NaN if x is not finite
     x_norm: float
     image: Vector = None  # g(x), if it is known and wanted. x + (g(x) - x) would lose tiny entries
+    objective: float | None = None
 
     def own(self) -> None:
         """Copy what the next evaluation may overwrite."""
@@ -48,8 +49,8 @@ class Point:
             self.x = None
 
 
-#: Evaluates f at a point that the method does not see. It counts as an iteration.
-Probe = Callable[[Vector], Point]
+#: Evaluates f off the run's path, at an x that has been reached from another. It counts as an iteration.
+Probe = Callable[[Vector, Vector], Point]
 
 
 class Rescaling(NamedTuple):

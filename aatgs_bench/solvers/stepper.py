@@ -22,7 +22,9 @@ class Setting(NamedTuple):
     reuse: Reuse | None = None
     units: Units = Units()
     rescaling: Rescaling | None = None  # which a user's method must not notice
-    logarithms: bool = False  # whether the unknowns are those of the user's
+    signed: Vector = (
+        True  # the entries whose signs mean something: no logarithms, or parts of complex numbers
+    )
     probe: Probe | None = None
     #: Whether the caller keeps the best iterate, so that going back to an earlier one can lose nothing.
     keeps_best: bool = False
@@ -83,10 +85,10 @@ class Stepper:
             window.restart()
         return step.restarting() if window.restarted else step
 
-    def step(self, method: Proposer, x: Vector, f: Vector, beta: float) -> Step:
+    def step(self, method: Proposer, x: Vector, f: Vector, beta: float, image: Vector = None) -> Step:
         """Both halves, for a loop that is not ours."""
         norm = self.window.measure(x, f, moved=True)
-        return self.follow(method, Point(x, f, norm, self.window.x_norm), beta)
+        return self.follow(method, Point(x, f, norm, self.window.x_norm, image), beta)
 
     def follow(self, method: Proposer, point: Point, beta: float) -> Step:
         """`advance`, for a method whose owner may have changed its depth since the last step."""

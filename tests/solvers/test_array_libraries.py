@@ -1,7 +1,10 @@
 """`xp`. `make test` covers array-api-strict, and `make test-arrays` PyTorch and JAX."""
 
+import os
 import pickle
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -166,3 +169,16 @@ def test_noise_in_complex_unknowns_ends_as_stalled(library):
 
     x0 = library.array(np.zeros(3), "complex128")
     assert solve_fixed_point(g, x0, "AA[2,-]", xp=library.xp).status == "stalled"
+
+
+def test_an_x0_that_is_sharded_over_several_devices_is_solved():
+    pytest.importorskip("jax")
+    script = """
+import jax, jax.numpy as jnp
+from aatgs_bench import solve_fixed_point
+sharding = jax.sharding.NamedSharding(jax.sharding.Mesh(jax.devices(), "i"), jax.sharding.PartitionSpec("i"))
+result = solve_fixed_point(jnp.cos, jax.device_put(jnp.linspace(0, 1, 64), sharding), xp=jnp)
+assert result.success and abs(result.x - 0.739085).max() < 1e-5 and len(result.x.devices()) == 8
+"""
+    eight = os.environ | {"XLA_FLAGS": "--xla_force_host_platform_device_count=8"}
+    subprocess.run([sys.executable, "-c", script], check=True, env=eight)

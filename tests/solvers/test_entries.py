@@ -119,7 +119,7 @@ def test_a_point_that_repels_is_refused_only_for_a_better_one(budget):
 def test_a_failure_names_the_condition_that_was_not_met():
     assert "no evaluation was left" in solve_fixed_point(lambda x: 0.5 * x + 1, 0.0, max_iterations=3).message
     slow = solve_fixed_point(recycle, np.zeros(2), "fixed-point", max_iterations=60)
-    assert "an entry that is small" in slow.message
+    assert "x[1] is small" in slow.message
     assert "atol" not in slow.message
 
 

@@ -12,6 +12,7 @@ from aatgs_bench.solvers.auto.backtracking import Backtracking
 from aatgs_bench.solvers.auto.window_control import Depth
 from aatgs_bench.solvers.reuse.recycler import Fit
 from aatgs_bench.solvers.reuse.store import Pairs
+from benchmarks.families.mixed import sparse_bayes
 from benchmarks.families.trials import families
 from benchmarks.rules import RULES, without
 
@@ -26,7 +27,7 @@ EVIDENCE = {
     "allow growth that slows": ("scalings", 12),
     "wait longer while leaving": ("slow_outbreak", 48),
     "trust region": ("overlapping_normals", 6),
-    "let entries cross 0": ("market-shares", 64),
+    "let entries fall to 0": ("market-shares", 64),
     "leave a linear problem alone": ("diffusion along a line", 1),
     "stay shallow under convection": ("convective Bratu", 32),
     "take back a leap that does not gain": ("saturating equations", 30),
@@ -44,7 +45,7 @@ DIRECT = {
     "restart when the bounds cut a step short", "stay shallow once that has done",
     "trust old pairs less with age",
     "keep the pairs of short expansions", "no trust region where f is straight",
-    "restart after many drops",
+    "restart after many drops", "keep signs",
 }  # fmt: skip
 
 
@@ -144,3 +145,14 @@ def test_a_window_that_keeps_dropping_pairs_restarts():
 
     usual, other = with_and_without("restart after many drops", restarts)
     assert usual > other
+
+
+def test_no_variance_goes_negative():
+    def least():
+        loop, seen = sparse_bayes(np.random.default_rng(0)), []
+        with np.errstate(all="ignore"):
+            solve_fixed_point(loop.g, loop.x0, callback=lambda it: seen.append(it.x[1].min()))
+        return min(seen)
+
+    usual, other = with_and_without("keep signs", least)
+    assert usual > 0 > other

@@ -4,6 +4,7 @@ import math
 from enum import Enum, auto
 from typing import Any, Literal
 
+from ..._types import Vector
 from .. import checks
 from ..engines import EngineName
 from ..methods.accelerator import Beta, Coefficients
@@ -17,6 +18,7 @@ from .backtracking import Backtracking
 from .checkpoint import Checkpoint, PicardRun, Trend
 from .direction import DirectionTest, State
 from .relaxation import Relaxation
+from .signs import Signs
 from .trust_region import TrustRegion
 from .window_control import WindowControl
 
@@ -56,7 +58,7 @@ class Auto(Windowed):
         memory: The most pairs to keep. By default 20 for short vectors, falling to 5 for long ones, and up
             to 50, within 256 MB, once the problem proves nonsymmetric.
         seek: "stable" goes where the plain iteration would go, and "any" to the nearest root. The default
-            is "stable" in `solve_fixed_point`, and "any" elsewhere.
+            is "stable" in `solve_fixed_point` and `step_map`, and "any" elsewhere.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
         comm, xp, engine: See `Accelerator`.
     """
@@ -97,6 +99,10 @@ class Auto(Windowed):
         self.seek = self.seek or seek
 
     @property
+    def _target(self) -> str:
+        return self.seek or ("stable" if self._is_map else "any")
+
+    @property
     def depth(self) -> float:
         return self.memory or self._control.depth.pairs
 
@@ -110,7 +116,7 @@ class Auto(Windowed):
 
     @property
     def seeks_stable(self) -> bool:
-        return self.seek == "stable" and self._trusts_plain
+        return self._target == "stable" and self._trusts_plain
 
     @property
     def caveat(self) -> str:
@@ -143,12 +149,14 @@ class Auto(Windowed):
         self._relaxation = Relaxation(self.window)
         self._mode = None
         self._keeps_best = stepper.setting.keeps_best
-        signed = self.seek == "stable" and not space.complex and space.anywhere(x > 0)
-        has_sizes = signed and not stepper.setting.logarithms
-        self._trust_region = (
-            TrustRegion(self.window, self._constraints, x, stepper.setting.probe) if has_sizes else None
-        )
-        self._nonnegative = signed and not space.anywhere(x < 0)
+        self._signed: Vector = None  # the entries whose signs are kept
+        self._trust_region = None
+        if self._target == "stable" and (signed := stepper.setting.signed) is not False:
+            self._signed = (x >= 0) & signed
+            if space.anywhere(positive := self._signed & (x > 0)):
+                self._trust_region = TrustRegion(
+                    self.window, self._constraints, positive, stepper.setting.probe
+                )
 
     def propose(self, point: Point, beta: float) -> Step:
         before = self._mode
@@ -233,7 +241,7 @@ class Auto(Windowed):
 
     def _start_attempt(self, point: Point, beta: float, is_first: bool) -> Step:
         window = self.window
-        state = State.ENABLED if self.seek == "stable" else State.STANDBY
+        state = State.ENABLED if self._target == "stable" else State.STANDBY
         if is_first and self._caveat:  # after a rescaling, keep the decision to accept an unstable root
             state = State.DISABLED
         self._direction_test = DirectionTest(window, self._constraints, state)
@@ -241,11 +249,11 @@ class Auto(Windowed):
         self._relaxation.forget()
         self._failures = set()
         self._picard_run = None
-        if self._nonnegative:
-            self._constraints.keep_signs(point.x)
+        if self._signed is not None:
+            self._constraints.impose(Signs(self._signed & (point.x >= 0), window.space))
         step = self._plain_step(point, beta)
         if is_first:  # `solve` keeps x0 for us. A user's loop may overwrite it, and may not want to go back
-            x0 = point.x if self._keeps_best else copy(point.x) if self.seek == "stable" else None
+            x0 = point.x if self._keeps_best else copy(point.x) if self._target == "stable" else None
             self._checkpoint = Checkpoint(x0, window.f_norm, step.x_norm)
         return step
 
@@ -269,8 +277,8 @@ class Auto(Windowed):
         if is_futile and self._direction_test.best is not None:
             nearest = self._direction_test.disable()
             x_next = x_next if FailureReason.REPELLED in self._failures else nearest
-            self._constraints.free_signs()
-            self._caveat = _MAY_REPEL if self.seek == "stable" else ""
+            self._constraints.impose(None)
+            self._caveat = _MAY_REPEL if self._target == "stable" else ""
         if FailureReason.REPELLED in self._failures or (run and run.trend in _FAILED):
             self._trusts_plain = False
         if FailureReason.REPELLED in self._failures:

@@ -9,14 +9,14 @@ import math
 from ..._types import Vector
 from ..constraints.bounds import Constraints
 from ..step import Point, Probe, Step
-from ..vectors.arrays import namespace, smallest
+from ..vectors.arrays import namespace
 from ..window import Window
 
 FACTOR = 1.25  # from the plain step's value
 SMALL = 1e-4  # an entry under this share of the largest counts as that large
 MAX_SHORTENED, LARGE = 40, 0.1  # after so many shortened steps it is this share: some entries do tend to 0
 STRAIGHT = 0.02  # a second difference of f, as a share of the first, that counts as none
-CROSSINGS = 3  # steps in a row that would take an entry below 0, after which it may go there
+CROSSINGS = 6  # steps in a row that would take an entry below 0, after which it may fall as fast as it will
 
 
 class TrustRegion:
@@ -25,11 +25,13 @@ class TrustRegion:
     `probe` evaluates f off the run's path, where that is possible.
     """
 
-    def __init__(self, window: Window, constraints: Constraints, x0: Vector, probe: Probe | None) -> None:
+    def __init__(
+        self, window: Window, constraints: Constraints, positive: Vector, probe: Probe | None
+    ) -> None:
         self._window = window
         self._constraints = constraints
         self._probe = probe
-        self._watched: Vector = x0 > 0
+        self._watched: Vector = positive
         self._shortened = 0
         self._crossings: Vector = 0  # of each entry, in a row
 
@@ -47,31 +49,31 @@ class TrustRegion:
         plain = self._constraints.plain(point, beta)
         xp, lead = namespace(plain), step.x - plain
         self._watched = self._watched & (plain > 0)
-        if space.ranks.total(smallest(plain) < 0)[0]:
-            self._release_crossing(point, plain, step)
+        self._release_crossing(point, plain, step)
         sizes = xp.maximum(plain, small * space.largest(plain))
         change = xp.maximum(-FACTOR * lead, 0.0 if expanded else lead)
         worst = space.largest(xp.where(self._watched, change / sizes, 0.0)) / (FACTOR - 1)
         if not worst > 1:
             return step
         x_next = plain + lead / worst
-        if self._is_straight(point, xp.where((x_next < 0) & (plain >= 0), plain, x_next)):  # keep its signs
+        if self._is_straight(point, plain, x_next):
             self._watched = None
             return step
         self._shortened += 1
         return self._window.go(point.x, x_next, step.kind, step.restarts)
 
-    def _is_straight(self, point: Point, x_next: Vector) -> bool:
+    def _is_straight(self, point: Point, plain: Vector, x_next: Vector) -> bool:
         """Whether f is, along the first step that would be shortened."""
         probe, norm = self._probe, self._window.space.norm
         self._probe = None
         if probe is None:
             return False
-        middle, end = probe((point.x + x_next) / 2), probe(x_next)
+        end = probe(plain, x_next)
+        middle = probe(plain, (point.x + end.x) / 2)
         return norm(2 * middle.f - point.f - end.f) <= STRAIGHT * norm(end.f - point.f)
 
     def _release_crossing(self, point: Point, plain: Vector, step: Step) -> None:
-        """Beside negative entries, a positive one need not be a size. It may be on its way through 0."""
+        """An entry may tend to 0, or be on its way through it. Its sign is kept by another rule."""
         xp, crosses = namespace(plain), self._watched & (step.x < 0.0) & (plain < point.x)
         if not self._window.space.anywhere(crosses):
             self._crossings = 0

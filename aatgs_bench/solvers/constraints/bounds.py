@@ -1,4 +1,4 @@
-"""Keep a step within the bounds, and from going negative, without changing any total that the map conserves.
+"""Keep a step within the bounds without changing any total that the map conserves.
 
 Clipping an entry would change such a total, and the iteration would then converge to another fixed point.
 So a step only ever moves along differences of iterates and of residuals, whose totals are zero. An entry
@@ -8,7 +8,7 @@ of interior-point methods; the steering is ours.
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -27,6 +27,13 @@ ROUNDED = 0.75  # the machine epsilon to this power, 2e-12, of an entry's greate
 Directions = Callable[[], list[Any]]
 
 
+class LowerBounds(Protocol):
+    """Bounds of a method's own, which may depend on the step."""
+
+    def may_bind(self, x_next: Vector) -> bool: ...
+    def lower(self, x: Vector, plain: Vector) -> Vector: ...
+
+
 class Constraints:
     """Attributes:
     apply: Whether there are any.
@@ -36,19 +43,14 @@ class Constraints:
         self._window = window
         self._space = window.space
         self._bounds = bounds
-        self._keeps_signs = False
+        self._signs: LowerBounds | None = None
         self._peak = abs(x0) if bounds else None  # each entry's greatest size
         self.apply = bool(bounds)
 
-    def keep_signs(self, x: Vector) -> None:
-        """From now on, and until a plain step has a negative entry."""
-        self._keeps_signs = self.apply = True
-        if self._peak is None:
-            self._peak = abs(x)
-
-    def free_signs(self) -> None:
-        self._keeps_signs = False
-        self.apply = bool(self._bounds)
+    def impose(self, signs: LowerBounds | None) -> None:
+        """From now on, in place of any that were imposed before."""
+        self._signs = signs
+        self.apply = bool(self._bounds or signs)
 
     def plain(self, point: Point, beta: float) -> Vector:
         """Where the plain iteration goes from the point, within the bounds."""
@@ -63,13 +65,12 @@ class Constraints:
         return plain
 
     def confined(self, point: Point, step: Step, beta: float, directions: Directions) -> Step:
-        if not (self._bounds or self._space.ranks.total(smallest(step.x) <= 0)[0]):
+        if not (self._bounds or (self._signs and self._signs.may_bind(step.x))):
             return step
         if step.goes_back:  # to a point between earlier ones
             return self._moved(point, step, clipped(step.x, *self._bounds)) if self._bounds else step
         plain = self.plain(point, beta)
-        if not (bounds := self._active_bounds(plain)):
-            return step
+        bounds = self._active_bounds(point.x, plain)
         box = with_margin(point.x, plain, bounds)
         if not self._space.anywhere(clipped(step.x, *box) != step.x):
             return step
@@ -78,7 +79,7 @@ class Constraints:
         if self._bounds:  # where the plain step leaves them, the map conserves nothing that could be kept
             unbounded = point.x + beta * point.f
             x_next = xp.where(clipped(unbounded, *bounds) == unbounded, x_next, clipped(x_next, *box))
-        self._peak = xp.maximum(self._peak, abs(plain))
+        self._peak = xp.maximum(abs(point.x) if self._peak is None else self._peak, abs(plain))
         moves = xp.concat([*directions(), (plain - x_next)[None, :]])
         x_next, share = steered(x_next, plain, box, moves, self._peak, self._space)
 
@@ -91,15 +92,14 @@ class Constraints:
             share = 0.0
         return step.restarting() if share < MIN_SHARE and self._window.pairs else step
 
-    def _active_bounds(self, plain: Vector) -> Bounds | None:
-        if self._keeps_signs and self._space.anywhere(plain < 0):
-            self.free_signs()
-        if not self._keeps_signs:
+    def _active_bounds(self, x: Vector, plain: Vector) -> Bounds:
+        if not self._signs:
+            assert self._bounds
             return self._bounds
-        zero = namespace(plain).zeros_like(plain)
+        xp, lower = namespace(x), self._signs.lower(x, plain)
         if self._bounds:
-            return namespace(plain).maximum(self._bounds[0], zero), self._bounds[1]
-        return zero, zero + math.inf
+            return xp.maximum(self._bounds[0], lower), self._bounds[1]
+        return lower, xp.full_like(x, math.inf)
 
     def _moved(self, point: Point, step: Step, x_next: Vector) -> Step:
         return self._window.go(point.x, x_next, step.kind, step.restarts, step.on_path)

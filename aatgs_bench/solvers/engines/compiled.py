@@ -7,7 +7,7 @@ used, because one aborts when two solves run at once and another after a fork.
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -154,7 +154,9 @@ def thread_count() -> int:
 
 
 @cache
-def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+def _pool(workers: int, process: int) -> Any:
+    from concurrent.futures import ThreadPoolExecutor
+
     # Threads do not survive a fork, so each process has its own pool.
     return ThreadPoolExecutor(workers, thread_name_prefix="aatgs")
 
@@ -171,7 +173,11 @@ def spread(kernel: Callable[..., float], n: int, sums: Array, arguments: tuple[A
         own = range(thread * chunks // threads, (thread + 1) * chunks // threads)
         return max(kernel(k * CHUNK, min((k + 1) * CHUNK, n), partial[k], *arguments) for k in own)
 
-    others = [_pool(available - 1, os.getpid()).submit(share, thread) for thread in range(1, threads)]
-    largest = max([share(0), *(other.result() for other in others)])
+    others = []
+    with suppress(RuntimeError):  # Python starts no such thread once the main script has ended
+        for thread in range(1, threads):
+            others.append(_pool(available - 1, os.getpid()).submit(share, thread))
+    own = [share(thread) for thread in (0, *range(len(others) + 1, threads))]
+    largest = max([*own, *(other.result() for other in others)])
     partial.sum(axis=0, out=sums)
     return largest

@@ -3,7 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+import numpy as np
+
 from ..._types import Array, Numbers, Vector
+from ..vectors.arrays import is_numpy
 
 
 class Engine(ABC):
@@ -17,6 +20,11 @@ class Engine(ABC):
     greatest: float
     x_old: Vector
     f_old: Vector
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """joblib hands large arrays to its workers read-only."""
+        for name, value in state.items():
+            setattr(self, name, np.array(value) if is_numpy(value) and not value.flags.writeable else value)
 
     @abstractmethod
     def keep(self, x: Vector, f: Vector) -> None:

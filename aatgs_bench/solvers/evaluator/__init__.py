@@ -1,19 +1,29 @@
 """The user's problem, as a residual on the flat vectors that a method works on."""
 
 import math
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..._types import Bounds, Vector
+from ...errors import ParameterError
+from .. import checks
 from ..reuse import Units
 from ..step import Point, Rescaling
 from ..vectors.arrays import clipped, copy, is_numpy, namespace
 from ..vectors.layout import Layout
 from ..vectors.leaves import is_foreign
 from ..vectors.ranks import Ranks
-from .coordinates import Coordinates, Logarithmic, Scaled
+from .coordinates import Coordinates, Logarithmic, PartlyLogarithmic, Scaled
 from .function import Function, objective_value
 
+_BARE = (
+    "{0} was given bare NumPy values. It returns something else if the answer has the type of x0, so another "
+    "problem may have been solved. Convert what {0} gets, as in lambda x: {0}({1})"
+)
 _ARGUMENTS = "checking the arguments"
 
 
@@ -22,7 +32,7 @@ class Hints(NamedTuple):
 
     scale: Any = None
     bounds: Any = None
-    positive: bool = False
+    positive: Any = False
     objective: Callable[[Any], Any] | bool | None = None
 
 
@@ -33,6 +43,7 @@ class Evaluator:
         x0: The start.
         bounds: The lower and upper bounds, or None.
         rescaling: Since the solve began, or None.
+        logarithms: The entries that the method sees the logarithms of: True or False for all, or else a mask.
         objective_calls: Of a separate objective.
     """
 
@@ -54,6 +65,7 @@ class Evaluator:
         self._absent: Vector = None  # the entries that are left out of the problem
         self._image: Vector = None
         self.objective_calls = 0
+        self._last_objective: tuple[Vector, float] = None, math.inf
         self.rescaling: Rescaling | None = None
         self.layout = ranks.guarded(_ARGUMENTS, Layout, x0, "x0", xp, coefficients)
         self.function = Function(function, "g(x)" if is_map else "f(x)", self.layout, hints.objective is True)
@@ -78,7 +90,7 @@ class Evaluator:
         If there are new ones, returns x_0 and its residual without them, and whether g has yet to see them.
         """
         x, value, xp = self._user_x0, self._value, namespace(self.x0)
-        if not (self.is_map or self.hints.positive) or self.layout.has_complex:
+        if not (self.is_map or self.logarithms is not False) or self.layout.has_complex:
             return None
         found = self._coordinates.absent(x, value)
         new = found if self._absent is None else found & ~self._absent
@@ -115,6 +127,12 @@ class Evaluator:
         f = self(x, is_trial) if self.hints.objective is True else None
         return self._objective(x, is_trial=True), f
 
+    def known_objective(self, x: Vector) -> float | None:
+        """At the point that was evaluated last, if that takes no call of the user's."""
+        if self.hints.objective is True:
+            return self._objective(x, is_trial=True)
+        return self._last_objective[1] if self._last_objective[0] is x else None
+
     def first_objective(self) -> float:
         """At x_0, which has been evaluated last."""
         return self._objective(self.x0, is_trial=False)
@@ -130,8 +148,7 @@ class Evaluator:
 
     def rescale(self, by: Rescaling) -> None:
         """From now on the unknowns and the residual are in these units."""
-        old, earlier = self._coordinates, self.rescaling
-        self._coordinates = Scaled(self.is_map, *(by if old.same else (old.scale * by.x, old.f_scale * by.f)))
+        self._coordinates, earlier = Scaled(self._coordinates, *by), self.rescaling
         self.rescaling = Rescaling(earlier.x * by.x, earlier.f * by.f) if earlier else by
         self.x0 = self.x0 / by.x
         self._image = None
@@ -147,7 +164,10 @@ class Evaluator:
 
     def leave_logarithms(self) -> None:
         """From now on the unknowns are the user's own, and a bound keeps them from being negative."""
-        self.hints = self.hints._replace(positive=False, bounds=self.hints.bounds or (0.0, None))
+        x0 = self._user_x0
+        lower = namespace(x0).where((x0 >= 0) & self.logarithms, namespace(x0).zeros_like(x0), -math.inf)
+        bounds = self.hints.bounds or (self.layout.restore(lower), None)
+        self.hints = self.hints._replace(positive=False, bounds=bounds)
         self._given = self.user_x(self.x0)
         self._absent = None
         self._lay_out()
@@ -156,11 +176,11 @@ class Evaluator:
         x = self._outward(point.x)
         return x, self._coordinates.user_residual(x, point.f)
 
-    def take_image(self) -> Vector:
-        """g at the last point, if the method works on the user's own unknowns."""
+    def take_image(self, is_wanted: bool) -> Vector:
+        """g at the last point, unless the method works on logarithms."""
         image = self._image
         self._image = None
-        return image
+        return self._coordinates.inward(image) if is_wanted and image is not None else None
 
     @property
     def eps(self) -> float:
@@ -169,11 +189,37 @@ class Evaluator:
 
     @property
     def units(self) -> Units:
-        return Units((type(self._coordinates), self.layout.shapes), self._coordinates.scale, self._absent)
+        return Units(self.layout.shapes, (self._coordinates.scale, self._absent, self.logarithms))
 
-    def inside(self, x: Vector) -> Vector:
-        """The nearest point within the bounds."""
+    @property
+    def signed(self) -> Vector:
+        """The entries whose signs mean something: True or False for all, or else a mask."""
+        if isinstance(self.logarithms, bool):
+            return not (self.logarithms or self.layout.has_complex)
+        return ~self.logarithms
+
+    def feasible(self, origin: Vector, x: Vector) -> Vector:
+        """x within the bounds. Its move from `origin` is turned round where an entry would lose its sign."""
+        if self.signed is not False:
+            x0 = self.x0
+            loses = (x0 >= 0) & (origin >= 0) & ((x < 0) | ((x == 0) & (x0 > 0))) & self.signed
+            x = namespace(x).where(loses, 2 * origin - x, x) if namespace(x).any(loses) else x
         return clipped(x, *self.bounds) if self.bounds else x
+
+    def entry_name(self, which: Vector) -> str:
+        """As `Layout.entry_name`. A rank does not know the user's name for its slice."""
+        return self.layout.entry_name(which) if self._ranks.comm is None else "an entry"
+
+    def check_own_type(self, x: Any, f: Any, first_norm: float) -> None:
+        """Warn if the function would give another value for the answer, if that had the type of x0."""
+        if self._ranks.comm is not None or (own := self.layout.in_own_type(x, self._given)) is None:
+            return
+        x, f, norm = self.layout.flatten(x, "x"), self.layout.flatten(f, "f"), np.linalg.norm
+        other = f
+        with suppress(Exception):  # then it was written for bare values
+            other = self.function.flat(self.function.value_at(own[0]), x) - (x if self.is_map else 0)
+        if norm(other - f) > 10 * norm(f) + self.eps**0.3 * (norm(x) if self.is_map else first_norm):
+            warnings.warn(_BARE.format(self.function.name[0], own[1]), stacklevel=6)
 
     def user_x(self, x: Vector, own: bool = True) -> Any:
         """x as the user knows it: their `own` copy, or else one to look at."""
@@ -188,7 +234,8 @@ class Evaluator:
             self.objective_calls += 1
             own = self._ranks.guarded("the objective", objective_value, objective, self.user_x(x), is_trial)
         (total,) = self._ranks.total(own)
-        return total if math.isfinite(total) else math.inf
+        self._last_objective = x, total if math.isfinite(total) else math.inf
+        return self._last_objective[1]
 
     def _restored(self, vector: Vector, own: bool) -> Any:
         if own or not is_numpy(vector):
@@ -199,28 +246,47 @@ class Evaluator:
 
     def _lay_out(self) -> None:
         self._user_x0 = self.layout.flatten(self._given, "x0")
-        if self.hints.positive:
-            self._coordinates = self._logarithmic()
-        else:
-            self._coordinates = Coordinates(self.is_map) if self.hints.scale is None else self._scaled()
+        self.logarithms = self._chosen_logarithms()
+        self._coordinates = Coordinates(self.is_map) if self.logarithms is False else self._logarithmic()
+        if self.hints.scale is not None and self.logarithms is not True:
+            self._coordinates = self._scaled()
         self._user_x0 = copy(self._user_x0)  # the function may write to the caller's x0
         self.x0, self.bounds = self._coordinates.inward(self._user_x0), None
         if self.hints.bounds is not None:
             lower, upper = self._user_bounds = self._checked_bounds(self.hints.bounds)
             self.bounds = self._coordinates.inward(lower), self._coordinates.inward(upper)
 
+    def _chosen_logarithms(self) -> Vector:
+        """True or False for all entries, or else a mask."""
+        positive = self.hints.positive
+        if not isinstance(positive, Mapping | list | tuple) and not getattr(positive, "ndim", 0):
+            return checks.flag("positive", positive)
+        chosen = self.layout.spread(positive, "positive", 0.0)
+        if namespace(chosen).any((chosen != 0) & (chosen != 1)):
+            raise ParameterError("positive", "True or False, or such values laid out like x", positive)
+        some, others = self._ranks.total(*(bool(namespace(chosen).any(chosen == k)) for k in (1, 0)))
+        return chosen == 1 if some and others else bool(some)
+
     def _logarithmic(self) -> Coordinates:
         if self.layout.has_complex:
             raise TypeError("positive=True needs real unknowns, but x0 or its residual is complex")
-        if namespace(self._user_x0).any(self._user_x0 < 0):
-            raise ValueError("positive=True takes logarithms, but x0 has a negative entry")
-        return Logarithmic(self.is_map, self._beta)
+        if namespace(self._user_x0).any(negative := (self._user_x0 < 0) & self.logarithms):
+            entry = self.layout.entry_name(negative, "x0")
+            raise ValueError(f"positive=True takes logarithms, but x0 has a negative entry: {entry}")
+        if self.logarithms is True:
+            return Logarithmic(self.is_map, self._beta)
+        return PartlyLogarithmic(self.is_map, self._beta, self.logarithms)
 
     def _scaled(self) -> Coordinates:
         scale = self.layout.spread(self.hints.scale, "scale", 1.0)
-        if not namespace(scale).all((scale > 0) & (scale < math.inf)):
-            raise ValueError("scale must be positive and finite: it is the typical size of each unknown")
-        return Scaled(self.is_map, scale, scale)
+        if namespace(scale).any(bad := ~((scale > 0) & (scale < math.inf))):
+            entry = self.layout.entry_name(bad)
+            raise ValueError(
+                f"scale must be positive and finite, but is not for {entry}. It is its typical size"
+            )
+        if self.logarithms is not False:
+            scale = namespace(scale).where(self.logarithms, namespace(scale).ones_like(scale), scale)
+        return Scaled(self._coordinates, scale, scale)
 
     def _checked_bounds(self, bounds: Any) -> Bounds:
         if not isinstance(bounds, tuple | list) or len(bounds) != 2:
@@ -233,7 +299,8 @@ class Evaluator:
         if not xp.all(lower <= upper):
             raise ValueError("bounds must be (lower, upper), with no NaN and no lower bound above its upper")
         if not xp.all((lower <= x0) & (x0 <= upper)):
-            raise ValueError("x0 is outside the bounds. Clip it, or widen them")
+            entry = self.layout.entry_name(~((lower <= x0) & (x0 <= upper)), "x0")
+            raise ValueError(f"x0 is outside the bounds, at {entry}. Clip it, or widen them")
         return lower, upper
 
     def _outward(self, x: Vector) -> Vector:
@@ -247,7 +314,7 @@ class Evaluator:
     def _residual(self, x: Vector, value: Vector) -> Vector:
         f = self._coordinates.residual(x, value)
         if self._absent is None:
-            self._image = value if self.is_map and self._coordinates.same else None
+            self._image = value if self.is_map and self.logarithms is False else None
             return f
         self._image = None
         stays = self._absent & (value == x)  # an entry that comes back is not solved

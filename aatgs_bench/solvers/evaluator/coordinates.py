@@ -12,7 +12,7 @@ class Coordinates:
     #: Whether y is x.
     same = True
     scale: Vector = None
-    f_scale: Vector = None
+    _f_scale: Vector = None
 
     def __init__(self, is_map: bool) -> None:
         self._is_map = is_map
@@ -36,24 +36,31 @@ class Coordinates:
 
 
 class Scaled(Coordinates):
+    """Other coordinates, in these units."""
+
     same = False
 
-    def __init__(self, is_map: bool, scale: Vector, f_scale: Vector) -> None:
-        super().__init__(is_map)
+    def __init__(self, inner: Coordinates, scale: Vector, f_scale: Vector) -> None:
+        if isinstance(inner, Scaled):
+            inner, scale, f_scale = inner._inner, inner.scale * scale, inner._f_scale * f_scale
+        self._inner: Coordinates = inner
         self.scale = scale
-        self.f_scale = f_scale
+        self._f_scale = f_scale
 
     def inward(self, x: Vector) -> Vector:
-        return x / self.scale
+        return self._inner.inward(x) / self.scale
 
     def outward(self, y: Vector) -> Vector:
-        return y * self.scale
+        return self._inner.outward(y * self.scale)
 
     def residual(self, x: Vector, value: Vector) -> Vector:
-        return super().residual(x, value) / self.f_scale
+        return self._inner.residual(x, value) / self._f_scale
 
     def user_residual(self, x: Vector, f: Vector) -> Vector:
-        return f * self.f_scale
+        return self._inner.user_residual(x, f * self._f_scale)
+
+    def absent(self, x: Vector, value: Vector) -> Vector:
+        return self._inner.absent(x, value)
 
 
 class Logarithmic(Coordinates):
@@ -93,3 +100,24 @@ class Logarithmic(Coordinates):
 
     def absent(self, x: Vector, value: Vector) -> Vector:
         return (value == 0) & (self._is_map or x == 0)
+
+
+class PartlyLogarithmic(Logarithmic):
+    def __init__(self, is_map: bool, beta: float, mask: Vector) -> None:
+        super().__init__(is_map, beta)
+        self._others, self._mask = Coordinates(is_map), mask
+
+    def inward(self, x: Vector) -> Vector:
+        return namespace(x).where(self._mask, super().inward(x), x)
+
+    def outward(self, y: Vector) -> Vector:
+        return namespace(y).where(self._mask, super().outward(y), y)
+
+    def residual(self, x: Vector, value: Vector) -> Vector:
+        return namespace(x).where(self._mask, super().residual(x, value), self._others.residual(x, value))
+
+    def user_residual(self, x: Vector, f: Vector) -> Vector:
+        return namespace(x).where(self._mask, super().user_residual(x, f), f)
+
+    def absent(self, x: Vector, value: Vector) -> Vector:
+        return namespace(x).where(self._mask, super().absent(x, value), self._others.absent(x, value))

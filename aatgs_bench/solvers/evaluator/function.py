@@ -11,7 +11,7 @@ import numpy as np
 from ..._types import Vector
 from ..vectors.arrays import copy
 from ..vectors.layout import Layout
-from ..vectors.leaves import FOREIGN
+from ..vectors.leaves import FOREIGN, MaskedError
 
 _DETACHED = (
     "{} depends on tensors that require gradients, but the solve does not record them: backward() will not "
@@ -88,7 +88,17 @@ class Function:
             self.domain_error, value = error, math.nan
         if self._with_objective:
             value = self._split(value)
-        return value if self._layout.is_flat(value) else self.flat(value, x)
+        try:
+            return value if self._layout.is_flat(value) else self.flat(value, x)
+        except MaskedError as error:  # which is how numpy.ma says NaN
+            if not is_trial:
+                raise
+            self.domain_error = error
+            return x * math.nan
+
+    def value_at(self, x: Any) -> Any:
+        """For an x as the user would pass it. This is no evaluation of the solve."""
+        return self._call(x)[0] if self._with_objective else self._call(x)
 
     def aside(self, x: Vector) -> Vector:
         """The same at a point that the method does not see, whose errors are nobody's business."""

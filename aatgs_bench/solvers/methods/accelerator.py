@@ -49,6 +49,8 @@ class Accelerator:
 
     name: ClassVar[str]
     diagnostics: Any = None
+    _is_map = False  # whether this run is by `step_map`
+    _image: Vector = None  # its g(x), during the step
     beta = checks.Option(checks.mixing, "the mixing parameter; by default the problem's")
     engine = engines.ENGINE
     coefficients = checks.Option(checks.OneOf(("complex", "real")), "real for maps that are not holomorphic")
@@ -77,23 +79,36 @@ class Accelerator:
         #: Whether the last step emptied the window.
         self.restarted = False
         self._iteration = 0
+        self._is_map = False
 
     @np.errstate(all="ignore")  # an overflow shows in the result
     def step(self, x: Any, f: Any) -> Any:
         """Return the next iterate, as a new array, from the current one and its residual f(x).
 
-        For x = g(x), the residual is g(x) - x. Neither argument is changed or held on to.
+        For x = g(x), use `step_map`. Neither argument is changed or held on to.
         """
         beta = self.beta_at(self._iteration)
         if self._iteration == 0:
-            self._layout = self.ranks.guarded(
-                "checking the arguments", Layout, x, "x", self.xp, self.coefficients
-            )
-            self._layout.widen(f, "f", self.ranks)
+            self._lay_out(x, f, "f")
         layout = self._layout
         x_next = self._step(layout.flatten(x, "x", _OTHER_X), layout.flatten(f, "f", _OTHER_F), beta)
         self._iteration += 1
         return layout.restore(x_next)
+
+    @np.errstate(all="ignore")
+    def step_map(self, x: Any, gx: Any) -> Any:
+        """Return the next iterate for x = g(x), from the current one and g(x).
+
+        `Auto` then seeks the fixed point that the plain iteration would go to, as in `solve_fixed_point`.
+        """
+        if self._iteration == 0:
+            self._lay_out(x, gx, "gx")
+        self._is_map, image = True, self._layout.flatten(gx, "gx", _OTHER_F)
+        self._image = image
+        try:
+            return self.step(x, self._layout.restore(image - self._layout.flatten(x, "x", _OTHER_X)))
+        finally:
+            self._image = None
 
     def next_iterate(self, x: Vector, f: Vector, beta: float) -> Vector:
         """x_{j+1}, from x_j and its residual. They are copies, which the method may keep."""
@@ -112,6 +127,12 @@ class Accelerator:
         """The inner products of each vector on the left with each on the right, as a NumPy matrix."""
         xp = namespace(left[0])
         return np.array(self.ranks.add(inner_products(xp.stack(list(left)), xp.stack(list(right))))[0])
+
+    def _lay_out(self, x: Any, value: Any, name: str) -> None:
+        self._layout = self.ranks.guarded(
+            "checking the arguments", Layout, x, "x", self.xp, self.coefficients
+        )
+        self._layout.widen(value, name, self.ranks)
 
     def _step(self, x: Vector, f: Vector, beta: float) -> Vector:
         self._hear_of_failures()

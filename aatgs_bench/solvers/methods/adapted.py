@@ -135,7 +135,9 @@ class Overridden(Adapted):
         unchanged = all(map(self._same, (x, f), self._theirs(point)))
         x, f = (point.x, point.f) if unchanged else (x, f)
         if is_first or self._inner is None:
-            self._inner = Stepper(self._method, x, self._setting if unchanged else Setting())
+            self._inner = Stepper(
+                self._method, x, self._setting if unchanged else Setting(signed=not self._layout.has_complex)
+            )
         if unchanged:
             self._inner.window.measure(x, f, moved=not (self._last and self._same(x, self._last.x)))
             self._last = self._inner.follow(self._method, point, beta)

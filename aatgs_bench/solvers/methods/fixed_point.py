@@ -5,6 +5,7 @@ from typing import Any
 from ..._types import Vector
 from ..engines import EngineName
 from ..step import Point, Step
+from ..vectors.arrays import copy
 from ..vectors.ranks import Communicator
 from .accelerator import Beta
 from .windowed import Windowed
@@ -39,7 +40,8 @@ class FixedPoint(Windowed):
     def next_iterate(self, x: Vector, f: Vector, beta: float) -> Vector:
         # Only the stopping test of `solve` needs the previous x and f.
         self._hear_of_failures()
-        return x + beta * f
+        is_exact = beta == 1 and self._image is not None and not self._needs_copies
+        return copy(self._image) if is_exact else x + beta * f
 
     def propose(self, point: Point, beta: float) -> Step:
         return self._plain_step(point, beta, on_path=True)

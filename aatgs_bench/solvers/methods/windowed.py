@@ -120,8 +120,11 @@ class Windowed(Accelerator, ABC):
         if self._delegate:
             step = self._delegate(x, f, beta, self._iteration == 0)
         else:
-            self._stepper = self._stepper or Stepper(self, x, Setting(reuse=self._reuse))
-            step = self._stepper.step(self, x, f, beta)
+            self._stepper = self._stepper or Stepper(
+                self, x, Setting(reuse=self._reuse, signed=not self._layout.has_complex)
+            )
+            image = self._image if self.takes_image and not self._needs_copies else None
+            step = self._stepper.step(self, x, f, beta, image)
         self.restarted = step.restarts
         return step.x
 

@@ -10,9 +10,8 @@ from ..vectors.arrays import namespace
 class Units(NamedTuple):
     """What makes the flat vectors of two solves comparable."""
 
-    layout: object = None  # how x is laid out and transformed
-    scale: Vector = None
-    absent: Vector = None  # the entries that are left out of the problem
+    layout: object = None
+    entries: tuple[Vector, ...] = ()  # their scale, which are left out, and which are logarithms
 
 
 class Pairs(NamedTuple):
@@ -45,7 +44,7 @@ class Reuse:
     def pairs_for(self, like: Vector, units: Units, space: Space) -> Pairs | None:
         """The old pairs. They are forgotten if they are not in these units."""
         kind, old = (units.layout, type(like), like.shape, like.dtype, like.device), self._units
-        same = kind == self._kind and _equal(units.scale, old.scale) and _equal(units.absent, old.absent)
+        same = kind == self._kind and all(map(_equal, units.entries, old.entries))
         if space.ranks.total(not same)[0]:
             self._kind = kind
             self._units = units
@@ -57,4 +56,6 @@ class Reuse:
 
 
 def _equal(a: Vector, b: Vector) -> bool:
-    return a is b if a is None or b is None else bool(namespace(a).all(a == b))
+    return (
+        a is b if isinstance(a, bool | None) or isinstance(b, bool | None) else bool(namespace(a).all(a == b))
+    )

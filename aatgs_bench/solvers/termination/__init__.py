@@ -37,7 +37,7 @@ class Termination:
         self._asked = asked
         self._history = history
         self.restart(state)
-        if state.logarithms and state.start.residual_norm < math.inf:
+        if history.evaluator.logarithms is not False and state.start.residual_norm < math.inf:
             self._conservation = ConservationTest(state, history.evaluator)
         if state.space.complex and isinstance(state.method, Auto):
             self._holomorphy = HolomorphyTest(state, history.probe)

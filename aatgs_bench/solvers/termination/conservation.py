@@ -27,7 +27,7 @@ class ConservationTest:
         self._x0, f0 = self._evaluator.flat_user_point(state.start)
         self._rounding = KEPT * self._evaluator.eps
         self._drift = self._evaluator.eps**SIX_DIGITS
-        self._sizes = self._x0 + abs(f0)
+        self._sizes = abs(self._x0) + abs(f0)
         self._kept = [abs(f) <= self._rounding * x for f, x in self._sums(f0, self._sizes)]
         is_short = self._space.ranks.comm is None and self._space.unknowns <= FEW
         self._seen: list[tuple[list[float], ...]] | None = [] if is_short else None

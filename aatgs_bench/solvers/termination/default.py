@@ -14,13 +14,15 @@ from .overshoot import OvershootTest
 from .residual import FALL, Residual, ResidualTest, SlopeEstimate
 from .state import IterationState, RestartReason, Verdict
 
+SHRUNK = 0.5  # a β below this share of an earlier one is part of a stochastic approximation
+
 
 class Unmet(Enum):
     """The conditions that a small ‖f‖ can fail, as a message tells them."""
 
     SLOPE = "f was not seen to change near x, so it may have faded or be lost in rounding, with no root there"
-    ENTRIES = "an entry that is small beside the others has not converged"
-    GROWTH = "an entry near 0 still grows: the plain iteration would move on"
+    ENTRIES = "{} is small beside the others, and has not converged"
+    GROWTH = "{} is near 0 and still grows: the plain iteration would move on"
     UNCHECKED = "no evaluation was left to confirm that x is a root"
 
 
@@ -38,6 +40,9 @@ class DefaultTest:
         self._zero_below = 0.0 if in_logarithms else CLEAR * state.eps * state.start.x_norm
         self._next_sample = state.evaluations + 1
         self._unmet: Unmet | None = None
+        self._entry = ""  # the name of one that has not met it
+        self._greatest_beta = 0.0
+        self._averages = False
 
     def judge(self, point: Point) -> Verdict | None:
         if not point.residual_norm < math.inf:
@@ -51,17 +56,19 @@ class DefaultTest:
             return verdict
         if self._state.evaluations >= self._next_sample and self._sample(point):
             return Verdict(RestartReason.OVERSHOT, point)
-        if self._slopes.note(point) or self._state.is_stuck:
+        if self._slopes.note(point, self._is_near_zero(point)) or self._state.is_stuck:
             return self._at_floor(self._state.best) or verdict
         return verdict
 
     def unmet(self, norm: float) -> str:
         """The condition that was not met, in words. `norm` is the least ‖f‖."""
         if self._unmet:
-            return f"|f| came down to {norm:.3g}, but {self._unmet.value}."
-        if self._state.rescaled:
-            return f"|f| is {norm:.3g}, but {Unmet.ENTRIES.value}."
+            return f"|f| came down to {norm:.3g}, but {self._unmet.value.format(self._entry)}."
         best = self._state.best
+        if self._state.rescaled:
+            return (
+                f"|f| is {norm:.3g}, but {Unmet.ENTRIES.value.format(self._state.entry_name(abs(best.f)))}."
+            )
         slope = self._slopes.slope(best.residual_norm)
         if slope and (tolerance := self._accuracy.limit(best, slope)) < norm:
             return (
@@ -71,7 +78,10 @@ class DefaultTest:
 
     def _solved(self, point: Point) -> Verdict | None:
         self._unmet = Unmet.UNCHECKED  # in case that a probe meets the end of the budget
-        residual = self._residual.judge(point)
+        # First, since the long probe of the slope would change the state of an inner solver.
+        if not point.residual_norm and self._overshoot.shows(point):
+            return Verdict(RestartReason.OVERSHOT, point)
+        residual = Residual.SMALL if self._overshoot.has_moved_g else self._residual.judge(point)
         if residual is Residual.SMALL:
             verdict = self._confirmed(point, can_go_on=not self._state.is_stuck)
             return self._evaluated_last(point) if _is_success(verdict) else verdict
@@ -87,10 +97,12 @@ class DefaultTest:
         """The conditions on a point whose ‖f‖ is small."""
         if self._overshoot.shows(point):
             return Verdict(RestartReason.OVERSHOT, point)
+        if self._overshoot.has_moved_g:  # f was 0 at the point, and no other test could now repeat that
+            return Verdict(Status.CONVERGED, point)
         if self._repels(point):
-            return Verdict(RestartReason.UNSTABLE, point)
+            return Verdict(RestartReason.UNSTABLE, point, escape=self._growth.steps_to_escape(point))
         if self._entries and (settled := self._entries.settled(point, can_go_on)) is not Settled.YES:
-            self._unmet = Unmet.ENTRIES
+            self._unmet, self._entry = Unmet.ENTRIES, self._state.entry_name(self._entries.worst)
             if settled is Settled.SOON:
                 return None
             return Verdict(RestartReason.UNSCALED, point, self._entries.tolerances(point))
@@ -99,18 +111,19 @@ class DefaultTest:
     def _evaluated_last(self, point: Point) -> Verdict | None:
         """After a probe, the next iterate is the answer. A plain step from the point may be that already."""
         last = self._state.last
+        is_final = self._state.is_stuck or self._overshoot.has_moved_g or not point.residual_norm
         if last is point or (last is self._growth.stepped_to and last.residual_norm <= point.residual_norm):
             return Verdict(Status.CONVERGED, last)
-        return Verdict(Status.CONVERGED, self._again(point)) if self._state.is_stuck else None
+        return Verdict(Status.CONVERGED, self._again(point)) if is_final else None
 
     def _again(self, point: Point) -> Point:
         """The point, evaluated once more if it was not the last. People read by-products of that call."""
-        return point if point is self._state.last else self._probe(point.x)
+        return point if point is self._state.last else self._probe(point.x, point.x)
 
     def _repels(self, point: Point) -> bool:
         repels = self._state.method.seeks_stable and self._growth.is_unstable(point)
         if repels:
-            self._unmet = Unmet.GROWTH
+            self._unmet, self._entry = Unmet.GROWTH, self._state.entry_name(self._growth.growing)
         return repels
 
     def _root_at_zero(self, point: Point) -> Verdict | None:
@@ -119,13 +132,18 @@ class DefaultTest:
             return None
         self._zero_below = math.sqrt(self._state.eps) * point.x_norm
         if self._repels(point):
-            return Verdict(RestartReason.UNSTABLE, point)
+            return Verdict(RestartReason.UNSTABLE, point, escape=self._growth.steps_to_escape(point))
         root = probes.zero(self._state, self._probe, point)
         return Verdict(Status.CONVERGED, root) if root else None
 
     def _at_floor(self, best: Point) -> Verdict | None:
         """A plateau goes on. A floor ends the run: as converged if it is that of rounding."""
         state, accuracy, standstill = self._state, self._accuracy, self._state.is_stuck
+        if self._averages:
+            return None
+        is_rough = self._is_near_zero(best) and probes.is_rough(state, self._probe, best)
+        if is_rough and (root := probes.zero(state, self._probe, best, noise=CLEAR * best.residual_norm)):
+            return Verdict(Status.CONVERGED, root)
         if not (
             standstill or probes.noisy(state, self._probe, best, self._slopes.steepest, accuracy.size(best))
         ):
@@ -136,7 +154,21 @@ class DefaultTest:
         if best.residual_norm and slope and best.residual_norm <= accuracy.limit(best, slope, ROUGHLY):
             verdict = self._confirmed(best, can_go_on=False)
             return Verdict(Status.CONVERGED, self._again(best)) if _is_success(verdict) else verdict
-        return None if standstill else Verdict(Status.STALLED, best)
+        self._averages = not standstill and abs(state.beta) < SHRUNK * self._greatest_beta
+        return (
+            None
+            if standstill
+            else Verdict(RestartReason.AVERAGING if self._averages else Status.STALLED, best)
+        )
+
+    def _is_near_zero(self, point: Point) -> bool:
+        """Whether f has come down to its rounding error at x0, and x nearly as far."""
+        state = self._state
+        start = state.start
+        if not point.x_norm < state.space.root_eps * start.x_norm or state.logarithms:
+            return False
+        norm = point.residual_norm / (start.x_norm if state.is_map else start.residual_norm or math.inf)
+        return point.x_norm / start.x_norm / FALL**2 <= norm <= CLEAR**2 * state.eps
 
     def _has_vanished(self, point: Point) -> bool:
         """Whether x and f have come down together to the rounding errors of the start."""
@@ -152,6 +184,7 @@ class DefaultTest:
         if point is not state.best and not self._state.step.on_path:  # a wild iterate tells nothing
             return False
         count = state.evaluations
+        self._greatest_beta = max(self._greatest_beta, abs(state.beta))
         self._next_sample = (2 if point.x.shape[0] <= PART else 4) * count - 1
         if self._entries and (
             point.residual_norm <= state.start.residual_norm or (state.is_map and count == 2)
@@ -172,4 +205,8 @@ def _is_success(verdict: Verdict | None) -> bool:
 
 def run_goes_on(verdict: Verdict | None) -> bool:
     """Whether the run goes on as it is, so that the test must go on following it."""
-    return verdict is None or verdict.reason in (RestartReason.UNSTABLE, RestartReason.RUNAWAY)
+    return verdict is None or verdict.reason in (
+        RestartReason.UNSTABLE,
+        RestartReason.RUNAWAY,
+        RestartReason.AVERAGING,
+    )

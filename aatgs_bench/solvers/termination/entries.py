@@ -12,12 +12,14 @@ from ..._types import Vector
 from ..step import Point, Probe
 from ..vectors.arrays import is_numpy, largest, namespace, scattered
 from .accuracy import CLEAR, ROUGHLY, ROUNDING
+from .probes import NEAR
 from .state import IterationState
 
 TOLERANCE = 1e-7  # for |f_i|, as a share of the entry's size
 OF_PEAK = 0.1  # the share of its largest size that a map's entry counts as, however small it has become
 PART = 1 << 12  # entries of a long vector that are looked at together, so that no whole copy is made
 DROPPED = 48  # bits of a double
+FAR = 1e-4  # of ‖x‖, from the zero of an equation
 NEARLY = 1e3  # tolerances, within which an entry may settle with the others
 
 
@@ -68,7 +70,11 @@ class Settled(Enum):
 
 
 class EntrywiseTest:
-    """An entry's size is that of x_i for a map. Otherwise it is that of f_i, or of the terms in it."""
+    """An entry's size is that of x_i for a map. Otherwise it is that of f_i, or of the terms in it.
+
+    Attributes:
+        worst: The index of the entry that is furthest from passing, or a mask of several.
+    """
 
     def __init__(self, state: IterationState, probe: Probe, floors: Vector) -> None:
         self._state = state
@@ -78,8 +84,12 @@ class EntrywiseTest:
         self._tolerance = entry_tolerance(self._eps)
         self._start_norm = state.start.residual_norm
         self.peaks = RunningMaximum(state.start.x if self._is_map else state.start.f)
+        if floors is None and not isinstance(state.signed, bool):  # a logarithm's error is a relative one
+            floors = self._tolerance * namespace(state.x0).astype(~state.signed, state.x0.dtype)
         self._floors = floors  # what passes whatever the sizes: noise, and what passed in other units
+        self._ceilings: Vector = None
         self._excess = math.inf
+        self.worst: Vector = 0
 
     def note(self, point: Point) -> None:
         self.peaks.note(point.f)  # for a map, it stands for the size after a plain step
@@ -92,14 +102,38 @@ class EntrywiseTest:
         for _ in self._floors_raised(point):
             self._excess = self._worst(point)
             if self._excess <= 1:
-                return Settled.YES
+                return Settled.YES if self._is_near_each_zero(point) else Settled.ONLY_IF_RESCALED
             if can_go_on and self._excess < min(before, NEARLY):
                 return Settled.SOON
         return Settled.ONLY_IF_RESCALED
 
     def tolerances(self, point: Point) -> Vector:
         """The |f_i| that would pass."""
-        return self._limits(point, self.peaks.whole(), point.x, self._floors)
+        limits = self._limits(point, self.peaks.whole(), point.x, self._floors)
+        return limits if self._ceilings is None else namespace(limits).minimum(limits, self._ceilings)
+
+    def _is_near_each_zero(self, point: Point) -> bool:
+        """An equation that was vast at a far start may be small beside that, and yet far from its zero.
+
+        So each must be near it by a slope from here: that of the last step, or else of a probe.
+        """
+        state, xp = self._state, namespace(point.x)
+        if self._is_map or not (state.rescaled or state.start.x_norm > 2 * point.x_norm > 0):
+            return True
+        share = state.step.step_norm / point.x_norm
+        change = (
+            abs(point.f - state.window.engine.f_old) if 0 < share < NEAR and point is state.last else None
+        )
+        if change is not None and not state.space.anywhere(share * abs(point.f) > FAR * change):
+            return True
+        typical = point.x_norm / math.sqrt(state.space.unknowns)
+        sizes = abs(self._probe(point.x, point.x + FAR * typical * scattered(point.x, 0)).f - point.f) / FAR
+        far = abs(point.f) > FAR * sizes + self._eps**1.5 * state.space.largest(sizes)
+        if not state.space.anywhere(far):
+            return True
+        self.worst = far
+        self._ceilings = xp.where(far, self._tolerance * xp.maximum(sizes, abs(point.f)), math.inf)
+        return False
 
     def _limits(self, point: Point, peaks: Vector, x: Vector, floors: Vector) -> Vector:
         xp = namespace(peaks)
@@ -112,7 +146,12 @@ class EntrywiseTest:
     def _worst(self, point: Point) -> float:
         """The largest |f_i|, in units of what would pass."""
         parts = self.peaks.beside(point.x, point.f, self._floors)
-        own = max(largest(f / self._limits(point, peaks, x, floors)) for peaks, x, f, floors in parts)
+        own, start = 0.0, 0
+        for peaks, x, f, floors in parts:
+            excess = abs(f) / self._limits(point, peaks, x, floors)
+            if (most := largest(excess)) > own:
+                own, self.worst = most, start + int(namespace(excess).argmax(excess))
+            start += x.shape[0]
         return self._state.space.ranks.most(own)
 
     def _floors_raised(self, point: Point) -> Iterator[None]:
@@ -138,12 +177,14 @@ class EntrywiseTest:
         spurious = (was_zero | ~fails) & (abs(x) <= tiny) & (abs(point.f) > NEARLY * self._tolerance * abs(x))
         if not space.anywhere(spurious & fails):
             return
-        cleared = xp.where(spurious, zero, x)
-        inflow = xp.where(spurious, self._probe(cleared).f, zero)
-        if not (size := space.norm(inflow)):  # but a seed, however tiny, may be meant to grow
+        cleared = xp.where(spurious, xp.where(x0 == 0, zero, self._eps**4 * x), x)
+        inflow = xp.where(spurious, self._probe(point.x, cleared).f, zero)
+        if (
+            size := space.norm(inflow)
+        ) <= self._eps**3 * tiny:  # but a seed, however tiny, may be meant to grow
             yield xp.where(spurious & (x0 == 0), tiny + abs(x), abs(zero))
         elif size <= tiny / NEARLY:
-            perturbed = self._probe(cleared * (1 + self._tolerance * scattered(x, 0)))
+            perturbed = self._probe(point.x, cleared * (1 + self._tolerance * scattered(x, 0)))
             if size <= CLEAR * space.norm(xp.where(spurious, perturbed.f, zero) - inflow):
                 yield xp.where(was_zero & (spurious | (abs(x) <= size)), tiny + abs(x), abs(zero))
 
@@ -155,10 +196,10 @@ class EntrywiseTest:
         """
         state, share = self._state, self._tolerance / OF_PEAK
         perturbation = share * scattered(point.x, state.evaluations) * point.x
-        once = self._probe(point.x + perturbation)
+        once = self._probe(point.x, point.x + perturbation)
         terms = abs(once.f - point.f) / share
         yield (CLEAR * self._eps if self._is_map else self._tolerance) * terms
-        twice = self._probe(point.x + 2 * perturbation)
+        twice = self._probe(point.x, point.x + 2 * perturbation)
         straight = abs((twice.x - once.x) - (once.x - point.x)) <= 2 * ROUNDING * self._eps * abs(point.x)
         if state.space.anywhere(~straight):  # a bound has bent the line
             return

@@ -4,6 +4,8 @@ EM and multiplicative updates have a fixed point wherever a weight is 0. ‖f‖
 also where the plain iteration would leave it. The test is ours.
 """
 
+import math
+
 from ..._types import Vector
 from ..step import Point, Probe
 from ..vectors.arrays import namespace
@@ -18,6 +20,7 @@ STEPS = 3
 class GrowthTest:
     """Attributes:
     stepped_to: The last point that a test reached by plain steps.
+    growing: The entries that the last test found.
     """
 
     def __init__(self, state: IterationState, probe: Probe) -> None:
@@ -25,7 +28,7 @@ class GrowthTest:
         self._probe = probe
         self._eps = state.eps
         self._applies = state.is_map and not (state.has_complex or state.logarithms)
-        self._found: Vector = None  # the entries that the last test found
+        self.growing: Vector = None
         self._cleared_at = -STEPS - 1
         self.stepped_to: Point | None = None
 
@@ -37,21 +40,29 @@ class GrowthTest:
         if state.evaluations <= self._cleared_at + STEPS:
             return False
         rate = point.f / point.x
-        growing = (rate > max(GROWING, ROUGHLY * self._eps)) & (point.x != 0)
-        if self._found is not None and space.anywhere(growing & self._found):
+        growing = (rate > max(GROWING, ROUGHLY * self._eps)) & (point.x != 0) & state.signed
+        if self.growing is not None and space.anywhere(growing & self.growing):
             return True
-        self._found = None
+        self.growing = None
         if not space.anywhere(growing):
             return False
         # If a constant is added to an entry, its rate r falls by r² a step. Errors elsewhere move it too.
         slack = min(10 * point.residual_norm / point.x_norm, GROWING) + 8 * self._eps
         room = STEADY * rate * namespace(rate).minimum(rate, namespace(rate).ones_like(rate)) + slack
         for _ in range(STEPS):
-            point = self.stepped_to = self._probe(point.x + point.f)
+            point = self.stepped_to = self._probe(point.x, point.x + point.f)
             rate, before = point.f / point.x, rate
             growing = growing & (rate >= before - room)
             if not space.anywhere(growing):
                 self._cleared_at = state.evaluations
                 return False
-        self._found = growing
+        self.growing = growing
         return True
+
+    def steps_to_escape(self, point: Point) -> float:
+        """Until the first of the growing entries is as large as ‖x‖, at its present rate."""
+        xp = namespace(point.x)
+        speeds = xp.log1p(point.f / point.x) / (1 + abs(math.log(point.x_norm) - xp.log(abs(point.x))))
+        return 1 / (
+            self._state.space.largest(xp.where(self.growing & (speeds > 0), speeds, 0.0)) or math.ulp(1.0)
+        )

@@ -42,6 +42,6 @@ class HolomorphyTest:
         """The Cauchy-Riemann equations, along f."""
         state, norm = self._state, self._state.space.norm
         perturbation = point.f * (state.eps ** (1 / 3) * point.x_norm / point.residual_norm)
-        along = self._probe(point.x + perturbation).f - point.f
-        across = self._probe(point.x + 1j * perturbation).f - point.f
+        along = self._probe(point.x, point.x + perturbation).f - point.f
+        across = self._probe(point.x, point.x + 1j * perturbation).f - point.f
         return MISMATCH * norm(along) < norm(across - 1j * along) < math.inf

@@ -17,20 +17,26 @@ from .state import IterationState
 # An f_i under this share of x_i counts as 0. In single precision only 0 itself is so small.
 EXACT = ROUGHLY * math.ulp(1.0)
 ROUNDS = 3  # probes that move the suspect entries alike, before one that moves them unevenly
+WIDER = 10  # times the error of an inner solver: the least step of a probe that it will notice
 
 
 class OvershootTest:
-    """`peaks` are the largest that the entries have been, if anyone follows them."""
+    """`peaks` are the largest that the entries have been, if anyone follows them.
+
+    Attributes:
+        has_moved_g: Whether g has a memory, which the probes have changed.
+    """
 
     def __init__(self, state: IterationState, probe: Probe, peaks: RunningMaximum | None) -> None:
         self._state = state
         self._probe = probe
         self._peaks = peaks
+        self.has_moved_g = False
         self._space = state.space
         self._eps = state.eps
         self._share = self._eps**SIX_DIGITS  # of an entry, by which a probe takes it back
         self._applies = state.is_map and not state.space.complex
-        self._probed_at = -math.inf  # on the path; 0 for the one early test
+        self._probed_at = -1  # after so many steps; 0 for the one early test
 
     def shows_early(self, point: Point) -> bool:
         """In mid-run, which saves the rest of it."""
@@ -42,14 +48,14 @@ class OvershootTest:
 
     def _found(self, point: Point, final: bool) -> bool:
         state = self._state
-        if not (
-            self._applies and state.extrapolated and state.path - self._probed_at > LOOSEST * point.x_norm
-        ):
+        if not (self._applies and state.extrapolated):
+            return False
+        if self._probed_at >= 0 and state.distance_since(self._probed_at) <= LOOSEST * point.x_norm:
             return False
         suspects = self._suspects(point, is_level=final and self._is_level(point))
         if suspects is None or not state.method.seeks_stable:
             return False
-        self._probed_at = state.path if final else 0.0
+        self._probed_at = state.steps if final else 0
         peaks = self._peaks.whole() if self._peaks else abs(point.x)
         return self._is_flat_behind(point, suspects, peaks, or_ladder=final)
 
@@ -86,10 +92,11 @@ class OvershootTest:
         flat = suspects
         rounding, level = ROUNDING * self._eps * abs(x), xp.minimum(abs(point.f), EXACT * abs(x))
         for round_ in range(ROUNDS + 1):
-            probe = self._probe(x + (xp.where(flat, back, uneven) if round_ < ROUNDS else uneven))
+            probe = self._probe(point.x, x + (xp.where(flat, back, uneven) if round_ < ROUNDS else uneven))
             if or_ladder and not round_ and self._g_is_constant(point, probe, moved):
                 # Rounding makes a fine ladder too, if x is a small difference from a large reference.
-                return self._g_is_constant(point, self._probe(x + self._space.root_eps * way), moved)
+                farther = self._probe(point.x, x + self._space.root_eps * way)
+                return self._g_is_constant(point, farther, moved) and self._is_staircase(point, way)
             still = flat & (abs(probe.f) <= rounding + level) & (probe.x != x)
             if not self._space.anywhere(still):
                 return False
@@ -97,6 +104,23 @@ class OvershootTest:
                 break
             flat = still
         return True
+
+    def _is_staircase(self, point: Point, way: Vector) -> bool:
+        """g is constant near the point. So is one with an inner solver that starts from its last answer.
+
+        That kind has a memory: after a visit to x0 it is off by about its tolerance. A staircase may contain
+        such a solver too, but is then still level much farther out than that.
+        """
+        norm = self._space.norm
+        self._probe(point.x, self._state.x0)
+        again = self._probe(point.x, point.x)
+        if (error := norm(again.f - point.f)) <= ROUGHLY * self._eps * point.x_norm:
+            return True
+        length = min(WIDER**2 * error, max(WIDER * error, self._eps**0.25 * point.x_norm))
+        wider = self._probe(point.x, point.x + min(length / (norm(way) or math.inf), 0.5) * way)
+        change = norm((wider.f - again.f) + (wider.x - again.x))
+        self.has_moved_g = error < change < 2 * length  # neither level, nor up a step
+        return not self.has_moved_g
 
     def _g_is_constant(self, point: Point, probe: Point, entries: Vector) -> bool:
         stays = abs((probe.f - point.f) + (probe.x - point.x)) <= ROUNDING * self._eps * abs(point.x)

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 from ..._types import Vector
 from ..step import Point, Probe
-from ..vectors.arrays import clipped, namespace
 from .accuracy import CLEAR, ROUNDING
 from .state import IterationState
 
@@ -22,10 +21,9 @@ def slope(state: IterationState, probe: Probe, point: Point, level: float, size:
     """The slope of f at the point, or 0 if f does not change by much more than `level`."""
     norm, length = state.space.norm, state.eps**0.25 * size
     for direction in _directions(state, point, length) if size else ():
-        x = point.x + _keeping_signs(state, point, length * direction)
-        x = clipped(x, *state.bounds) if state.bounds else x
+        x = state.feasible(point.x, point.x + length * direction)
         if (distance := norm(x - point.x)) > length / 10:
-            change = norm(probe(x).f - point.f)
+            change = norm(probe(point.x, x).f - point.f)
             if math.isfinite(change):
                 return change / distance if change > CLEAR * level else 0.0
     return 0.0
@@ -42,7 +40,7 @@ def flat_root(state: IterationState, probe: Probe, point: Point, level: float) -
             return False
         if state.space.norm(inside.x - outside.x) <= NEAR * max(inside.x_norm, outside.x_norm):
             return True
-        middle = probe((inside.x + outside.x) / 2)
+        middle = probe(inside.x, (inside.x + outside.x) / 2)
         if middle.residual_norm <= ROUNDING * share * middle.x_norm:
             inside = middle
         else:
@@ -50,11 +48,12 @@ def flat_root(state: IterationState, probe: Probe, point: Point, level: float) -
     return False
 
 
-def zero(state: IterationState, probe: Probe, point: Point) -> Point | None:
-    """A root at 0, if f shrinks in proportion all the way there. It may be singular at 0 itself."""
+def zero(state: IterationState, probe: Probe, point: Point, noise: float = 0.0) -> Point | None:
+    """A root at 0, if f shrinks in proportion all the way or is only `noise`. It may be singular at 0."""
     share = state.eps**4
-    root = probe(point.x * share)
-    return root if state.space.norm(root.f / share - point.f) <= 1.001 * point.residual_norm else None
+    root = probe(point.x, point.x * share)
+    is_proportional = state.space.norm(root.f / share - point.f) <= 1.001 * point.residual_norm
+    return root if is_proportional or root.residual_norm < noise else None
 
 
 def noisy(state: IterationState, probe: Probe, point: Point, steepest: float, size: float) -> bool:
@@ -70,21 +69,20 @@ def noisy(state: IterationState, probe: Probe, point: Point, steepest: float, si
         return False
     length = min(SMOOTH * point.residual_norm / steepest, NEAR * size or math.inf)
     perturbation = point.f / point.residual_norm * max(length, state.eps * point.x_norm)
-    perturbation = _keeping_signs(state, point, 2 * perturbation) / 2
-    once = probe(point.x + perturbation)
+    perturbation = (state.feasible(point.x, point.x + 2 * perturbation) - point.x) / 2
+    once = probe(point.x, point.x + perturbation)
     if not is_much(once.f - point.f):
         return False
     if _is_far_from_a_root(state, point, size):  # f may just be very crooked there
-        return is_much(probe(point.x).f - point.f)
-    twice = probe(point.x + 2 * perturbation)  # f may just be steeper than it has seemed
+        return is_much(probe(point.x, point.x).f - point.f)
+    twice = probe(point.x, point.x + 2 * perturbation)  # f may just be steeper than it has seemed
     return is_much((twice.f - once.f) - (once.f - point.f))
 
 
-def _keeping_signs(state: IterationState, point: Point, move: Vector) -> Vector:
-    """The move, turned round in each entry that it would make negative: that is outside many a domain."""
-    if state.space.complex:
-        return move
-    return namespace(move).where((point.x >= 0) & (point.x + move < 0), -move, move)
+def is_rough(state: IterationState, probe: Probe, point: Point) -> bool:
+    """Whether f is far from straight along the way to 0, as where it rounds as coarsely as it did at x0."""
+    once, twice = (probe(point.x, point.x * share) for share in (0.9, 0.8))
+    return NOISY * point.residual_norm < state.space.norm(twice.f - 2 * once.f + point.f) < math.inf
 
 
 def _is_far_from_a_root(state: IterationState, point: Point, size: float) -> bool:

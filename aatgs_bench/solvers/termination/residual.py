@@ -21,7 +21,7 @@ class SlopeEstimate:
     def __init__(self, state: IterationState) -> None:
         self._state = state
         self.steepest = 0.0
-        self._halvings: list[tuple[float, float]] = []  # ‖f‖ and the path, each time that ‖f‖ has halved
+        self._halvings: list[tuple[float, int]] = []  # ‖f‖ and the steps, each time that ‖f‖ has halved
         self._seen: list[tuple[float, float]] = []  # ‖x‖ and ‖f‖ of each iterate
         self._to_halve = self._to_beat = math.inf
         self._waited = 0
@@ -31,15 +31,15 @@ class SlopeEstimate:
     def empty(self) -> bool:
         return not self._halvings
 
-    def note(self, point: Point) -> bool:
-        """Take in an iterate. Return whether it is time to look for a floor."""
+    def note(self, point: Point, at_rounding: bool) -> bool:
+        """Take in an iterate. Return whether to look for a floor now, which is soon if `at_rounding`."""
         norm, state = point.residual_norm, self._state
         self._seen.append((point.x_norm, norm))
         has_halved = norm < self._to_halve
         if (has_halved or not self.steepest) and state.step.step_norm > 0.0:
             self.steepest = max(self.steepest, state.window.df_norm / state.step.step_norm)
         if has_halved:
-            self._halvings.append((norm, state.path))
+            self._halvings.append((norm, state.steps))
             self._to_halve = norm / 2
         if norm < self._to_beat:
             self._to_beat = GAIN * norm
@@ -47,18 +47,17 @@ class SlopeEstimate:
             self._steps_allowed = STEPS_BEFORE_NOISE_TEST
             return False
         self._waited += 1
-        if self._waited < self._steps_allowed:
+        if self._waited < self._steps_allowed and not (at_rounding and self._waited == 1):
             return False
-        self._steps_allowed *= 2
+        self._steps_allowed *= 1 + (self._waited > 1)
         return True
 
     def slope(self, norm: float, within: float = math.inf) -> float:
         """The slope of the last fall of ‖f‖ by FALL to `norm`; 0 if there is none `within` this distance."""
         above = FALL * norm
-        for height, path in reversed(self._halvings):
+        for height, steps in reversed(self._halvings):
             if height > above:
-                # The path is rounded, and that must not pass for a short distance.
-                distance = self._state.path - path + math.ulp(self._state.path)
+                distance = self._state.distance_since(steps) or math.inf
                 return height / distance if distance <= within else 0.0
         return 0.0
 
@@ -87,11 +86,11 @@ class _Probed(NamedTuple):
     """What the last probe of the slope found."""
 
     slope: float
-    path: float  # where on the path
+    steps: int  # of the run by then
     flat_root: bool
 
 
-_UNPROBED = _Probed(0.0, -math.inf, False)
+_UNPROBED = _Probed(0.0, -1, False)
 
 
 class ResidualTest:
@@ -151,8 +150,9 @@ class ResidualTest:
         slope = probes.slope(self._state, self._probe, point, level, self._accuracy.size(point))
         vanishes = not slope and point.residual_norm <= self._accuracy.rounding(point)
         return _Probed(
-            slope, self._state.path, vanishes and probes.flat_root(self._state, self._probe, point, level)
+            slope, self._state.steps, vanishes and probes.flat_root(self._state, self._probe, point, level)
         )
 
     def _has_probed_near(self, point: Point) -> bool:
-        return self._state.path - self._probed.path <= probes.NEAR * self._accuracy.size(point)
+        steps = self._probed.steps
+        return steps >= 0 and self._state.distance_since(steps) <= probes.NEAR * self._accuracy.size(point)

@@ -17,6 +17,7 @@ class RestartReason(Enum):
 
     UNSTABLE = auto()  # the plain iteration would move on from it
     RUNAWAY = auto()  # x has grown until f is lost in its rounding
+    AVERAGING = auto()  # ‖f‖ has reached its noise, but ever shorter steps still make x better
     UNSCALED = auto()  # an entry that is too small for the norm to see has not converged
     NOT_HOLOMORPHIC = auto()  # so that complex coefficients mislead
     NOT_CONSERVED = auto()  # steps in logarithms have changed a total that the plain iteration keeps
@@ -29,6 +30,7 @@ class Verdict(NamedTuple):
     reason: Status | RestartReason
     point: Point
     tolerances: Vector = None  # if it is UNSCALED: the |f_i| that would pass
+    escape: float = 0.0  # if it is UNSTABLE: about how many plain steps it takes to leave
 
 
 class IterationState:
@@ -37,28 +39,30 @@ class IterationState:
     Attributes:
         window: Which has measured the current point.
         step, beta: That led to it. The step is without its x.
-        path: The length of all steps so far. Its differences bound the distance between two iterates.
         extrapolated: Whether any step so far was not a plain one.
         is_stuck: Whether two steps in a row have left x as it was. After one, the methods try a plain step.
-        logarithms, rescaled: Whether the unknowns are logarithms, and whether their units have changed.
+        logarithms, rescaled: Whether all unknowns are logarithms, and whether their units have changed.
     """
 
     def __init__(self, history: History, method: Windowed, window: Window, start: Step, beta: float) -> None:
         self._history = history
         evaluator = history.evaluator
         self.x0 = evaluator.x0
-        self.bounds = evaluator.bounds
+        self.feasible = evaluator.feasible
         self.eps = evaluator.eps
         self.is_map = evaluator.is_map
         self.has_complex = evaluator.layout.has_complex
-        self.logarithms = evaluator.hints.positive
+        self.logarithms = evaluator.logarithms is True
+        self.signed = evaluator.signed
+        self.entry_name = evaluator.entry_name
         self.rescaled = evaluator.rescaling is not None
         self.method = method
         self.window = window
         self.space = window.space
         self.step = start
         self.beta = beta
-        self.path = 0.0
+        self._step_norms: list[float] = []
+        self._path = [0.0]  # their running sum
         self.extrapolated = not start.on_path
         self.is_stuck = False
         self._idle_steps = 0
@@ -84,13 +88,23 @@ class IterationState:
     def evaluations_left(self) -> int:
         return self._history.evaluations_left
 
+    @property
+    def steps(self) -> int:
+        return len(self._step_norms)
+
+    def distance_since(self, steps: int) -> float:
+        """The length of the path from the iterate that so many steps led to, which bounds its distance."""
+        distance = self._path[-1] - self._path[steps]
+        is_rounded = distance < 1e-9 * self._path[-1]  # as after a long excursion
+        return sum(self._step_norms[steps:]) if is_rounded else distance
+
     def follow(self, step: Step, beta: float) -> None:
         step.x = None  # a long vector must not outlive its point
         self.step = step
         self.beta = beta
         if step.kind is not PLAIN:
             self.extrapolated = True
-        if step.step_norm < math.inf:
-            self.path += step.step_norm
+        self._step_norms.append(step.step_norm if step.step_norm < math.inf else 0.0)
+        self._path.append(self._path[-1] + self._step_norms[-1])
         self._idle_steps = 0 if step.step_norm else self._idle_steps + 1
         self.is_stuck = self._idle_steps >= 2

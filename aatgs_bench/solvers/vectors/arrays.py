@@ -49,7 +49,9 @@ def _precision(xp: Any, dtype: Any) -> tuple[float, float, float, bool]:
 
 
 def product(a: Any, b: Any) -> Any:
-    """a @ b in full precision, also inside torch.autocast."""
+    """a @ b in full precision, also inside torch.autocast, and where JAX would use less by default."""
+    if type(a) is not np.ndarray and (jax := sys.modules.get("jax")) and isinstance(a, jax.Array):
+        return jax.numpy.matmul(a, b, precision="highest")
     torch = sys.modules.get("torch")
     if torch is None or not isinstance(a, torch.Tensor):
         return a @ b
@@ -65,8 +67,9 @@ def inner_products(A: Any, B: Any) -> Array:
 
 
 def device_of(like: Any) -> Any:
-    """None for a JAX array that is tied to no device. To mix the two kinds would compile everything twice."""
-    return like.device if getattr(like, "committed", True) else None
+    """None for a JAX array that is tied to no one device. To mix the two kinds would compile all twice."""
+    is_sharded = len(getattr(getattr(like, "sharding", None), "device_set", ())) > 1
+    return like.device if getattr(like, "committed", True) and not is_sharded else None
 
 
 def from_host(values: Any, like: Any) -> Any:

@@ -9,12 +9,13 @@ import numpy as np
 
 from ..._types import Vector
 from .arrays import device_of, is_numpy, library, namespace, precision, real_pairs
-from .leaves import aligned, as_numbers, labels_of, structure_of
+from .leaves import aligned, as_numbers, in_type_of, labels_of, structure_of
 from .ranks import Ranks
 
 
 @dataclass
 class _Leaf:
+    place: str  # such as ["moves"]
     shape: tuple[int, ...]
     labels: list[Any] | None
     single: bool  # precision
@@ -34,7 +35,9 @@ class Layout:
         self._leaves: list[_Leaf] = []
         for place, value in self._structure.leaves(x, name):
             array = as_numbers(value, place, xp)
-            self._leaves.append(_Leaf(tuple(array.shape), labels_of(value), *_kind(array)))
+            self._leaves.append(
+                _Leaf(place.removeprefix(name), tuple(array.shape), labels_of(value), *_kind(array))
+            )
             if len(self._leaves) == 1:
                 self._like = xp.zeros(0, device=device_of(array))  # a library itself cannot be pickled
         if not self._leaves:
@@ -83,6 +86,35 @@ class Layout:
             stop = start + math.prod(leaf.shape)
             yield namespace(vector).reshape(vector[start:stop], leaf.shape)
             start = stop
+
+    def entry_name(self, which: Vector, name: str = "x") -> str:
+        """As the user writes it, such as x["moves"][2, 0]. `which` is its index, or is greatest there."""
+        xp = namespace(self._like)
+        index = which if isinstance(which, int) else int(xp.argmax(xp.astype(which, xp.float32)))
+        for leaf in self._leaves:
+            step = 2 if self._paired(leaf) else 1
+            if index < step * math.prod(leaf.shape):
+                break
+            index -= step * math.prod(leaf.shape)
+        place, position = name + leaf.place.replace("'", '"'), np.unravel_index(index // step, leaf.shape)
+        if leaf.labels:
+            labels = (ascii(axis.tolist()[k]) for axis, k in zip(leaf.labels, position, strict=True))
+            return f"{place}.loc[{', '.join(labels)}]"
+        return f"{place}[{', '.join(map(str, position))}]" if position else place
+
+    def in_own_type(self, x: Any, given: Any) -> tuple[Any, str] | None:
+        """x in the types of pandas, xarray or np.matrix that are `given`, and the Python that makes one."""
+        pairs = zip(self._structure.leaves(given, ""), self._structure.leaves(x, ""), strict=True)
+        leaves, python = [], None
+        for (place, theirs), (_, values) in pairs:
+            own = (
+                in_type_of(theirs, np.array(values))
+                if is_numpy(values) and type(theirs) is not np.ndarray
+                else None
+            )
+            leaves.append(own[0] if own else values)
+            python = python or (own and own[1].format(x=f"x{place}", x0=f"x0{place}"))
+        return (self._structure.build(iter(leaves)), python) if python else None
 
     def tracks_gradients(self, value: Any, name: str) -> bool:
         """Whether `value`, which is laid out like x, is part of a graph of PyTorch's."""

@@ -12,6 +12,10 @@ from ..._types import Array
 FOREIGN = "If it works on the arrays of another library, name that with xp, as in xp=torch"
 
 
+class MaskedError(ValueError):
+    """An array has masked entries."""
+
+
 def as_numbers(value: Any, name: str, xp: Any = np, device: Any = None) -> Any:
     """`value` as an array of single or double precision, real or complex. Integers become floats."""
     if xp is np:
@@ -41,6 +45,17 @@ def labels_of(value: Any) -> list[Any] | None:
     return list(value.axes) if hasattr(value, "axes") and hasattr(value, "reindex") else None
 
 
+def in_type_of(given: Any, values: Any) -> tuple[Any, str] | None:
+    """If the operators of `given` are not NumPy's: the values in its type, and the Python that makes that."""
+    if isinstance(given, np.matrix):
+        return np.asmatrix(values), "np.asmatrix({x})"
+    if axes := labels_of(given):
+        return type(given)(values, *axes), f"pd.{type(given).__name__}({{x}}, *{{x0}}.axes)"
+    if hasattr(given, "dims") and hasattr(given, "coords"):  # xarray
+        return given.copy(data=values), "{x0}.copy(data={x})"
+    return None
+
+
 def aligned(value: Any, labels: list[Any] | None, name: str) -> Any:
     """`value` in the order of x's `labels`, if both have labels."""
     own = labels_of(value)
@@ -66,7 +81,7 @@ def _merely_numbered(index: Any) -> bool:
 
 def _as_numpy(value: Any, name: str) -> Array:
     if isinstance(value, np.ndarray) and hasattr(value, "mask") and np.any(value.mask):
-        raise ValueError(
+        raise MaskedError(
             f"{name} has masked entries, whose values mean nothing. Fill them, as with .filled(0), "
             "or leave them out of x"
         )
@@ -93,13 +108,18 @@ class Structure:
     items: "tuple[Structure, ...]" = ()
 
     def leaves(self, value: Any, name: str, broadcast: bool = False) -> Iterator[tuple[str, Any]]:
-        """Each leaf's place and value. With `broadcast`, a number or None serves a whole container."""
+        """Each leaf's place and value. With `broadcast`, a number or None serves a whole container.
+
+        A dict may then leave out keys, whose values are None.
+        """
         if self.kind is None:
             yield name, value
             return
         if broadcast and (value is None or getattr(value, "ndim", None) == 0 or isinstance(value, Number)):
             value = dict.fromkeys(self.keys, value)
         elif issubclass(self.kind, Mapping):
+            if broadcast and isinstance(value, Mapping):
+                value = dict.fromkeys(self.keys) | dict(value)
             if not isinstance(value, Mapping) or value.keys() != set(self.keys):
                 found = f"has the keys {list(value)}" if isinstance(value, Mapping) else _described(value)
                 raise ValueError(f"{name} {found}, but x has the keys {list(self.keys)} there")

@@ -17,6 +17,7 @@ import numpy as np
 from ..._types import Array
 from ...problems.problem import Problem
 from ...solvers.evaluator import Evaluator, Hints
+from ...solvers.vectors.arrays import clipped
 from ...solvers.vectors.layout import Layout, flattened
 from ...solvers.vectors.ranks import Ranks
 from ..storage.cache import instance_key
@@ -43,7 +44,7 @@ def take(problem: Problem) -> Fingerprint:
     parts = [first_part(evaluator.user_x(x), evaluator.user_f(x, f)), _sketch(x, eps), _sketch(f, eps, x)]
     step = (problem.beta or 1.0) * _finite(f)
     for _ in range(2):
-        trial, f = evaluator.inside(x + step), x * math.nan
+        trial, f = clipped(x + step, *evaluator.bounds) if evaluator.bounds else x + step, x * math.nan
         with suppress(Exception):  # no method need go there, so f may do anything
             f = evaluator(trial, is_trial=True)
         parts.append(_sketch(f, eps, trial))
@@ -54,7 +55,7 @@ def take(problem: Problem) -> Fingerprint:
     functions = filter(None, [problem.objective, *problem.metrics.values()])
     parts += [_sketch(_value(function, evaluator.user_x(x)), eps) for function in functions]
     parts += [_sketch(bound, eps) for bound in evaluator.bounds or ()]
-    return [*parts, [0.0, x.size, problem.beta or 0.0, problem.positive, bool(problem.map)]]
+    return [*parts, [0.0, x.size, problem.beta or 0.0, bool(problem.positive), bool(problem.map)]]
 
 
 def first_part(x: Any, f: Any) -> list[float]:
