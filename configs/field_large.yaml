@@ -1,6 +1,7 @@
 # Ours, not the paper's: eight families with 10,000 unknowns or more, with each method's memory.
 name: large
 problem: field
+memory: true
 stop: {rtol: 1e-8, max_iterations: 2999}  # 3,000 evaluations
 quick: {stop.max_iterations: 10}
 methods:

@@ -12,6 +12,7 @@ from aatgs_bench.notation import short
 from aatgs_bench.suite.config.method_entry import DEFAULTS
 from aatgs_bench.suite.config.problem_entry import PROBLEMS
 from aatgs_bench.suite.config.schema import config_schema
+from aatgs_bench.suite.config.settings import CONDITIONS
 
 METHODS = {
     "Accelerator": ("next_iterate", "inner", "gram"),
@@ -54,11 +55,16 @@ def parts():
         yield f"### {name}\n\n```text\n{command.get_help(context)}\n```"
     yield "## Keys of a config"
     schema = config_schema()
-    keys = schema["$defs"] | {
-        f"stop.{key}": item for key, item in schema["$defs"]["stop"]["properties"].items()
-    }
-    keys |= {key: schema["properties"][key] for key in ("experiments", "extends")}
-    yield table(["key", "meaning"], [[f"`{key}`", keys[key]["description"]] for key in keys if key != "stop"])
+    keys = schema["$defs"] | {key: schema["properties"][key] for key in ("experiments", "extends")}
+    rows = []
+    for key, item in keys.items():
+        parts = (
+            {f"{key}.{name}": part for name, part in item["properties"].items()}
+            if key in CONDITIONS
+            else {key: item}
+        )
+        rows += [[f"`{name}`", part["description"]] for name, part in parts.items()]
+    yield table(["key", "meaning"], rows)
     yield "## Methods of a config"
     yield "Each also takes `label` and `hints`, and those with a step `safeguard`."
     yield "`python` takes `factory` or `solver`."

@@ -1,6 +1,7 @@
 """The results of a comparison, whether just made or stored."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -42,7 +43,7 @@ class Comparison:
         y: str | None = None, xlim: Limits = None, ylim: Limits = None,
         width: str | float | None = None, style: str | Path | None = None, math: bool = False, ax: Any = None,
         label: Names = None, color: Names = None, rtol: float | None = None,
-        rows: int | None = None, columns: int | None = None,
+        rows: int | None = None, columns: int | None = None, restarts: bool = False,
     ) -> "Figure":  # fmt: skip
         """The convergence figure, a panel a problem. The keywords are the flags of `aatgs-bench plot`.
 
@@ -53,6 +54,7 @@ class Comparison:
         choices = Choices(
             _listed(methods), _listed(cases), x, y, xlim, ylim, inches(width), style, math=math,
             labels=_pairs(label), colours=_pairs(color), rtol=rtol, rows=rows, columns=columns,
+            restarts=restarts,
         )  # fmt: skip
         for drawing in convergence_figures(self._view(choices)):
             return drawing.figure(choices, _axes(ax))
@@ -80,8 +82,9 @@ class Comparison:
         return (data_profile if data else performance_profile)(view, choices).figure(choices, _axes(ax))
 
     def table(
-        self, name: str, *, methods: Sequence[str] = (), cases: Sequence[str] = (), rtol: float | None = None
-    ) -> Any:
+        self, name: str, *, methods: Sequence[str] = (), cases: Sequence[str] = (), rtol: float | None = None,
+        baseline: str | None = None,
+    ) -> Any:  # fmt: skip
         """A table of `aatgs-bench plot`, such as "comparison", as a DataFrame with its caption in `attrs`."""
         import pandas as pd
 
@@ -89,7 +92,11 @@ class Comparison:
         from ..report.exhibits import exhibits
         from ..report.table import Table
 
-        made = exhibits(self._stored, Choices(_listed(methods), _listed(cases), rtol=rtol), PROBLEM_PLOTS)
+        made = exhibits(
+            self._stored,
+            Choices(_listed(methods), _listed(cases), rtol=rtol, baseline=baseline),
+            PROBLEM_PLOTS,
+        )
         tables = {each.name: each for each in made if isinstance(each, Table)}
         if name not in tables:
             raise InputError(f'these results have no table "{name}". The choices are {", ".join(tables)}')
@@ -124,6 +131,8 @@ class Comparison:
         from ..paper import PROBLEM_PLOTS
         from ..report.view import View
 
+        if choices.x == "seconds" and self._stored.timing_caveat:
+            warnings.warn(self._stored.timing_caveat, stacklevel=3)
         return View.of(self._stored, choices, PROBLEM_PLOTS)
 
 

@@ -1,10 +1,12 @@
 """`compare` and `build_problem`: a config's work, in the caller's process."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from ..problems.problem import Problem
 from .comparison import Comparison
 
@@ -18,6 +20,11 @@ def compare(
     max_iterations: int = 1000,
     seeds: Any = None,
     timeout: float | None = None,
+    metric: str | None = None,
+    vary: Mapping[str, Any] | None = None,
+    repeats: int = 1,
+    diagnostics: bool = False,
+    memory: bool = False,
 ) -> Comparison:
     """Run each method on each problem, in this process, and return a `Comparison`.
 
@@ -30,6 +37,11 @@ def compare(
         seeds: N for the seeds 0 to N - 1, or a list of seeds.
         timeout: Seconds after which a run is ended, with the status `timeout`. One long call of compiled code
             is not interrupted.
+        metric: One of the problems' metrics, which takes the place of ‖f‖ in that test.
+        vary: A variation of every problem, such as {"start": 0.1, "noise": 1e-6, "rounding": True}.
+        repeats: Time each run so often, and keep the least.
+        diagnostics: Store w, the window's size and more at each step of AATGS, AA and `Auto`.
+        memory: Measure the vectors that each run holds.
 
     A run that raises gets the status `error` and a warning, and the others go on.
     """
@@ -41,23 +53,32 @@ def compare(
     from ..suite.running.deadline import Deadline
     from ..suite.running.preflight import check_runs
     from ..suite.running.progress import Progress
+    from ..suite.running.repeats import in_turns
+    from ..suite.running.runner import check_metric
     from ..suite.storage.tabulate import tabulate
     from ..suite.task import ERROR
 
     limits = {"rtol": rtol, "atol": atol, "max_iterations": max_iterations, "timeout": timeout}
-    plan = plan_live(problems, methods, limits, seeds)
+    measures = {"metric": metric, "repeats": repeats, "diagnostics": diagnostics, "memory": memory}
+    plan = plan_live(problems, methods, limits | measures, seeds, vary)
+    for run in plan.runs if metric else ():
+        if message := check_metric(run.task, lambda _: None).message:
+            raise InputError(f"{run.experiment}: {message}")
     doubts = [
         *plan.warnings,
         *(each for account in check_runs(plan.runs, here=True) for each in account.warnings),
     ]
-    outcomes = []
+    tasks = {str(k): run.task for k, run in enumerate(plan.runs)}
     titles = {str(k): run.title for k, run in enumerate(plan.runs)}
     # One thread, as in the commands, since BLAS rounds differently with more.
     with Progress("compare", titles) as progress, threadpool_limits(1):
-        for key, run in zip(titles, plan.runs, strict=True):
-            outcomes.append(Deadline(run.task, progress.listener(key)).run())
+        finished = {}
+        for key, outcome in in_turns(
+            tasks, lambda due: ((k, Deadline(due[k], progress.listener(k)).run()) for k in due)
+        ):
+            finished[key] = outcome
             progress.finish(key)
-    outcomes = fingerprint.checked(plan.runs, outcomes, {})
+    outcomes = fingerprint.checked(plan.runs, [finished[key] for key in tasks], {})
     doubts += fingerprint.doubts(plan.runs, outcomes)
     doubts += (
         f"{run.title}: {own.message}"

@@ -99,7 +99,7 @@ def main() -> None:
     "added",
     multiple=True,
     metavar="METHOD",
-    help="Add a method to every experiment: a label, FILE.py:NAME, or any entry of a config in {...}.",
+    help="Add to every experiment: a label, FILE.py:NAME, an entry in {...}, or a YAML file of entries.",
 )
 @click.option("--quick", is_flag=True, help="Use the config's smaller sizes. Full results are left alone.")
 @click.option("--jobs", "-j", type=int, metavar="N", help="Run N at a time; -1 for one a core.  [default: 1]")
@@ -156,6 +156,8 @@ def run(configs: tuple[str, ...], jobs: int | None, scheduler: str | None, **opt
     help="Rename a method or a panel. An empty NEW hides a panel's title.",
 )
 @click.option("--color", "colours", multiple=True, metavar="LABEL=COLOUR", help="Give a method this colour.")
+@click.option("--baseline", metavar="LABEL", help="The method that ratios refer to; by default the first.")
+@click.option("--restarts", is_flag=True, help="Mark the restarts on each curve.")
 @click.option("--rows", type=int, metavar="N", help="Of panels.")
 @click.option("--columns", type=int, metavar="N", help="Of panels. With --rows, those that fit are shown.")
 @click.option("--width", metavar="WIDTH", help="Of each figure, as in 5.125in, 8.6cm or 252pt.")

@@ -16,7 +16,7 @@ from ..report.choices import Choices
 from ..report.exhibits import exhibits
 from ..report.html import html_page
 from ..report.markdown import markdown_page, readme_path
-from ..report.stored import Stored, find_results, load_results
+from ..report.stored import TIMED_APART, Stored, find_results, load_results
 from ..report.writing import PlottedFiles, save
 from ..suite.storage import store
 from ..suite.storage.atomic import write_atomically
@@ -32,6 +32,8 @@ def plot_results(names: Sequence[str], given: Path | None, choices: Choices, out
     for name, stored in results.items():
         for remark in stored.remarks if stored.metadata.get("incomplete") else ():
             warn(f"{name}: {remark}.")
+        if choices.others or (choices.x == "seconds" and stored.timing_caveat):
+            warn(f"{name}: {TIMED_APART}")
     if out:
         _warn_of_missing_glyphs(results)
         places = {name: out / name if len(results) > 1 else out for name in results}

@@ -4,16 +4,19 @@ import shlex
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import click
 
 from ..errors import InputError
 from ..notation import assignments, counted
+from ..report.choices import Choices
 from ..report.outcomes import outcomes_tables
 from ..report.overview import overview
 from ..report.stored import Row, Stored
+from ..report.tuning import tuning_table
+from ..report.view import ProblemPlots, View
 from ..solvers import Status
 from ..suite.config.planning import find_config, plan
 from ..suite.running.execution import Execution, results_folder
@@ -22,7 +25,7 @@ from ..suite.running.workers import Pool
 from ..suite.storage.cache import command_key
 from ..suite.storage.saving import save_tables
 from ..suite.task import ERROR, WRONG, Plan
-from .terminal import MAX_ROWS, print_table, warn
+from .terminal import MAX_ROWS, print_table, terminal_width, warn
 
 MAX_REASONS = 10
 
@@ -80,6 +83,8 @@ def run_plans(
             for execution in executions:
                 _print_plan(execution)
             return True
+        for execution in executions:
+            execution.check_metrics()
         raised = sum(_complete(execution, scheduler) for execution in executions)
     for execution in executions:
         execution.journal.delete()
@@ -105,9 +110,11 @@ def _complete(execution: Execution, scheduler: str | None) -> int:
     for notice in save_tables(execution.folder, everything):
         click.echo(notice)
     stored = Stored(execution.folder, everything)
-    tables = [overview(stored), *islice(outcomes_tables(stored), 1)]
+    view = View.of(stored, Choices(), ProblemPlots())
+    tables = [overview(stored), *islice(chain(tuning_table(view), outcomes_tables(view)), 1)]
     for table in [table for table in tables if len(table.rows) <= MAX_ROWS] or tables:
-        print_table(name if table is tables[0] else f"{name}: {table.title}", table.header, table.texts())
+        shown = table.fitted(terminal_width())
+        print_table(name if table is tables[0] else f"{name}: {table.title}", shown.header, shown.texts())
         if table is not tables[0]:
             click.echo(table.caption)
     _print_hint(stored, execution.plan)

@@ -15,6 +15,11 @@ def warn(message: str) -> None:
     click.echo(f"{click.style('Warning:', fg='yellow')} {message}", err=True)
 
 
+def terminal_width() -> int:
+    console = Console()
+    return console.width if console.is_terminal else 200  # a log has no width to fit
+
+
 def print_table(
     title: str, header: Sequence[str], rows: Iterable[Sequence[str]], limit: int | None = MAX_ROWS
 ) -> None:
@@ -24,9 +29,7 @@ def print_table(
     rows = list(rows)
     for row in rows[:limit]:
         table.add_row(*map(Text, row))
-    console = Console()
-    if not console.is_terminal:  # a log has no width to fit
-        console.width = 200
+    console = Console(width=terminal_width())
     with console.capture() as captured:
         console.print(table)
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))

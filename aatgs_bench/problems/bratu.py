@@ -35,7 +35,12 @@ class Bratu(ProblemSpec):
             _stencil(f.reshape(n, n), np.asarray(v, float).reshape(n, n), drift, source)
             return f
 
-        return Problem(residual, np.zeros(n * n), wanted=lambda v: _is_stable(v, n, drift, source))
+        return Problem(
+            residual,
+            np.zeros(n * n),
+            wanted=lambda v: _is_stable(v, n, drift, source),
+            unwanted="it is the unstable, upper solution",
+        )
 
 
 def _is_stable(v: Array, n: int, drift: float, source: float) -> bool:

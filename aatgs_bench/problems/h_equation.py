@@ -37,4 +37,4 @@ class HEquation(ProblemSpec):
             """The two positive solutions have the means (2/ω)(1 ± √(1 - ω)). The lower one is wanted."""
             return bool(h.min() > 0 and (self.omega == 1 or self.omega * h.mean() < 2))
 
-        return Problem(residual, np.ones(self.n), wanted=is_physical)
+        return Problem(residual, np.ones(self.n), wanted=is_physical, unwanted="it is not the physical root")

@@ -38,7 +38,14 @@ class LennardJones(ProblemSpec):
         )
         energy = Objective(_energy_and_forces)
         fields = {"start": lambda x: start.reshape(-1, 3), "end": lambda x: x.reshape(-1, 3)}
-        return Problem(energy.descent, start, {"energy": energy.value}, fields=fields, wanted=_is_minimum)
+        return Problem(
+            energy.descent,
+            start,
+            {"energy": energy.value},
+            fields=fields,
+            wanted=_is_minimum,
+            unwanted="it is no minimum of the energy",
+        )
 
 
 def _is_minimum(x: Array) -> bool:

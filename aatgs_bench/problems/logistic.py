@@ -83,7 +83,14 @@ class Logistic(ProblemSpec):
             return loss.value(theta) <= min(loss.value(2 * theta), loss.value(0 * theta))
 
         summary = {"dataset": lambda _: dataset}
-        return Problem(loss.descent, np.zeros(n), {"loss": loss.value}, summary=summary, wanted=is_minimiser)
+        return Problem(
+            loss.descent,
+            np.zeros(n),
+            {"loss": loss.value},
+            summary=summary,
+            wanted=is_minimiser,
+            unwanted="the loss is not at its minimum",
+        )
 
     def _samples(self, inputs: Inputs) -> Samples:
         reader, *arguments = self._reading(inputs)

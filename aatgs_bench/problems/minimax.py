@@ -47,6 +47,7 @@ class Minimax(ProblemSpec):
             {"distance": distance},
             # A is so ill-conditioned that f can be small almost as far from the equilibrium as the start is.
             wanted=lambda z: distance(z) < distance(start) / 2,
+            unwanted="it is far from the equilibrium",
             fields={"simultaneous": lambda z: _spectrum(A, 0.0), "alternating": lambda z: _spectrum(A, step)},
         )
 

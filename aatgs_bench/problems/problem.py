@@ -24,6 +24,7 @@ class Problem:
         fields_at: The iteration whose x the fields are taken from. The default is the final x.
         objective, bounds, scale: As for `solve`. Each method gets those that it can use.
         wanted: Whether an x with a small residual is the answer. If not, the run's status is `wrong`.
+        unwanted: What is wrong with an x that is not `wanted`, as in "it is a saddle point".
         beta: The mixing parameter that `beta: auto` stands for.
         positive: As for `solve`. Every method then works on the logarithms, and is judged by them.
     """
@@ -41,6 +42,7 @@ class Problem:
     wanted: Callable[[Any], bool] | None = None
     beta: float | None = None
     positive: bool = False
+    unwanted: str = ""
 
     @classmethod
     def from_map(cls, g: Callable[[Any], Any], x0: ArrayLike, *more: Any, **named: Any) -> Self:
@@ -54,6 +56,10 @@ class Problem:
 
     def accepts(self, x: Any) -> bool:
         """Whether an x with a small residual is the answer: within the bounds, near enough, and `wanted`."""
+        return self.objection(x) is None
+
+    def objection(self, x: Any) -> str | None:
+        """Why an x with a small residual is not the answer, which may be empty; or None if it is."""
         if self.bounds:
             layout = Layout(x, "x", None, "complex")
             flat, (lower, upper) = layout.flatten(x, "x"), self.bounds
@@ -62,8 +68,8 @@ class Problem:
             )
             size = abs(flat).max() + 1e-2 * abs(layout.flatten(self.x0, "x0")).max()  # the root may be 0
             if (abs(flat - nearest) > 1e-5 * size).any():
-                return False
-        return self.wanted is None or bool(self.wanted(x))
+                return "it is outside the bounds"
+        return None if self.wanted is None or self.wanted(x) else self.unwanted
 
 
 @dataclass(frozen=True)

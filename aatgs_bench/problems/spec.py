@@ -39,11 +39,6 @@ class ProblemSpec(BaseModel):
     def unknowns(self, inputs: Inputs) -> int:
         """The length of x, or 0 if only building would tell. Bad `inputs` raise an InputError here."""
 
-    @property
-    def measures_memory(self) -> bool:
-        """Whether each run is repeated, to find the memory that its method holds."""
-        return False
-
     def forget(self) -> None:
         """Let go of any instance that `build` would give again."""
 

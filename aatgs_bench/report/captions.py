@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..notation import assignments, count, counted, short, symbol
+from ..suite.storage.columns import METRIC
 from .stored import Case, Row, cost
 
 _STOP = ("rtol", "atol", "max_iterations")
@@ -36,7 +37,9 @@ def stopping(runs: Sequence[Row]) -> str:
     """The tolerance and the budget, or their ranges."""
     rtol, atol, budget = (sorted({run[key] for run in runs}) for key in _STOP)
     levels = [f"{_range(rtol)} of its start"] * any(rtol) + [_range(atol)] * any(atol)
-    test = f"when ‖f‖ falls to {' plus '.join(levels)}, or " * bool(levels)
+    measure = " or ".join(dict.fromkeys(run.get(METRIC) or "‖f‖" for run in runs))
+    measure += ", without the noise," * any(run.get("vary.noise") for run in runs)
+    test = f"when {measure} falls to {' plus '.join(levels)}, or " * bool(levels)
     least = f"{budget[0]:,} to " * (len(budget) > 1)
     varies = ", depending on the problem" * (max(map(len, (rtol, atol, budget))) > 1)
     return f"A run stops {test}after {least}{counted(budget[-1], 'iteration')}{varies}."

@@ -28,6 +28,8 @@ class Choices:
     rtol: A looser tolerance to judge the stored histories by.
     others: More folders of results, whose runs are shown too.
     rows, columns: Of the panels.
+    baseline: The label of the method that ratios refer to.
+    restarts: Whether they are marked on the curves.
     """
 
     methods: Sequence[str] = ()
@@ -46,6 +48,8 @@ class Choices:
     others: Sequence[Path] = ()
     rows: int | None = None
     columns: int | None = None
+    baseline: str | None = None
+    restarts: bool = False
 
     def __post_init__(self) -> None:
         if self.x not in AXES:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from ..errors import InputError
 from ..notation import assignments
 from ..problems.spec import STAND_IN
+from ..suite.storage.columns import METRIC
 from ..suite.task import ERROR, TIMEOUT
 from .captions import quickest, settings
 from .curves import draw_curves
@@ -30,12 +31,13 @@ def convergence_figures(view: View) -> Iterator[Drawing]:
     if not cases:
         return
     problem = cases[0].first["problem"] if len(cases) == 1 else ""
-    if y := view.choices.y:
+    judged_by = {case.first.get(METRIC) for case in cases}
+    if y := view.choices.y or (judged_by.pop() if len(judged_by) == 1 else None):
         yield _figure(
             "convergence",
             view,
             cases,
-            RESIDUAL if y == RESIDUAL.column else Quantity(y, f'The metric "{y}"', ""),
+            RESIDUAL if y == RESIDUAL.column else Quantity(y, f'The metric "{y}"', "$w_j$" * (y == "w")),
             None,
         )
         return

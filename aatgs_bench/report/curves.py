@@ -11,17 +11,19 @@ from matplotlib.ticker import MaxNLocator
 
 from .._types import Array
 from ..errors import InputError
+from ..notation import short
 from ..suite.task import WRONG
 from .figure import verbatim
 from .stored import Case, Row, Stored, cost, median
 from .styles import Style
-from .view import Quantity, View
+from .view import RESIDUAL, Quantity, View
 
 MAX_CURVES = 12
 MAX_BANDS = 4  # with more methods, the bands over seeds would hide the curves
 ROUNDING = 16 * np.finfo(float).eps  # of a sum of thousands of terms, relative to its value
 BAND_POINTS = 200  # a band over seeds is the envelope of at most so many stretches, to keep PDFs small
 HEADROOM = 1e6  # a diverging curve leaves the panel this far above its start
+MAX_COUNT = 1e4  # whole numbers below this, such as sizes of a window, get a linear axis
 BELOW_ALL = 1e-3  # where 0 is drawn on a logarithmic axis, as a share of the least other value
 _AXIS = {"iterations": "iteration $j$", "evaluations": "evaluations of $f$", "seconds": "seconds"}
 
@@ -55,6 +57,7 @@ def draw_curves(
     notes += (
         [f"the best {len(shown)} of {len(case.runs)}"] if len(shown) < len(case.runs) and not only else []
     )
+    notes += ["| marks a restart" + " of the first seed" * (seeds > 1)] if view.choices.restarts else []
     wrong = {label: sum(run["status"] == WRONG for run in case.runs[label]) for label in shown}
     if any(wrong.values()):
         notes.append(
@@ -65,7 +68,10 @@ def draw_curves(
         )
 
     values = np.concatenate([np.empty(0), *(y for found in curves.values() for _, y in found)])
-    logarithmic = (values > 0).any() and not (values < 0).any()
+    are_counts = (
+        quantity is not RESIDUAL and (values == values.round()).all() and values.max(initial=0) < MAX_COUNT
+    )
+    logarithmic = (values > 0).any() and not (values < 0).any() and not are_counts
     if logarithmic and (values == 0).any():
         floor = max(BELOW_ALL * values[values > 0].min(), 1e-307)
         curves = {label: [(at, np.maximum(y, floor)) for at, y in found] for label, found in curves.items()}
@@ -76,10 +82,23 @@ def draw_curves(
         line.set_zorder(2.4 - k / 1000)  # the first method is the subject, and lies on top
         line.set_label(name := verbatim(label, 36))
         lines[name + " " * (name in lines) * k] = line  # two long labels may be cut to the same text
+        if view.choices.restarts:
+            _mark_restarts(axes, view, case.runs[label], found, view.styles[label])
+    thresholds = {run["eta"] for label in curves for run in case.runs[label] if quantity.column == "w"} - {
+        None,
+        np.inf,
+    }
+    for eta in thresholds:
+        lines[f"$\\eta$ = {short(eta)}"] = axes.axhline(eta, color="0.3", linestyle="--", linewidth=0.8)
     if logarithmic:
-        _scale(axes, [curve for found in curves.values() for curve in found], horizon, view.choices.ylim)
+        drawn = [curve for found in curves.values() for curve in found]
+        _scale(
+            axes, drawn + [(np.zeros(1), np.array([eta])) for eta in thresholds], horizon, view.choices.ylim
+        )
     elif view.choices.ylim:
         axes.set_ylim(view.choices.ylim)
+    if are_counts:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     if not lines:
         axes.text(0.5, 0.5, "no run gave a finite value", ha="center", transform=axes.transAxes)
     if x != "seconds":
@@ -91,20 +110,33 @@ def draw_curves(
 
 
 def _curves(view: View, case: Case, quantity: Quantity, shown: Sequence[str]) -> dict[str, list[Curve]]:
-    stored, x = view.stored, view.choices.x
+    stored = view.stored
     values = _shifted(stored, case, quantity.column) if quantity.shifted else {}
     curves: dict[str, list[Curve]] = {label: [] for label in shown}
     for label in shown:
         for run in case.runs[label]:
             y = values[run["run_id"]] if quantity.shifted else stored.series(run, quantity.column)
-            at = (
-                stored.series(run, "seconds")[: y.size]
-                if x == "seconds"
-                else np.arange(y.size) + (x == "evaluations")
-            )
             if (finite := np.isfinite(y)).any():
-                curves[label].append((at[finite], y[finite]))
+                curves[label].append((_abscissae(view, run)[: y.size][finite], y[finite]))
     return curves
+
+
+def _abscissae(view: View, run: Row) -> Array:
+    seconds = view.stored.series(run, "seconds")
+    return (
+        seconds
+        if view.choices.x == "seconds"
+        else np.arange(seconds.size) + (view.choices.x == "evaluations")
+    )
+
+
+def _mark_restarts(
+    axes: Axes, view: View, runs: Sequence[Row], curves: Sequence[Curve], style: Style
+) -> None:
+    """Those of the first seed, on its own values."""
+    at = _abscissae(view, runs[0])[view.stored.series(runs[0], "restarted").astype(bool)]
+    at = at[at <= curves[0][0][-1]]
+    axes.scatter(at, np.interp(at, *curves[0]), 40, style["color"], marker="|", linewidths=0.9, zorder=3)
 
 
 def _horizon(case: Case, shown: Sequence[str], x: str) -> float:

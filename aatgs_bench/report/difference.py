@@ -12,7 +12,7 @@ import numpy as np
 from ..io import madelon
 from ..notation import short
 from ..solvers import Status
-from ..suite.storage.columns import OBJECT, SKETCH, SUMMARY, SWEPT, UNKNOWNS
+from ..suite.storage.columns import LEAST, OBJECT, SKETCH, SUMMARY, SWEPT, UNKNOWNS
 from ..suite.task import ERROR, LIVE, TIMEOUT, WRONG
 from .parting import Jump, Parting, parting_of
 from .stored import Row, Stored, method_of, problem_of
@@ -20,7 +20,7 @@ from .stored import Row, Stored, method_of, problem_of
 IDENTICAL, ROUNDING, UNDECIDED, DIFFERENT = "identical", "apart by rounding", "cannot tell", "different"
 ONLY_OLD, ONLY_NEW = "only in the old", "only in the new"
 SAME_ANSWER = 1e-4  # answers this close differ by rounding, after histories that never part
-_NOT_OUTCOMES = ("given", "timeout", "vectors", SKETCH, SWEPT, UNKNOWNS, OBJECT)
+_NOT_OUTCOMES = ("given", "timeout", "vectors", LEAST, SKETCH, SWEPT, UNKNOWNS, OBJECT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,18 @@ def _judged(old: Stored, before: Row, new: Stored, after: Row) -> Match:
     compact = any(
         side.experiments[run["experiment"]].get("compact") for side, run in ((old, before), (new, after))
     )
-    parting = parting_of(old.history(before), new.history(after), compact)
+    histories = old.history(before), new.history(after)
+    if (
+        len(
+            {
+                side.experiments[run["experiment"]].get("diagnostics")
+                for side, run in ((old, before), (new, after))
+            }
+        )
+        > 1
+    ):
+        histories = _shared_columns(*histories), _shared_columns(*histories[::-1])
+    parting = parting_of(*histories, compact)
     outcomes = _outcomes(old, before, new, after)
     match = partial(Match, old=before, new=after, iteration=parting.iteration)
     same_length = before["evaluations"] == after["evaluations"]
@@ -147,6 +158,10 @@ def _judged(old: Stored, before: Row, new: Stored, after: Row) -> Match:
     if unknown := _unknown(old, before, new, after, parting):
         return match(UNDECIDED, changed=(f"they part suddenly, and {unknown}",))
     return match(ROUNDING)
+
+
+def _shared_columns(history: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
+    return {name: values for name, values in history.items() if name in other}
 
 
 def _edits(old: Stored, before: Row, new: Stored, after: Row) -> tuple[str, ...]:
@@ -194,7 +209,8 @@ def _own_values(stored: Stored, run: Row) -> dict[str, Any]:
     own = (
         key
         for key in run
-        if key not in (*SUMMARY, *_NOT_OUTCOMES) and not key.startswith(("problem.", "method."))
+        if key not in (*SUMMARY, *_NOT_OUTCOMES)
+        and not key.startswith(("problem.", "method.", "vary.", "stop."))
     )
     columns = {key: run[key] for key in own if run[key] is not None}
     return columns | {f"the field {name}": values for name, values in stored.fields(run).items()}

@@ -12,13 +12,15 @@ from .profile import profile_figures
 from .stored import Stored
 from .sweeps import sweep_exhibits
 from .table import Table
+from .tuning import tuning_table
 from .view import Exhibit, Kind, ProblemPlots, View
 
 #: A page shows all the figures and the first of the tables, in this order.
 KINDS: list[Kind] = [
     convergence_figures,
     profile_figures,
-    lambda view: outcomes_tables(view.stored),
+    tuning_table,
+    outcomes_tables,
     comparison_table,
     sweep_exhibits,
     lambda view: [overview(view.stored)],

@@ -36,6 +36,7 @@ def joined_results(first: Stored, other: Stored) -> Stored:
             if not (home and labels[old] in home.runs):  # or else it only repeats what is there
                 runs += [(other, run | {"experiment": name, "label": labels[old]}) for run in own]
     metadata = first.metadata | {"config": {"experiments": list(experiments.values())}, JOINED: True}
+    metadata["timed_apart"] = True
     metadata["quick"] |= other.metadata["quick"]
     metadata["incomplete"] = sum(each.metadata.get("incomplete", 0) for each in (first, other))
     histories = [stored.history(run) for stored, run in runs]

@@ -1,37 +1,40 @@
 """The tables that set methods side by side: right and wrong answers, failures, and their cost."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import geometric_mean, mean, median
 
-import numpy as np
-
 from ..solvers import Status
 from ..suite.task import WRONG
-from .captions import joined, unequal
+from .captions import joined, listed, unequal
 from .contest import NOT_RUN, Contest
-from .stored import FAILURES, Row, Stored, cost, cost_cell
+from .ratios import Ratio, charged, family_of, ratio, ratio_cells, runs_of
+from .stored import FAILURES, Case, Row, cost, cost_cell, is_right
 from .table import Cell, Number, Table, with_least_in_bold
 from .view import View
 
-PENALTY = 2  # budgets, which a run costs that does not end at the right answer
 _MEANING = (
     "A wrong run met the tolerance at a point that the problem does not want; a failed one never met it."
 )
+_RATIO = (
+    "A ratio is a geometric mean over problems, of runs paired by seed. Its interval is at 95%, over "
+    "families of problems where they have any. Wins, ties and losses count problems, and a failure loses."
+)
 
 
-def outcomes_tables(stored: Stored) -> Iterator[Table]:
-    """For problems that name their `family` in the summary, or that have turned an answer down."""
-    contest = Contest(stored.cases)
-    if not contest.labels or not any(run.get("family") or run["status"] == WRONG for run in stored.rows):
+def outcomes_tables(view: View) -> Iterator[Table]:
+    """The second is for problems that name their `family`, or that have turned an answer down."""
+    contest = view.contest
+    has_families = any(run.get("family") or run["status"] == WRONG for run in view.stored.rows)
+    if contest.labels and (has_families or _has_comparison(contest)):
+        yield _summary(view)
+    if not (contest.labels and has_families):
         return
     groups: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for case in contest.cases:
-        families = (run["family"] for runs in case.runs.values() for run in runs if run.get("family"))
-        group = groups[str(next(families, case.title))]
         for label, runs in case.runs.items():
-            group[label] += runs
-    yield _summary(contest)
+            groups[family_of(case) or case.title][label] += runs
     rows = [[name, *(_cell(group[label]) for label in contest.labels)] for name, group in groups.items()]
     caption = joined(
         "Evaluations of f, as a geometric mean over each method's own right runs.",
@@ -41,13 +44,13 @@ def outcomes_tables(stored: Stored) -> Iterator[Table]:
     yield Table("families", caption, ["family", *contest.labels], rows, "evaluations by family")
 
 
-def _summary(contest: Contest) -> Table:
-    labels = contest.labels
+def _summary(view: View) -> Table:
+    contest, labels = view.contest, view.contest.labels
     by_instance = [
         {(k, run["seed"]): run for k, case in enumerate(contest.cases) for run in case.runs.get(label, ())}
         for label in labels
     ]
-    runs, first = [list(own.values()) for own in by_instance], by_instance[0]
+    runs, first = [list(own.values()) for own in by_instance], by_instance[labels.index(view.baseline)]
     instances = len({key for own in by_instance for key in own})
     missed = [instances - len(own) for own in runs]
     mark = list if any(missed) else with_least_in_bold  # totals over different problems have no winner
@@ -58,31 +61,34 @@ def _summary(contest: Contest) -> Table:
         for name in _tally([])
     ]
     both = [
-        [
-            (own[key], first[key])
-            for key in own
-            if key in first and _is_right(own[key]) and _is_right(first[key])
-        ]
+        sum(key in first and is_right(own[key]) and is_right(first[key]) for key in own)
         for own in by_instance
     ]
-    rows.append(["both right, with " + labels[0], *(Number(len(pairs)) for pairs in both)])
-    rows += [
-        [f"{column} over {labels[0]}, where both are right", *mark([_ratio(pairs, column) for pairs in both])]
+    rows.append([f"both right, with {view.baseline}", *map(Number, both)])
+    ratios, times = (
+        [ratio(contest.cases, runs_of(label), runs_of(view.baseline), column) for label in labels]
         for column in ("evaluations", "seconds")
-    ]
+    )
+    few = [label for label, each in zip(labels, ratios, strict=True) if each.lacks_interval]
+    rows += _ratio_rows(view, ratios, "evaluations", "interval")
+    rows.append(["problems in that ratio", *(Number(each.problems) for each in ratios)])
+    rows += [[name, *(Number(getattr(each, name)) for each in ratios)] for name in ("wins", "ties", "losses")]
+    rows += _ratio_rows(view, times, "seconds", "interval of seconds")
     for column, name, average in (
         ("objective_calls", "calls of the objective, mean of right runs that have one", mean),
         ("vectors", "vectors in memory, median of right runs", median),
     ):
         values = [
-            [run[column] for run in own if _is_right(run) and run.get(column) is not None] for own in runs
+            [run[column] for run in own if is_right(run) and run.get(column) is not None] for own in runs
         ]
         if any(map(any, values)):
             rows.append([name, *(Number(average(own), ".0f") if own else "" for own in values)])
     caption = joined(
         _MEANING,
-        "Ratios are geometric means. So is the mean with penalties, in which a wrong or failed run costs "
-        "twice the budget.",
+        _RATIO,
+        f"Too few problems or families for an interval: {listed(few)}." if few else "",
+        view.stored.timing_caveat,
+        "In the mean with penalties, a wrong or failed run costs twice the budget.",
         contest.coverage(),
         unequal(contest.cases),
     )
@@ -90,7 +96,7 @@ def _summary(contest: Contest) -> Table:
         rows.append([NOT_RUN, *map(Number, missed)])
     if instances > len(contest.cases):
         rows += _by_problem(contest)
-    rows.append(["evaluations, mean with penalties", *mark([Number(_charged(own), ".1f") for own in runs])])
+    rows.append(["evaluations, mean with penalties", *mark([Number(charged(own), ".1f") for own in runs])])
     return Table("outcomes", caption, ["runs", *labels], rows, "outcomes")
 
 
@@ -105,19 +111,14 @@ def _by_problem(contest: Contest) -> list[list[Cell]]:
     ]
 
 
-def _is_right(run: Row) -> bool:
-    return run["status"] == Status.CONVERGED
-
-
-def _ratio(pairs: Sequence[tuple[Row, Row]], column: str) -> Cell:
-    ratios = [own[column] / first[column] for own, first in pairs if own[column] and first[column]]
-    return Number(geometric_mean(ratios), ".2f") if ratios else ""
-
-
-def _charged(runs: Sequence[Row]) -> float:
-    return geometric_mean(
-        run["evaluations"] if _is_right(run) else PENALTY * (run["max_iterations"] + 1) for run in runs
-    )
+def _ratio_rows(view: View, ratios: Sequence[Ratio], column: str, name: str) -> Iterator[list[Cell]]:
+    cells = ratio_cells(view.contest.cases, view.contest.labels, ratios, column)
+    yield [f"{column} over {view.baseline}, where both are right", *cells]
+    for end in ("low", "high"):
+        yield [
+            f"{name}, {end}",
+            *("" if each.lacks_interval else Number(getattr(each, end), ".2f") for each in ratios),
+        ]
 
 
 def _tally(runs: Sequence[Row]) -> dict[str, int]:
@@ -130,41 +131,45 @@ def _cell(runs: Sequence[Row]) -> Cell:
     if not runs:
         return NOT_RUN
     faults = ", ".join(f"{count} {name}" for name, count in _tally(runs).items() if count and name != "right")
-    right = [run["evaluations"] for run in runs if _is_right(run)]
+    right = [run["evaluations"] for run in runs if is_right(run)]
     return Number(geometric_mean(right), ".0f", faults) if right else f"({faults})"
+
+
+def _has_comparison(contest: Contest) -> bool:
+    return len(contest.cases) > 1 and len(contest.labels) > 1
+
+
+def _cheapest(case: Case) -> list[Row]:
+    """For each seed, the right run of any method that took the fewest evaluations."""
+    right = [run for runs in case.runs.values() for run in runs if is_right(run)]
+    return list({run["seed"]: run for run in sorted(right, key=lambda run: -run["evaluations"])}.values())
 
 
 def comparison_table(view: View) -> Iterator[Table]:
     contest = view.contest
     cases, labels = contest.cases, contest.labels
-    if len(cases) < 2 or len(labels) < 2:
+    if not _has_comparison(contest):
         return
-    costs = np.array(
-        [[cost(case.runs[label]) if label in case.runs else np.nan for label in labels] for case in cases]
-    )
-    solved = np.isfinite(costs)
+    solved = [sum(cost(case.runs[label]) < math.inf for case in contest.met_by(label)) for label in labels]
     rows: list[list[Cell]] = []
     for case in cases:
         cells = [cost_cell(case.runs.get(label, ()), "evaluations") or NOT_RUN for label in labels]
         rows.append([case.title, *with_least_in_bold(cells)])
     if contest.is_complete:
-        rows.append([f"solved, of {len(cases)}", *map(Number, solved.sum(axis=0))])
+        rows.append([f"solved, of {len(cases)}", *map(Number, solved)])
     else:
-        tallies = zip(solved.sum(axis=0), map(contest.met_by, labels), strict=True)
+        tallies = zip(solved, map(contest.met_by, labels), strict=True)
         rows.append(["solved, of those run", *(f"{count} of {len(met)}" for count, met in tallies)])
-    if len(contest.met_by(labels[0])) == len(cases):
-        name, reference = f"geometric mean over {labels[0]}, where both solve", costs[:, 0]
-    else:
-        name, reference = "geometric mean over the fewest of any, where it solves", np.nanmin(costs, axis=1)
-    counted = solved & np.isfinite(reference)[:, None]
-    means: list[Cell] = [
-        Number(geometric_mean(column[both] / reference[both]), ".2f") if both.any() else ""
-        for column, both in zip(costs.T, counted.T, strict=True)
-    ]
-    rows += [[name, *means], ["problems in that mean", *map(Number, counted.sum(axis=0))]]
+    name, reference = f"geometric mean over {view.baseline}, where both solve", runs_of(view.baseline)
+    if not view.choices.baseline and len(contest.met_by(view.baseline)) < len(cases):
+        name, reference = "geometric mean over the fewest of any, where it solves", _cheapest
+    ratios = [ratio(cases, runs_of(label), reference) for label in labels]
+    rows.append([name, *ratio_cells(cases, labels, ratios, "evaluations")])
+    rows.append(["problems in that mean", *(Number(each.problems) for each in ratios)])
     caption = joined(
         "Evaluations of f to the tolerance, as the median over seeds.",
         FAILURES,
+        "The mean pairs the runs by seed; the table of outcomes has its interval.",
         contest.coverage(),
         unequal(cases),
     )

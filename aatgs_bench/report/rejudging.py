@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..notation import short
 from ..solvers import Status
+from ..suite.storage.columns import METRIC
 from ..suite.storage.tabulate import tables_of, totals
 from ..suite.task import ERROR, WRONG
 from .stored import REJUDGED, Row, Stored
@@ -26,7 +27,7 @@ def rejudged(stored: Stored, rtol: float) -> Stored:
 
 def _cut(run: Row, history: dict[str, Any], rtol: float) -> tuple[Row, dict[str, Any]]:
     run = run | {"rtol": rtol}
-    norms = history.get("residual_norm", np.full(1, np.nan))
+    norms = abs(history.get(run.get(METRIC) or "residual_norm", np.full(1, np.nan)))
     (met,) = np.nonzero(np.isfinite(norms) & (norms <= rtol * norms[0] + run["atol"]))
     if (
         not met.size

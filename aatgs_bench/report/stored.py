@@ -17,12 +17,13 @@ from ..notation import assignments, counted, short
 from ..problems.spec import STAND_IN
 from ..solvers.registry import squeezed
 from ..suite.storage import store
-from ..suite.storage.columns import HISTORY, METHOD_OPTIONS
-from ..suite.task import ERROR, WRONG
+from ..suite.storage.columns import HISTORY, METHOD_OPTIONS, METRIC
+from ..suite.task import ERROR, WRONG, Vary
 from .table import Cell, Number
 
 Row = dict[str, Any]  # a run's line of the summary, with None for no value
 REJUDGED = "rejudged"  # in the metadata: the tolerance that histories have been cut at
+TIMED_APART = "Some runs were timed in another batch or on another machine, so their seconds may not compare."
 FAILURES = "F: not reached. W: reached, but at a wrong answer."
 
 
@@ -98,6 +99,10 @@ class Stored:
         remarks += [f"judged at rtol = {short(rtol)}"] if (rtol := self.metadata.get(REJUDGED)) else []
         return remarks + ([f"incomplete: {counted(missing, 'run')} did not finish"] if missing else [])
 
+    @property
+    def timing_caveat(self) -> str:
+        return TIMED_APART if self.metadata.get("timed_apart") else ""
+
     def selected(self, methods: Sequence[str], cases: Sequence[str]) -> "Stored":
         """With only these methods, in their order, and the cases whose titles hold one of these texts."""
         labels, titles = [run["label"] for run in self.rows], [case.title for case in self.cases]
@@ -166,9 +171,9 @@ def _holds(title: str, text: str) -> bool:
 
 
 def problem_of(run: Row) -> dict[str, Any]:
-    """What the run had to solve: the problem, its parameters and the stopping test."""
-    keys = ("problem", "rtol", "atol", "max_iterations")
-    return {k: v for k, v in sorted(run.items()) if v is not None and (k in keys or k.startswith("problem."))}
+    """What the run had to solve: the problem, its parameters, its variation and the stopping test."""
+    keys, groups = ("problem", "rtol", "atol", "max_iterations", METRIC), ("problem.", "vary.")
+    return {k: v for k, v in sorted(run.items()) if v is not None and (k in keys or k.startswith(groups))}
 
 
 def method_of(run: Row) -> dict[str, Any]:
@@ -187,9 +192,11 @@ def swept_keys(experiment: dict[str, Any]) -> list[str]:
 
 def swept_value(run: Row, key: str) -> Any:
     """The run's value of a sweep's key."""
-    for column in (f"method.{key}", key.removeprefix("stop.")):
+    for column in (f"method.{key}", key, key.removeprefix("stop.")):
         if run.get(column) is not None:
             return run[column]
+    if key.startswith("vary."):  # only what differs from the default is stored
+        return getattr(Vary, key.removeprefix("vary."))
     parent, _, name = key.rpartition(".")  # a mapping is stored as JSON
     whole = swept_value(run, parent) if parent else None
     inner = json.loads(whole) if isinstance(whole, str) and whole.startswith("{") else whole
@@ -201,9 +208,13 @@ def on_stand_in(runs: Sequence[Row]) -> bool:
     return any(run.get("dataset") == STAND_IN for run in runs)
 
 
+def is_right(run: Row) -> bool:
+    return bool(run["status"] == "converged")
+
+
 def cost(runs: Sequence[Row], column: str = "evaluations") -> float:
     """The median of `column` over seeds, where a run that did not converge costs infinitely much."""
-    return median([run[column] if run["status"] == "converged" else np.inf for run in runs])
+    return median([run[column] if is_right(run) else np.inf for run in runs])
 
 
 def cost_cell(runs: Sequence[Row], column: str) -> Cell:

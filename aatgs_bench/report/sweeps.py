@@ -1,4 +1,4 @@
-"""A sweep's iteration counts, as a table and as a heat map."""
+"""A sweep's iteration counts, as a table, and as lines or a heat map."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,8 +16,10 @@ from matplotlib.ticker import LogFormatter
 from ..notation import assignments, short, symbol
 from ..problems.spec import STAND_IN
 from ..suite.storage.columns import SWEPT
+from . import cost_lines
 from .captions import joined, listed, settings, unequal
-from .figure import Drawing, panels, room, verbatim
+from .curves import MAX_CURVES
+from .figure import Drawing, legends, panels, room, verbatim
 from .stored import FAILURES, Row, Stored, cost, cost_cell, on_stand_in, swept_keys, swept_value
 from .table import Table, with_least_in_bold
 from .view import Exhibit, View
@@ -36,6 +38,8 @@ class Grid:
     row_name: str
     column_name: str
     cells: dict[tuple[str, str], list[Row]]
+    number: str | None  # the key of the one number that is swept, if there is just one
+    methods: dict[str, list[Row]]
 
     @property
     def rows(self) -> list[str]:
@@ -66,11 +70,14 @@ def sweep_exhibits(view: View) -> Iterator[Exhibit]:
             rows,
             f"iterations of {title}",
         )
-    if maps := [grid for grid in grids if min(len(grid.rows), len(grid.columns)) > 1][:MAX_MAPS]:
-        caption = (
-            f"{CAPTION} Darker is quicker. {settings([case for case in view.stored.cases if case.plotted])}"
+    if drawn := [grid for grid in grids if grid.number or min(len(grid.rows), len(grid.columns)) > 1][
+        :MAX_MAPS
+    ]:
+        captions = dict.fromkeys(
+            cost_lines.CAPTION if grid.number else f"{CAPTION} Darker is quicker." for grid in drawn
         )
-        yield Drawing("sweep", caption, partial(_draw_maps, grids=maps), "map of the sweep")
+        caption = joined(*captions, settings([case for case in view.stored.cases if case.plotted]))
+        yield Drawing("sweep", caption, partial(_draw_grids, view=view, grids=drawn), "figure of the sweep")
 
 
 def _grids(stored: Stored) -> list[Grid]:
@@ -100,7 +107,7 @@ def _of_entries(name: str, keys: list[str], runs: Sequence[Row]) -> Iterator[Gri
     for run in runs:
         if run.get(SWEPT):
             all_keys = tuple(dict.fromkeys([*keys, *run[SWEPT].split(", ")]))
-            entries[_stem(run, {key: short(swept_value(run, key)) for key in all_keys}), all_keys].append(run)
+            entries[stem(run, {key: short(swept_value(run, key)) for key in all_keys}), all_keys].append(run)
     for (method, all_keys), own in entries.items():
         yield _grid(f"{name}, {method}", list(all_keys), own, several=False)
 
@@ -110,7 +117,7 @@ def _split(name: str, experiment: dict[str, Any], runs: Sequence[Row]) -> Iterat
     keys, paired = swept_keys(experiment), isinstance(experiment["sweep"], list)
     by_method = defaultdict(list)
     for run in runs:
-        by_method[_stem(run, {key: short(swept_value(run, key)) for key in keys})].append(run)
+        by_method[stem(run, {key: short(swept_value(run, key)) for key in keys})].append(run)
 
     def varying(some: Sequence[Row]) -> tuple[str, ...]:
         return tuple(key for key in keys if len({short(swept_value(run, key)) for run in some}) > 1)
@@ -129,10 +136,16 @@ def _split(name: str, experiment: dict[str, Any], runs: Sequence[Row]) -> Iterat
 
 def _grid(name: str, keys: list[str], runs: Sequence[Row], several: bool) -> Grid:
     values = [{key: short(swept_value(run, key)) for key in keys} for run in runs]
+    numbers = [key for key in keys if cost_lines.is_number(runs, key)]
+    methods = defaultdict(list)
+    for run, value in zip(runs, values, strict=True):
+        others = {key: text for key, text in value.items() if key not in numbers and "." not in key}
+        methods[", ".join(filter(None, [stem(run, value), assignments(others)]))].append(run)
+    number = numbers[0] if len(numbers) == 1 and len(methods) <= MAX_CURVES else None
     if several or len(keys) == 1:
         keys = [*keys, "method"]
         for run, value in zip(runs, values, strict=True):
-            value["method"] = _stem(run, value)
+            value["method"] = stem(run, value)
     across = keys[-1]
     if len({value[across] for value in values}) > MAX_COLUMNS:
         across = min(keys, key=lambda key: len({value[key] for value in values}))
@@ -141,10 +154,10 @@ def _grid(name: str, keys: list[str], runs: Sequence[Row], several: bool) -> Gri
     for run, value in zip(runs, values, strict=True):
         cells[", ".join(value[key] for key in down), value[across]].append(run)
     title = f"{name} ({STAND_IN} data)" if on_stand_in(runs) else name
-    return Grid(title, ", ".join(map(symbol, down)), symbol(across), dict(cells))
+    return Grid(title, ", ".join(map(symbol, down)), symbol(across), dict(cells), number, methods)
 
 
-def _stem(run: Row, swept: dict[str, str]) -> str:
+def stem(run: Row, swept: dict[str, str]) -> str:
     """The run's label without the swept options, which the row shows."""
     label = run["label"]
     if label.startswith(run["method"]) and run["method"].endswith("]") and {"m", "d"} & swept.keys():
@@ -155,10 +168,20 @@ def _stem(run: Row, swept: dict[str, str]) -> str:
     return ", ".join(part for k, part in enumerate(label.split(", ")) if k == 0 or part not in parts)
 
 
-def _draw_maps(figure: Figure, grids: Sequence[Grid]) -> None:
-    rows = max((len(grid.rows) for grid in grids if len(grid.rows) <= NAMED_ROWS), default=0)
-    for axes, grid in zip(panels(figure, len(grids), max(2.6, ROW * rows + 0.8)), grids, strict=True):
-        _draw_map(axes, grid)
+def _draw_grids(figure: Figure, view: View, grids: Sequence[Grid]) -> None:
+    rows = max(
+        (len(grid.rows) for grid in grids if len(grid.rows) <= NAMED_ROWS and not grid.number), default=0
+    )
+    entries = []
+    for axes, grid in zip(
+        panels(figure, len(grids), max(2.6, ROW * rows + 0.8) if rows else 0), grids, strict=True
+    ):
+        if grid.number:
+            entries.append((axes, cost_lines.draw(axes, view, grid.number, grid.methods)))
+            axes.set_title(verbatim(grid.title, int(13 * room(axes))))
+        else:
+            _draw_map(axes, grid)
+    legends(figure, entries)
 
 
 def _draw_map(axes: Axes, grid: Grid) -> None:

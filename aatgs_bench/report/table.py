@@ -4,13 +4,16 @@ import csv
 import io
 import math
 import re
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from . import latex
 from .choices import Choices
+
+PAGE_WIDTH, PRINTED_WIDTH = 200, 100  # characters
+WIDEST_COLUMN = 30  # a longer cell is wrapped
 
 
 class Number(NamedTuple):
@@ -36,6 +39,7 @@ class Table:
     keys: int = 1  # how many of the first columns name a row
     source: str = ""  # the name of the results, which goes into its LaTeX label
     conditions: str = ""  # for LaTeX's caption, which must stand by itself
+    attached: Mapping[str, str] = field(default_factory=dict)  # the texts of more files, by name
 
     @property
     def file(self) -> str:
@@ -44,7 +48,20 @@ class Table:
 
     def files(self, choices: Choices) -> dict[str, bytes]:
         texts = {"csv": self.csv(), "tex": self.latex(choices.math), "md": self.markdown()}
-        return {f"{self.name}.{ending}": text.encode() for ending, text in texts.items()}
+        named = {f"{self.name}.{ending}": text for ending, text in texts.items()}
+        return {name: text.encode() for name, text in (named | dict(self.attached)).items()}
+
+    def fitted(self, room: int) -> "Table":
+        """On its side, if it is wider than so many characters and that makes it much narrower."""
+        if self.keys > 1 or self.width <= room:
+            return self
+        header, *rows = map(list, zip(self.header, *self.rows, strict=True))
+        turned = replace(self, header=list(map(str, header)), rows=rows)
+        return turned if turned.width < 0.8 * self.width else self
+
+    @property
+    def width(self) -> int:
+        return sum(column_widths(self.header, self.texts()))
 
     def values(self) -> list[list[str | float]]:
         """For a DataFrame."""
@@ -54,10 +71,11 @@ class Table:
         return [list(map(str, row)) for row in self.rows]
 
     def markdown(self) -> str:
+        table = self.fitted(PAGE_WIDTH)
         header, *rows = (
-            f"| {' | '.join(map(escape_markdown, row))} |" for row in [self.header, *self.texts()]
+            f"| {' | '.join(map(escape_markdown, row))} |" for row in [table.header, *table.texts()]
         )
-        lines = [escape_markdown(self.caption), "", header, "|---" * len(self.header) + "|", *rows, ""]
+        lines = [escape_markdown(self.caption), "", header, "|---" * len(table.header) + "|", *rows, ""]
         return "\n".join(lines).lstrip()
 
     def csv(self) -> str:
@@ -70,15 +88,24 @@ class Table:
     def latex(self, has_math: bool = False) -> str:
         caption = f"{self.caption} {self.conditions}".strip()
         label = f"{self.source}-{self.name}" if self.source else self.name
-        cells = ((i, j, cell) for i, row in enumerate(self.rows) for j, cell in enumerate(row))
+        table = self.fitted(PRINTED_WIDTH)
+        cells = ((i, j, cell) for i, row in enumerate(table.rows) for j, cell in enumerate(row))
         bold = {(i, j) for i, j, cell in cells if isinstance(cell, Number) and cell.bold}
-        return latex.table(caption, label, self.header, self.texts(), bold, self.keys, has_math)
+        return latex.table(caption, label, table.header, table.texts(), bold, self.keys, has_math)
 
     def text(self) -> str:
         widths = [max(map(len, column)) for column in zip(self.header, *self.texts(), strict=True)]
         return "\n".join(
             "  ".join(map(str.ljust, row, widths)).rstrip() for row in [self.header, *self.texts()]
         )
+
+
+def column_widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """In characters, with a gap. A heading may be broken between its words."""
+    return [
+        min(max(map(len, [*name.split(), *cells, ""])), WIDEST_COLUMN) + 3
+        for name, *cells in zip(header, *rows, strict=True)
+    ]
 
 
 def read_table(path: Path) -> Table | None:

@@ -59,6 +59,19 @@ class View:
     def contest(self) -> Contest:
         return Contest(self.stored.cases)
 
+    @cached_property
+    def baseline(self) -> str:
+        """The method that ratios refer to."""
+        labels = self.contest.labels
+        if (chosen := self.choices.baseline) is None:
+            return labels[0]
+        for label in sorted(labels, key=lambda label: label != chosen):
+            if squeezed(label) == squeezed(chosen):
+                return label
+        raise InputError(
+            f'the baseline "{chosen}" is not among the methods. {suggest(chosen, labels, lists=True)}'
+        )
+
     @classmethod
     def of(cls, stored: Stored, choices: Choices, plots: ProblemPlots) -> "View":
         for folder in choices.others:
@@ -78,6 +91,7 @@ class View:
         if choices.methods or choices.cases:
             old_names = {new: old for old, new in labels.items()} | {old: old for old in labels}
             stored = stored.selected([old_names.get(name, name) for name in choices.methods], choices.cases)
+        choices = replace(choices, baseline=labels.get(choices.baseline or "", choices.baseline))
         return cls(stored.renamed(labels, titles) if choices.labels else stored, choices, plots, styles)
 
 

@@ -12,6 +12,7 @@ from .choices import AXES, Choices
 from .exhibits import exhibits
 from .figure import Drawing
 from .stored import Stored
+from .table import Table
 from .view import Exhibit, ProblemPlots
 
 RECORD = "plotted.json"
@@ -58,7 +59,8 @@ class PlottedFiles:
             digests = {name: _digest(content) for name, content in files.items()}
             record = {"batch": self._stored.metadata["batch"], "x": axes, "files": digests}
             write_atomically(self._folder / RECORD, json.dumps(record, indent=1).encode() + b"\n")
-        return [_main_file(exhibit, choices) for exhibit in made.values()]
+        attached = [name for each in made.values() if isinstance(each, Table) for name in each.attached]
+        return [*(_main_file(exhibit, choices) for exhibit in made.values()), *attached]
 
     def _is_ours(self, path: Path) -> bool:
         known = self._digests.get(path.name)

@@ -65,6 +65,12 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def text(name: str, value: Any) -> str:
+    if not (isinstance(value, str) and value):
+        raise ParameterError(name, "a name", value)
+    return value
+
+
 def mixing(name: str, value: Any) -> Any:
     """A mixing parameter, or a function that gives it."""
     return value if callable(value) else nonzero(name, value)

@@ -37,6 +37,7 @@ class Proposer(Protocol):
     beta: Any
     engine: Any
     ranks: Ranks
+    diagnoses: bool
 
     @property
     def depth(self) -> float: ...
@@ -44,6 +45,7 @@ class Proposer(Protocol):
     def propose(self, point: Point, beta: float) -> Step: ...
     def safeguarded(self, point: Point, step: Step, beta: float) -> Step: ...
     def directions(self) -> list[Any]: ...
+    def diagnose(self, step: Step, beta: float) -> None: ...
 
 
 class Stepper:
@@ -81,6 +83,8 @@ class Stepper:
             self._recycler.discard_last()
         if self.constraints.apply:
             step = self._confined(method, point, step)
+        if method.diagnoses:
+            method.diagnose(step, beta)
         if step.restarts:  # only now, since the constraints steer with the pairs
             window.restart()
         return step.restarting() if window.restarted else step

@@ -48,7 +48,7 @@ class Window:
     Attributes:
         pairs, depth: How many are stored, and the most that a step may use.
         steps, age: How many steps it has seen, in all and since the last restart.
-        restarted: Whether the step that is under way has restarted it.
+        restarted, has_mixed: Whether the step that is under way has restarted it, and has used its pairs.
         f_norm, df_norm, dx_norm: ‖f_j‖, ‖Δf‖ and ‖Δx‖. Set by `measure`.
         s, s_jj: s_ij = (q_i, Δf), and the length of what is left of Δf without the q_i.
         theta: θ_i = (q_i, f_j) for the stored q_i and, last, for the new one.
@@ -63,7 +63,7 @@ class Window:
         self.pairs = self.steps = self.age = 0
         self.depth = 0.0
         self.beta = 1.0
-        self.started = self.restarted = False
+        self.started = self.restarted = self.has_mixed = False
         self.f_norm = self.df_norm = self.dx_norm = self.x_norm = self.step_norm = math.nan
         self._options = options
         self._went_back = False  # so that the last step did not start from the previous x
@@ -91,7 +91,7 @@ class Window:
             return self.f_norm
         self.steps += 1
         self.age += 1
-        self.restarted = False
+        self.restarted = self.has_mixed = False
         with_dx = (moved or self._went_back) and self._options.dx_norm
         dx_square = engine.squares(x, engine.x_old)[1] if with_dx else 0.0
         sums = engine.overlaps(x, f, self._unit, None)
@@ -153,7 +153,7 @@ class Window:
     ) -> Step:
         """Store u = Δx itself and return (x - Uγ) + β(f - Qθ). Unless Δf is `new`, its q is zero.
 
-        ToleranceTest a W, Q then becomes QW, and U loses its oldest.
+        Given a W, Q then becomes QW, and U loses its oldest.
         """
         q = [*self._pending, 1 / self.s_jj if new else 0.0, *theta.tolist()]
         return self._mix(x, f, beta, q, [0.0] * self.pairs + [1.0, *gamma.tolist()], False, W)
@@ -264,7 +264,7 @@ class Window:
     ) -> Step:
         correction = self._correction(f, beta, q) if self._preconditioner else None
         x_next, sums = self.engine.mix(x, f, beta, q, u, drop, W)
-        self.beta = beta
+        self.beta, self.has_mixed = beta, True
         self.dx_max = self.engine.dx_max() if self._options.dx_max else 0.0
         if self.space.ranks.comm is not None:
             sums, maxima = self.space.ranks.add(sums, self.dx_max)

@@ -34,6 +34,9 @@ class Stop:
     atol: Annotated[float, Option(checks.tolerance, "absolute tolerance, added to that")] = 0.0
     max_iterations: Annotated[int, Option(checks.whole, "the last iteration of a run")] = 1000
     timeout: Annotated[float | None, Option(checks.threshold, "seconds that a run may take", True)] = None
+    metric: Annotated[
+        str | None, Option(checks.text, "a metric of the problem, to judge by for ‖f‖", True)
+    ] = None
 
     def __post_init__(self) -> None:
         if self.timeout == math.inf:
@@ -51,6 +54,27 @@ class Stop:
     @property
     def settings(self) -> dict[str, Any]:
         return self.limits | changed(self)
+
+
+@dataclass(frozen=True)
+class Vary:
+    """A random variation of the problem, which is the same for all methods."""
+
+    start: Annotated[float, Option(checks.tolerance, "x0 moves by about this share of its size")] = 0.0
+    noise: Annotated[float, Option(checks.tolerance, "added to f, as a share of ‖f(x0)‖")] = 0.0
+    rounding: Annotated[bool, Option(checks.flag, "true moves the last bit of f at random")] = False
+    seed: Annotated[int, Option(checks.whole, "another draw of these, on the same instance")] = 0
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What is found out about a run besides its residuals. It changes no iterate."""
+
+    repeats: Annotated[int, Option(checks.count, "time each run so often, and keep the least")] = 1
+    diagnostics: Annotated[bool, Option(checks.flag, "true stores w, the window and more, at each step")] = (
+        False
+    )
+    memory: Annotated[bool, Option(checks.flag, "true measures the vectors that each run holds")] = False
 
 
 @dataclass(frozen=True)
@@ -128,6 +152,13 @@ class Task:
     method: MethodSpec
     stop: Stop
     seed: int
+    vary: Vary = Vary()
+    measure: Measure = Measure()
+
+    @property
+    def is_judged_apart(self) -> bool:
+        """Whether the stopping test is on something that the method does not see."""
+        return bool(self.stop.metric or self.vary.noise)
 
     @property
     def files(self) -> list[Path]:
@@ -176,6 +207,7 @@ class Run:
     def title(self) -> str:
         parameters = self.task.problem.model_dump(by_alias=True, exclude_defaults=True, exclude={"factory"})
         seed = f"seed {self.task.seed}" if self.task.seed else ""
+        parameters |= changed(self.task.vary)
         return ", ".join(filter(None, [self.experiment, assignments(parameters)[:40], self.label, seed]))
 
 
@@ -203,6 +235,7 @@ class Outcome:
     fields: dict[str, Array] = field(default_factory=dict)
     footprint: Footprint = field(default_factory=Footprint)
     fingerprint: Fingerprint = field(default_factory=list)
+    batch: str = ""  # equal for runs that one command has timed on one machine
 
     @property
     def seconds(self) -> float:

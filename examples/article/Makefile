@@ -1,14 +1,12 @@
-PLOT := aatgs-bench plot --format pgf
-NAMES := --label "anderson-type1=type I" --label periodic-pulay=Pulay
+PLOT := aatgs-bench plot --format pgf --width 3.2in
+NAMES := --label periodic-pulay=Pulay --label "Ridge, tuned=Ridge" --label "AA[m,-], tuned=AA"
 
-article.pdf: article.tex ridge.py contest.yaml tuning.yaml
-	aatgs-bench run contest.yaml tuning.yaml
-	$(PLOT) contest $(NAMES) --out figures/curves --width 6.5in --x evaluations --cases grcar --cases shares \
-		--cases bellman --label "field, case = grcar=Grcar's matrix" \
-		--label "field, case = shares-3=market shares" --label "field, case = bellman-0.95=value iteration"
-	$(PLOT) contest --out figures/condition --width 3.2in --y condition --methods Ridge --cases shares \
-		--label "field, case = shares-3="
-	$(PLOT) contest $(NAMES) --out figures/all --width 3.2in
-	$(PLOT) tuning --out figures/tuning --width 3.2in
+article.pdf: article.tex ridge.py $(wildcard *.yaml)
+	aatgs-bench run tuning.yaml bound.yaml
+	$(PLOT) tuning --out figures/tuning --width 6.5in
+	aatgs-bench run contest.yaml noise.yaml --add figures/tuning/tuned.yaml
+	$(PLOT) contest $(NAMES) --out figures/contest --baseline Ridge
+	$(PLOT) noise --out figures/noise
+	$(PLOT) bound --out figures/bound --y w --restarts --label bound=
 	pdflatex -halt-on-error article.tex
 	pdflatex -halt-on-error article.tex

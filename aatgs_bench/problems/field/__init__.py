@@ -29,10 +29,6 @@ class FieldProblem(ProblemSpec):
             raise ValueError(f'unknown case "{case}". {suggest(case, CASES)}')
         return case
 
-    @property
-    def measures_memory(self) -> bool:
-        return CASES[self.case] in large.FAMILIES
-
     def unknowns(self, inputs: Inputs) -> int:
         return 0
 

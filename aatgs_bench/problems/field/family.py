@@ -35,6 +35,7 @@ class Family:
         return replace(
             problem,
             wanted=lambda x: _feasible(problem, x) and own(x),
+            unwanted=problem.unwanted if problem.wanted else "the plain iteration reaches a better objective",
             beta=problem.beta or 1.0,
             summary={"family": lambda _: self.name},
         )

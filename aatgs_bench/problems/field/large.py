@@ -186,7 +186,10 @@ def dominant_mode(random: Generator, reach: int) -> Problem:
         return grown / norm(grown)
 
     return Problem.from_map(
-        g, np.full(NODES, NODES**-0.5), wanted=lambda mode: abs(mode.sum()) > 0.999 * abs(mode).sum()
+        g,
+        np.full(NODES, NODES**-0.5),
+        wanted=lambda mode: abs(mode.sum()) > 0.999 * abs(mode).sum(),
+        unwanted="it is another eigenvector",
     )
 
 

@@ -53,4 +53,5 @@ class NavierStokes(ProblemSpec):
             fields={"psi": lambda v: stream_function().sampled(v)},
             fields_at=PICTURED_STEP,
             wanted=lambda v: STRONGEST < stream_function().minimum(v) < WEAKEST,
+            unwanted="its vortex has the wrong strength",
         )

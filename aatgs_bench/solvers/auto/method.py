@@ -9,7 +9,7 @@ from .. import checks
 from ..engines import EngineName
 from ..methods.accelerator import Beta, Coefficients
 from ..methods.windowed import Windowed
-from ..step import RETURN, Point, Step
+from ..step import RETURN, Kind, Point, Step
 from ..stepper import Stepper
 from ..vectors.arrays import copy
 from ..vectors.ranks import Communicator
@@ -68,7 +68,7 @@ class Auto(Windowed):
     seek = checks.Option(checks.OneOf(("stable", "any")), "which roots auto takes", optional=True)
     window_options = WindowOptions(dx_norm=True, skew=1e-10)
     takes_image = True
-    _stretch: PicardRun | None  # what the last one showed
+    _picard_run: PicardRun | None  # what the last one showed
     _checkpoint: Checkpoint
     _backtracking: Backtracking
     _direction_test: DirectionTest
@@ -130,6 +130,13 @@ class Auto(Windowed):
 
     def directions(self) -> list[Any]:
         return self._stable_directions(self._control.w)
+
+    def diagnose(self, step: Step, beta: float) -> None:
+        super().diagnose(step, beta)
+        self.diagnostics["kind"] = list(Kind).index(step.kind)
+
+    def _mixing_diagnostics(self) -> dict[str, float]:
+        return super()._mixing_diagnostics() | {"w": self._control.w[-1] if self._control.w else math.nan}
 
     def safeguarded(self, point: Point, step: Step, beta: float) -> Step:
         direction_test = self._direction_test

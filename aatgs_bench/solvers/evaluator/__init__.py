@@ -221,6 +221,10 @@ class Evaluator:
         if norm(other - f) > 10 * norm(f) + self.eps**0.3 * (norm(x) if self.is_map else first_norm):
             warnings.warn(_BARE.format(self.function.name[0], own[1]), stacklevel=6)
 
+    def flat_x(self, x: Any) -> Vector:
+        """The user's x, as a method knows it."""
+        return self._coordinates.inward(self.layout.flatten(x, "x"))
+
     def user_x(self, x: Vector, own: bool = True) -> Any:
         """x as the user knows it: their `own` copy, or else one to look at."""
         return self._restored(self._outward(x), own)

@@ -70,11 +70,11 @@ class AA(FixedWindow):
             cutoff = max(window.space.unknowns * math.ulp(1.0), len(self.R) * window.space.eps)
             theta = np.array(window.theta)
             theta[-1] *= new
-            gamma, theta = triangular.least_norm(self.R, theta, cutoff)
+            self.gamma, theta = triangular.least_norm(self.R, theta, cutoff)
             W = None
             if len(self.R) == self.m:
                 W, self.R = triangular.without_first_column(self.R)
-            step = window.mix_differences(x, f, beta, theta, gamma, new, W)
+            step = window.mix_differences(x, f, beta, theta, self.gamma, new, W)
         else:
             step = self._plain_step(point, beta)
         return step.restarting() if self.d and window.age >= self.d else step
@@ -87,6 +87,9 @@ class AA(FixedWindow):
         inverse = np.linalg.pinv(self.R / lengths, 1 / MAX_AMPLIFICATION) / lengths[:, None]
         on_q = self.window.beta * self.R @ inverse
         return [self.window.f_norm * (product(from_host(inverse.T, X), X) + product(from_host(on_q.T, Q), Q))]
+
+    def _mixing_diagnostics(self) -> dict[str, float]:
+        return {"coefficients": float(np.linalg.norm(self.gamma))}
 
     def _differences(self) -> tuple[Any, Any]:
         Q, X = self.window.engine.pairs()

@@ -97,10 +97,16 @@ class AATGS(FixedWindow):
                 self._growth = [*kept, error_bound(window.df_norm, window.s, window.s_jj, kept)]
             step = window.mix(x, f, beta, drop=window.pairs + 1 == window.depth)  # lines 8, 12 and 15
             self.w = [*w, error_bound(self.C * window.dx_max, window.s, window.s_jj, w)]
-            unstable = (self.w[-1] if self.monitor == "latest" else math.hypot(*self.w)) > self.eta
+            unstable = self._monitored() > self.eta
         else:
             step = self._plain_step(point, beta)  # line 2
         return step.restarting() if unstable or (self.d and window.age >= self.d) else step
 
     def directions(self) -> list[Any]:
         return self._stable_directions(self._growth)
+
+    def _monitored(self) -> float:
+        return self.w[-1] if self.monitor == "latest" else math.hypot(*self.w)
+
+    def _mixing_diagnostics(self) -> dict[str, float]:
+        return super()._mixing_diagnostics() | {"w": self._monitored()}

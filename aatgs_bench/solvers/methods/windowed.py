@@ -29,6 +29,8 @@ class Windowed(Accelerator, ABC):
     window_options: ClassVar[WindowOptions] = WindowOptions()
     #: Whether its plain step is g(x) itself, where `solve` knows that.
     takes_image = False
+    #: Whether each step sets `diagnostics`.
+    diagnoses = False
     _stepper: Stepper | None  # in a user's own loop
     _reuse: Reuse | None
     _delegate: Delegate | None = None
@@ -49,6 +51,19 @@ class Windowed(Accelerator, ABC):
         """Set up the state of a new run."""
         self.window = stepper.window
         self._constraints = stepper.constraints
+
+    def diagnose(self, step: Step, beta: float) -> None:
+        """Describe the step that has just been made."""
+        self.diagnostics = {"window": 0, "beta": beta}
+        if self.window.has_mixed:
+            self.diagnostics = {
+                "window": len(self.window.theta),
+                "beta": self.window.beta,
+                **self._mixing_diagnostics(),
+            }
+
+    def _mixing_diagnostics(self) -> dict[str, float]:
+        return {"coefficients": math.hypot(*map(abs, self.window.theta))}
 
     def directions(self) -> list[Any]:
         """How x_{j+1} moves when a θ_i changes by ‖f‖, as the rows of a matrix, if there are any pairs."""

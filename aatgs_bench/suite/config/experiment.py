@@ -15,14 +15,25 @@ from ...problems.spec import Inputs, ProblemSpec
 from ...solvers import checks
 from ..running.usercode.loading import PythonProblem
 from ..running.usercode.signatures import Signatures
-from ..task import MethodSpec, Output, Run, Stop, Task, changed
+from ..task import MethodSpec, Output, Run, Stop, Task, Vary, changed
 from .method_entry import OPTIONS, Labelled, MethodEntry, labelled, not_taken
 from .node import Node, located, overlaid, read_as, respell, swept_values
 from .problem_entry import explain_unnamed, parameter_types, problem_kind, read_problem, takes_any_key
-from .settings import GROUPED_KEYS, GROUPS, PLAIN_KEYS, POINTS, Settings, flatten, group
+from .settings import (
+    GROUPED_KEYS,
+    GROUPS,
+    MEASURED_MEMORY,
+    PLAIN_KEYS,
+    POINTS,
+    Settings,
+    flatten,
+    group,
+    read_measure,
+)
 
 Axes = dict[str, list[Node]]
 Setting = tuple[ProblemSpec, list[Axes]]
+Conditions = tuple[Stop, Vary]
 
 
 class Experiment:
@@ -60,7 +71,8 @@ class Experiment:
 
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
-        if key in ("seeds", *PLAIN_KEYS):
+        is_option = key == "memory" or (key in ("repeats", "diagnostics") and self._variable(key))
+        if key in ("seeds", MEASURED_MEMORY, *PLAIN_KEYS) and not is_option:
             self._settings[key] = node
             return True
         if key == "methods":
@@ -104,14 +116,16 @@ class Experiment:
 
     def runs(self, problems: list[Setting]) -> Iterator[Run]:
         where, seeds = self._settings["problem.name"], self._seeds()
-        contests: dict[tuple[int, ...], dict[Stop, Labelled]] = {}
+        measure = read_measure(self._settings)
+        contests: dict[tuple[int, ...], dict[Conditions, Labelled]] = {}
         for problem, grids in problems:
             inputs = self._inputs(problem)
             if (key := tuple(map(id, grids))) not in contests:
                 contests[key] = self._contests(grids)
-            for stop, methods in contests[key].items():
+            for (stop, vary), methods in contests[key].items():
                 for (label, method), seed in product(methods, seeds):
-                    yield Run(self.name, label, Task(problem, inputs, method, stop, seed), where.place)
+                    task = Task(problem, inputs, method, stop, seed, vary, measure)
+                    yield Run(self.name, label, task, where.place)
 
     def resolved(self, problem: ProblemSpec) -> dict[str, Any]:
         """The experiment with every default written out. Swept keys show their first value."""
@@ -136,6 +150,8 @@ class Experiment:
             "sweep": sweeps if len(sweeps) > 1 else sweeps[0],
             "plot": True,
             **changed(read_as(Output, self._settings)),
+            **changed(read_measure(self._settings)),
+            **({"vary": vary} if (vary := changed(self._variations(shared)[0])) else {}),
         }
 
     def options(self) -> list[tuple[str, Node, bool]]:
@@ -230,19 +246,19 @@ class Experiment:
         written = self._resolve(entry, chosen | entry.variants()[0]).entry(self._label(entry))
         return written | ({"sweep": _plain(entry.sweep)} if entry.sweep else {})
 
-    def _contests(self, grids: list[Axes]) -> dict[Stop, Labelled]:
-        """The methods that a problem in these grids meets, under each stopping test."""
-        choices: dict[Stop, list[Settings]] = defaultdict(list)
+    def _contests(self, grids: list[Axes]) -> dict[Conditions, Labelled]:
+        """The methods that a problem in these grids meets, under each stopping test and variation."""
+        choices: dict[Conditions, list[Settings]] = defaultdict(list)
         for grid in grids:
-            for stop in self._stops(grid):
-                choices[stop] += self._combinations(grid, "")
+            for conditions in product(self._stops(grid), self._variations(grid)):
+                choices[conditions] += self._combinations(grid, "")
         return {
-            stop: labelled(
+            conditions: labelled(
                 (label, self._resolve(entry, chosen | own))
                 for entry, label in zip(self._methods, map(self._label, self._methods), strict=True)
                 for chosen, own in product(some, entry.variants())
             )
-            for stop, some in choices.items()
+            for conditions, some in choices.items()
         }
 
     def _stops(self, grid: Axes) -> list[Stop]:
@@ -254,6 +270,12 @@ class Experiment:
                 doubt = f"with rtol = {short(stops[-1].rtol)}, the start itself passes as converged"
                 self.warnings.append(str(nodes["rtol"].error(f"{doubt}. Is a minus missing, as in 1e-6?")))
         return list(dict.fromkeys(stops))
+
+    def _variations(self, grid: Axes) -> list[Vary]:
+        base = group(self._settings, "vary")
+        return list(
+            dict.fromkeys(read_as(Vary, base | chosen) for chosen in self._combinations(grid, "vary"))
+        )
 
     def _seeds(self) -> Sequence[int]:
         return read_seeds(self._settings.get("seeds"))

@@ -17,14 +17,15 @@ from pydantic import PrivateAttr
 from ...errors import InputError
 from ...problems.problem import Problem
 from ...problems.spec import AUTO, Inputs, ProblemSpec
+from ...solvers.checks import options_of
 from ...solvers.registry import METHODS
 from ..running.given import is_made
 from ..running.usercode.loading import call
 from ..running.usercode.signatures import Signatures
-from ..task import LIVE, MethodSpec, Plan, Run, Stop, Task
+from ..task import LIVE, Measure, MethodSpec, Plan, Run, Stop, Task, Vary, changed
 from .experiment import read_seeds
 from .method_entry import MethodEntry, labelled
-from .node import node_of, read_as
+from .node import match_keys, node_of, read_as
 from .problem_entry import read_problem
 
 _PLACE = "compare"
@@ -53,8 +54,12 @@ class LiveProblem(ProblemSpec):
         self._made.clear()
 
 
-def plan_live(problems: Any, methods: Any, limits: Mapping[str, Any], seeds: Any) -> Plan:
-    stop = read_as(Stop, {key: node_of(value, _PLACE) for key, value in limits.items()})
+def plan_live(problems: Any, methods: Any, keywords: Mapping[str, Any], seeds: Any, variation: Any) -> Plan:
+    """`keywords` are the fields of `Stop` and of `Measure`."""
+    nodes = {key: node_of(value, _PLACE, key) for key, value in keywords.items()}
+    stop, measure = read_as(Stop, nodes), read_as(Measure, nodes)
+    varied = node_of({} if variation is None else variation, _PLACE, "vary").entries()
+    vary = read_as(Vary, match_keys(varied, options_of(Vary)))
     draws = read_seeds(
         None if seeds is None else node_of(getattr(seeds, "tolist", lambda: seeds)(), _PLACE, "seeds")
     )
@@ -82,13 +87,14 @@ def plan_live(problems: Any, methods: Any, limits: Mapping[str, Any], seeds: Any
             )
         )
         runs += [
-            Run(title, label, Task(problem, inputs, spec, stop, seed), _PLACE)
+            Run(title, label, Task(problem, inputs, spec, stop, seed, vary, measure), _PLACE)
             for (label, spec), seed in product(contest, draws)
         ]
         experiments.append({
             "name": title, "problem": {"name": problem.name, **problem.parameters},
             "methods": [spec.entry(label) for label, spec in contest],
             "stop": stop.settings, "seeds": list(draws), "sweep": {}, "plot": True,
+            **changed(measure), **({"vary": changed(vary)} if changed(vary) else {}),
         })  # fmt: skip
     return Plan(_PLACE, runs, {"experiments": experiments}, False, warnings, [], [Path.cwd().resolve()])
 

@@ -17,6 +17,7 @@ Value = TypeVar("Value")
 _NUMBER = re.compile(r"[-+]?(\d(_?\d)*\.?\d*|\.\d+)([ed][-+]?\d+)?", re.ASCII)
 _INFINITY = re.compile(r"[-+]?(\.?inf|infinity|∞)")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +70,14 @@ class Node:
             raise self.error(f'"{text}" is not a number. {advice}')
         return int(number) if abs(number) < 2**53 and number == int(number) else number
 
+    @property
+    def is_flag(self) -> bool:
+        return isinstance(self.content, str) and self.content.strip().lower() in _FLAGS
+
     def flag(self) -> bool:
-        word = self.text().lower()
-        if word not in ("true", "yes", "on", "false", "no", "off"):
+        if (word := self.text().lower()) not in _FLAGS:
             raise self.error(f'expected true or false, not "{self.text()}"')
-        return word in ("true", "yes", "on")
+        return _FLAGS[word]
 
     def option(self, key: str, option: checks.Option) -> Any:
         """The value, read and checked as the option says."""
@@ -84,7 +88,8 @@ class Node:
             return None
         if option.check is checks.flag:
             return self.flag()
-        value = self.text() if isinstance(option.check, checks.OneOf) else self.number()
+        is_text = option.check is checks.text or isinstance(option.check, checks.OneOf)
+        value = self.text() if is_text else self.number()
         try:
             value = option.checked(key, value)
         except ParameterError as error:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ...errors import InputError, suggest
@@ -67,6 +68,9 @@ def plan(
     for settings in assignments:  # first, or they would replace the methods that are added
         _override(experiments, {key: node for key, node in settings.items() if key == "methods"})
     for text in added:
+        if text.lower().endswith((".yaml", ".yml")):
+            reader.add_file(experiments, Path(text), path.resolve().parent)
+            continue
         node = (
             parse(text, f"--add {text}", numbered=False)
             if text.startswith("{")
@@ -133,11 +137,10 @@ class _Reader:
         self._open: list[Path] = []
 
     def read_file(self, path: Path) -> list[Experiment]:
-        text, warnings = as_text(read_bytes(path, MAX_BYTES), path)
-        self.warnings += warnings
+        root = self._parsed(path)
         self._open.append(path.resolve())
         self.folders.append(path.resolve().parent)
-        return self.read(parse(text.decode(), str(path)), path.resolve().parent, _name_of(path))
+        return self.read(root, path.resolve().parent, _name_of(path))
 
     def read(self, root: Node, folder: Path, name: str) -> list[Experiment]:
         top = read_settings(root, "experiments", "extends")
@@ -165,9 +168,26 @@ class _Reader:
         return small if self.quick else build()
 
     def add(self, experiments: Sequence[Experiment], method: Node, folder: Path) -> None:
-        self.folders.append(folder.resolve())
         for experiment in experiments:
             experiment.add(method, folder)
+        self.folders.append(folder.resolve())
+
+    def add_file(self, experiments: Sequence[Experiment], path: Path, folder: Path) -> None:
+        """A list of entries. Their files are beside it, in the config's `folder` or in the working one."""
+        if not isinstance((root := self._parsed(path)).content, list):
+            raise root.error('--add takes a list of methods, each on a line that starts with "- "')
+        for method in root.items():
+            for place in (path.resolve().parent, folder):
+                with suppress(InputError):
+                    self.add(experiments, method, place)
+                    break
+            else:
+                self.add(experiments, method, Path.cwd())
+
+    def _parsed(self, path: Path) -> Node:
+        text, warnings = as_text(read_bytes(path, MAX_BYTES), path)
+        self.warnings += warnings
+        return parse(text.decode(), str(path))
 
     def _extended(self, top: Settings, folder: Path) -> list[Experiment]:
         """The other config, with this one's methods added and its other keys set, in every experiment."""

@@ -5,10 +5,9 @@ from typing import Any
 
 from ...problems.spec import AUTO
 from ...solvers import checks
-from ..task import Stop
 from .method_entry import DEFAULTS, SHIPPED, SWITCHES
 from .problem_entry import PROBLEMS
-from .settings import PLAIN_KEYS
+from .settings import CONDITIONS, PLAIN_KEYS
 
 Schema = dict[str, Any]
 
@@ -16,6 +15,7 @@ Schema = dict[str, Any]
 _NUMERAL = {"type": "string", "pattern": r"^[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|\.?[iI]nf|∞)$"}
 _VALUES: dict[Any, Schema] = {
     checks.flag: {"type": "boolean"},
+    checks.text: {"type": "string"},
     checks.count: {"type": "integer", "minimum": 1},
     checks.length: {"anyOf": [{"type": "integer", "minimum": 1}, {"enum": [None, "-"]}, _NUMERAL]},
     checks.mixing: {"anyOf": [{"type": "number"}, _NUMERAL, {"const": AUTO}]},
@@ -46,6 +46,7 @@ def config_schema() -> Schema:
         ]
     }
     seeds = [{"type": "integer", "minimum": 1}, {"type": "array", "items": {"type": "integer", "minimum": 0}}]
+    memory = [options["memory"], _properties(PLAIN_KEYS)["memory"]]
     settings = {
         "name": {"description": "of the experiment, for titles", **name},
         "problem": {
@@ -58,7 +59,7 @@ def config_schema() -> Schema:
             "minItems": 1,
             "items": method,
         },
-        "stop": _mapping(_properties(checks.options_of(Stop))),
+        **{name: _mapping(_properties(checks.options_of(kind))) for name, kind in CONDITIONS.items()},
         "seeds": {"description": "N for 0 … N-1, or a list", "anyOf": seeds},
         "sweep": {
             "description": "keys such as problem.n, each with a list of values; or a list of such mappings",
@@ -70,6 +71,7 @@ def config_schema() -> Schema:
         },
         **_properties(PLAIN_KEYS),
         **options,
+        "memory": {"description": "; or ".join(each["description"] for each in memory), "anyOf": memory},
     }
     shared = {key: {"$ref": f"#/$defs/{key}"} for key in settings}
     experiments = {

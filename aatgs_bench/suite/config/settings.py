@@ -3,18 +3,24 @@
 from collections.abc import Mapping
 
 from ...solvers.checks import options_of
-from ..task import Output, Stop
+from ..task import Measure, Output, Stop, Vary
 from .method_entry import OPTIONS
-from .node import Node, duplicate_key, fold, match_keys, respell, unknown_key
+from .node import Node, duplicate_key, fold, match_keys, read_as, respell, unknown_key
 
-GROUPED_KEYS = {f"stop.{key}": option for key, option in options_of(Stop).items()}
+#: The mappings whose keys can be swept, besides the problem's.
+CONDITIONS = {"stop": Stop, "vary": Vary}
+GROUPED_KEYS = {
+    f"{name}.{key}": option for name, kind in CONDITIONS.items() for key, option in options_of(kind).items()
+}
 #: Those with one value for a whole experiment.
-PLAIN_KEYS = options_of(Output)
+PLAIN_KEYS = options_of(Output) | options_of(Measure)
+#: `memory: true` is filed under this key, since `memory: 5` is an option of auto, and a config may have both.
+MEASURED_MEMORY = "memory (measured)"
 #: What an experiment, or the top of the file, may hold.
-KEYS = ["name", "problem", "methods", "stop", "seeds", "sweep", "quick", *PLAIN_KEYS, *OPTIONS]
+KEYS = ["name", "problem", "methods", *CONDITIONS, "seeds", "sweep", "quick", *PLAIN_KEYS, *OPTIONS]
 #: The key of a sweep that is a list.
 POINTS = "sweep.[]"
-GROUPS = ("problem", "stop", "sweep")
+GROUPS = ("problem", *CONDITIONS, "sweep")
 
 Settings = dict[str, Node]
 
@@ -33,7 +39,7 @@ def flatten(entries: Mapping[str, Node]) -> Settings:
         elif key in GROUPS:
             found = flatten({f"{key}.{inner}": item for inner, item in node.entries().items()})
         else:
-            found = {key: node}
+            found = {MEASURED_MEMORY if key == "memory" and node.is_flag else key: node}
         for name, item in found.items():
             if name in flat:
                 raise duplicate_key(name, item, flat[name])
@@ -45,13 +51,17 @@ def read_settings(node: Node, *more_keys: str) -> Settings:
     """The settings of an experiment or of the top of the file, with their keys checked."""
     settings = flatten(match_keys(node.entries(), [*KEYS, *more_keys], others=True))
     for key, item in settings.items():
-        if key.startswith("stop.") and key not in GROUPED_KEYS:
-            raise unknown_key(
-                key.removeprefix("stop."), item, group(dict.fromkeys(GROUPED_KEYS, item), "stop")
-            )
-        if "." not in key or key.partition(".")[0] not in GROUPS:
+        head, dot, rest = key.partition(".")
+        if head in CONDITIONS and key not in GROUPED_KEYS:
+            raise unknown_key(rest, item, options_of(CONDITIONS[head]))
+        if not (dot and head in GROUPS) and key != MEASURED_MEMORY:
             match_keys({key: item}, [*KEYS, *more_keys, *GROUPED_KEYS])
     return settings
+
+
+def read_measure(settings: Settings) -> Measure:
+    nodes = {key: node for key, node in settings.items() if key != "memory"}
+    return read_as(Measure, nodes | ({"memory": nodes[MEASURED_MEMORY]} if MEASURED_MEMORY in nodes else {}))
 
 
 def inherit(defaults: Settings, own: Settings) -> Settings:

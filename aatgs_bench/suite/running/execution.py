@@ -1,8 +1,9 @@
 """Bring a plan's stored results up to date, computing only what is missing."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from ...errors import InputError
@@ -11,11 +12,12 @@ from ..storage import store
 from ..storage.atomic import private_folder
 from ..storage.cache import RunCache, instance_key, task_keys
 from ..storage.tabulate import tabulate
-from ..task import ERROR, TIMEOUT, Outcome, Plan, Run, Task
+from ..task import ERROR, TIMEOUT, WRONG, Outcome, Plan, Run, Task
 from .cluster import run_on_cluster
 from .fingerprint import agree, checked, doubts
 from .progress import Progress
-from .runner import take_fingerprint
+from .repeats import Outcomes, in_turns
+from .runner import check_metric, take_fingerprint
 from .workers import Pool
 
 ROUNDS = 3  # times that a run is computed, if its files keep changing meanwhile
@@ -53,6 +55,18 @@ class Execution:
     def pending(self) -> list[Run]:
         """The runs that have no outcome yet."""
         return [run for run, key in zip(self.plan.runs, self._keys, strict=True) if key not in self._outcomes]
+
+    def check_metrics(self) -> None:
+        """Raise if a pending run is to be judged by a metric that its problem lacks."""
+        runs = {
+            f"{instance_key(run.task)} {run.task.stop.metric}": run
+            for run in self.pending
+            if run.task.stop.metric
+        }
+        tasks = {key: run.task for key, run in runs.items()}
+        for key, outcome in dict(self._pool.run(tasks, lambda *_: None, check_metric)).items():
+            if outcome.status == WRONG:
+                raise InputError(f"{runs[key].place}: {outcome.message}")
 
     def complete(self, scheduler: str | None) -> None:
         """Compute what is pending, here or on a cluster, and keep each outcome at once."""
@@ -138,7 +152,7 @@ class Execution:
         if not tasks:
             return
         with Progress(self.plan.name, {key: self._runs[key].title for key in tasks}) as progress:
-            outcomes: Generator[tuple[str, Outcome], None, None]
+            run: Callable[[Mapping[str, Task]], Outcomes] = partial(self._pool.run, report=progress.report)
             if scheduler:
                 self._here |= self._fingerprints(tasks.values())
                 read = [
@@ -147,10 +161,9 @@ class Execution:
                     for path, found in own.footprint.files.items()
                     if found
                 ]
-                outcomes = run_on_cluster(tasks, [*self.plan.imports, *read], scheduler, self._warn)
-            else:
-                outcomes = self._pool.run(tasks, progress.report)
-            with closing(outcomes):
+                files = [*self.plan.imports, *read]
+                run = lambda some: run_on_cluster(some, files, scheduler, self._warn)  # noqa: E731
+            with closing(in_turns(tasks, run)) as outcomes:
                 for key, outcome in outcomes:
                     self._keep(key, outcome)
                     self._outcomes[key] = outcome

@@ -137,16 +137,20 @@ def checked(
 def doubts(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Iterator[str]:
     """Warnings about problems that cannot repeat themselves, and about seeds that changed nothing."""
     pairs = [pair for pair in zip(runs, outcomes, strict=True) if pair[1].status not in (ERROR, TIMEOUT)]
-    for name in dict.fromkeys(
-        run.experiment for run, own in pairs if run.task.has_own_problem and not own.fingerprint
-    ):
+    erratic = [run for run, own in pairs if run.task.has_own_problem and not own.fingerprint]
+    for name in dict.fromkeys(run.experiment for run in erratic if not run.task.stop.metric):
+        yield (
+            f"{name}: a problem that cannot repeat itself is judged by its own residual, so a run may pass "
+            "as converged by luck. Give it an exact metric, and name that in stop: {metric: NAME}."
+        )
+    for name in dict.fromkeys(run.experiment for run in erratic):
         yield (
             f"{name}: the problem cannot repeat itself: f(x0) differs from call to call, as with noise. "
             "So the methods may not have met the same problem, and the runs are never reused."
         )
     histories: dict[str, dict[object, list[bytes]]] = defaultdict(lambda: defaultdict(list))
     for run, outcome in pairs:
-        settings = id(run.task.problem), run.label, run.task.stop
+        settings = id(run.task.problem), run.label, run.task.stop, run.task.vary
         histories[run.experiment][settings].append(outcome.history["residual_norm"].tobytes())
     for name, groups in histories.items():
         if all(len(set(same)) == 1 < len(same) for same in groups.values()):

@@ -1,5 +1,6 @@
 """The history of a run, as it is stored."""
 
+import copy
 import math
 from collections.abc import Callable, Mapping
 from numbers import Real
@@ -9,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array
-from ...problems.problem import Problem
 from ...solvers import Iterate
 from ..storage.columns import HISTORY
+from ..task import Task, Vary
 from .fingerprint import first_part
+from .variation import Variation
 
 #: Columns of the history, each with the values of some iterations. `seconds` are those of each alone.
 Rows = dict[str, list[float]]
@@ -26,21 +28,26 @@ class Recorder:
     It reports new rows now and then or, if the run may be ended from outside, each at once.
 
     Attributes:
-        first: The first part of the problem's fingerprint, if that is `wanted`.
+        first: The first part of the problem's fingerprint, if it is a user's, and has not been varied.
+        answer: The x that has met a stopping test which the method does not see. The run is stopped there.
     """
 
-    def __init__(self, problem: Problem, report: Callable[[Rows], None], at_once: bool, wanted: bool) -> None:
+    def __init__(self, variation: Variation, task: Task, report: Callable[[Rows], None]) -> None:
+        problem, self._variation, self._task = variation.problem, variation, task
         self.snapshot: Any = None
+        self.answer: Any = None
         self.first: list[float] = []
         self.rows: Rows = {name: [] for name in ("residual_norm", "seconds", *problem.metrics)}
-        self._problem, self._report, self._wanted = problem, report, wanted
-        self._interval, self._reported = 0.0 if at_once else NEWS, 0
+        self._problem, self._report = problem, report
+        self._wanted = task.has_own_problem and task.vary == Vary()
+        self._interval, self._reported = NEWS if task.stop.timeout is None else 0.0, 0
         self._resumed = self._reported_at = perf_counter()
 
-    def __call__(self, iterate: Iterate) -> None:
+    def __call__(self, iterate: Iterate) -> bool:
         now, rows = perf_counter(), self.rows
         values = {name: _measure(name, metric, iterate) for name, metric in self._problem.metrics.items()}
-        values |= {"residual_norm": iterate.residual_norm, "seconds": now - self._resumed}
+        norm = iterate.residual_norm if self._variation.true_norm is None else self._variation.true_norm
+        values |= {"residual_norm": norm, "seconds": now - self._resumed}
         if isinstance(iterate.diagnostics, Mapping):
             values |= self._diagnostics(iterate.diagnostics)
         for name in values.keys() - rows.keys():
@@ -54,7 +61,20 @@ class Recorder:
         if now - self._reported_at >= self._interval:
             self._report({name: column[self._reported :] for name, column in rows.items()})
             self._reported, self._reported_at = len(rows["seconds"]), now
+        if self._task.is_judged_apart and self.answer is None and self.last <= self.tolerance < math.inf:
+            self.answer = copy.deepcopy(iterate.x)
         self._resumed = perf_counter()
+        return self.answer is not None
+
+    @property
+    def last(self) -> float:
+        """The size of what the run is judged by."""
+        return abs(self.rows[self._task.stop.metric or "residual_norm"][-1])
+
+    @property
+    def tolerance(self) -> float:
+        stop = self._task.stop
+        return stop.rtol * abs(self.rows[stop.metric or "residual_norm"][0]) + stop.atol
 
     def _diagnostics(self, told: Mapping[Any, Any]) -> dict[str, float]:
         """Those that are real numbers. A name that is taken gets "method." before it."""

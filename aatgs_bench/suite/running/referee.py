@@ -108,15 +108,11 @@ class Referee:
         self._last = x
         if norm < self._least:
             self._best, self._least = (x, f.copy()), norm
-        if self._callback:
-            self._callback(
-                Iterate(
-                    j, self._evaluator.user_x(x, own=False), self._evaluator.user_f(x, f, own=False), norm
-                )
-            )
+        seen = self._evaluator.user_x(x, own=False), self._evaluator.user_f(x, f, own=False)
+        is_met = self._callback is not None and self._callback(Iterate(j, *seen, norm)) is True
         if not (j or math.isfinite(norm)):
             self._status = Status.NON_FINITE
-        elif norm <= self._tolerance:
+        elif is_met or norm <= self._tolerance:
             self._status = Status.CONVERGED
         elif j == self._stop.max_iterations:
             self._status = Status.MAX_ITERATIONS

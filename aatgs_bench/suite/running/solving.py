@@ -17,7 +17,8 @@ from ...problems.problem import Problem
 from ...solvers import Accelerator, Auto, FixedPoint, Result, solve, solve_fixed_point
 from ...solvers.engines import SHORT
 from ...solvers.history import Callback
-from ...solvers.registry import BY_NAME
+from ...solvers.methods.windowed import Windowed
+from ...solvers.registry import BY_NAME, METHODS
 from ...solvers.vectors.layout import flattened
 from ..task import MethodSpec, Stop
 from .given import bound_beta, decide, is_made
@@ -35,7 +36,8 @@ class Competitor:
         given: What the run has. It is final once `run` has returned.
     """
 
-    def __init__(self, spec: MethodSpec, problem: Problem, seed: int) -> None:
+    def __init__(self, spec: MethodSpec, problem: Problem, seed: int, diagnoses: bool = False) -> None:
+        self._diagnoses = diagnoses
         self._problem = problem
         self._seed = seed
         if spec.own:
@@ -73,6 +75,9 @@ class Competitor:
 
     def _made(self) -> Any:
         method = self._source if is_made(self._source) else self._call(self._source, **self._offered())
+        if self._diagnoses and isinstance(method, Windowed) and type(method) in METHODS:
+            method = copy.deepcopy(method)
+            method.diagnoses = True
         if self.given.beta is None:
             self.given = replace(self.given, beta=bound_beta(method))
         unaided = isinstance(method, Accelerator) and not (self._enforces_bounds or self.given.safeguard)
@@ -152,7 +157,7 @@ def vectors_held(spec: MethodSpec, problem: Problem, seed: int, stop: Stop) -> f
         Competitor(spec, problem, seed).run(stop, lambda _: held.append(tracemalloc.get_traced_memory()[0]))
     finally:
         tracemalloc.stop()
-    return round(max(held) / np.asarray(problem.x0).nbytes)
+    return round(max(held) / flattened(problem.x0).nbytes)
 
 
 def counting(problem: Problem, calls: list[None]) -> Problem:

@@ -84,6 +84,7 @@ def _content(task: Task) -> list[object]:
     problem, method = task.problem, task.method
     search_path = os.environ.get("PYTHONPATH") if task.code else None
     content = [problem.name, problem.parameters, method.name, method.own, method.settings, task.stop.limits]
+    content += [task.stop.metric, vars(task.vary), vars(task.measure)]
     return [*content, task.seed, list(map(str, task.files)), search_path]
 
 

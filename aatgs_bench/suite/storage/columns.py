@@ -44,3 +44,5 @@ SKETCH = "answer_sketch"
 SWEPT, UNKNOWNS = "swept_options", "problem_size"
 #: That with a digest of the attributes of an object that was given to `compare`.
 OBJECT = "object_digest"
+#: Those with the least ‖f‖ of the run, and with the metric that it was judged by, if that was not ‖f‖.
+LEAST, METRIC = "least_residual_norm", "stop.metric"

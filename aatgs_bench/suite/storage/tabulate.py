@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from ..._types import Array
 from ..footprint import own_digest
-from ..task import Fingerprint, Outcome, Plan, Run
-from .columns import HISTORY, OBJECT, SUMMARY, SWEPT
+from ..task import Fingerprint, Outcome, Plan, Run, changed
+from .columns import HISTORY, LEAST, METRIC, OBJECT, SUMMARY, SWEPT
 from .environment import describe_environment
 from .privacy import Anonymiser, texts_in, without_folders
 from .store import Tables
@@ -46,6 +46,7 @@ def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Ta
         },
         "verbatim": [place for place, text in texts_in(plan.resolved) if text in ("inf", "-inf")],
         "code": own_digest(),
+        "timed_apart": len({outcome.batch for outcome in outcomes} - {""}) > 1,
         "fingerprints": _digest([outcome.fingerprint for outcome in outcomes]),
     }
     if missing := len(plan.runs) - len(runs):
@@ -90,6 +91,9 @@ def _summary_row(run: Run, outcome: Outcome, portable: Anonymiser) -> dict[str, 
     row: dict[str, Any] = {"experiment": run.experiment, "label": run.label, "problem": task.problem.name}
     row |= {f"problem.{name}": portable(value) for name, value in task.problem.parameters.items()}
     row |= {"method": task.method.notation, **task.stop.settings, "seed": task.seed}
+    row |= {f"vary.{name}": value for name, value in changed(task.vary).items()}
+    if task.stop.metric:
+        row[METRIC] = row.pop("metric")
     method = task.method
     if method.own:
         row[f"method.{method.own}"] = portable(method.name)
@@ -116,6 +120,7 @@ def totals(history: Arrays) -> dict[str, Any]:
         "restarts": int(history["restarted"].sum()),
         "residual_norm": history["residual_norm"][-1],
         "seconds": _microseconds(history["seconds"][-1]),
+        LEAST: float(np.fmin.reduce(history["residual_norm"])),
     }
 
 

@@ -151,7 +151,7 @@ def test_a_method_that_depends_on_what_no_record_shows_is_never_stale(bench, wri
     bench("run", config)
     write("flag", "")
     assert "never reused" in bench("run", config)
-    assert "1 different" in bench("diff", "results/.previous", "results", code=1)
+    assert "1 cannot tell" in bench("diff", "results/.previous", "results", code=1)
 
 
 def test_an_edit_to_any_of_our_folders_is_seen_unless_it_only_presents_results(tmp_path, monkeypatch):

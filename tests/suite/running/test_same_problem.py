@@ -121,7 +121,7 @@ def test_seeds_that_change_nothing_are_named(bench, problem):
     assert "the seeds have no effect" in bench("run", problem(more="seeds: 2"))
 
 
-def test_replaced_tables_are_kept_and_an_outdated_page_is_taken_down(bench):
+def test_replaced_tables_are_kept_and_an_outdated_page_is_marked(bench):
     bench("run", "h_equation")
     bench("verify")
     assert "reproduced" in Path("results/README.md").read_text(encoding="utf-8")
@@ -131,4 +131,4 @@ def test_replaced_tables_are_kept_and_an_outdated_page_is_taken_down(bench):
         output = bench("run", "h_equation", "--set", "methods=auto")
         assert len(pd.read_parquet("results/.previous/h_equation/summary.parquet")) == 15
         assert ("kept in results/.previous/h_equation" in output) == (_ == 0)
-    assert "reproduced" not in Path("results/README.md").read_text(encoding="utf-8")
+    assert "Run `aatgs-bench verify`" in Path("results/README.md").read_text(encoding="utf-8")

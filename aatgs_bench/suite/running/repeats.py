@@ -1,0 +1,39 @@
+"""Time runs several times. They take turns, so that a slow spell of the machine does not fall on one."""
+
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from uuid import uuid4
+
+from ..task import ERROR, TIMEOUT, Outcome, Task
+
+Outcomes = Generator[tuple[str, Outcome], None, None]
+
+
+def in_turns(tasks: Mapping[str, Task], run: Callable[[Mapping[str, Task]], Outcomes]) -> Outcomes:
+    """Each task's first outcome, with the times of its quickest repetition."""
+    due, kept, turn, batch = dict(tasks), dict[str, Outcome](), 0, uuid4().hex
+    while due:
+        turn += 1
+        with closing(run(dict(due))) as outcomes:
+            for key, outcome in outcomes:
+                first = kept.setdefault(key, replace(outcome, batch=outcome.batch and outcome.batch + batch))
+                if _is_quicker(outcome, first):
+                    kept[key] = replace(
+                        first, history=first.history | {"seconds": outcome.history["seconds"]}
+                    )
+                task = due.pop(key)
+                if turn == task.measure.repeats or outcome.status in (ERROR, TIMEOUT):
+                    yield key, kept.pop(key)
+                else:
+                    due[key] = replace(task, measure=replace(task.measure, memory=False))
+
+
+def _is_quicker(outcome: Outcome, first: Outcome) -> bool:
+    """A problem that cannot repeat itself may have taken other steps, whose times are of no use."""
+    lengths = {len(each.history.get("seconds", ())) for each in (outcome, first)}
+    return (
+        outcome.status == first.status
+        and len(lengths - {0}) == len(lengths) == 1
+        and outcome.seconds < first.seconds
+    )
