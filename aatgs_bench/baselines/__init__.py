@@ -5,6 +5,7 @@ from typing import Any
 
 from . import scipy_solvers
 from .acx import acx
+from .adaptive_anderson import adaptive_anderson
 from .anderson_type1 import anderson_type1
 from .broyden import broyden
 from .daarem import daarem
@@ -12,6 +13,7 @@ from .ngmres import ngmres
 from .nltgcr import nltgcr
 from .periodic_pulay import periodic_pulay
 from .rre import rre
+from .scs import scs
 from .speedmapping import speedmapping
 from .squarem import squarem
 
@@ -22,6 +24,8 @@ BASELINES: dict[str, Callable[..., Any]] = {
     "speedmapping": speedmapping,
     "broyden": broyden,
     "anderson-type1": anderson_type1,
+    "scs": scs,
+    "adaptive-anderson": adaptive_anderson,
     "periodic-pulay": periodic_pulay,
     "ngmres": ngmres,
     "rre": rre,
@@ -29,4 +33,9 @@ BASELINES: dict[str, Callable[..., Any]] = {
     "newton-krylov": scipy_solvers.newton_krylov,
     "df-sane": scipy_solvers.df_sane,
     "scipy-anderson": scipy_solvers.anderson,
+    "hybr": scipy_solvers.hybr,
+    "gmres": scipy_solvers.gmres,
+    "minres": scipy_solvers.minres,
 }
+#: Those that need f(x) = b - Ax.
+LINEAR_ONLY = ("gmres", "minres")

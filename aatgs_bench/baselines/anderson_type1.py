@@ -9,7 +9,7 @@ from .common import Beta, Residual, Window
 # The paper's settings:
 POWELL = 0.01  # θ̄, which keeps H from becoming singular
 DEPENDENT = 0.001  # τ: a step with less than this share in a new direction restarts it
-SAFEGUARD = 1e6  # D: the k-th accelerated iterate must have ‖f‖ ≤ D ‖f_0‖ / k
+SAFEGUARD = 1e6  # D: the k-th accelerated step must start where ‖f‖ ≤ D ‖f_0‖ / k
 
 
 def anderson_type1(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 5) -> None:
@@ -19,14 +19,18 @@ def anderson_type1(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 5) -> No
     S = C = D = np.empty((0, x.size))  # the orthonormal steps, and H = I + Cᵀ conj(D)
     while True:
         s = -g - (D.conj() @ g) @ C
-        g_next = -beta * f(x + s)
-        if len(S) and not norm(g_next) <= bound / (accepted + 1):  # take the plain step
+        g_trial = -beta * f(x + s)
+        if not (np.isfinite(g_trial).all() and s.any()):  # forget H, and take the plain step
+            if not len(S):
+                return
             S = C = D = S[:0]
             continue
-        if not (np.isfinite(g_next).all() and s.any()):
-            return
-        accepted += len(S) > 0
-        x, y, g = x + s, g_next - g, g_next
+        y, g_before = g_trial - g, g
+        if norm(g) <= bound / (accepted + 1):
+            x, g, accepted = x + s, g_trial, accepted + 1
+        else:  # the trial point still informs H
+            x = x - g
+            g = -beta * f(x)
 
         new = s - (S.conj() @ s) @ S
         if len(S) == m or norm(new) < DEPENDENT * norm(s):
@@ -36,7 +40,7 @@ def anderson_type1(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 5) -> No
         gamma = np.vdot(new, Hy) / norm(new) ** 2
         if abs(gamma) < POWELL:
             theta = (1 - (np.sign(gamma) or 1) * POWELL) / (1 - gamma)
-            Hy = theta * Hy + (1 - theta) * s
+            Hy = theta * Hy + (theta - 1) * (g_before + (D.conj() @ g_before) @ C)
         S = np.vstack([S, new / norm(new)])
         D = np.vstack([D, (new + (C.conj() @ new) @ D) / np.vdot(Hy, new)])
         C = np.vstack([C, s - Hy])

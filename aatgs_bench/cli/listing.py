@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from ..notation import short
+from ..paper import SECTIONS
+from ..problems import gallery
 from ..problems.field import CASES
 from ..suite.config.method_entry import DEFAULTS, SHIPPED
 from ..suite.config.planning import shipped_configs
@@ -25,7 +27,12 @@ def list_all() -> None:
     ]
     print_table("Methods (beta defaults to the problem's)", ["name", "defaults", ""], methods)
     print_table("Cases of the problem field", ["family", "cases", ""], _families(), limit=None)
-    print_table("Shipped configs", ["name", ""], _configs())
+    factories = inspect.getmembers(gallery, lambda item: getattr(item, "__module__", "") == gallery.__name__)
+    rows = [[name, ", ".join(inspect.signature(make).parameters), _summary(make)] for name, make in factories]
+    print_table(
+        f"The gallery: {{name: python, factory: {gallery.__name__}:NAME}}", ["name", "keys", ""], rows
+    )
+    print_table("Shipped configs", ["name", "in the paper", ""], _configs())
 
 
 def _problems() -> Iterator[list[str]]:
@@ -50,9 +57,10 @@ def _families() -> Iterator[list[str]]:
 
 
 def _configs() -> Iterator[list[str]]:
+    numbers = {section.config: section.number for section in SECTIONS}
     for name, path in shipped_configs().items():
         comment = takewhile(lambda line: line.startswith("#"), path.read_text(encoding="utf-8").splitlines())
-        yield [name, " ".join(line.lstrip("# ") for line in comment)]
+        yield [name, numbers.get(name, ""), " ".join(line.lstrip("# ") for line in comment)]
 
 
 def _summary(documented: object) -> str:

@@ -131,7 +131,7 @@ def _complete(execution: Execution, scheduler: str | None) -> int:
 def _print_hint(stored: Stored, plan: Plan) -> None:
     """What the first run that missed its tolerance says of itself, and what its problem advises."""
     missed = [
-        (row, run.task.problem.advice)
+        (row, run.task.problem.advice(run.task.method.options))
         for row, run in zip(stored.rows, plan.runs, strict=True)
         if row["status"] not in (Status.CONVERGED, ERROR, WRONG) and (row["rtol"] or row["atol"])
     ]

@@ -1,7 +1,7 @@
 """What the project knows about the paper: a module a section, in the paper's order."""
 
 from ..report.view import ProblemPlots
-from . import bratu, eta_table, h_equation, lennard_jones, logistic, minimax, navier_stokes
+from . import bratu, eta_table, h_equation, lennard_jones, logistic, minimax, navier_stokes, when_it_pays
 
 SECTIONS = [
     bratu.SECTION,
@@ -17,5 +17,5 @@ SECTIONS = [
 PROBLEM_PLOTS = ProblemPlots(
     {each.setup["problem"]: each.quantity for each in SECTIONS if each.quantity},
     {each.setup["problem"]: each.picture for each in SECTIONS if each.picture},
-    [each.table for each in SECTIONS if each.table],
+    [*(each.table for each in SECTIONS if each.table), when_it_pays.exhibits],
 )

@@ -80,9 +80,7 @@ SECTION = Section(
             measure=lambda e: ratio(_automatic(e), _fixed(e)),
             tolerance=FEWER,
             known=KnownDifference(
-                Interval(1, 1.05),
-                "the first count moves between about 740 and 870 with rounding",
-                by_rounding=True,
+                Interval(1, 1.05), "the first count moves between about 740 and 870 with rounding"
             ),
         ),
         Claim(

@@ -15,6 +15,7 @@ from ..suite.task import ERROR, TIMEOUT, WRONG
 
 #: The paper's defaults, by summary column.
 DEFAULTS = {"beta": 1.0, "eta": 1e3, "C": 1.0, "monitor": "latest", "atol": 0.0}
+DEFAULTS |= dict.fromkeys(("vary.start", "vary.noise", "stop.metric", "method.adapt_beta"))
 
 
 class NotCheckedError(Exception):
@@ -127,7 +128,6 @@ class KnownDifference:
     within: Interval
     reason: str
     or_failure: bool = False  # a count may also be F
-    by_rounding: bool = False  # the claim holds on some processors, and not on others
 
     def covers(self, value: float) -> bool:
         return value in self.within or (self.or_failure and value == math.inf)

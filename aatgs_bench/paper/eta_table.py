@@ -39,18 +39,12 @@ PAPER = {
     1e-5: (F, F, 254, 228, 251, F),
 }
 # The ranges are those of docs/paper.md, with a margin of 1%.
-_FLIPS = KnownDifference(
-    Interval(430, 1000), "rounding moves it between 435 and F", or_failure=True, by_rounding=True
-)
+_FLIPS = KnownDifference(Interval(430, 1000), "rounding moves it between 435 and F", or_failure=True)
 SENSITIVE = {  # by (λ, η)
     (1e-4, 1e2): _FLIPS,
     (1e-5, 1e2): _FLIPS,
-    (1e-4, 1e5): KnownDifference(
-        Interval(215, 224), "with other rounding, 1 run in 40 gives 217-223", by_rounding=True
-    ),
-    (1e-5, 1e5): KnownDifference(
-        Interval(240, 246), "with other rounding, 1 run in 10 gives 242-245", by_rounding=True
-    ),
+    (1e-4, 1e5): KnownDifference(Interval(215, 224), "with other rounding, 1 run in 40 gives 217-223"),
+    (1e-5, 1e5): KnownDifference(Interval(240, 246), "with other rounding, 1 run in 10 gives 242-245"),
 }
 GOOD = (1e3, 1e4, 1e5)
 _SETUP = {

@@ -67,9 +67,7 @@ SECTION = Section(
             how="the larger ratio of iterations to 1e-12",
             measure=lambda e: worst(*(ratio(*_counts(e, omega, AA5, AA20)) for omega in DRAWN)),
             tolerance=FEWER,
-            known=KnownDifference(
-                Interval(1, 1.1), f"{RANK}; about 1 run in 100 overtakes AA(5) at ω = 1", by_rounding=True
-            ),
+            known=KnownDifference(Interval(1, 1.1), f"{RANK}; about 1 run in 100 overtakes AA(5) at ω = 1"),
         ),
         *(
             Claim(
@@ -83,9 +81,7 @@ SECTION = Section(
             for omega, known in (
                 (
                     0.99,
-                    KnownDifference(
-                        Interval(10, 1500), f"{RANK}; 1 run in 10 gains up to 1,400×", by_rounding=True
-                    ),
+                    KnownDifference(Interval(10, 1500), f"{RANK}; 1 run in 10 gains up to 1,400×"),
                 ),
                 (1, None),
             )

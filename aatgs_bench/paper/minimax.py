@@ -14,9 +14,7 @@ from ..report.view import Quantity
 from .claim import DEFAULTS, Claim, Evidence, Interval, KnownDifference, Measurement, Section
 
 TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
-_BORDERLINE = KnownDifference(
-    Interval(0.86, 0.9), "rounding moves the median between about 0.8 and 0.87", by_rounding=True
-)
+_BORDERLINE = KnownDifference(Interval(0.86, 0.9), "rounding moves the median between about 0.8 and 0.87")
 
 
 def _final(e: Evidence, method: str) -> Array:

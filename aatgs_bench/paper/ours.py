@@ -1,6 +1,10 @@
 """The shipped experiments that are ours and not the paper's. Their captions are made from their results."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+from ..report.stored import Stored
+from . import when_it_pays
 
 
 class Study(NamedTuple):
@@ -9,9 +13,34 @@ class Study(NamedTuple):
     title: str
     shown: tuple[str, ...]  # files
     lead: str
+    findings: Callable[[Stored], list[str]] = lambda _: []
 
 
 STUDIES = [
+    Study(
+        "aatgs_vs_aa",
+        "field",
+        "when does AATGS pay?",
+        ("asymmetry.png", "asymmetry.md"),
+        "AATGS(m) meets AA(m), which holds as many vectors, and AA(50). Each had nine trials of β and its "
+        "restart on other problems. A ratio is of evaluations where both are right, so below 1 AATGS is "
+        "ahead. In brackets is its 95% interval.",
+        when_it_pays.findings,
+    ),
+    Study(
+        "beta_sweep",
+        "python",
+        "β decides whether three pairs are enough",
+        ("sweep.png",),
+        "A symmetric indefinite system with ‖A‖ = 1. In exact arithmetic every line would be flat.",
+    ),
+    Study(
+        "best_beta",
+        "bratu",
+        "Figure 4.1 at other values of β",
+        ("sweep.png",),
+        "The paper runs all methods at β = 1, where the plain step diverges. It is stable up to 0.25.",
+    ),
     Study(
         "field",
         "field",

@@ -1,6 +1,6 @@
 """The results page: the verdict, the paper's sections, our own studies, and then any other results."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from ..report.table import read_table
 from . import PROBLEM_PLOTS, SECTIONS, gram_schmidt
 from .claim import Section
 from .ours import REUSE, REUSE_LEAD, REUSE_TITLE, STUDIES, Study
-from .verdicts import DIFFERS, NOT_CHECKED, REPRODUCED, Verdict, verdict_table
+from .verdicts import DIFFERS, NOT_CHECKED, REPRODUCED, Verdict, twin_counts, verdict_table
 
 PAPER = "Anderson Acceleration with Truncated Gram-Schmidt"
 READINGS = Link(
@@ -31,7 +31,7 @@ NOTATION = (
 def results_page(results: Mapping[str, Stored], verdicts: Sequence[Verdict]) -> Page:
     page, others = Page(), dict(results)
     if sections := sections_in(results):
-        page.opening.extend(_opening(verdicts))
+        page.opening.extend(_opening(verdicts, twin_counts(results[sections[0].config].folder.parent)))
         page.chapters.append(Chapter(gram_schmidt.TITLE, None, [gram_schmidt.GRAM_SCHMIDT]))
     for section in sections:
         own = [verdict for verdict in verdicts if verdict.section is section]
@@ -54,7 +54,7 @@ def _runs(stored: Stored | None, problem: str) -> bool:
     return stored is not None and any(run["problem"] == problem for run in stored.rows)
 
 
-def _opening(verdicts: Sequence[Verdict]) -> Iterator[Block]:
+def _opening(verdicts: Sequence[Verdict], twins: Mapping[str, tuple[int, int]]) -> Iterator[Block]:
     by_outcome = defaultdict(list)
     for verdict in verdicts:
         by_outcome[verdict.outcome].append(verdict)
@@ -80,11 +80,25 @@ def _opening(verdicts: Sequence[Verdict]) -> Iterator[Block]:
             f"Ours: {v.ours or 'no value'}; {v.reason}."
             for v in differing
         ]
-    if sensitive := [v for v in verdicts if v.claim.known and v.claim.known.by_rounding]:
-        yield f"Rounding can move the verdicts on these {len(sensitive)}, and so the count above:"
-        yield [f"{v.section.number}. {v.claim.statement}." for v in sensitive]
+    yield from _rounding([verdict for verdict in verdicts if verdict.outcome != NOT_CHECKED], twins)
     yield READINGS
     yield NOTATION
+
+
+def _rounding(verdicts: Sequence[Verdict], twins: Mapping[str, tuple[int, int]]) -> Iterator[Block]:
+    """A claim depends on rounding if any twin's verdict is not that of these results."""
+    if not (judged := [(v, *twins[v.key]) for v in verdicts if v.key in twins]):
+        return
+    firm = Counter(v.outcome for v, holds, of in judged if holds == of * (v.outcome == REPRODUCED))
+    moving = [
+        f"{v.key}: {holds} of {of}." for v, holds, of in judged if holds != of * (v.outcome == REPRODUCED)
+    ]
+    yield (
+        f"Each claim was judged again on twins: the same runs, with the last bit of f moved at random. Then "
+        f"{firm[REPRODUCED]} always hold, {firm[DIFFERS]} always differ, and {len(moving)} depend on rounding"
+        + (". Those hold in so many twins:" if moving else ".")
+    )
+    yield from filter(None, [moving])
 
 
 def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> Chapter:
@@ -107,4 +121,4 @@ def _study(study: Study, stored: Stored) -> Chapter:
     if len(shown) < len(study.shown):
         return chapter_of(title, stored, everything)
     linked = [each for each in everything if each not in shown]
-    return Chapter(title, stored, shown, linked=linked, lead=[study.lead])
+    return Chapter(title, stored, shown, linked=linked, lead=[study.lead, *study.findings(stored)])

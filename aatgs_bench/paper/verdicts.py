@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..report.stored import Stored
-from ..report.table import Table
+from ..report.table import Table, read_table
 from . import SECTIONS
 from .claim import Claim, Evidence, NotCheckedError, Section, UnsoundError
 
 REPRODUCED, DIFFERS, NOT_CHECKED = "reproduced", "differs", "not checked"
+TWINS = "twins.csv"  # beside the results
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,10 @@ class Verdict:
     unexpected: bool = False
 
     @property
+    def key(self) -> str:
+        return f"{self.section.number}. {self.claim.statement}"
+
+    @property
     def wording(self) -> str:
         qualifier = "" if self.outcome != DIFFERS else " (UNEXPECTED)" if self.unexpected else " (known)"
         return f"{self.outcome}{qualifier}{': ' if self.reason else ''}{self.reason}"
@@ -28,6 +34,12 @@ class Verdict:
 
 def judge_all(results: Mapping[str, Stored]) -> list[Verdict]:
     return [_judge(each, claim, results.get(each.config)) for each in SECTIONS for claim in each.claims]
+
+
+def twin_counts(folder: Path) -> dict[str, tuple[int, int]]:
+    """For each claim's `key`, the twins in which it holds and all of them, if `make twins` has written that."""
+    table = read_table(folder / TWINS)
+    return {str(key): (int(str(holds)), int(str(of))) for key, holds, of in table.rows} if table else {}
 
 
 def tally(verdicts: Iterable[Verdict]) -> str:

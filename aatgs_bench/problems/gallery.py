@@ -105,3 +105,11 @@ def broyden_banded(n: int) -> Problem:
     """Number 31."""
     band = scipy.sparse.diags_array([1.0] * 6, offsets=[-5, -4, -3, -2, -1, 1], shape=(n, n)).tocsr()
     return Problem(lambda x: band @ (x * (1 + x)) - x * (2 + 5 * x**2) - 1, np.full(n, -1.0))
+
+
+def indefinite(n: int, shift: float) -> Problem:
+    """The five-point Laplacian on n × n points less `shift`, scaled so that ‖A‖ is 1, with a random b."""
+    line = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n))
+    A = (scipy.sparse.kronsum(line, line) - shift * scipy.sparse.eye_array(n * n)).tocsr()
+    b, size = np.random.default_rng(0).standard_normal(n * n), 4 + 4 * np.cos(np.pi / (n + 1)) - shift
+    return Problem(lambda x: b - A @ x / size, np.zeros(n * n))

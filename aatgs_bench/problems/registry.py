@@ -8,6 +8,7 @@ from .linear import Linear
 from .logistic import Logistic
 from .minimax import Minimax
 from .navier_stokes import NavierStokes
+from .s2mpj import S2MPJ
 from .spec import ProblemSpec
 
 _SPECS: tuple[type[ProblemSpec], ...] = (
@@ -19,6 +20,7 @@ _SPECS: tuple[type[ProblemSpec], ...] = (
     Minimax,
     FieldProblem,
     Linear,
+    S2MPJ,
 )
 
 PROBLEMS = {spec.name: spec for spec in _SPECS}

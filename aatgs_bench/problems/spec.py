@@ -26,8 +26,6 @@ class ProblemSpec(BaseModel):
     name: ClassVar[str]
     #: The mixing parameter, where the config gives none.
     beta: ClassVar[float | str] = 1.0
-    #: What to try if runs do not converge.
-    advice: ClassVar[str] = ""
     #: Whether it is an object in the caller's process, and not a description.
     is_live: ClassVar[bool] = False
 
@@ -38,6 +36,10 @@ class ProblemSpec(BaseModel):
     @abstractmethod
     def unknowns(self, inputs: Inputs) -> int:
         """The length of x, or 0 if only building would tell. Bad `inputs` raise an InputError here."""
+
+    def advice(self, method: Mapping[str, Any]) -> str:
+        """What to try if a method with these options does not converge."""
+        return ""
 
     def forget(self) -> None:
         """Let go of any instance that `build` would give again."""

@@ -20,7 +20,7 @@ from .stored import Row, Stored, method_of, problem_of
 IDENTICAL, ROUNDING, UNDECIDED, DIFFERENT = "identical", "apart by rounding", "cannot tell", "different"
 ONLY_OLD, ONLY_NEW = "only in the old", "only in the new"
 SAME_ANSWER = 1e-4  # answers this close differ by rounding, after histories that never part
-_NOT_OUTCOMES = ("given", "timeout", "vectors", LEAST, SKETCH, SWEPT, UNKNOWNS, OBJECT)
+_NOT_OUTCOMES = ("given", "timeout", "vectors", "asymmetry", LEAST, SKETCH, SWEPT, UNKNOWNS, OBJECT)
 
 
 @dataclass(frozen=True, eq=False)

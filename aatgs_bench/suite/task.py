@@ -75,6 +75,7 @@ class Measure:
         False
     )
     memory: Annotated[bool, Option(checks.flag, "true measures the vectors that each run holds")] = False
+    asymmetry: Annotated[bool, Option(checks.flag, "true estimates ‖J - Jᵀ‖ / ‖J‖ at each answer")] = False
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ class MethodSpec:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     swept: tuple[str, ...] = ()
     digest: str = ""
+    beta_factor: float | None = None
 
     @property
     def has_own_loop(self) -> bool:
@@ -133,9 +135,8 @@ class MethodSpec:
         settings = dict(self.options)
         if not self.hints:
             settings["hints"] = False
-        if self.safeguard is not None:
-            settings["safeguard"] = self.safeguard
-        return settings
+        chosen = {"safeguard": self.safeguard, "beta_factor": self.beta_factor}
+        return settings | {key: value for key, value in chosen.items() if value is not None}
 
     def entry(self, label: str | None) -> dict[str, Any]:
         """As a config would give it."""

@@ -1,7 +1,8 @@
 """A linear system from the user's files."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, PositiveInt
@@ -10,23 +11,23 @@ from ...io import ReadReport
 from ...io.table import Reading
 from ...io.text import find_file
 from ..problem import Problem
-from ..spec import Inputs, ProblemSpec
+from ..spec import AUTO, Inputs, ProblemSpec
 
 
 class Linear(ProblemSpec):
     """Ax = b from your files, as f(x) = b - Ax, from x = 0.
 
     A preconditioner M acts from the right: f(y) = b - AM⁻¹y, which is still the true residual of x = M⁻¹y.
+    jacobi-split keeps symmetry. With D = |diag A| it solves for y = D^½ x, and measures ‖D^-½ (b - Ax)‖.
     """
 
     name = "linear"
-    advice = (
-        "A linear system needs a β that suits its matrix: try beta: auto, and preconditioner: jacobi or ilu."
-    )
 
     matrix: str = Field(description="the file of A")
     rhs: str | None = Field(None, description="the file of b; all ones if left out")
-    preconditioner: Literal["none", "jacobi", "ilu"] | None = Field(None, description="jacobi or ilu")
+    preconditioner: Literal["none", "jacobi", "jacobi-split", "ilu"] | None = Field(
+        None, description="jacobi, jacobi-split or ilu"
+    )
     decimal: Literal[".", ","] | None = Field(
         None, description="a CSV's decimal mark, where that is in doubt"
     )
@@ -38,6 +39,12 @@ class Linear(ProblemSpec):
         None, description="the name of A in an .npz or .mat file, if several would do"
     )
     rhs_variable: str | None = Field(None, description="the same for b")
+
+    def advice(self, method: Mapping[str, Any]) -> str:
+        tries = ["beta: auto"] * (method.get("beta") != AUTO)
+        tries += ["preconditioner: jacobi or ilu"] * (self.preconditioner in (None, "none"))
+        symmetric = "If the matrix is symmetric, AATGS does best with adapt_beta: true and eta: inf."
+        return f"For a linear system, try {', and '.join(tries)}. {symmetric}" if tries else symmetric
 
     def inputs(self, folder: Path) -> Inputs:
         named = {"matrix": self.matrix, "rhs": self.rhs}

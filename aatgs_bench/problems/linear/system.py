@@ -73,15 +73,23 @@ def preconditioned(preconditioner: str | None, matrix: Path, *more: Any) -> tupl
     b = np.ones(system.A.shape[0]) if system.b is None else system.b.toarray().ravel()
     b = b.astype(np.result_type(system.A.dtype, b.dtype))
     A = system.A.tocsr().astype(b.dtype, copy=False)
-    operator = _operator(A, preconditioner, matrix)
+    if preconditioner == "jacobi-split":
+        roots = np.sqrt(abs(_diagonal(A, matrix)))
+        operator, b = (lambda y: A @ (y / roots) / roots), b / roots
+    else:
+        operator = _operator(A, preconditioner, matrix)
     return operator, b, _beta(operator, b.size)
+
+
+def _diagonal(A: Any, path: Path) -> Array:
+    for row in np.flatnonzero(A.diagonal() == 0)[:1]:
+        raise InputError(f"{path}: jacobi divides by the diagonal, which is 0 in row {row + 1}. Try ilu")
+    return A.diagonal()
 
 
 def _operator(A: Any, preconditioner: str | None, path: Path) -> Operator:
     if preconditioner == "jacobi":
-        diagonal = A.diagonal()
-        for row in np.flatnonzero(diagonal == 0)[:1]:
-            raise InputError(f"{path}: jacobi divides by the diagonal, which is 0 in row {row + 1}. Try ilu")
+        diagonal = _diagonal(A, path)
         return lambda y: A @ (y / diagonal)
     if preconditioner == "ilu":
         try:

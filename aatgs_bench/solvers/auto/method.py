@@ -268,10 +268,11 @@ class Auto(Windowed):
         if not (self.window.informative(point.x, beta) and self.window.dx_norm > 0):
             return self._plain_step(point, beta)
         any_root = not self._direction_test.is_enabled
-        mixing = self._relaxation.capped(beta, may_raise=any_root)
+        mixing = self._relaxation.beta(beta, any_root)
         if self.window.is_preconditioned:  # the old pairs take care of the steep directions
             mixing = beta
         step = self._control.step(point, mixing, any_root, may_deepen=not self.memory)
+        self._relaxation.note_step()
         return self.safeguarded(point, step, beta)
 
     def _resume(self, point: Point) -> Step:

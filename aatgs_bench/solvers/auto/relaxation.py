@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from ..methods.adaptive_beta import AdaptiveBeta
 from ..window import Window
 
 MAX_SLOPE, SLOPES = 2, 20  # β times the steepest of so many slopes is at most this
@@ -18,8 +19,22 @@ class Relaxation:
     def forget(self) -> None:
         """The run goes on from somewhere else."""
         self._slopes = deque([0.0], SLOPES)
+        self._adaptive: AdaptiveBeta | None = AdaptiveBeta(self._window)
 
-    def capped(self, beta: float, may_raise: bool) -> float:
+    def beta(self, given: float, may_raise: bool) -> float:
+        """On a linear, symmetric problem it is raised by the rule that keeps AATGS stable."""
+        capped = self._capped(given, may_raise)
+        if self._adaptive is None or not may_raise or self._adaptive.votes < 0:
+            self._adaptive = None  # for good, since a β that jumps to and fro does harm
+            return capped
+        adapted = self._adaptive.beta(given)
+        return max(adapted, capped, key=abs) if self._adaptive.votes else capped
+
+    def note_step(self) -> None:
+        if self._adaptive:
+            self._adaptive.note_step()
+
+    def _capped(self, beta: float, may_raise: bool) -> float:
         """β, brought to where the plain iteration is just stable in the directions that are left."""
         window = self._window
         slope = window.df_norm / window.dx_norm

@@ -12,6 +12,7 @@ from ..stepper import Stepper
 from ..vectors.ranks import Communicator
 from ..window import WindowOptions
 from .accelerator import Beta, Coefficients
+from .adaptive_beta import AdaptiveBeta
 from .windowed import FixedWindow
 
 LARGEST = 1e300  # an infinite w_i would turn into NaN on meeting s_ij = 0
@@ -47,6 +48,8 @@ class AATGS(FixedWindow):
         eta: The restart threshold, in units of x / f; inf turns the automatic restart off.
         C: The constant in the bound w.
         monitor: "latest" compares w_j with η; "window" compares the 2-norm of the window's w_i.
+        adapt_beta: Choose |β| from the slopes that the steps measure, which keeps the short recurrence stable.
+            `beta` then gives the sign, and the first few steps. It is ours, and is meant for symmetric problems.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
         comm, xp, engine: See `Accelerator`.
     """
@@ -57,6 +60,7 @@ class AATGS(FixedWindow):
     C = checks.Option(checks.positive, "constant in the restart bound")
     # The paper prints the first, and its table needs the second.
     monitor = checks.Option(checks.OneOf(("latest", "window")), "what is compared with eta")
+    adapt_beta = checks.Option(checks.flag, "true chooses the size of beta, for symmetric problems")
 
     def __init__(
         self,
@@ -67,6 +71,7 @@ class AATGS(FixedWindow):
         C: float = 1.0,
         monitor: Literal["latest", "window"] = "latest",
         *,
+        adapt_beta: bool = False,
         coefficients: Coefficients = "complex",
         comm: Communicator | None = None,
         xp: Any = None,
@@ -77,10 +82,12 @@ class AATGS(FixedWindow):
         self.eta = eta
         self.C = C
         self.monitor = monitor
+        self.adapt_beta = adapt_beta
         super().__init__(beta, comm, xp, engine, coefficients)
 
     def begin(self, stepper: Stepper, start: Point) -> None:
         super().begin(stepper, start)
+        self._adaptive = AdaptiveBeta(self.window)
         self.w: list[float] = []  # the bounds of the last step's window, oldest first
         self._growth: list[float] = []  # the same with ‖Δf‖ for C ‖Δx‖∞, if there are limits to steer around
 
@@ -95,7 +102,10 @@ class AATGS(FixedWindow):
             if self._constraints.apply:
                 kept = self._growth[len(self._growth) - window.pairs :]
                 self._growth = [*kept, error_bound(window.df_norm, window.s, window.s_jj, kept)]
-            step = window.mix(x, f, beta, drop=window.pairs + 1 == window.depth)  # lines 8, 12 and 15
+            mixing = self._adaptive.beta(beta) if self.adapt_beta else beta
+            step = window.mix(x, f, mixing, drop=window.pairs + 1 == window.depth)  # lines 8, 12 and 15
+            if self.adapt_beta:
+                self._adaptive.note_step()
             self.w = [*w, error_bound(self.C * window.dx_max, window.s, window.s_jj, w)]
             unstable = self._monitored() > self.eta
         else:

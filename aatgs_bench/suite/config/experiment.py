@@ -71,7 +71,9 @@ class Experiment:
 
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
-        is_option = key == "memory" or (key in ("repeats", "diagnostics") and self._variable(key))
+        is_option = key == "memory" or (
+            key in ("repeats", "diagnostics", "asymmetry") and self._variable(key)
+        )
         if key in ("seeds", MEASURED_MEMORY, *PLAIN_KEYS) and not is_option:
             self._settings[key] = node
             return True

@@ -29,6 +29,7 @@ DEFAULTS = {name: checks.defaults_of(method) for name, method in SHIPPED.items()
 SWITCHES = {
     "hints": checks.Option(checks.flag, "false withholds the problem's objective and bounds"),
     "safeguard": checks.Option(checks.flag, "true refuses steps that raise the objective, as auto does"),
+    "beta_factor": checks.Option(checks.positive, "multiplies beta, so that one sweep suits many problems"),
 }
 #: An experiment may give a default for each of these.
 OPTIONS = [*dict.fromkeys(option for options in DEFAULTS.values() for option in options), *SWITCHES]
@@ -75,10 +76,9 @@ class MethodEntry:
         taken = {key: node for key, node in overrides.items() if key in self.takes}
         given = overlaid({key: node for key, node in defaults.items() if key in self.takes}, self._given)
         given = overlaid(given, taken)
-        switches = {key: given.pop(key).flag() for key in self._switches if key in given}
+        switches = {key: given.pop(key).option(key, SWITCHES[key]) for key in self._switches if key in given}
         spec = self._own(beta, given) if self._own_kind else self._shipped(beta, given)
-        hints, safeguard = switches.get("hints", True), switches.get("safeguard")
-        return replace(spec, hints=hints, safeguard=safeguard, swept=tuple(self.sweep))
+        return replace(spec, **switches, swept=tuple(self.sweep))
 
     def inherits(self, key: str) -> bool:
         """Whether an experiment's default for this option would count."""
@@ -203,7 +203,7 @@ class MethodEntry:
 
 
 def whose(option: str) -> str:
-    if option == "safeguard":
+    if option in ("safeguard", "beta_factor"):
         return "that is for methods with a step, and not for those with their own loop"
     return f"that is an option of {' and '.join(name for name in DEFAULTS if option in DEFAULTS[name])}"
 

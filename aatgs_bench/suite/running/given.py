@@ -50,7 +50,7 @@ def decide(spec: MethodSpec, method: Any, problem: Problem) -> Given:
     safeguard = safeguard and has_objective and not spec.has_own_loop
     beta, passes_beta = _beta(spec, method, problem)
     return Given(
-        beta,
+        beta * spec.beta_factor if spec.beta_factor and passes_beta else beta,
         passes_beta,
         bounds=spec.hints and bool(problem.bounds) and ("bounds" in names or not spec.has_own_loop),
         objective=safeguard or (has_objective and "objective" in names),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from ...baselines import LINEAR_ONLY
 from ...errors import InputError
 from ...io import ReadReport, caching, unpacking
 from ...solvers.auto.window_control import greatest_depth
@@ -17,6 +18,11 @@ def check_runs(runs: Iterable[Run], here: bool) -> list[ReadReport]:
     for run in runs:
         task, new = run.task, id(run.task.problem) not in sizes
         try:
+            if task.method.name in LINEAR_ONLY and (task.problem.name != "linear" or task.vary.noise):
+                raise InputError(
+                    f"{task.method.name} needs the matrix of f(x) = b - Ax, so it runs only on the problem "
+                    "linear, without noise. For a nonlinear f, try newton-krylov"
+                )
             if new:
                 sizes[id(task.problem)] = task.problem.unknowns(task.inputs)
             if (needed := _bytes(task, sizes[id(task.problem)])) > available:

@@ -24,6 +24,7 @@ from ..task import Stop
 from .given import Given
 
 OFFERED = ("objective", "bounds", "rtol", "atol", "max_iterations", "seed")
+FAR = 2.0**100  # so far out, b is lost in the rounding of Ax
 
 
 class _Ended(BaseException):
@@ -56,7 +57,9 @@ class Referee:
         self._norms: list[float] = []
         self._status: Status | None = None
 
-    def run(self, solver: Callable[..., Any], named: Container[str], given: Given, seed: int) -> Result:
+    def run(
+        self, solver: Callable[..., Any], named: Container[str], given: Given, seed: int, is_krylov: bool
+    ) -> Result:
         """The solver gets what it has `named`. An x that it returns is evaluated: it may be the answer."""
         problem = self._problem
         x0, f0 = self._evaluator.start()
@@ -64,6 +67,7 @@ class Referee:
         self._best, self._least = self._start, self._norm(f0)
         self._tolerance = self._stop.rtol * self._least + self._stop.atol
         offered: dict[str, Any] = {"seed": seed, **self._stop.limits}
+        offered |= {"product": self._product, "estimate": self._estimate} if is_krylov else {}
         offered["bounds"] = evaluator_of(problem, problem.bounds).bounds if given.bounds else None
         offered["objective"] = objective_on(self._evaluator, problem) if given.objective else None
         if given.objective:
@@ -102,11 +106,19 @@ class Referee:
         self._record(x, f)
         return f.reshape(np.shape(given)).copy()
 
-    def _record(self, x: Array, f: Array) -> None:
-        norm, j = self._norm(f) if np.isfinite(x).all() else math.nan, len(self._norms)
+    def _product(self, v: Array) -> Array:
+        """Av for f(x) = b - Ax. A Krylov method pays for it with the residual of the iterate that it gives."""
+        return self._evaluator(FAR * v.ravel(), is_trial=False) / -FAR
+
+    def _estimate(self, norm: float) -> None:
+        """Such a residual, where the method knows its norm and has not formed the iterate."""
+        self._record(*self._best, estimate=norm)
+
+    def _record(self, x: Array, f: Array, estimate: float | None = None) -> None:
+        norm, j = estimate or (self._norm(f) if np.isfinite(x).all() else math.nan), len(self._norms)
         self._norms.append(norm)
         self._last = x
-        if norm < self._least:
+        if norm < self._least and not estimate:
             self._best, self._least = (x, f.copy()), norm
         seen = self._evaluator.user_x(x, own=False), self._evaluator.user_f(x, f, own=False)
         is_met = self._callback is not None and self._callback(Iterate(j, *seen, norm)) is True

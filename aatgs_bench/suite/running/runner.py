@@ -112,6 +112,8 @@ def _run(task: Task, problem: Problem, tell: Tell, recorders: list[Recorder]) ->
         chosen["vectors"] = solving.vectors_held(
             method, again, task.seed, replace(stop, max_iterations=result.nit)
         )
+    if task.measure.asymmetry and status == Status.CONVERGED:
+        chosen["asymmetry"] = solving.asymmetry(problem, result.x)
     pictured = result.x if recorder.snapshot is None else recorder.snapshot
     return Outcome(
         status,

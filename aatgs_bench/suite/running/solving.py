@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...baselines import BASELINES
+from ...baselines import BASELINES, LINEAR_ONLY
 from ...problems.problem import Problem
 from ...solvers import Accelerator, Auto, FixedPoint, Result, solve, solve_fixed_point
 from ...solvers.engines import SHORT
@@ -27,6 +27,7 @@ from .usercode import loading
 from .usercode.locating import with_paths
 
 OFFERED_TO_STEP = ("objective", "bounds", "seed")
+PROBES = 24
 
 
 class Competitor:
@@ -40,6 +41,7 @@ class Competitor:
         self._diagnoses = diagnoses
         self._problem = problem
         self._seed = seed
+        self._is_krylov = spec.name in LINEAR_ONLY
         if spec.own:
             self._source = loading.load(spec.name, spec.inputs) if spec.live is None else _copy(spec.live)
         else:
@@ -54,7 +56,9 @@ class Competitor:
         problem = self._problem
         if self._stepper is None:
             solver = partial(self._call, self._source)
-            return Referee(problem, stop, callback).run(solver, self._names, self.given, self._seed)
+            return Referee(problem, stop, callback).run(
+                solver, self._names, self.given, self._seed, self._is_krylov
+            )
         driver, function = (solve_fixed_point, problem.map) if problem.map else (solve, problem.residual)
         return driver(
             function,
@@ -160,6 +164,17 @@ def vectors_held(spec: MethodSpec, problem: Problem, seed: int, stop: Stop) -> f
     return round(max(held) / flattened(problem.x0).nbytes)
 
 
+def asymmetry(problem: Problem, answer: Any) -> float:
+    """‖J - Jᴴ‖ / ‖J‖ in the Frobenius norm, from differences along random vectors. NaN if f is not finite."""
+    evaluator = evaluator_of(replace(problem, x0=answer), None)
+    x, f = map(np.copy, evaluator.start())
+    V = np.eye(x.size) if x.size <= PROBES else np.random.default_rng(0).standard_normal((PROBES, x.size))
+    h = evaluator.eps**0.5 * (np.linalg.norm(x) or 1.0) / np.linalg.norm(V[0])
+    M = V @ np.array([evaluator(x + h * v, is_trial=True) - f for v in V]).T
+    size = np.linalg.norm(M if x.size <= PROBES else M - np.diag(M.diagonal()))  # vᵀJv is no sample of ‖J‖
+    return float(np.linalg.norm(M - M.conj().T) / size)
+
+
 def counting(problem: Problem, calls: list[None]) -> Problem:
     """The problem, with each call of its objective noted in `calls`."""
     if (objective := problem.objective) is None:
@@ -179,4 +194,6 @@ def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None) -> N
     # So few rates soon make the differences dependent, which calls on all the kernels.
     rates = np.resize(np.linspace(0.1, 1, 3), n)
     problem = Problem(lambda x: 1 - rates * x - 0.1 * np.sin(x), np.zeros(n, dtype))
+    if method in LINEAR_ONLY:
+        problem = replace(problem, residual=lambda x: 1 - rates * x, x0=np.zeros(n))
     Competitor(MethodSpec(method, options), problem, 0).run(Stop(0, 0, 20), None)
