@@ -11,11 +11,12 @@ COSTLY := navier_stokes aa_grid auto_paper field field_held_out
 # In two processes, with three configs each.
 PLOT_EACH := xargs -n 3 -P 2 $(BIN)/aatgs-bench plot
 BEFORE := results/.cache/before
+SCRATCH := results/.cache/studies
 ROUNDED ?= tests
 CHECKED := tests/solvers tests/suite/config tests/api -m 'not slow' -k 'not compiled'
 PINNED := tests/problems/test_reference_values.py tests/baselines/test_rivals.py -m 'not slow'
 
-.PHONY: all large baselines quick install lint check test test-arrays test-rounding bench docs clean
+.PHONY: all large baselines s2mpj aatgs_vs_aa twins quick install lint check test test-arrays test-rounding bench docs clean
 
 all: install
 	rm -rf $(BEFORE) && mkdir -p $(BEFORE) && for name in $(CHEAP) $(COSTLY) field_large; do \
@@ -34,12 +35,30 @@ large: install
 	$(BIN)/aatgs-bench plot field_large
 	$(BIN)/aatgs-bench verify
 
-# Only its tables and profiles are kept.
+# Of these studies only some tables and figures are kept: $(call study,CONFIG,FILES).
+define study
+	$(BIN)/aatgs-bench run $(1) --jobs $(JOBS) --results $(SCRATCH)
+	$(BIN)/aatgs-bench plot $(1) --results $(SCRATCH) --format png --width 6in
+	mkdir -p results/$(1) && cd $(SCRATCH)/$(1) && cp $(2) $(CURDIR)/results/$(1)
+endef
+
 baselines: install
-	$(BIN)/aatgs-bench run baselines --jobs $(JOBS) --results results/.cache/baselines
-	$(BIN)/aatgs-bench plot baselines --results results/.cache/baselines --format png --width 6in
-	cd results/.cache/baselines/baselines && mkdir -p ../../../baselines && \
-		cp outcomes.md families.md comparison.md profile.png data_profile.png ../../../baselines
+	$(call study,baselines_tuning,tuning.md tuned.yaml)
+	$(call study,baselines,outcomes.md families.md comparison.md profile.png)
+
+s2mpj: install
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[s2mpj]'
+	$(call study,s2mpj,outcomes.md comparison.md profile.png)
+
+aatgs_vs_aa: install
+	$(call study,aatgs_vs_aa_tuning,tuning.md tuned.yaml)
+	$(BIN)/aatgs-bench run aatgs_vs_aa beta_sweep best_beta --jobs $(JOBS)
+	$(BIN)/aatgs-bench plot aatgs_vs_aa beta_sweep best_beta
+	$(BIN)/aatgs-bench verify
+
+twins: install
+	$(BIN)/python -m benchmarks.twins results/twins.csv
+	$(BIN)/aatgs-bench verify
 
 quick: install
 	$(BIN)/aatgs-bench run $(CHEAP) $(COSTLY) --jobs $(JOBS) --quick

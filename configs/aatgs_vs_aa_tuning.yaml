@@ -15,7 +15,7 @@ methods:
   - {method: aatgs, m: 10, label: AATGS(10), sweep: *thresholds}
   - {method: aatgs, m: 10, adapt_beta: true, label: "AATGS(10), adaptive", sweep: *thresholds}
   - {method: aa, m: 10, label: AA(10), sweep: *lengths}
-  - {method: aa, m: 50, label: AA(50), sweep: *lengths}
+  - {method: aa, m: 50, label: AA(50), sweep: {beta_factor: [0.5, 1, 2], d: [50, 100, inf]}}
 sweep:
   problem.case: [
     hasselblad-0, hasselblad-1, hasselblad-2, mvt-10-nu1, mvt-20-nu3, interval-censoring, scale-mixture,

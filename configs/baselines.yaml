@@ -1,6 +1,6 @@
 # Ours, not the paper's: the baselines that referees ask for, on the paper's cheap problems and on the
 # problems of field_held_out. None has an objective or bounds, since the baselines cannot use them.
-# Each runs as its paper recommends, and those with a short window also with a longer one.
+# Each has its best window from baselines_tuning. AATGS[5,-], AA[10,-] and rre with 50 are entered besides.
 stop: {rtol: 1e-8, max_iterations: 2999}  # 3,000 evaluations
 hints: false
 compact: true
@@ -8,20 +8,25 @@ quick: {stop.max_iterations: 20}
 methods:
   - auto
   - AATGS[5,-]
+  - AATGS[50,-]
+  - AA[5,-]
   - AA[10,-]
-  - broyden
-  - anderson-type1
-  - {method: anderson-type1, m: 20}
-  - periodic-pulay
-  - {method: periodic-pulay, m: 20}
-  - ngmres
-  - rre
-  - nltgcr
-  - {method: nltgcr, period: 10, label: "nltgcr, adaptive"}
+  - {method: broyden, m: 50}
+  - {method: anderson-type1, m: 5}
+  - {method: scs, m: 10}
+  - {method: adaptive-anderson, m: 5}
+  - {method: periodic-pulay, m: 5, period: 3}
+  - {method: ngmres, m: 10}
+  - {method: rre, m: 20}
+  - {method: rre, m: 50}
+  - {method: nltgcr, m: 50, max_error: inf}
+  - {method: newton-krylov, outer_k: 0}
+  - hybr
 
 experiments:
   - name: Bratu
     problem: {name: bratu, n: 100}
+    beta: 0.25  # the plain step is stable
     sweep: {problem.alpha: [0, 20]}
     quick: {problem.n: 20}
   - name: H-equation
@@ -34,7 +39,7 @@ experiments:
     quick: {seeds: 1}
   - name: logistic
     problem: logistic
-    sweep: {problem.lambda: [1, 1e-2]}
+    sweep: [{problem.lambda: 1, beta: 0.5}, {problem.lambda: 1e-2, beta: 1}]
   - name: held out
     problem: field
     seeds: 4

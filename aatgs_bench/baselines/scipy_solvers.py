@@ -68,13 +68,15 @@ def gmres(
 
     r = f(x)
     tolerance = rtol * np.linalg.norm(r) + atol
+    A = linalg.LinearOperator((x.size, x.size), product, dtype=x.dtype)
+    cycle = {"restart": m or max_iterations, "maxiter": 1, "callback_type": "pr_norm"}
+
+    def report(share: float) -> None:
+        if (size := share * float(np.linalg.norm(r))) > tolerance:  # the last iterate is evaluated
+            estimate(size)
+
     while True:
-        size = float(np.linalg.norm(r))
-        x = x + linalg.gmres(
-            linalg.LinearOperator((x.size, x.size), product, dtype=x.dtype), r, rtol=0, atol=tolerance,
-            restart=m or max_iterations, maxiter=1, callback_type="pr_norm",
-            callback=lambda share, size=size: share * size > tolerance and estimate(share * size),
-        )[0]  # fmt: skip
+        x = x + linalg.gmres(A, r, rtol=0, atol=tolerance, callback=report, **cycle)[0]
         r = f(x)
 
 

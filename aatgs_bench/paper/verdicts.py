@@ -37,7 +37,7 @@ def judge_all(results: Mapping[str, Stored]) -> list[Verdict]:
 
 
 def twin_counts(folder: Path) -> dict[str, tuple[int, int]]:
-    """For each claim's `key`, the twins in which it holds and all of them, if `make twins` has written that."""
+    """For each claim's `key`, the twins in which it holds and all of them. `make twins` writes that."""
     table = read_table(folder / TWINS)
     return {str(key): (int(str(holds)), int(str(of))) for key, holds, of in table.rows} if table else {}
 

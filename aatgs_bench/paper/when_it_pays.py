@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from statistics import median
 
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ..report.contest import Contest
@@ -74,7 +75,7 @@ def _asymmetry(case: Case) -> float | None:
 
 
 def _ratio(cases: Sequence[Case], pair: tuple[str, str]) -> Ratio:
-    return ratio(cases, *map(runs_of, pair))
+    return ratio(cases, runs_of(pair[0]), runs_of(pair[1]))
 
 
 def _draw(figure: Figure, cases: Sequence[Case]) -> None:
@@ -82,7 +83,7 @@ def _draw(figure: Figure, cases: Sequence[Case]) -> None:
     known = {case: max(value, FLOOR) for case in cases if (value := _asymmetry(case)) is not None}
     places = panels(figure, len(WINDOWS))
     for axes, m in zip(places, WINDOWS, strict=True):
-        marks = {}
+        marks: dict[str, Artist] = {}
         for kind, name, colour, marker in (
             ("", "fixed", VERMILION, "o"),
             (", adaptive", "adaptive", BLUE, "+"),
@@ -95,7 +96,7 @@ def _draw(figure: Figure, cases: Sequence[Case]) -> None:
         axes.axvline(SYMMETRIC, color="0.3", linewidth=0.8, linestyle=":")
         axes.set(title=f"AATGS({m}) over AA({m})", xlabel=r"$\Vert J - J^T\Vert\,/\,\Vert J\Vert$")
         axes.sharey(places[0])
-        entries.append((axes, dict(marks)))
+        entries.append((axes, marks))
     places[0].set_ylabel("ratio of evaluations")
     places[0].autoscale()
     legends(figure, entries)

@@ -39,10 +39,11 @@ class _Costs:
     values: Array
     weights: Array  # which make each problem weigh the same
     sizes: Array  # NaN where that is not known
+MAX_METHODS = 40  # the legend of more would leave no room for the profile
 
 
 def profile_figures(view: View) -> Iterator[Drawing]:
-    if len(view.contest.cases) >= 2 and len(view.contest.labels) >= 2:
+    if len(view.contest.cases) >= 2 and 2 <= len(view.contest.labels) <= MAX_METHODS:
         choices = Choices(x=view.choices.x)  # the limits are for the convergence figure
         yield performance_profile(view, choices)
         yield data_profile(view, choices)

@@ -194,13 +194,21 @@ def swept_value(run: Row, key: str) -> Any:
     """The run's value of a sweep's key."""
     for column in (f"method.{key}", key, key.removeprefix("stop.")):
         if run.get(column) is not None:
-            return run[column]
+            return decoded(run[column]) if column.startswith("method.") else run[column]
     if key.startswith("vary."):  # only what differs from the default is stored
         return getattr(Vary, key.removeprefix("vary."))
     parent, _, name = key.rpartition(".")  # a mapping is stored as JSON
     whole = swept_value(run, parent) if parent else None
     inner = json.loads(whole) if isinstance(whole, str) and whole.startswith("{") else whole
     return inner.get(name) if isinstance(inner, dict) else None
+
+
+def decoded(value: Any) -> Any:
+    """A column that holds several types has them as JSON, which has no infinity."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = json.loads(value)
+    return float(value) if value in ("inf", "-inf") else value
 
 
 def on_stand_in(runs: Sequence[Row]) -> bool:

@@ -1,20 +1,19 @@
 """Which setting of each method is best over all the problems, and that setting as an entry of a config."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import Any
 
 import yaml
 
 from ..notation import short
 from ..solvers import AATGS
+from ..suite.config.method_entry import DEFAULTS
 from ..suite.config.problem_entry import PROBLEMS
 from ..suite.storage.columns import SWEPT
 from .captions import joined
 from .ratios import charged, ratio, runs_of
-from .stored import Row, Stored, is_right, swept_keys, swept_value
+from .stored import Row, Stored, decoded, is_right, swept_keys, swept_value
 from .sweeps import stem
 from .table import Cell, Number, Table
 from .view import View
@@ -72,14 +71,14 @@ def _swept_options(stored: Stored, run: Row) -> dict[str, str]:
 def _entry(stored: Stored, run: Row, method: str) -> dict[str, Any]:
     """A β that was only the problem's is left to the next problem."""
     options = {
-        key.removeprefix("method."): _decoded(value)
-        for key, value in run.items()
-        if key.startswith("method.")
+        key.removeprefix("method."): decoded(value) for key, value in run.items() if key.startswith("method.")
     }
     options |= {
         key: run[key] for key in ("eta", "C", "monitor") if run[key] not in (None, AATGS.defaults()[key])
     }
     options = {key: value for key, value in options.items() if value is not None}
+    if "m" in DEFAULTS.get(run["method"], ()):  # a label such as AA[5,-] says it itself
+        options["m"] = run["m"]
     given = [entry.get("beta") for entry in stored.experiments[run["experiment"]]["methods"]]
     is_chosen = run["beta"] in given and run["beta"] != PROBLEMS[run["problem"]].beta
     options.pop("beta", None)
@@ -96,11 +95,3 @@ def _from_working_folder(stored: Stored, function: str) -> str:
     file = stored.metadata.get("named", {}).get(f"methods {function}")
     place = stored.metadata.get("places", {}).get(file)
     return f"{place}:{function.rpartition(':')[2]}" if place and ".py:" in function else function
-
-
-def _decoded(value: Any) -> Any:
-    """A column that holds several types has them as JSON. One with a fraction has integers as floats."""
-    if isinstance(value, str):
-        with suppress(ValueError):
-            return json.loads(value)
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value

@@ -48,8 +48,8 @@ class AATGS(FixedWindow):
         eta: The restart threshold, in units of x / f; inf turns the automatic restart off.
         C: The constant in the bound w.
         monitor: "latest" compares w_j with η; "window" compares the 2-norm of the window's w_i.
-        adapt_beta: Choose |β| from the slopes that the steps measure, which keeps the short recurrence stable.
-            `beta` then gives the sign, and the first few steps. It is ours, and is meant for symmetric problems.
+        adapt_beta: Choose |β| from the slopes that the steps measure, to keep the short recurrence stable.
+            `beta` then gives the sign and the first few steps. It is ours, and suits symmetric problems.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
         comm, xp, engine: See `Accelerator`.
     """

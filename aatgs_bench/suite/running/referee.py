@@ -107,7 +107,7 @@ class Referee:
         return f.reshape(np.shape(given)).copy()
 
     def _product(self, v: Array) -> Array:
-        """Av for f(x) = b - Ax. A Krylov method pays for it with the residual of the iterate that it gives."""
+        """Av for f(x) = b - Ax. A Krylov method pays for it with the residual of its next iterate."""
         return self._evaluator(FAR * v.ravel(), is_trial=False) / -FAR
 
     def _estimate(self, norm: float) -> None:
