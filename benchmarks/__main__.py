@@ -14,10 +14,13 @@ print(import_module("aatgs_bench.suite.storage.environment").describe_environmen
 if not find_spec("sundials4py"):
     print("KINSOL is left out: sundials4py is not installed. It needs Python 3.12 or later.")
 print("\n| what | measured | target | detail |\n|---|---|---|---|")
-met = True
+missed = []
 # Whole processes first: a child's peak memory starts from its parent's.
-for name in sys.argv[1:] or ("commands", "files", "release", "solves", "steps", "scaling"):
+for name in sys.argv[1:] or ("commands", "files", "release", "solves", "default", "steps", "scaling"):
     for finding in import_module(f"benchmarks.{name}").measure():
         print(finding.row(), flush=True)
-        met &= finding.met
-sys.exit(0 if met else 1)
+        missed += [] if finding.met else [finding]
+print("\nThese targets are missed:" if missed else "\nAll targets are met.")
+for finding in missed:
+    print(finding.row())
+sys.exit(1 if missed else 0)

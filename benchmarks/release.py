@@ -1,4 +1,4 @@
-"""What must not get worse than in release 1.0.0. Each release runs `TRIAL` in turn."""
+"""What must not get worse than in release 1.3.0. Each release runs `TRIAL` in turn."""
 
 import json
 import os
@@ -11,11 +11,11 @@ from pathlib import Path
 
 from .finding import Finding
 
-RELEASE, ROOT = "127fe73", Path(__file__).parents[1]
+RELEASE, ROOT = "01f29f3", Path(__file__).parents[1]
 TRIAL = """
 import json, timeit, tracemalloc
 import numpy as np
-from aatgs_bench import AA, AATGS, solve
+from aatgs_bench import AA, AATGS, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 
 def step(m):
@@ -31,14 +31,25 @@ def peak(method):
     tracemalloc.stop()
     return round(most / x0.nbytes)
 
+def evaluation(n, number, *method):
+    slopes, b = np.linspace(0.3, 0.95, n), np.cos(np.arange(n))
+    run = lambda: solve_fixed_point(lambda x: slopes * np.tanh(x) + b, np.zeros(n), *method).nfev
+    return min(timeit.repeat(run, number=1, repeat=number)) / run()
+
+each = [evaluation(24, 300), evaluation(324, 200), evaluation(24, 300, AATGS(3)), evaluation(40_000, 9, AATGS(3))]
 bratu = Bratu().build(0, {})
 auto = min(timeit.repeat(lambda: solve(bratu.residual, bratu.x0), number=1, repeat=5))
-print(json.dumps([auto, step(20), step(100), peak(AATGS(3)), peak(AA(20)), peak(None)]))
+print(json.dumps([*each, auto, step(20), step(100), peak(AATGS(3)), peak(AA(20)), peak(None)]))
 """
+NOISE = 1.05  # of a time that is measured in two processes
 LIMITS = {
-    "`Auto` on symmetric Bratu, seconds": 1.3,
-    "a step of AA(20), seconds": float("inf"),
-    "a step of AA(100), seconds": 1,
+    "an evaluation with `Auto`, n = 24, seconds": NOISE,
+    "an evaluation with `Auto`, n = 324, seconds": NOISE,
+    "an evaluation with AATGS(3), n = 24, seconds": NOISE,
+    "an evaluation with AATGS(3), n = 40,000, seconds": NOISE,
+    "`Auto` on symmetric Bratu, seconds": NOISE,
+    "a step of AA(20), seconds": NOISE,
+    "a step of AA(100), seconds": NOISE,
     "peak vectors of AATGS(3)": 1,
     "peak vectors of AA(20)": 1,
     "peak vectors of `Auto`": 1,
@@ -49,13 +60,13 @@ def measure() -> Iterator[Finding]:
     with tempfile.TemporaryDirectory() as old:
         archive = Path(old, "release.tar")
         if subprocess.run(["git", "archive", "-o", archive, RELEASE, "aatgs_bench"], cwd=ROOT).returncode:
-            print("Release 1.0.0 is left out: it is not in this clone's history.")
+            print("Release 1.3.0 is left out: it is not in this clone's history.")
             return
         shutil.unpack_archive(archive, old)
         rounds = [(_trial(ROOT), _trial(Path(old))) for _ in range(3)]
     for k, (what, limit) in enumerate(LIMITS.items()):
         now, then = (min(figures[k] for figures in trials) for trials in zip(*rounds, strict=True))
-        yield Finding(f"{what}: ÷ release 1.0.0", f"{now:.3g} and {then:.3g}", now / then, at_most=limit)
+        yield Finding(f"{what}: ÷ release 1.3.0", f"{now:.3g} and {then:.3g}", now / then, at_most=limit)
 
 
 def _trial(folder: Path) -> list[float]:

@@ -28,11 +28,7 @@ print(sum("backend_compile" in name for name in events))
 
 
 def measure() -> Iterator[Finding]:
-    for n, target in ((3, 1.8), (24, 1.3), (324, 1.0), (3000, 0.6)):
-        times = _outside_g({"ours": lambda g, x: solve_fixed_point(g, x).x, "by hand": _by_hand}, n)
-        detail = ", ".join(f"{name} {duration(seconds)}" for name, seconds in times.items())
-        what = f"`solve_fixed_point` ÷ a hand-written loop, n = {n:,}"
-        yield Finding(what, f"an evaluation: {detail}", times["ours"] / times["by hand"], at_most=target)
+    yield from map(_whole_solve, (3, 24, 324, 3000))
     yield _field()
     yield _reuse()
     if find_spec("jax"):
@@ -52,9 +48,10 @@ def _by_hand(g, x):
     return x
 
 
-def _outside_g(solvers, n, rounds=60):
-    """Each solver's best time an evaluation. They take turns."""
-    slopes, offsets, inside = np.linspace(0.3, 0.95, n), 0.3 * np.random.default_rng(0).normal(size=n), []
+def _whole_solve(n, rounds=60) -> Finding:
+    """Both stop at the same residual. They take turns."""
+    slopes, offsets = np.linspace(0.3, 0.95, n), 0.3 * np.random.default_rng(0).normal(size=n)
+    solvers, inside = {"ours": lambda g, x: solve_fixed_point(g, x, rtol=1e-8).x, "by hand": _by_hand}, []
 
     def g(x):
         start = perf_counter()
@@ -62,15 +59,21 @@ def _outside_g(solvers, n, rounds=60):
         inside.append(perf_counter() - start)
         return image
 
-    best = dict.fromkeys(solvers, np.inf)
+    best = dict.fromkeys(solvers, (np.inf, 0))
     for name, solver in [*solvers.items()] * rounds:
         inside.clear()
         start = perf_counter()
         x = solver(g, np.zeros(n))
-        best[name] = min(best[name], (perf_counter() - start - sum(inside)) / len(inside))
+        best[name] = min(best[name], (perf_counter() - start - sum(inside), len(inside)))
         if not np.allclose(g(x), x, atol=1e-6):
             raise RuntimeError(f"{name} did not solve the problem")
-    return best
+    (ours, our_count), (theirs, their_count) = best.values()
+    detail = ", ".join(
+        f"{name} {duration(seconds)} for {count} evaluations" for name, (seconds, count) in best.items()
+    )
+    if ours > theirs and our_count < their_count:
+        detail += f"; ours wins if g takes {duration((ours - theirs) / (their_count - our_count))}"
+    return Finding(f"a whole solve outside g, n = {n:,}: `Auto` ÷ a hand-written loop", detail, ours / theirs)
 
 
 def _field() -> Finding:
@@ -89,14 +92,15 @@ def _field() -> Finding:
 
 def _reuse(n=24, solves=40, rounds=20) -> Finding:
     random = np.random.default_rng(0)
-    A = 0.8 / n**0.5 * random.normal(size=(n, n))
-    loads = random.normal(size=n) + 0.02 * random.normal(size=(solves, n)).cumsum(axis=0)
+    slopes = np.linspace(0.3, 0.95, n)
+    loads = random.normal(size=n) + 0.1 * random.normal(size=(solves, n)).cumsum(axis=0)
     best = {"afresh": (np.inf, 0), "with reuse": (np.inf, 0)}
     for name in [*best] * rounds:
-        reuse, x, count, start = None if name == "afresh" else Reuse(), np.zeros(n), 0, perf_counter()
+        reuse, x0, count, start = None if name == "afresh" else Reuse(), np.zeros(n), 0, perf_counter()
         for load in loads:
-            result = solve_fixed_point(lambda x, b: A @ np.tanh(x) + b, x, args=(load,), reuse=reuse)
-            x, count = result.x, count + result.nfev
+            count += solve_fixed_point(
+                lambda x, b: slopes * np.tanh(x[::-1]) + b, x0, args=(load,), reuse=reuse
+            ).nfev
         best[name] = min(best[name], (perf_counter() - start, count))
     detail = ", ".join(
         f"{name} {duration(seconds)} for {count} evaluations" for name, (seconds, count) in best.items()

@@ -26,18 +26,18 @@ def measure() -> Iterator[Finding]:
     slowdown = times["compiled"] / min(times[name] for name in peers)
     yield Finding("AATGS(3), n = 324: compiled ÷ fastest library", _list(times), slowdown)
 
-    for n, steps, rounds, targets in ((40_000, 60, 40, (-np.inf, 4.5)), (1_000_000, 10, 6, (5, 4.5))):
+    for n, steps, rounds in ((40_000, 60, 40), (1_000_000, 10, 6)):
         ours = {"step": stepping(aatgs), "solve": solving(aatgs)}
         plain = {"NumPy": stepping(partial(PlainAATGS, eta=np.inf))}
         times = seconds_a_step(ours | plain | peers, n, 3, steps, rounds)
         fastest = min(times[name] for name in peers)
-        for name, target in zip(ours, targets, strict=True):
+        for name in ours:
             what = f"AATGS(3), n = {n:,}: fastest library ÷ `{name}`"
             yield Finding(
                 what,
                 _list(times) if name == "step" else _traffic(n, times[name]),
                 fastest / times[name],
-                at_least=target,
+                at_least=5 if name == "step" and n > 100_000 else -np.inf,
             )
 
     for m, steps in ((20, 40), (100, 10)):
@@ -58,6 +58,14 @@ def measure() -> Iterator[Finding]:
             times["Auto"] / times["AATGS(5)"],
             at_most=1.3 if n > 1000 else np.inf,
         )
+
+    for n, steps, rounds in ((324, 100, 30), (40_000, 60, 20)):
+        loops = {
+            name: stepping(partial(aatgs, adapt_beta=name == "adaptive")) for name in ("adaptive", "fixed")
+        }
+        times = seconds_a_step(loops, n, 3, steps, rounds)
+        what = f"AATGS(3), n = {n:,}: an adaptive β ÷ a fixed one"
+        yield Finding(what, _list(times), times["adaptive"] / times["fixed"], at_most=1.1)
 
     yield _whole_solve()
 

@@ -25,6 +25,7 @@ def compare(
     repeats: int = 1,
     diagnostics: bool = False,
     memory: bool = False,
+    asymmetry: bool = False,
 ) -> Comparison:
     """Run each method on each problem, in this process, and return a `Comparison`.
 
@@ -42,6 +43,7 @@ def compare(
         repeats: Time each run so often, and keep the least.
         diagnostics: Store w, the window's size and more at each step of AATGS, AA and `Auto`.
         memory: Measure the vectors that each run holds.
+        asymmetry: Estimate ‖J - Jᵀ‖ / ‖J‖ at each answer.
 
     A run that raises gets the status `error` and a warning, and the others go on.
     """
@@ -60,7 +62,7 @@ def compare(
 
     limits = {"rtol": rtol, "atol": atol, "max_iterations": max_iterations, "timeout": timeout}
     measures = {"metric": metric, "repeats": repeats, "diagnostics": diagnostics, "memory": memory}
-    plan = plan_live(problems, methods, limits | measures, seeds, vary)
+    plan = plan_live(problems, methods, limits | measures | {"asymmetry": asymmetry}, seeds, vary)
     for run in plan.runs if metric else ():
         if message := check_metric(run.task, lambda _: None).message:
             raise InputError(f"{run.experiment}: {message}")

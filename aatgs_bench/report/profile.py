@@ -39,6 +39,8 @@ class _Costs:
     values: Array
     weights: Array  # which make each problem weigh the same
     sizes: Array  # NaN where that is not known
+
+
 MAX_METHODS = 40  # the legend of more would leave no room for the profile
 
 

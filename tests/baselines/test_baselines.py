@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from aatgs_bench import AA, Problem, compare
 from aatgs_bench import solve as our_solve
 from aatgs_bench.baselines import BASELINES
+from aatgs_bench.errors import InputError
 
 PUBLISHED = ["broyden", "anderson-type1", "periodic-pulay", "ngmres", "rre", "nltgcr"]
 N, BETA = 30, 0.8
@@ -118,3 +119,64 @@ def test_long_runs_converge_and_every_evaluation_counts():
         (run,) = compare(Problem(f, np.zeros(300)), name, max_iterations=9999).summary.itertuples()
         assert (name, run.status) == (name, "converged")
         assert 100 < run.evaluations <= len(calls) < run.evaluations + 10  # the fingerprint takes a few
+
+
+def test_adaptive_depth_is_anderson_while_it_drops_nothing(system):
+    A, b = system
+    ours = []
+    our_solve(
+        lambda x: b - A @ x, 0 * b, AA(3, beta=BETA), 0, 0, 7, callback=lambda it: ours.append(it.x.copy())
+    )
+    assert_allclose(visited("adaptive-anderson", A, b, 8, m=3), ours, atol=1e-10)
+
+
+def test_scs_at_full_depth_takes_a_plain_step_from_arnoldis_iterates(system):
+    A, b = system
+    expected = [x + BETA * (b - A @ x) for x in (arnoldi(A, b, k) for k in (1, 2, 3))]
+    assert_allclose(visited("scs", A, b, 5, m=None)[2:], expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("method", "first", "theirs"),
+    [
+        ("anderson-type1", 6, [1.723096e-03, 2.723402e-04, 8.584835e-06, 7.653664e-07]),  # after a restart
+        ("scs", 11, [5.668753e-03, 1.204044e-02, 3.599918e-03, 2.830086e-03]),  # with a step taken back
+    ],
+)
+def test_a_port_has_the_residuals_of_its_authors_code(method, first, theirs):
+    history = compare({"name": "h_equation", "n": 100, "omega": 0.99}, method).history
+    assert_allclose(history.residual_norm[first : first + 4], theirs, rtol=1e-5)
+
+
+def test_nltgcr_turns_away_from_a_maximum():
+    problem = Problem(lambda x: x - x**3, [0.3, 0.4], summary={"least": min})
+    assert compare(problem, "nltgcr").summary.least[0] == pytest.approx(1)
+
+
+def test_newton_krylov_takes_scipys_options_and_hybr_pays_once_for_its_start():
+    def f(x):
+        return np.array([1 - x[0] ** 2 - x[1] ** 2, x[0] ** 3 - x[1]])
+
+    methods = ["newton-krylov", {"method": "newton-krylov", "outer_k": 0}, "hybr"]
+    usual, lean, hybr = compare(Problem(f, [1.0, 1.0]), methods).summary.evaluations
+    assert lean < usual
+    assert hybr <= scipy.optimize.root(f, [1.0, 1.0], tol=1e-12).nfev
+
+
+def test_gmres_and_minres_are_the_bound_on_a_linear_system(write):
+    sizes = np.geomspace(1, 30, N)
+    A = sizes[:, None] * (2.5 * np.eye(N) - np.eye(N, k=1) - np.eye(N, k=-1)) * sizes
+    np.save("a.npy", A)
+    problem = {"name": "linear", "matrix": "a.npy", "preconditioner": "jacobi-split"}
+    results = compare(problem, ["gmres", "minres", "AA[-,-]"])
+    assert set(results.summary.status) == {"converged"}
+    first, second, aa = (rows.residual_norm.to_numpy() for _, rows in results.history.groupby("run_id"))
+    roots = np.sqrt(A.diagonal())
+    A, b = A / roots / roots[:, None], 1 / roots
+    expected = [norm(b - A @ gmres(A, b, k)) for k in range(1, 6)]
+    assert_allclose([first[1:6], second[1:6]], [expected] * 2, rtol=1e-8)
+    assert len(first) <= len(aa)
+    with pytest.warns(UserWarning, match="minres needs a real symmetric"):
+        compare(problem | {"preconditioner": "jacobi"}, "minres")
+    with pytest.raises(InputError, match="only on the problem linear"):
+        compare("h_equation", "gmres")

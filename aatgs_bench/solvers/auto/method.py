@@ -257,7 +257,7 @@ class Auto(Windowed):
         self._failures = set()
         self._picard_run = None
         if self._signed is not None:
-            self._constraints.impose(Signs(self._signed & (point.x >= 0), window.space))
+            self._constraints.impose(Signs(self._signed & (point.x >= 0), window, self._control))
         step = self._plain_step(point, beta)
         if is_first:  # `solve` keeps x0 for us. A user's loop may overwrite it, and may not want to go back
             x0 = point.x if self._keeps_best else copy(point.x) if self._target == "stable" else None

@@ -6,10 +6,14 @@ This trust region, in relative changes and centred on the plain step, is ours.
 
 import math
 
-from ..._types import Vector
+import numpy as np
+
+from ..._types import Array, Vector
 from ..constraints.bounds import Constraints
+from ..engines.compiled import spread
+from ..engines.jit import kernel
 from ..step import Point, Probe, Step
-from ..vectors.arrays import namespace
+from ..vectors.arrays import copy, namespace
 from ..window import Window
 
 FACTOR = 1.25  # from the plain step's value
@@ -33,7 +37,7 @@ class TrustRegion:
         self._probe = probe
         self._watched: Vector = positive
         self._shortened = 0
-        self._crossings: Vector = 0  # of each entry, in a row
+        self._crossings: Vector = namespace(positive).zeros_like(positive, dtype=namespace(positive).int8)
 
     def shortened(self, point: Point, step: Step, beta: float, expanded: bool) -> Step:
         """An `expanded` Picard step may grow an entry freely, to get away from a root near 0."""
@@ -46,16 +50,15 @@ class TrustRegion:
         # A step that is shorter than the plain one damps it, and is no leap.
         if not max(plain_norm, negligible - plain_norm) < step.step_norm < math.inf:
             return step
-        plain = self._constraints.plain(point, beta)
-        xp, lead = namespace(plain), step.x - plain
-        self._watched = self._watched & (plain > 0)
-        self._release_crossing(point, plain, step)
-        sizes = xp.maximum(plain, small * space.largest(plain))
-        change = xp.maximum(-FACTOR * lead, 0.0 if expanded else lead)
-        worst = space.largest(xp.where(self._watched, change / sizes, 0.0)) / (FACTOR - 1)
+        plain = self._constraints.plain(point, beta, own=False)
+        floor, growth = small * space.largest(plain), 0.0 if expanded else 1.0
+        worst = self._greatest_change(point.x, plain, step.x, floor, growth) / (FACTOR - 1)
         if not worst > 1:
             return step
-        x_next = plain + lead / worst
+        x_next = copy(step.x) if self._probe else step.x  # in place, since a new long vector is slow to make
+        x_next -= plain
+        x_next /= worst
+        x_next += plain
         if self._is_straight(point, plain, x_next):
             self._watched = None
             return step
@@ -68,15 +71,41 @@ class TrustRegion:
         self._probe = None
         if probe is None:
             return False
+        plain = copy(plain)  # it is lent only until the next evaluation
         end = probe(plain, x_next)
         middle = probe(plain, (point.x + end.x) / 2)
         return norm(2 * middle.f - point.f - end.f) <= STRAIGHT * norm(end.f - point.f)
 
-    def _release_crossing(self, point: Point, plain: Vector, step: Step) -> None:
-        """An entry may tend to 0, or be on its way through it. Its sign is kept by another rule."""
-        xp, crosses = namespace(plain), self._watched & (step.x < 0.0) & (plain < point.x)
-        if not self._window.space.anywhere(crosses):
-            self._crossings = 0
-            return
-        self._crossings = xp.astype(crosses, xp.int8) * (self._crossings + 1)
-        self._watched = self._watched & (self._crossings < CROSSINGS)
+    def _greatest_change(
+        self, x: Vector, plain: Vector, x_next: Vector, floor: float, growth: float
+    ) -> float:
+        """Of a watched entry, relative to the plain step's value, or to the `floor` if that is more.
+
+        An entry that keeps crossing 0 may tend to it, and is released. Its sign is kept by another rule.
+        """
+        xp, space = namespace(x), self._window.space
+        if space.is_compiled:
+            arguments = x, plain, x_next, self._watched, self._crossings, floor, growth
+            return spread(_greatest_change, x.size, np.zeros(0), arguments)
+        lead, watched = x_next - plain, self._watched & (plain > 0)
+        self._crossings = xp.astype(watched & (x_next < 0.0) & (plain < x), xp.int8) * (self._crossings + 1)
+        self._watched = watched & (self._crossings < CROSSINGS)
+        change = xp.maximum(-FACTOR * lead, growth * lead) / xp.maximum(plain, floor)
+        return space.largest(xp.where(self._watched, change, 0.0))
+
+
+@kernel
+def _greatest_change(
+    start: int, stop: int, _: Array, x: Array, plain: Array, x_next: Array, watched: Array, crossings: Array,
+    floor: float, growth: float,
+) -> float:  # fmt: skip
+    """The same in one pass. Numbers that are not negative have the order of their bits, which vectorises."""
+    x, plain, x_next = x[start:stop], plain[start:stop], x_next[start:stop]
+    watched, crossings, worst = watched[start:stop], crossings[start:stop], 0
+    for k in range(x.size):
+        lead, is_watched = x_next[k] - plain[k], watched[k] & (plain[k] > 0)
+        count = (is_watched & (x_next[k] < 0) & (plain[k] < x[k])) * (crossings[k] + 1)
+        crossings[k], watched[k] = count, is_watched & (count < CROSSINGS)
+        change = max(-FACTOR * lead, growth * lead) / max(plain[k], floor)
+        worst = max(worst, np.float64(change if watched[k] else 0.0).view(np.int64))
+    return np.int64(worst).view(np.float64)

@@ -21,6 +21,7 @@ from ..window import Window
 MIN_SHARE = 0.1  # a step that the bounds cut to this share empties the window, whose pairs lead outside
 MARGIN = 0.01  # of its distance from a bound, at x or after the plain step, that an entry keeps
 REACH = 0.9  # of the way to a bound, for a plain step that crosses it: many maps are singular there
+MAX_AMPLIFICATION = 1e4  # of rounding errors, by a pair that may still steer a step
 RIDGE = 1e-14  # lets constraints be dependent
 ROUNDED = 0.75  # the machine epsilon to this power, 2e-12, of an entry's greatest size is lost in any total
 #: Gives the moves by which a step may be steered, as the rows of some matrices. With none it is shortened.
@@ -30,6 +31,9 @@ Directions = Callable[[], list[Any]]
 class LowerBounds(Protocol):
     """Bounds of a method's own, which may depend on the step."""
 
+    is_compiled: bool
+
+    def steered(self, x: Vector, plain: Vector, x_next: Vector, peak: Vector) -> tuple[Vector, float]: ...
     def may_bind(self, x_next: Vector) -> bool: ...
     def lower(self, x: Vector, plain: Vector) -> Vector: ...
 
@@ -52,14 +56,14 @@ class Constraints:
         self._signs = signs
         self.apply = bool(self._bounds or signs)
 
-    def plain(self, point: Point, beta: float) -> Vector:
-        """Where the plain iteration goes from the point, within the bounds."""
+    def plain(self, point: Point, beta: float, own: bool = True) -> Vector:
+        """Where the plain iteration goes from the point, within the bounds. Unless it is our `own`, it is lent."""
         if beta != 1:
             plain = point.x + beta * point.f
         elif point.image is None:
             plain = point.x + point.f
         else:
-            plain = copy(point.image)
+            plain = copy(point.image) if own else point.image
         if self._bounds and self._space.anywhere(clipped(plain, *self._bounds) != plain):
             return stopped_short(point.x, plain, self._bounds, self._space.eps)
         return plain
@@ -69,28 +73,35 @@ class Constraints:
             return step
         if step.goes_back:  # to a point between earlier ones
             return self._moved(point, step, clipped(step.x, *self._bounds)) if self._bounds else step
-        plain = self.plain(point, beta)
-        bounds = self._active_bounds(point.x, plain)
-        box = with_margin(point.x, plain, bounds)
-        if not self._space.anywhere(clipped(step.x, *box) != step.x):
+        plain = self.plain(point, beta, own=False)
+        if self._signs and self._signs.is_compiled and not self._bounds:
+            self._peak = abs(point.x) if self._peak is None else self._peak
+            x_next, share = self._signs.steered(point.x, plain, step.x, self._peak)
+        else:
+            x_next, share = self._steered(point, plain, step.x, beta, directions)
+        if x_next is step.x:
             return step
+        wanted = min(step.step_norm, abs(beta) * self._window.f_norm)
+        step = self._moved(point, step, x_next)
+        if step.step_norm < MIN_SHARE * wanted:  # the next pair would be rounding, which keeps no total
+            step = self._moved(point, step, copy(plain))
+            share = 0.0
+        return step.restarting() if share < MIN_SHARE and self._window.pairs else step
 
-        xp, x_next = namespace(plain), step.x
+    def _steered(
+        self, point: Point, plain: Vector, x_next: Vector, beta: float, directions: Directions
+    ) -> tuple[Vector, float]:
+        xp, bounds = namespace(plain), self._active_bounds(point.x, plain)
+        box = with_margin(point.x, plain, bounds)
+        if not self._space.anywhere(clipped(x_next, *box) != x_next):
+            return x_next, 1.0
         if self._bounds:  # where the plain step leaves them, the map conserves nothing that could be kept
             unbounded = point.x + beta * point.f
             x_next = xp.where(clipped(unbounded, *bounds) == unbounded, x_next, clipped(x_next, *box))
         self._peak = xp.maximum(abs(point.x) if self._peak is None else self._peak, abs(plain))
         moves = xp.concat([*directions(), (plain - x_next)[None, :]])
-        x_next, share = steered(x_next, plain, box, moves, self._peak, self._space)
-
-        wanted = min(step.step_norm, abs(beta) * self._window.f_norm)
-        step = self._moved(point, step, x_next)
-        if (
-            step.step_norm < MIN_SHARE * wanted
-        ):  # the next pair would be mostly rounding, which keeps no total
-            step = self._moved(point, step, plain)
-            share = 0.0
-        return step.restarting() if share < MIN_SHARE and self._window.pairs else step
+        x_next, _, is_inside = steered(x_next, plain, box, moves, self._peak, self._space)
+        return (x_next, 1.0) if is_inside else shortened(x_next, plain, box, self._space)
 
     def _active_bounds(self, x: Vector, plain: Vector) -> Bounds:
         if not self._signs:
@@ -103,6 +114,11 @@ class Constraints:
 
     def _moved(self, point: Point, step: Step, x_next: Vector) -> Step:
         return self._window.go(point.x, x_next, step.kind, step.restarts, step.on_path)
+
+
+def direction_lengths(window: Window, growths: list[float]) -> list[float]:
+    """‖f‖ for each u_i + βq_i. One that has amplified rounding errors by much keeps no total, and gets 0."""
+    return [window.f_norm * (growth < MAX_AMPLIFICATION) for growth in growths[len(growths) - window.pairs :]]
 
 
 def stopped_short(x: Vector, plain: Vector, bounds: Bounds, eps: float) -> Vector:
@@ -126,30 +142,28 @@ def with_margin(x: Vector, plain: Vector, bounds: Bounds) -> Bounds:
 
 def steered(
     x_next: Vector, plain: Vector, box: Bounds, moves: Any, peak: Vector, space: Space
-) -> tuple[Vector, float]:
-    """`x_next` brought into the box, and the share of its lead over the plain step that it could keep.
+) -> tuple[Vector, Array, bool]:
+    """`x_next` brought into the box, the change of θ that does it, and whether that has worked.
 
-    The rows of `moves` are what x_next does when a θ_i changes by ‖f‖. First θ is changed as little as will
+    The rows of `moves` are what x_next does when a θ_i changes by ‖f‖. θ is changed as little as will
     do, which spoils the least-squares fit least. That is a least-distance problem, solved by taking in the
-    worst entry, one at a time. If it fails, the whole step is shortened. An entry that is within rounding
-    of the plain step, by its `peak` size, just takes that value, or it would hold all the others back.
+    worst entry, one at a time. An entry that is within rounding of the plain step, by its `peak` size, just
+    takes that value, or it would hold all the others back.
     """
     xp = namespace(x_next)
     lengths = xp.sum(abs(moves), axis=0) + space.tiny
     negligible = space.eps**ROUNDED * peak + space.eps**ROUNDED * lengths
-    point, constraints = x_next, np.zeros((0, moves.shape[0] + 1))
+    point, constraints, change = x_next, np.zeros((0, moves.shape[0] + 1)), np.zeros(moves.shape[0])
     for rounds_left in range(moves.shape[0] + 2, -1, -1):
         point = xp.where((abs(point - plain) <= negligible) & (clipped(point, *box) != point), plain, point)
         edge = clipped(point, *box)
         aim = edge + MARGIN * (plain - edge)  # a little inside, so that rounding does not bring it back
         worst, constraint = space.ranks.greatest(*_worst(edge - point, aim - x_next, moves, lengths))
-        if not worst:
-            return point, 1.0
-        if not (rounds_left and np.isfinite(constraint).all()):
+        if not (worst and rounds_left and np.isfinite(constraint).all()):
             break
         constraints, change = _least_distance(np.vstack([constraints, constraint]))
         point = x_next + product(from_host(change, moves), moves)
-    return _shortened(point, plain, box, space)
+    return point, change, not worst
 
 
 def _worst(gaps: Vector, needs: Vector, moves: Any, lengths: Vector) -> tuple[float, list[float]]:
@@ -176,10 +190,11 @@ def _least_distance(constraints: Array) -> tuple[Array, Array]:
         constraints = np.delete(constraints, loosest, axis=0)
 
 
-def _shortened(point: Vector, plain: Vector, box: Bounds, space: Space) -> tuple[Vector, float]:
+def shortened(point: Vector, plain: Vector, box: Bounds, space: Space) -> tuple[Vector, float]:
+    """A step that cannot be steered, and the share of its lead over the plain step that it keeps."""
     xp, edge = namespace(point), clipped(point, *box)
     if space.anywhere(~xp.isfinite(point)):
-        return plain, 0.0
+        return copy(plain), 0.0
     shares = xp.where(edge == point, xp.ones_like(point), (edge - plain) / (point - plain))
     share = -space.ranks.most(-min(smallest(shares), 1.0))
     return clipped(plain + share * (point - plain), *box), share  # clipped by a rounding error at most

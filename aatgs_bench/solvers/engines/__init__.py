@@ -6,6 +6,7 @@ from typing import Literal
 from ..._types import Vector
 from .. import checks
 from ..vectors.arrays import is_numpy
+from . import compiled, jit
 from .engine import Engine
 from .inplace import InPlace
 from .portable import Portable
@@ -26,8 +27,6 @@ def new_engine(name: str | None, like: Vector, length: float) -> Engine:
         return InPlace(like)
     if not _has_numba():
         raise ValueError('engine="compiled" needs numba. Install it, or leave engine out')
-    from . import compiled, jit
-
     # Interpreted, the kernels would take seconds a step.
     return InPlace(like) if jit.disabled() else compiled.Compiled(like)
 

@@ -26,7 +26,7 @@ class Compiled(Engine):
     """Q and U are ring buffers, a vector a row.
 
     The previous f and x wait in the row that the next pair will take, so m rows of each are all the
-    memory that a window of m window_options.
+    memory that a window of m needs.
     """
 
     smallest, greatest = 1e-280, 1e300
@@ -94,12 +94,12 @@ class Compiled(Engine):
         return self._dx_max
 
     def pairs(self) -> tuple[Array, Array]:
-        rows = self._used_rows()
+        rows = self.used_rows()
         return self.Q[rows, : self._n], self.U[rows, : self._n]
 
     def directions(self, beta: float) -> Array:
         directions = np.empty((self._count, self._n), self._dtype)
-        for i, row in enumerate(self._used_rows()):  # `pairs` would copy the whole window
+        for i, row in enumerate(self.used_rows()):  # `pairs` would copy the whole window
             directions[i] = self.U[row, : self._n] + beta * self.Q[row, : self._n]
         return directions
 
@@ -112,7 +112,7 @@ class Compiled(Engine):
     def clear(self) -> None:
         self._forget(self._count)
 
-    def _used_rows(self) -> Array:
+    def used_rows(self) -> Array:
         return (self._first + np.arange(self._count)) % len(self.Q)
 
     def _rotations(self, W: Array) -> Array:

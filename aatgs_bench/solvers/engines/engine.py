@@ -53,7 +53,7 @@ class Engine(ABC):
         """Store the new pair, keep x and f, and then `drop` the oldest pair if asked.
 
         `q` is [s_0, …, s_{k-1}, c, θ_0, …, θ_k], where the new q_k is c (d - Σ s_i q_i). `u` is the same for
-        Δx and the u_i, with γ for θ. ToleranceTest a W in place of `drop`, Q then turns as in `rotate`, and U
+        Δx and the u_i, with γ for θ. Given a W in place of `drop`, Q then turns as in `rotate`, and U
         loses its oldest.
 
         Returns x_next = (x - Uγ) + β(f - Qθ), and these sums: the inner products of

@@ -5,7 +5,8 @@ import math
 from ..._types import Vector
 from ..vectors.arrays import largest, namespace, precision
 from ..vectors.ranks import Ranks
-from . import new_engine
+from . import SHORT, new_engine
+from .compiled import Compiled
 
 
 class Space:
@@ -15,6 +16,7 @@ class Space:
         unknowns: The length of the whole vector.
         eps, root_eps: The machine epsilon, and its square root.
         length: The 2-norm of a few numbers of the vectors' kind, given as its arguments.
+        is_compiled: Whether the vectors are long, and kernels can pass over the whole of each.
         tiny: The smallest number that it is safe to divide by.
     """
 
@@ -27,6 +29,7 @@ class Space:
         self.tiny = self._smallest_normal / self.eps
         self.unknowns, parts = map(int, ranks.total(like.shape[0], 1))
         self.engine = new_engine(engine, like, self.unknowns / parts)
+        self.is_compiled = isinstance(self.engine, Compiled) and ranks.comm is None and self.unknowns > SHORT
 
     def norm(self, vector: Vector) -> float:
         """The 2-norm, also where its square would overflow or underflow."""

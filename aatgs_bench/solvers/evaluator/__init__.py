@@ -13,7 +13,7 @@ from ...errors import ParameterError
 from .. import checks
 from ..reuse import Units
 from ..step import Point, Rescaling
-from ..vectors.arrays import clipped, copy, is_numpy, namespace
+from ..vectors.arrays import clipped, copy, entrywise, is_numpy, namespace
 from ..vectors.layout import Layout
 from ..vectors.leaves import is_foreign
 from ..vectors.ranks import Ranks
@@ -201,9 +201,10 @@ class Evaluator:
     def feasible(self, origin: Vector, x: Vector) -> Vector:
         """x within the bounds. Its move from `origin` is turned round where an entry would lose its sign."""
         if self.signed is not False:
-            x0 = self.x0
+            x0, xp = self.x0, namespace(x)
             loses = (x0 >= 0) & (origin >= 0) & ((x < 0) | ((x == 0) & (x0 > 0))) & self.signed
-            x = namespace(x).where(loses, 2 * origin - x, x) if namespace(x).any(loses) else x
+            if xp.any(loses):
+                x = entrywise(lambda x, origin, loses: xp.where(loses, 2 * origin - x, x), x, origin, loses)
         return clipped(x, *self.bounds) if self.bounds else x
 
     def entry_name(self, which: Vector) -> str:

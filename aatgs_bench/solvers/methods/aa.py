@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array
+from ..constraints.bounds import MAX_AMPLIFICATION
 from ..engines import EngineName
 from ..step import Point, Step
 from ..stepper import Stepper
@@ -14,7 +15,7 @@ from ..vectors.ranks import Communicator
 from ..window import WindowOptions
 from . import triangular
 from .accelerator import Beta, Coefficients
-from .windowed import MAX_AMPLIFICATION, FixedWindow
+from .windowed import FixedWindow
 
 
 class AA(FixedWindow):

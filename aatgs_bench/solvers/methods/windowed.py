@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from ..._types import Vector
 from .. import checks
+from ..constraints.bounds import direction_lengths
 from ..reuse import Reuse
 from ..step import PLAIN, Point, Step
 from ..stepper import Setting, Stepper
@@ -16,9 +17,6 @@ from ..window import WindowOptions
 from .accelerator import Accelerator
 
 _OURS = __name__.rpartition(".")[0]
-MAX_AMPLIFICATION = (
-    1e4  # by how much a pair may amplify rounding errors, and still steer a step around the bounds
-)
 #: Takes x, f, β and whether they are a run's first.
 Delegate = Callable[[Vector, Vector, float, bool], Step]
 
@@ -149,15 +147,10 @@ class Windowed(Accelerator, ABC):
         )
 
     def _stable_directions(self, growths: list[float]) -> list[Any]:
-        """The u_i + βq_i. One that has amplified rounding errors by much keeps no total, and is left out."""
-        window = self.window
-        if not window.pairs:
+        if not self.window.pairs:
             return []
-        rows = window.engine.directions(window.beta)
-        lengths = [
-            [window.f_norm if growth < MAX_AMPLIFICATION else 0.0] for growth in growths[-window.pairs :]
-        ]
-        return [from_host(lengths, rows) * rows]
+        rows = self.window.engine.directions(self.window.beta)
+        return [from_host(direction_lengths(self.window, growths), rows)[:, None] * rows]
 
     def _differences(self) -> tuple[Any, Any]:
         """The window as rows of Δf, and of the Δx that go with them."""

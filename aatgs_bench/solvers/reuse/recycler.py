@@ -13,6 +13,7 @@ from .store import Pairs, Reuse, Units
 
 RIDGES = np.array([*np.geomspace(3e-6, 1, 12), math.inf])  # the sizes of Λ to choose from
 FIRST_RIDGE = 1e-2  # until there is a solve to judge them by
+INVERTIBLE = 1e4  # times √ε: with a greater ridge, one inverse is accurate enough for a whole solve
 AGEING = 1.7  # Λ grows by this factor with each solve
 ROUNDING = 10  # and is at least so many times a pair's relative rounding error
 SOLVES, PAIRS, BUDGET = 20, 128, 128e6  # at most so many solves, pairs and bytes are kept
@@ -39,9 +40,14 @@ class Fit:
         self._old = old
         self._eps = eps
         self._ageing = AGEING ** (2 * old.ages)
+        self._worst_rounding, self._inverse = float(old.rounding.max()), None
+        if INVERTIBLE * eps**0.5 < self.ridge < math.inf:
+            self._inverse = np.linalg.inv(old.gram + np.diag(self._squares(self.ridge, ROUNDING)))
 
     def weights(self, overlaps: Array, caution: float) -> Array:
         """γ, with Λ at least `caution` times each pair's rounding error."""
+        if self._inverse is not None and caution * self._worst_rounding < self.ridge / 10:
+            return self._inverse @ overlaps
         squares = self._squares(self.ridge, max(caution, ROUNDING))
         return np.linalg.solve(self._old.gram + np.diag(squares), overlaps)
 

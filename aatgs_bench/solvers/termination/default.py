@@ -6,9 +6,10 @@ from enum import Enum
 from ..._types import Vector
 from ..result import Status
 from ..step import Point, Probe
+from ..vectors.arrays import PART
 from . import probes
 from .accuracy import CLEAR, ROUGHLY, Accuracy
-from .entries import PART, EntrywiseTest, Settled
+from .entries import EntrywiseTest, Settled
 from .growth import GrowthTest
 from .overshoot import OvershootTest
 from .residual import FALL, Residual, ResidualTest, SlopeEstimate

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from enum import Enum, auto
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -10,14 +11,13 @@ import numpy as np
 
 from ..._types import Vector
 from ..step import Point, Probe
-from ..vectors.arrays import is_numpy, largest, namespace, scattered
+from ..vectors.arrays import PART, entrywise, is_numpy, largest, namespace, scattered
 from .accuracy import CLEAR, ROUGHLY, ROUNDING
 from .probes import NEAR
 from .state import IterationState
 
 TOLERANCE = 1e-7  # for |f_i|, as a share of the entry's size
 OF_PEAK = 0.1  # the share of its largest size that a map's entry counts as, however small it has become
-PART = 1 << 12  # entries of a long vector that are looked at together, so that no whole copy is made
 DROPPED = 48  # bits of a double
 FAR = 1e-4  # of ‖x‖, from the zero of an equation
 NEARLY = 1e3  # tolerances, within which an entry may settle with the others
@@ -41,7 +41,7 @@ class RunningMaximum:
             np.maximum(self._kept[part], leading.astype(np.int16), out=self._kept[part])
 
     def whole(self) -> Vector:
-        return _unpacked(self._kept) if self._packs else self._kept
+        return entrywise(_unpacked, self._kept) if self._packs else self._kept
 
     def beside(self, *vectors: Vector) -> Iterator[tuple[Any, ...]]:
         """The peaks and the vectors, a part at a time. A vector that is None stays so."""
@@ -109,7 +109,8 @@ class EntrywiseTest:
 
     def tolerances(self, point: Point) -> Vector:
         """The |f_i| that would pass."""
-        limits = self._limits(point, self.peaks.whole(), point.x, self._floors)
+        floors = () if self._floors is None else (self._floors,)
+        limits = entrywise(partial(self._limits, point), self.peaks.whole(), point.x, *floors)
         return limits if self._ceilings is None else namespace(limits).minimum(limits, self._ceilings)
 
     def _is_near_each_zero(self, point: Point) -> bool:
@@ -121,21 +122,25 @@ class EntrywiseTest:
         if self._is_map or not (state.rescaled or state.start.x_norm > 2 * point.x_norm > 0):
             return True
         share = state.step.step_norm / point.x_norm
-        change = (
-            abs(point.f - state.window.engine.f_old) if 0 < share < NEAR and point is state.last else None
-        )
-        if change is not None and not state.space.anywhere(share * abs(point.f) > FAR * change):
+
+        def is_far(f: Vector, before: Vector) -> Vector:
+            return share * abs(f) > FAR * abs(f - before)
+
+        is_recent = 0 < share < NEAR and point is state.last
+        if is_recent and not state.space.anywhere(entrywise(is_far, point.f, state.window.engine.f_old)):
             return True
         typical = point.x_norm / math.sqrt(state.space.unknowns)
-        sizes = abs(self._probe(point.x, point.x + FAR * typical * scattered(point.x, 0)).f - point.f) / FAR
-        far = abs(point.f) > FAR * sizes + self._eps**1.5 * state.space.largest(sizes)
+        other = self._probe(point.x, point.x + FAR * typical * scattered(point.x, 0))
+        sizes = entrywise(lambda f, other: abs(other - f) / FAR, point.f, other.f)
+        floor = self._eps**1.5 * state.space.largest(sizes)
+        far = entrywise(lambda f, sizes: abs(f) > FAR * sizes + floor, point.f, sizes)
         if not state.space.anywhere(far):
             return True
         self.worst = far
         self._ceilings = xp.where(far, self._tolerance * xp.maximum(sizes, abs(point.f)), math.inf)
         return False
 
-    def _limits(self, point: Point, peaks: Vector, x: Vector, floors: Vector) -> Vector:
+    def _limits(self, point: Point, peaks: Vector, x: Vector, floors: Vector = None) -> Vector:
         xp = namespace(peaks)
         sizes = xp.maximum(OF_PEAK * peaks, abs(x)) if self._is_map else peaks / OF_PEAK
         # Far below the rounding of the whole, a tail would take ever more steps to settle.

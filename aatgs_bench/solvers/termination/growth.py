@@ -8,7 +8,7 @@ import math
 
 from ..._types import Vector
 from ..step import Point, Probe
-from ..vectors.arrays import namespace
+from ..vectors.arrays import entrywise, namespace
 from .accuracy import ROUGHLY
 from .state import IterationState
 
@@ -39,8 +39,8 @@ class GrowthTest:
             return False
         if state.evaluations <= self._cleared_at + STEPS:
             return False
-        rate = point.f / point.x
-        growing = (rate > max(GROWING, ROUGHLY * self._eps)) & (point.x != 0) & state.signed
+        least = max(GROWING, ROUGHLY * self._eps)
+        growing = entrywise(lambda x, f: (f / x > least) & (x != 0), point.x, point.f) & state.signed
         if self.growing is not None and space.anywhere(growing & self.growing):
             return True
         self.growing = None
@@ -48,11 +48,15 @@ class GrowthTest:
             return False
         # If a constant is added to an entry, its rate r falls by r² a step. Errors elsewhere move it too.
         slack = min(10 * point.residual_norm / point.x_norm, GROWING) + 8 * self._eps
-        room = STEADY * rate * namespace(rate).minimum(rate, namespace(rate).ones_like(rate)) + slack
+        first, xp = point, namespace(point.x)
+
+        def is_steady(x0: Vector, f0: Vector, before: Vector, x: Vector, f: Vector) -> Vector:
+            return f / x >= before - (STEADY * (f0 / x0) * xp.minimum(f0 / x0, xp.ones_like(x)) + slack)
+
         for _ in range(STEPS):
+            before = point.f / point.x
             point = self.stepped_to = self._probe(point.x, point.x + point.f)
-            rate, before = point.f / point.x, rate
-            growing = growing & (rate >= before - room)
+            growing = growing & entrywise(is_steady, first.x, first.f, before, point.x, point.f)
             if not space.anywhere(growing):
                 self._cleared_at = state.evaluations
                 return False

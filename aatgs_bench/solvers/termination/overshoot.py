@@ -9,7 +9,7 @@ import math
 
 from ..._types import Vector
 from ..step import Point, Probe
-from ..vectors.arrays import namespace, scattered
+from ..vectors.arrays import entrywise, namespace, scattered
 from .accuracy import LOOSEST, ROUGHLY, ROUNDING, SIX_DIGITS
 from .entries import RunningMaximum
 from .state import IterationState
@@ -56,8 +56,7 @@ class OvershootTest:
         if suspects is None or not state.method.seeks_stable:
             return False
         self._probed_at = state.steps if final else 0
-        peaks = self._peaks.whole() if self._peaks else abs(point.x)
-        return self._is_flat_behind(point, suspects, peaks, or_ladder=final)
+        return self._is_flat_behind(point, suspects, or_ladder=final)
 
     def _is_level(self, point: Point) -> bool:
         """Whether f changed over the last step as much as x did, as it does on one step of a staircase."""
@@ -68,42 +67,65 @@ class OvershootTest:
         """The entries that have moved, and where f is 0 unless g `is_level`. None if none are."""
         if not (is_level or point.residual_norm <= EXACT * point.x_norm or self._space.has_zero(point.f)):
             return None
-        zero = abs(point.f) >= 0 if is_level else abs(point.f) <= EXACT * abs(point.x)
-        start = self._state.start.x  # what moved before a rescaling was looked at then
-        suspects = zero & (abs(start - point.x) > self._share * (abs(start) + abs(point.x)))
+
+        def is_suspect(x: Vector, f: Vector, start: Vector) -> Vector:
+            zero = abs(f) >= 0 if is_level else abs(f) <= EXACT * abs(x)
+            return zero & (abs(start - x) > self._share * (abs(start) + abs(x)))
+
+        # What moved before a rescaling was looked at then.
+        suspects = entrywise(is_suspect, point.x, point.f, self._state.start.x)
         return suspects if self._space.anywhere(suspects) else None
 
-    def _is_flat_behind(self, point: Point, suspects: Vector, peaks: Vector, or_ladder: bool) -> bool:
+    def _is_flat_behind(self, point: Point, suspects: Vector, or_ladder: bool) -> bool:
         """Whether f stays 0 on some of the suspects when they go a little way back toward x0.
 
         They go back in proportion, since states that can reach one another have one value, and keep it
         only together. The other entries move unevenly meanwhile. So an entry that only gathers what others
         give it, or that is 0 all along the line to x0, gives itself away.
         """
-        xp, x = namespace(point.x), point.x
-        way = self._state.x0 - x
+        x, x0, flat = point.x, self._state.x0, suspects
         least = self._share * point.x_norm  # an entry that is near 0 must be felt too
-        moved = suspects | (abs(way) > least + self._share * peaks)
-        longest = abs(way) / (2 * self._share)  # so that no entry passes x0, or changes its sign on the way
-        length = xp.where(moved, xp.minimum(abs(x) + least, longest), peaks + least)
-        away_from_0 = xp.where(x < 0, -length, length)
-        back = self._share * xp.where(moved, xp.sign(way) * length, away_from_0)
-        uneven = scattered(x, 0) * back
-        flat = suspects
-        rounding, level = ROUNDING * self._eps * abs(x), xp.minimum(abs(point.f), EXACT * abs(x))
+        moved = suspects | entrywise(
+            lambda x, x0, top: abs(x0 - x) > least + self._share * top, x, x0, self._sizes(x)
+        )
+
+        def stays_0(x: Vector, f: Vector, other_x: Vector, other_f: Vector) -> Vector:
+            level = namespace(x).minimum(abs(f), EXACT * abs(x))
+            return (abs(other_f) <= ROUNDING * self._eps * abs(x) + level) & (other_x != x)
+
         for round_ in range(ROUNDS + 1):
-            probe = self._probe(point.x, x + (xp.where(flat, back, uneven) if round_ < ROUNDS else uneven))
+            probe = self._probe(x, self._behind(point, moved, flat & (round_ < ROUNDS)))
             if or_ladder and not round_ and self._g_is_constant(point, probe, moved):
                 # Rounding makes a fine ladder too, if x is a small difference from a large reference.
-                farther = self._probe(point.x, x + self._space.root_eps * way)
-                return self._g_is_constant(point, farther, moved) and self._is_staircase(point, way)
-            still = flat & (abs(probe.f) <= rounding + level) & (probe.x != x)
+                probe = self._probe(x, x + self._space.root_eps * (x0 - x))
+                return self._g_is_constant(point, probe, moved) and self._is_staircase(point, x0 - x)
+            still = flat & entrywise(stays_0, x, point.f, probe.x, probe.f)
+            del probe
             if not self._space.anywhere(still):
                 return False
             if not self._space.anywhere(flat & ~still):
                 break
             flat = still
         return True
+
+    def _sizes(self, x: Vector) -> Vector:
+        return self._peaks.whole() if self._peaks else abs(x)
+
+    def _behind(self, point: Point, moved: Vector, alike: Vector) -> Vector:
+        """Where to probe. The entries that have `moved` go back, and the others away from 0."""
+        xp, least = namespace(point.x), self._share * point.x_norm
+
+        def behind(
+            x: Vector, x0: Vector, top: Vector, moved: Vector, alike: Vector, uneven: Vector
+        ) -> Vector:
+            longest = abs(x0 - x) / (2 * self._share)  # so that no entry passes x0, or changes its sign
+            length = xp.where(moved, xp.minimum(abs(x) + least, longest), top + least)
+            back = self._share * xp.where(moved, xp.sign(x0 - x) * length, xp.where(x < 0, -length, length))
+            return x + xp.where(alike, back, uneven * back)
+
+        return entrywise(
+            behind, point.x, self._state.x0, self._sizes(point.x), moved, alike, scattered(point.x, 0)
+        )
 
     def _is_staircase(self, point: Point, way: Vector) -> bool:
         """g is constant near the point. So is one with an inner solver that starts from its last answer.
@@ -123,5 +145,7 @@ class OvershootTest:
         return not self.has_moved_g
 
     def _g_is_constant(self, point: Point, probe: Point, entries: Vector) -> bool:
-        stays = abs((probe.f - point.f) + (probe.x - point.x)) <= ROUNDING * self._eps * abs(point.x)
-        return not self._space.anywhere(entries & ~stays)
+        def stays(x: Vector, f: Vector, other_x: Vector, other_f: Vector) -> Vector:
+            return abs((other_f - f) + (other_x - x)) <= ROUNDING * self._eps * abs(x)
+
+        return not self._space.anywhere(entries & ~entrywise(stays, point.x, point.f, probe.x, probe.f))

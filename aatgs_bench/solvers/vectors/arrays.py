@@ -2,12 +2,15 @@
 
 import math
 import sys
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..._types import Array, Vector
+
+PART = 1 << 12  # entries of a long vector that are looked at together, so that no whole copy is made
 
 
 def is_numpy(array: object) -> bool:
@@ -87,8 +90,8 @@ def real_pairs(array: Any) -> Vector:
 
 def scattered(like: Vector, seed: int) -> Vector:
     """Weights from 0.5 to 1.5 in no pattern that a problem could have. They are the same each time."""
-    turns = (np.arange(like.shape[0]) + float(seed + 1)) ** 1.5 * (math.sqrt(5) - 1) / 2
-    return from_host(0.5 + turns % 1, like)
+    places = np.arange(seed + 1.0, like.shape[0] + seed + 1)
+    return from_host(entrywise(lambda k: 0.5 + k**1.5 * (math.sqrt(5) - 1) / 2 % 1, places), like)
 
 
 def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
@@ -100,10 +103,22 @@ def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
     return xp.where(x <= upper, x, upper)
 
 
+def entrywise(function: Callable[..., Vector], *vectors: Vector) -> Vector:
+    """function(*vectors). Long NumPy vectors go through it in parts, so that its temporaries are short."""
+    if not (is_numpy(vectors[0]) and (n := vectors[0].size) > PART):
+        return function(*vectors)
+    whole = np.empty(n, function(*(vector[:1] for vector in vectors)).dtype)
+    for start in range(0, n, PART):
+        whole[start : start + PART] = function(*(vector[start : start + PART] for vector in vectors))
+    return whole
+
+
 def largest(vector: Vector) -> float:
     """The largest entry in size. It is NaN if any is."""
     if not vector.shape[0]:
         return 0.0
+    if type(vector) is np.ndarray and vector.size > PART and vector.dtype.kind == "f":
+        return float(max(vector.max(), -vector.min()))
     sizes = abs(vector)
     return sizes.item(sizes.argmax()) if type(sizes) is np.ndarray else float(namespace(sizes).max(sizes))
 

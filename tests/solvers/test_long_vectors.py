@@ -1,0 +1,58 @@
+"""On long vectors, kernels keep the signs and the trust region, and the default test works in parts."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
+
+N = 12_000
+
+
+def test_the_compiled_trust_region_takes_the_portable_ones_steps():
+    slopes, b = np.linspace(0, 0.99, N), np.random.default_rng(0).random(N) + 0.1
+    portable, compiled = (
+        solve_fixed_point(
+            lambda x: b * (x / b) ** slopes, np.ones(N), Auto(engine=name), rtol=0, max_iterations=12
+        )
+        for name in ("portable", "compiled")
+    )
+    np.testing.assert_allclose(compiled.residual_norms, portable.residual_norms, rtol=1e-7)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("seed", range(2))
+def test_steering_by_a_working_set_keeps_every_sign_and_the_total(seed, dtype):
+    fitness, seen = np.random.default_rng(seed).random(N).astype(dtype), []
+
+    def g(x):
+        seen.append((x.min(), x.sum(dtype=float)))
+        grown = x * (0.5 + fitness / (0.4 + x))
+        return grown * (x.sum() / grown.sum())
+
+    result = solve_fixed_point(g, np.full(N, 0.3, dtype), rtol=1e-4)
+    least, totals = np.transpose(seen)
+    assert result.success
+    assert result.x.min() < 1e-3
+    assert least.min() >= 0
+    np.testing.assert_allclose(totals, 0.3 * N, rtol=1e-10 if dtype is np.float64 else 1e-3)
+
+
+@pytest.mark.parametrize("method", [AATGS(3), AA(5), Auto(memory=5)], ids=repr)
+@pytest.mark.parametrize("is_map", [True, False])
+def test_the_default_test_needs_at_most_four_more_vectors(method, is_map):
+    n = 60_000
+    slopes, b, x0 = np.linspace(0, 0.7, n) - (not is_map), np.cos(np.arange(n)), np.full(n, 9.0)
+
+    def peak(**tolerance):
+        tracemalloc.start()
+        assert (solve_fixed_point if is_map else solve)(
+            lambda x: slopes * x + b, x0, method, **tolerance
+        ).success
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most / x0.nbytes
+
+    peak()  # loads the kernels
+    assert peak() <= peak(rtol=1e-8) + 4
