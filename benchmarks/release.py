@@ -36,7 +36,8 @@ def evaluation(n, number, *method):
     run = lambda: solve_fixed_point(lambda x: slopes * np.tanh(x) + b, np.zeros(n), *method).nfev
     return min(timeit.repeat(run, number=1, repeat=number)) / run()
 
-each = [evaluation(24, 300), evaluation(324, 200), evaluation(24, 300, AATGS(3)), evaluation(40_000, 9, AATGS(3))]
+each = [evaluation(24, 300), evaluation(324, 200)]
+each += [evaluation(24, 300, AATGS(3)), evaluation(40_000, 9, AATGS(3))]
 bratu = Bratu().build(0, {})
 auto = min(timeit.repeat(lambda: solve(bratu.residual, bratu.x0), number=1, repeat=5))
 print(json.dumps([*each, auto, step(20), step(100), peak(AATGS(3)), peak(AA(20)), peak(None)]))

@@ -41,12 +41,13 @@ RULES = {
     "stay shallow once that has done": ("auto.window_control.MAX_SUFFICIENT_STEPS", NEVER),
     "cap beta": ("auto.relaxation.MAX_SLOPE", NEVER),
     "raise beta": ("auto.relaxation.RAISED_SLOPE", 0),
+    "adapt beta on a symmetric problem": ("methods.adaptive_beta.LINEAR", 0),
     "allow growth when deep": ("auto.window_control.MAX_GROWTH_IF_DEEP", 300),
     "restart after much truncation": ("auto.window_control.MAX_TRUNCATION_ERROR", NEVER),
     "restart after many drops": ("auto.window_control.MAX_DROPS", NEVER),
     "drop old pairs that the first new one contradicts": ("reuse.recycler.MAX_ERROR", NEVER),
     "begin again without old pairs": ("reuse.recycler.MAX_SETBACKS", NEVER),
-    "trust old pairs less with age": ("reuse.fit.AGEING", 1.0),
+    "trust old pairs less with age": ("reuse.recycler.AGEING", 1.0),
 }
 
 

@@ -23,7 +23,7 @@ def verdicts(twin):
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "aatgs_bench", "run", *configs, "--jobs", "-1", "--results", folder]
         subprocess.run(
-            [*command, "--set", f"vary={{rounding: true, seed: {twin}}}"], check=True, capture_output=True
+            [*command, "--set", f"vary={{rounding: true, draw: {twin}}}"], check=True, capture_output=True
         )
         return [each for each in judge_all(load_results(Path(folder))[0]) if each.outcome != NOT_CHECKED]
 

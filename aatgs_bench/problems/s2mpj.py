@@ -34,9 +34,9 @@ class S2MPJ(ProblemSpec):
     @field_validator("case")
     @classmethod
     def _known(cls, case: str) -> str:
-        if case.upper() not in square_systems():
-            raise ValueError(f'"{case}" is no square system. {suggest(case.upper(), square_systems())}')
-        return case.upper()
+        if case.upper() not in (names := {name.upper(): name for name in square_systems()}):
+            raise ValueError(f'"{case}" is no square system. {suggest(case.upper(), names)}')
+        return names[case.upper()]
 
     def unknowns(self, inputs: Inputs) -> int:
         return square_systems()[self.case]

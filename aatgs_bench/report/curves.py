@@ -57,7 +57,7 @@ def draw_curves(
     notes += (
         [f"the best {len(shown)} of {len(case.runs)}"] if len(shown) < len(case.runs) and not only else []
     )
-    notes += ["| marks a restart" + " of the first seed" * (seeds > 1)] if view.choices.restarts else []
+    notes += ["a tick marks a restart" + " of the first seed" * (seeds > 1)] if view.choices.restarts else []
     wrong = {label: sum(run["status"] == WRONG for run in case.runs[label]) for label in shown}
     if any(wrong.values()):
         notes.append(

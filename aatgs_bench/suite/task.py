@@ -63,7 +63,7 @@ class Vary:
     start: Annotated[float, Option(checks.tolerance, "x0 moves by about this share of its size")] = 0.0
     noise: Annotated[float, Option(checks.tolerance, "added to f, as a share of ‖f(x0)‖")] = 0.0
     rounding: Annotated[bool, Option(checks.flag, "true moves the last bit of f at random")] = False
-    seed: Annotated[int, Option(checks.whole, "another draw of these, on the same instance")] = 0
+    draw: Annotated[int, Option(checks.whole, "other random numbers, on the same instance")] = 0
 
 
 @dataclass(frozen=True)

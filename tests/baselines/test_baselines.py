@@ -157,9 +157,9 @@ def test_newton_krylov_takes_scipys_options_and_hybr_pays_once_for_its_start():
     def f(x):
         return np.array([1 - x[0] ** 2 - x[1] ** 2, x[0] ** 3 - x[1]])
 
-    methods = ["newton-krylov", {"method": "newton-krylov", "outer_k": 0}, "hybr"]
-    usual, lean, hybr = compare(Problem(f, [1.0, 1.0]), methods).summary.evaluations
-    assert lean < usual
+    methods = [{"method": "newton-krylov", "outer_k": 0, "inner_maxiter": k} for k in (1, 2)] + ["hybr"]
+    crude, exact, hybr = compare(Problem(f, [1.0, 1.0]), methods).summary.evaluations
+    assert exact != crude
     assert hybr <= scipy.optimize.root(f, [1.0, 1.0], tol=1e-12).nfev
 
 

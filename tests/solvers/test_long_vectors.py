@@ -43,7 +43,7 @@ def test_steering_by_a_working_set_keeps_every_sign_and_the_total(seed, dtype):
 @pytest.mark.parametrize("is_map", [True, False])
 def test_the_default_test_needs_at_most_four_more_vectors(method, is_map):
     n = 60_000
-    slopes, b, x0 = np.linspace(0, 0.7, n) - (not is_map), np.cos(np.arange(n)), np.full(n, 9.0)
+    slopes, b, x0 = np.linspace(0, 0.7, n) - (not is_map), 2 + np.cos(np.arange(n)), np.full(n, 90.0)
 
     def peak(**tolerance):
         tracemalloc.start()

@@ -101,7 +101,7 @@ def _greatest_change(
 ) -> float:  # fmt: skip
     """The same in one pass. Numbers that are not negative have the order of their bits, which vectorises."""
     x, plain, x_next = x[start:stop], plain[start:stop], x_next[start:stop]
-    watched, crossings, worst = watched[start:stop], crossings[start:stop], 0
+    watched, crossings, worst = watched[start:stop], crossings[start:stop], np.int64(0)
     for k in range(x.size):
         lead, is_watched = x_next[k] - plain[k], watched[k] & (plain[k] > 0)
         count = (is_watched & (x_next[k] < 0) & (plain[k] < x[k])) * (crossings[k] + 1)

@@ -57,7 +57,7 @@ class Constraints:
         self.apply = bool(self._bounds or signs)
 
     def plain(self, point: Point, beta: float, own: bool = True) -> Vector:
-        """Where the plain iteration goes from the point, within the bounds. Unless it is our `own`, it is lent."""
+        """Where the plain iteration goes from the point, within the bounds. It is our `own`, or lent."""
         if beta != 1:
             plain = point.x + beta * point.f
         elif point.image is None:

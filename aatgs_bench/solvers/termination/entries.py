@@ -1,17 +1,16 @@
 """Has each entry converged? A norm cannot see a trace species beside a bulk flow."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
 from ..._types import Vector
 from ..step import Point, Probe
-from ..vectors.arrays import PART, entrywise, is_numpy, largest, namespace, scattered
+from ..vectors.arrays import PART, entrywise, is_numpy, namespace, scattered
 from .accuracy import CLEAR, ROUGHLY, ROUNDING
 from .probes import NEAR
 from .state import IterationState
@@ -36,23 +35,17 @@ class RunningMaximum:
         if not self._packs:
             self._kept = namespace(vector).maximum(self._kept, abs(vector))
             return
-        for part in self._slices():
-            leading = abs(vector[part]).astype(float, copy=False).view(np.int64) >> DROPPED
-            np.maximum(self._kept[part], leading.astype(np.int16), out=self._kept[part])
+        self._kept = entrywise(lambda kept, part: np.maximum(kept, _packed(part)), self._kept, vector)
 
-    def whole(self) -> Vector:
-        return entrywise(_unpacked, self._kept) if self._packs else self._kept
-
-    def beside(self, *vectors: Vector) -> Iterator[tuple[Any, ...]]:
-        """The peaks and the vectors, a part at a time. A vector that is None stays so."""
+    def entrywise(self, function: Callable[..., Vector], *vectors: Vector) -> Vector:
+        """function(the maxima, *vectors)."""
         if not self._packs:
-            yield self._kept, *vectors
-            return
-        for part in self._slices():
-            yield _unpacked(self._kept[part]), *(None if each is None else each[part] for each in vectors)
+            return function(self._kept, *vectors)
+        return entrywise(lambda kept, *parts: function(_unpacked(kept), *parts), self._kept, *vectors)
 
-    def _slices(self) -> list[slice]:
-        return [slice(start, start + PART) for start in range(0, self._kept.shape[0], PART)]
+
+def _packed(vector: Vector) -> Vector:
+    return (abs(vector).astype(float, copy=False).view(np.int64) >> DROPPED).astype(np.int16)
 
 
 def _unpacked(leading: Vector) -> Vector:
@@ -110,7 +103,7 @@ class EntrywiseTest:
     def tolerances(self, point: Point) -> Vector:
         """The |f_i| that would pass."""
         floors = () if self._floors is None else (self._floors,)
-        limits = entrywise(partial(self._limits, point), self.peaks.whole(), point.x, *floors)
+        limits = self.peaks.entrywise(partial(self._limits, point), point.x, *floors)
         return limits if self._ceilings is None else namespace(limits).minimum(limits, self._ceilings)
 
     def _is_near_each_zero(self, point: Point) -> bool:
@@ -150,14 +143,12 @@ class EntrywiseTest:
 
     def _worst(self, point: Point) -> float:
         """The largest |f_i|, in units of what would pass."""
-        parts = self.peaks.beside(point.x, point.f, self._floors)
-        own, start = 0.0, 0
-        for peaks, x, f, floors in parts:
-            excess = abs(f) / self._limits(point, peaks, x, floors)
-            if (most := largest(excess)) > own:
-                own, self.worst = most, start + int(namespace(excess).argmax(excess))
-            start += x.shape[0]
-        return self._state.space.ranks.most(own)
+        floors = () if self._floors is None else (self._floors,)
+        excess = self.peaks.entrywise(
+            lambda top, f, *others: abs(f) / self._limits(point, top, *others), point.f, point.x, *floors
+        )
+        self.worst = int(namespace(excess).argmax(excess)) if excess.shape[0] else 0
+        return self._state.space.largest(excess)
 
     def _floors_raised(self, point: Point) -> Iterator[None]:
         """Yields at once, and then each time that probes have shown more of f to be noise."""
@@ -200,17 +191,25 @@ class EntrywiseTest:
         shows any other noise.
         """
         state, share = self._state, self._tolerance / OF_PEAK
-        perturbation = share * scattered(point.x, state.evaluations) * point.x
-        once = self._probe(point.x, point.x + perturbation)
-        terms = abs(once.f - point.f) / share
-        yield (CLEAR * self._eps if self._is_map else self._tolerance) * terms
-        twice = self._probe(point.x, point.x + 2 * perturbation)
-        straight = abs((twice.x - once.x) - (once.x - point.x)) <= 2 * ROUNDING * self._eps * abs(point.x)
+        xp, seed = namespace(point.x), state.evaluations
+
+        def probe(steps: int) -> Point:
+            return self._probe(point.x, point.x + steps * (share * scattered(point.x, seed) * point.x))
+
+        def bend(a: Vector, b: Vector, c: Vector) -> Vector:
+            return abs((c - b) - (b - a))
+
+        once, of_terms = probe(1), CLEAR * self._eps if self._is_map else self._tolerance
+        yield entrywise(lambda f, other: of_terms * (abs(other - f) / share), point.f, once.f)
+        twice, rounding = probe(2), 2 * ROUNDING * self._eps
+        straight = entrywise(lambda *xs: bend(*xs) <= rounding * abs(xs[0]), point.x, once.x, twice.x)
         if state.space.anywhere(~straight):  # a bound has bent the line
             return
-        noise = CLEAR * abs((twice.f - once.f) - (once.f - point.f))
+        noise = entrywise(lambda *fs: CLEAR * bend(*fs), point.f, once.f, twice.f)
         if not self._is_map:  # at a vast x, a wave that never reaches 0 looks like noise too
-            has_fallen = abs(point.f) <= self.peaks.whole() / NEARLY + CLEAR * self._eps * self._start_norm
+            has_fallen = (
+                abs(point.f) <= self.peaks.entrywise(abs) / NEARLY + CLEAR * self._eps * self._start_norm
+            )
             first, second = (abs(each.f - point.f) >= abs(each.f + point.f) for each in (once, twice))
-            noise = namespace(noise).where(has_fallen | first | second, noise, 0 * noise)
+            noise = xp.where(has_fallen | first | second, noise, 0 * noise)
         yield noise

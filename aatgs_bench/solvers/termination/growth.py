@@ -50,13 +50,18 @@ class GrowthTest:
         slack = min(10 * point.residual_norm / point.x_norm, GROWING) + 8 * self._eps
         first, xp = point, namespace(point.x)
 
-        def is_steady(x0: Vector, f0: Vector, before: Vector, x: Vector, f: Vector) -> Vector:
-            return f / x >= before - (STEADY * (f0 / x0) * xp.minimum(f0 / x0, xp.ones_like(x)) + slack)
+        def is_steady(x0: Vector, f0: Vector, x: Vector, f: Vector, before: Vector = None) -> Vector:
+            rate = f0 / x0
+            room = STEADY * rate * xp.minimum(rate, xp.ones_like(x)) + slack
+            return f / x >= (rate if before is None else before) - room
 
         for _ in range(STEPS):
-            before = point.f / point.x
-            point = self.stepped_to = self._probe(point.x, point.x + point.f)
-            growing = growing & entrywise(is_steady, first.x, first.f, before, point.x, point.f)
+            earlier = () if point is first else (point.f / point.x,)
+            x = state.feasible(point.x, point.x + point.f)
+            if point is not first:
+                point.release(keep_x=False)
+            point = self.stepped_to = self._probe(x, x)
+            growing = growing & entrywise(is_steady, first.x, first.f, point.x, point.f, *earlier)
             if not space.anywhere(growing):
                 self._cleared_at = state.evaluations
                 return False

@@ -109,7 +109,7 @@ class OvershootTest:
         return True
 
     def _sizes(self, x: Vector) -> Vector:
-        return self._peaks.whole() if self._peaks else abs(x)
+        return self._peaks.entrywise(abs) if self._peaks else abs(x)
 
     def _behind(self, point: Point, moved: Vector, alike: Vector) -> Vector:
         """Where to probe. The entries that have `moved` go back, and the others away from 0."""

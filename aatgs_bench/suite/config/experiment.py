@@ -246,6 +246,10 @@ class Experiment:
 
     def _written_out(self, entry: MethodEntry, chosen: Settings) -> dict[str, Any]:
         written = self._resolve(entry, chosen | entry.variants()[0]).entry(self._label(entry))
+        if "label" in written:  # or else the sweep would seem to contradict it
+            written = {
+                key: value for key, value in written.items() if not any(key in each for each in self._grids)
+            }
         return written | ({"sweep": _plain(entry.sweep)} if entry.sweep else {})
 
     def _contests(self, grids: list[Axes]) -> dict[Conditions, Labelled]:

@@ -23,7 +23,7 @@ class Variation:
 
     def __init__(self, problem: Problem, vary: Vary, seed: int) -> None:
         self._vary, self._function = vary, problem.map or problem.residual
-        self._random = [np.random.default_rng([seed, vary.seed, k]) for k in (START, NOISE, ROUNDING)]
+        self._random = [np.random.default_rng([seed, vary.draw, k]) for k in (START, NOISE, ROUNDING)]
         self.problem = replace(problem, x0=self._moved_start(problem)) if vary.start else problem
         self.true_norm: float | None = None
         if vary.noise or vary.rounding:

@@ -25,6 +25,7 @@ def test_the_same_command_finishes_after_an_interruption(bench, write, three_run
     arguments, hold = ("run", three_runs, "--set", "problem.hold=2"), write("hold", "")
     command = start("aatgs_bench", *arguments)
     worker = psutil.Process(int(wait_for(lambda: Path("built 2").exists() and Path("built 2").read_text())))
+    wait_for(lambda: len(list(Path("results/.cache").glob("*.run"))) == 2)
     if how == "Ctrl-C":
         os.killpg(command.pid, signal.SIGINT)
         assert command.communicate()[0].strip().startswith("Interrupted")
