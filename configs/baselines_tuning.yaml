@@ -16,7 +16,7 @@ methods:
   - {method: rre, sweep: {m: *windows}}
   - {method: periodic-pulay, sweep: {m: *windows, period: [3, 5, 10, 25]}}
   - {method: nltgcr, sweep: {m: *windows, period: [1, 10], max_error: [1e3, inf]}}
-  - {method: newton-krylov, sweep: {outer_k: [0, 10], inner_maxiter: [20, 50]}}
+  - {method: newton-krylov, sweep: {outer_k: [0, 10], inner_maxiter: [10, 30]}}
 sweep:
   problem.case: [
     hasselblad-0, hasselblad-1, hasselblad-2, mvt-10-nu1, mvt-20-nu3, interval-censoring, scale-mixture,

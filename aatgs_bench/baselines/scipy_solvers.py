@@ -18,7 +18,7 @@ def newton_krylov(
     f: Residual,
     x: Array,
     outer_k: Annotated[int, checks.Option(checks.whole, "vectors that LGMRES keeps between steps")] = 10,
-    inner_maxiter: Annotated[int, checks.Option(checks.count, "steps of LGMRES in a Newton step")] = 20,
+    inner_maxiter: Annotated[int, checks.Option(checks.count, "steps of LGMRES in a Newton step")] = 30,
     rdiff: Annotated[
         float | None, checks.Option(checks.positive, "relative step of a difference", True)
     ] = None,
@@ -27,10 +27,10 @@ def newton_krylov(
     ] = "armijo",
 ) -> None:
     """SciPy's newton_krylov: inexact Newton steps by LGMRES, with a line search."""
-    options = {"outer_k": outer_k, "inner_maxiter": inner_maxiter, "rdiff": rdiff}
-    _call(
-        "newton_krylov", f, x, line_search=None if line_search == "none" else line_search, **options, **_NEVER
-    )
+    # With LGMRES, SciPy ignores its own inner_maxiter.
+    options: dict[str, Any] = {"outer_k": outer_k, "inner_inner_m": inner_maxiter, "rdiff": rdiff}
+    options["line_search"] = None if line_search == "none" else line_search
+    _call("newton_krylov", f, x, **options, **_NEVER)
 
 
 def df_sane(f: Residual, x: Array, beta: Beta = 1.0) -> None:
