@@ -92,11 +92,8 @@ class Comparison:
         from ..report.exhibits import exhibits
         from ..report.table import Table
 
-        made = exhibits(
-            self._stored,
-            Choices(_listed(methods), _listed(cases), rtol=rtol, baseline=baseline),
-            PROBLEM_PLOTS,
-        )
+        choices = Choices(_listed(methods), _listed(cases), rtol=rtol, baseline=baseline)
+        made = exhibits(self._stored, choices, PROBLEM_PLOTS)
         tables = {each.name: each for each in made if isinstance(each, Table)}
         if name not in tables:
             raise InputError(f'these results have no table "{name}". The choices are {", ".join(tables)}')

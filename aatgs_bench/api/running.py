@@ -66,10 +66,8 @@ def compare(
     for run in plan.runs if metric else ():
         if message := check_metric(run.task, lambda _: None).message:
             raise InputError(f"{run.experiment}: {message}")
-    doubts = [
-        *plan.warnings,
-        *(each for account in check_runs(plan.runs, here=True) for each in account.warnings),
-    ]
+    accounts = check_runs(plan.runs, here=True)
+    doubts = [*plan.warnings, *(each for account in accounts for each in account.warnings)]
     tasks = {str(k): run.task for k, run in enumerate(plan.runs)}
     titles = {str(k): run.title for k, run in enumerate(plan.runs)}
     # One thread, as in the commands, since BLAS rounds differently with more.
@@ -82,11 +80,8 @@ def compare(
             progress.finish(key)
     outcomes = fingerprint.checked(plan.runs, [finished[key] for key in tasks], {})
     doubts += fingerprint.doubts(plan.runs, outcomes)
-    doubts += (
-        f"{run.title}: {own.message}"
-        for run, own in zip(plan.runs, outcomes, strict=True)
-        if own.status == ERROR
-    )
+    for run, outcome in zip(plan.runs, outcomes, strict=True):
+        doubts += [f"{run.title}: {outcome.message}"] if outcome.status == ERROR else []
     for doubt in dict.fromkeys(doubts):
         warnings.warn(doubt, stacklevel=2)
     return Comparison(Stored(Path(plan.name), tabulate(plan, plan.runs, outcomes)))

@@ -16,11 +16,8 @@ def adaptive_anderson(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 10) -
     X = F = np.empty((0, x.size), x.dtype)
     while np.isfinite(r := f(x)).all():
         sizes = norm(F, axis=1)
-        kept = [
-            k
-            for k, size in enumerate(sizes)
-            if size <= MAX_RESIDUAL * sizes.min(initial=norm(r)) or k == len(F) - 1
-        ]
+        limit = MAX_RESIDUAL * sizes.min(initial=norm(r))
+        kept = [k for k, size in enumerate(sizes) if size <= limit or k == len(F) - 1]
         while len(kept) > 1 and np.linalg.cond(F[kept] - r) > MAX_CONDITION:
             kept.remove(max(kept[:-1], key=sizes.__getitem__))
         X, F = X[kept], F[kept]

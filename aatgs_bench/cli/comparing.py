@@ -88,12 +88,8 @@ def _print_details(found: list[Match]) -> None:
             [title, each.verdict, parting, _outcome(each.old), _outcome(each.new), "; ".join(each.changed)]
         )
     if rows:
-        print_table(
-            "",
-            ["run", "verdict", "from iteration", "old", "new", "what differs, or is unknown"],
-            rows,
-            MAX_SHOWN,
-        )
+        header = ["run", "verdict", "from iteration", "old", "new", "what differs, or is unknown"]
+        print_table("", header, rows, MAX_SHOWN)
 
 
 def _outcome(run: Row | None) -> str:

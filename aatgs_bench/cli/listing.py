@@ -39,12 +39,8 @@ def _problems() -> Iterator[list[str]]:
     for name, spec in PROBLEMS.items():
         yield [name, "", "", _summary(spec)]
         for key, field in spec.model_fields.items():
-            yield [
-                "",
-                field.alias or key,
-                "required" if field.is_required() else short(field.default),
-                field.description or "",
-            ]
+            default = "required" if field.is_required() else short(field.default)
+            yield ["", field.alias or key, default, field.description or ""]
         yield ["", "(beta)", short(spec.beta), "the methods' mixing parameter"]
 
 

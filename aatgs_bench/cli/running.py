@@ -148,16 +148,11 @@ def _told(stored: Stored, run: Row) -> str:
 
 def _print_plan(execution: Execution) -> None:
     runs, pending = execution.plan.runs, set(execution.pending)
-    rows = [
-        [
-            run.experiment,
-            f"{run.task.problem.name}: {assignments(run.task.problem.parameters)}",
-            run.label,
-            assignments(run.task.method.settings),
-            str(run.task.seed),
-            "to run" if run in pending else "cached",
-        ]
-        for run in runs
-    ]
+    rows = []
+    for run in runs:
+        task, state = run.task, "to run" if run in pending else "cached"
+        problem = f"{task.problem.name}: {assignments(task.problem.parameters)}"
+        options = assignments(task.method.settings)
+        rows.append([run.experiment, problem, run.label, options, str(task.seed), state])
     print_table(execution.plan.name, ["experiment", "problem", "label", "options", "seed", ""], rows)
     click.echo(f"{execution.plan.name}: {len(runs):,} runs, {len(pending):,} to compute")

@@ -51,11 +51,8 @@ def read_matrix(path: Path, reading: Reading = Reading(), length: int = 0) -> Ma
             )
     if not fits(found.entries):
         shape = " × ".join(map(str, found.entries.shape))
-        fault = (
-            f"b is {shape}, but the matrix needs {length} × 1"
-            if length
-            else f"the matrix is {shape}, but must be square"
-        )
+        of_b = f"b is {shape}, but the matrix needs {length} × 1"
+        fault = of_b if length else f"the matrix is {shape}, but must be square"
         skipped = f", without {', '.join(found.skipped)}" if found.skipped else ""
         advice = "" if arrays else f". If a row of names was misjudged, set {'rhs_' * bool(length)}header"
         if found.entries.ndim == 2 and fits(np.broadcast_to(0, found.entries.shape)[:, 1:]):

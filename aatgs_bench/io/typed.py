@@ -106,11 +106,8 @@ def _mat(data: bytes, path: Path) -> dict[str, Any]:
     tag, at, unpacked = struct.Struct("<II" if data[126:128] == b"IM" else ">II"), 128, 0
     while at < len(data):  # each variable starts with its size, and so does a compressed one when unpacked
         kind, size = tag.unpack_from(data, at)
-        unpacked += (
-            tag.unpack(zlib.decompressobj().decompress(data[at + 8 : at + 4096], 8))[1]
-            if kind == 15
-            else size
-        )
+        head = zlib.decompressobj().decompress(data[at + 8 : at + 4096], 8) if kind == 15 else None
+        unpacked += size if head is None else tag.unpack(head)[1]
         at += 8 + size
     check_unpacked(unpacked, path)
     return _loaded(data)

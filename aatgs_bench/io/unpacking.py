@@ -36,11 +36,8 @@ def read_bytes(path: Path, limit: int, prefer: Callable[[str], bool] = bool) -> 
         if data is None:
             unpacked = "unpacked, " if opener else ""
             raise InputError(f"{path}: {unpacked}the file is over the limit of {limit / 1e6:,.0f} MB")
-        return (
-            _member(data, path, prefer)
-            if data[257:263] in (b"ustar\0", b"ustar ") and 0 in data[:100]
-            else data
-        )
+        is_tar = data[257:263] in (b"ustar\0", b"ustar ") and 0 in data[:100]
+        return _member(data, path, prefer) if is_tar else data
     except (OSError, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
 

@@ -2,18 +2,7 @@
 
 import math
 
-from .claim import (
-    DEFAULTS,
-    FEWER,
-    SIMILAR,
-    Claim,
-    Evidence,
-    Interval,
-    KnownDifference,
-    Measurement,
-    Section,
-    ratio,
-)
+from .claim import Evidence, Interval, KnownDifference, Measurement, Section, better, ratio, similar
 
 
 def _symmetric(e: Evidence) -> Measurement:
@@ -40,8 +29,7 @@ SECTION = Section(
         "and the automatic ones do about as well as one every 50 steps. Right: with them, its five pairs "
         "keep up with AA's twenty."
     ),
-    setup=DEFAULTS
-    | {
+    setup={
         "problem": "bratu",
         "problem.n": 200,
         "problem.lambda": 1,
@@ -50,52 +38,40 @@ SECTION = Section(
         "max_iterations": 2000,
     },
     claims=[
-        Claim(
+        better(
             "At α = 0, AATGS(3) beats AA(20) and AA(100), all without restarts",
-            paper="better",
-            how="iterations to 1e-8, over the better AA's",
-            measure=_symmetric,
-            tolerance=FEWER,
+            "iterations to 1e-8, over the better AA's",
+            _symmetric,
         ),
-        Claim(
+        better(
             "At α = 20, AATGS(5) does better with either kind of restart than with none",
-            paper="better",
-            how="iterations of the slower kind, over those with no restart",
-            measure=lambda e: ratio(
-                max(_automatic(e), _fixed(e)), e.where(eta=math.inf).iterations("AATGS[5,-]")
-            ),
-            tolerance=FEWER,
+            "iterations of the slower kind, over those with no restart",
+            lambda e: ratio(max(_automatic(e), _fixed(e)), e.where(eta=math.inf).iterations("AATGS[5,-]")),
         ),
-        Claim(
+        similar(
             "The automatic restart and d = 50 perform alike",
-            paper="similar",
-            how="ratio of iterations",
-            measure=lambda e: ratio(_automatic(e), _fixed(e)),
-            tolerance=SIMILAR,
+            "ratio of iterations",
+            lambda e: ratio(_automatic(e), _fixed(e)),
         ),
-        Claim(
+        better(
             "The automatic restart is the better of the two",
+            "ratio of iterations",
+            lambda e: ratio(_automatic(e), _fixed(e)),
             paper="slightly better",
-            how="ratio of iterations",
-            measure=lambda e: ratio(_automatic(e), _fixed(e)),
-            tolerance=FEWER,
             known=KnownDifference(
                 Interval(1, 1.05), "the first count moves between about 740 and 870 with rounding"
             ),
         ),
-        Claim(
+        better(
             "At α = 20, AATGS(5) beats AA[5,50]",
-            paper="better",
-            how="ratio of iterations",
-            measure=lambda e: ratio(_automatic(e), e.iterations("AA[5,50]")),
-            tolerance=FEWER,
+            "ratio of iterations",
+            lambda e: ratio(_automatic(e), e.iterations("AA[5,50]")),
         ),
-        Claim(
+        similar(
             "At α = 20, AATGS(5) keeps up with AA[20,50]",
+            "ratio of iterations",
+            lambda e: ratio(_automatic(e), e.iterations("AA[20,50]")),
             paper="comparable",
-            how="ratio of iterations",
-            measure=lambda e: ratio(_automatic(e), e.iterations("AA[20,50]")),
-            tolerance=SIMILAR,
         ),
     ],
 )

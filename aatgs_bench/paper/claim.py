@@ -38,7 +38,7 @@ class Evidence:
             raise NotCheckedError("quick sizes")
         if stored.metadata.get("incomplete"):
             raise NotCheckedError("incomplete results")
-        self._stored, self._setup, self._seeds = stored, setup, seeds
+        self._stored, self._setup, self._seeds = stored, {**DEFAULTS, **setup}, seeds
 
     def where(self, seeds: int | None = None, **columns: Any) -> "Evidence":
         """The same, with more of the setup. A problem's parameter needs no prefix."""
@@ -117,10 +117,6 @@ class Interval:
         return f"{low} to {high}"
 
 
-FEWER = Interval(high=1, strict=True)
-SIMILAR = Interval(0.8, 1.25)  # our reading of "similar", "comparable" and "small variance"
-
-
 @dataclass(frozen=True)
 class KnownDifference:
     """How far ours is known to differ, and why. Anything outside `within` is still unexpected."""
@@ -133,14 +129,28 @@ class KnownDifference:
         return value in self.within or (self.or_failure and value == math.inf)
 
 
+Measure = Callable[[Evidence], Measurement]
+Known = KnownDifference | None
+
+
 @dataclass(frozen=True)
 class Claim:
     statement: str
     paper: str
     how: str
-    measure: Callable[[Evidence], Measurement]
+    measure: Measure
     tolerance: Interval
     known: KnownDifference | None = None
+
+
+def better(statement: str, how: str, measure: Measure, paper: str = "better", known: Known = None) -> Claim:
+    """That a ratio is below 1."""
+    return Claim(statement, paper, how, measure, Interval(high=1, strict=True), known)
+
+
+def similar(statement: str, how: str, measure: Measure, paper: str = "similar", known: Known = None) -> Claim:
+    """Our reading of "similar", "comparable" and "small variance"."""
+    return Claim(statement, paper, how, measure, Interval(0.8, 1.25), known)
 
 
 def ratio(iterations: float, *others: float) -> Measurement:
@@ -169,7 +179,7 @@ class Section:
         config: The shipped config that runs it.
         number: The paper's, such as "Figure 4.1".
         caption: The settings and what to see. It is shown only if the claims bear it out.
-        setup: The summary columns, with their values, that the claims assume.
+        setup: The summary columns, with their values, that the claims assume beyond the `DEFAULTS`.
         exhibit: The name of ours that stands for the paper's.
         repeats: The names of those that give the same numbers again, which the page leaves out.
         quantity, picture, table: What the paper shows of this problem, besides or for the residual.

@@ -14,15 +14,16 @@ from ..report.table import Cell, Number, Table
 from ..report.view import View
 from ..suite.task import ERROR
 from .claim import (
-    FEWER,
-    SIMILAR,
+    DEFAULTS,
     Claim,
     Evidence,
     Interval,
     KnownDifference,
     Measurement,
     Section,
+    better,
     ratio,
+    similar,
     spread,
     worst,
 )
@@ -47,15 +48,8 @@ SENSITIVE = {  # by (λ, η)
     (1e-5, 1e5): KnownDifference(Interval(240, 246), "with other rounding, 1 run in 10 gives 242-245"),
 }
 GOOD = (1e3, 1e4, 1e5)
-_SETUP = {
-    "dataset": REAL,
-    "method": "AATGS[3,-]",
-    "beta": 1,
-    "C": 1,
-    "rtol": 1e-12,
-    "atol": 0,
-    "max_iterations": 1000,
-}
+_SETUP = {key: (DEFAULTS | MADELON)[key] for key in ("beta", "C", "rtol", "atol", "max_iterations")}
+_SETUP |= {"dataset": REAL, "method": "AATGS[3,-]"}
 
 
 def paper_count(penalty: float, eta: float) -> float:
@@ -117,11 +111,8 @@ def _table(
         "λ: ours (paper)" if comparable else f"λ ({first['dataset']} data)",
         *(f"η = {short(eta)}" for eta in etas),
     ]
-    caption += (
-        " The paper's value is in brackets."
-        if comparable
-        else " This is not the paper's setting, so its values are left out."
-    )
+    otherwise = " This is not the paper's setting, so its values are left out."
+    caption += " The paper's value is in brackets." if comparable else otherwise
     return Table(
         name,
         caption,
@@ -200,19 +191,16 @@ SECTION = Section(
             )
             for (penalty, eta), known in SENSITIVE.items()
         ),
-        Claim(
+        better(
             "A smaller λ takes more iterations",
+            "the largest ratio of a row's fewest iterations to the next row's",
+            _harder,
             paper="generally more",
-            how="the largest ratio of a row's fewest iterations to the next row's",
-            measure=_harder,
-            tolerance=FEWER,
         ),
-        Claim(
+        similar(
             "η from 1e3 to 1e5 performs alike at every λ",
-            paper="similar",
-            how="the most iterations over the fewest, in the worst row",
-            measure=_middle_spread,
-            tolerance=SIMILAR,
+            "the most iterations over the fewest, in the worst row",
+            _middle_spread,
         ),
         Claim(
             "Only very low or very high η fail",

@@ -6,8 +6,6 @@ from functools import partial
 import numpy as np
 
 from .claim import (
-    DEFAULTS,
-    FEWER,
     Claim,
     Evidence,
     Interval,
@@ -15,6 +13,7 @@ from .claim import (
     Measurement,
     NotCheckedError,
     Section,
+    better,
     ratio,
     worst,
 )
@@ -59,14 +58,13 @@ SECTION = Section(
         "within five steps. AA[20,20] is held back by a window that loses rank, until it restarts. At ω = "
         "1, on the right, the Jacobian is singular at the solution, and AATGS leads."
     ),
-    setup=DEFAULTS | {"problem": "h_equation", "problem.n": 1000, "rtol": 1e-12, "max_iterations": 120},
+    setup={"problem": "h_equation", "problem.n": 1000, "rtol": 1e-12, "max_iterations": 120},
     claims=[
-        Claim(
+        better(
             "AA(5) beats AA(20) at ω = 0.99 and at ω = 1",
+            "the larger ratio of iterations to 1e-12",
+            lambda e: worst(*(ratio(*_counts(e, omega, AA5, AA20)) for omega in DRAWN)),
             paper="consistently better",
-            how="the larger ratio of iterations to 1e-12",
-            measure=lambda e: worst(*(ratio(*_counts(e, omega, AA5, AA20)) for omega in DRAWN)),
-            tolerance=FEWER,
             known=KnownDifference(Interval(1, 1.1), f"{RANK}; about 1 run in 100 overtakes AA(5) at ω = 1"),
         ),
         *(
@@ -93,12 +91,11 @@ SECTION = Section(
             measure=lambda e: worst(*(_gap(e, omega, TGS5, TGS20) for omega in DRAWN)),
             tolerance=Interval(high=0.1),
         ),
-        Claim(
+        better(
             "A larger ω is harder",
+            "the larger ratio of the fewest iterations, from ω = 0.5 to 0.99 to 1",
+            _harder,
             paper="more challenging",
-            how="the larger ratio of the fewest iterations, from ω = 0.5 to 0.99 to 1",
-            measure=_harder,
-            tolerance=FEWER,
         ),
         Claim(
             "At ω = 0.5 all four accelerated curves coincide",
@@ -107,19 +104,16 @@ SECTION = Section(
             measure=lambda e: _gap(e, 0.5, *METHODS),
             tolerance=Interval(high=0.1),
         ),
-        Claim(
+        better(
             "At ω = 0.99 AA(20) falls behind the other three",
+            "iterations of the slowest other, over AA(20)'s",
+            lambda e: ratio(max(_counts(e, 0.99, TGS5, TGS20, AA5)), *_counts(e, 0.99, AA20)),
             paper="slower",
-            how="iterations of the slowest other, over AA(20)'s",
-            measure=lambda e: ratio(max(_counts(e, 0.99, TGS5, TGS20, AA5)), *_counts(e, 0.99, AA20)),
-            tolerance=FEWER,
         ),
-        Claim(
+        better(
             "At ω = 1 AATGS beats AA",
-            paper="better",
-            how="iterations of the slower AATGS, over the faster AA's",
-            measure=lambda e: ratio(max(_counts(e, 1, TGS5, TGS20)), *_counts(e, 1, AA5, AA20)),
-            tolerance=FEWER,
+            "iterations of the slower AATGS, over the faster AA's",
+            lambda e: ratio(max(_counts(e, 1, TGS5, TGS20)), *_counts(e, 1, AA5, AA20)),
         ),
     ],
 )

@@ -10,18 +10,7 @@ from ..report.figure import BELOW, verbatim
 from ..report.stored import Row, Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
-from .claim import (
-    DEFAULTS,
-    FEWER,
-    SIMILAR,
-    Claim,
-    Evidence,
-    Interval,
-    KnownDifference,
-    Measurement,
-    Section,
-    ratio,
-)
+from .claim import Claim, Evidence, Interval, KnownDifference, Measurement, Section, better, ratio, similar
 
 TGS, SHORT, LONG, DEEP = "AATGS[3,-]", "AA[3,10]", "AA[3,100]", "AA[20,100]"
 
@@ -39,22 +28,10 @@ def _geometry(axes: Axes, stored: Stored, run: Row) -> None:
     space: Any = figure.add_subplot(place, projection="3d", computed_zorder=False)
     start, end = stored.field(run, "start"), stored.field(run, "end")
     space.scatter(*start.T, s=7, color=BLUE, marker="o", linewidths=0, depthshade=False, label="start")
-    space.scatter(
-        *end.T,
-        s=18,
-        edgecolors=VERMILION,
-        facecolors="none",
-        marker="^",
-        linewidths=0.7,
-        depthshade=False,
-        label="end",
-    )
-    space.set(
-        xlabel="$x$",
-        ylabel="$y$",
-        zlabel="$z$",
-        title=verbatim(f"{len(end)} atoms, {run['label']}, seed {run['seed']}"),
-    )
+    hollow = {"edgecolors": VERMILION, "facecolors": "none", "linewidths": 0.7}
+    space.scatter(*end.T, s=18, marker="^", depthshade=False, label="end", **hollow)
+    title = verbatim(f"{len(end)} atoms, {run['label']}, seed {run['seed']}")
+    space.set(xlabel="$x$", ylabel="$y$", zlabel="$z$", title=title)
     space.set_box_aspect((1, 1, 1), zoom=1.1)
     space.view_init(elev=14, azim=-70)
     space.tick_params(pad=-2)
@@ -79,8 +56,7 @@ SECTION = Section(
         "energy", "The energy above the least reached", r"shifted energy $E_j - E_{\min}$", True
     ),
     picture=_geometry,
-    setup=DEFAULTS
-    | {
+    setup={
         "problem": "lennard_jones",
         "problem.cells": 3,
         "problem.perturbation": 0.1,
@@ -96,38 +72,30 @@ SECTION = Section(
             measure=_displacement,
             tolerance=Interval(high=0.5),
         ),
-        Claim(
+        better(
             "AATGS(3) beats AA[3,10] and AA[3,100]",
-            paper="better",
-            how="median iterations to 1e-8, over the better AA's",
-            measure=lambda e: ratio(e.iterations(TGS), e.iterations(SHORT), e.iterations(LONG)),
-            tolerance=FEWER,
+            "median iterations to 1e-8, over the better AA's",
+            lambda e: ratio(e.iterations(TGS), e.iterations(SHORT), e.iterations(LONG)),
         ),
-        Claim(
+        better(
             "AATGS(3) beats AA[20,100]",
-            paper="better",
-            how="ratio of median iterations",
-            measure=lambda e: ratio(e.iterations(TGS), e.iterations(DEEP)),
-            tolerance=FEWER,
+            "ratio of median iterations",
+            lambda e: ratio(e.iterations(TGS), e.iterations(DEEP)),
             known=KnownDifference(
                 Interval(1, 1.3),
                 "the paper shows one start, which it does not give; over 20, AA[20,100] is ahead",
             ),
         ),
-        Claim(
+        similar(
             "AA[20,100] and AA[3,10] perform alike",
-            paper="similar",
-            how="ratio of median iterations",
-            measure=lambda e: ratio(e.iterations(DEEP), e.iterations(SHORT)),
-            tolerance=SIMILAR,
+            "ratio of median iterations",
+            lambda e: ratio(e.iterations(DEEP), e.iterations(SHORT)),
             known=KnownDifference(Interval(0.7, 0.8), "over 20 starts AA[20,100] needs a fifth fewer"),
         ),
-        Claim(
+        better(
             "Both beat AA[3,100]",
-            paper="better",
-            how="median iterations of the slower, over AA[3,100]'s",
-            measure=lambda e: ratio(max(e.iterations(DEEP), e.iterations(SHORT)), e.iterations(LONG)),
-            tolerance=FEWER,
+            "median iterations of the slower, over AA[3,100]'s",
+            lambda e: ratio(max(e.iterations(DEEP), e.iterations(SHORT)), e.iterations(LONG)),
         ),
     ],
     seeds=20,

@@ -3,9 +3,9 @@
 import math
 
 from ..report.view import Quantity
-from .claim import DEFAULTS, FEWER, SIMILAR, Claim, Evidence, Section, ratio, spread
+from .claim import Evidence, Section, better, ratio, similar, spread
 
-MADELON = DEFAULTS | {
+MADELON = {
     "problem": "logistic",
     "problem.data": "madelon",
     "monitor": "window",
@@ -32,19 +32,17 @@ SECTION = Section(
     quantity=Quantity("loss", "The loss above the least reached", r"shifted loss $c_j - c_{\min}$", True),
     setup=MADELON | {"problem.lambda": 0.01},
     claims=[
-        Claim(
+        similar(
             "η from 1e2 to 1e6 makes little difference",
+            "the most iterations to 1e-12 over the fewest",
+            lambda e: spread(*counts(e, *MIDDLE)),
             paper="small variance",
-            how="the most iterations to 1e-12 over the fewest",
-            measure=lambda e: spread(*counts(e, *MIDDLE)),
-            tolerance=SIMILAR,
         ),
-        Claim(
+        better(
             "Only η = 10 and η = ∞ do worse",
+            "the most iterations for η from 1e2 to 1e6, over the better of those two",
+            lambda e: ratio(max(counts(e, *MIDDLE)), *counts(e, 10, math.inf)),
             paper="worse",
-            how="the most iterations for η from 1e2 to 1e6, over the better of those two",
-            measure=lambda e: ratio(max(counts(e, *MIDDLE)), *counts(e, 10, math.inf)),
-            tolerance=FEWER,
         ),
     ],
 )

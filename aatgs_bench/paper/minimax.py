@@ -11,7 +11,7 @@ from ..report.figure import BELOW
 from ..report.stored import Row, Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
-from .claim import DEFAULTS, Claim, Evidence, Interval, KnownDifference, Measurement, Section
+from .claim import Claim, Evidence, Interval, KnownDifference, Measurement, Section
 
 TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
 _BORDERLINE = KnownDifference(Interval(0.86, 0.9), "rounding moves the median between about 0.8 and 0.87")
@@ -71,8 +71,7 @@ SECTION = Section(
     ),
     quantity=Quantity("distance", "The distance to the solution", "relative distance to the solution"),
     picture=_spectra,
-    setup=DEFAULTS
-    | {
+    setup={
         "problem": "minimax",
         "problem.n": 100,
         "problem.step": 1e-4,

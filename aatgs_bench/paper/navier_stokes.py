@@ -8,7 +8,7 @@ from ..problems.navier_stokes import PICTURED_STEP
 from ..report.figure import BELOW, verbatim
 from ..report.stored import Row, Stored
 from ..report.styles import BLACK, VERMILION
-from .claim import DEFAULTS, SIMILAR, Claim, Evidence, Interval, Measurement, Section, spread
+from .claim import Claim, Evidence, Interval, Measurement, Section, similar, spread
 
 ACCELERATED = "AA[5,-]", "AA[10,-]", "AATGS[5,-]"
 PUBLISHED_PSI = -0.12239  # Erturk, Corke and Gökçöl (2005)
@@ -51,12 +51,8 @@ def _streamlines(axes: Axes, stored: Stored, run: Row) -> None:
     axes.plot([], [], color=VERMILION, linewidth=0.7, linestyle=(0, (3, 1)), label="anticlockwise")
     axes.legend(**BELOW)
     moment = f"step {PICTURED_STEP}" if run["iterations"] >= PICTURED_STEP else "its end"
-    axes.set(
-        xlabel="$x$",
-        ylabel="$y$",
-        aspect="equal",
-        title=verbatim(f"streamlines of {run['label']} at {moment}"),
-    )
+    title = verbatim(f"streamlines of {run['label']} at {moment}")
+    axes.set(xlabel="$x$", ylabel="$y$", aspect="equal", title=title)
     axes.spines[:].set_visible(True)
 
 
@@ -70,8 +66,7 @@ SECTION = Section(
         "does not converge, and all three accelerators do, at about one rate."
     ),
     picture=_streamlines,
-    setup=DEFAULTS
-    | {
+    setup={
         "problem": "navier_stokes",
         "problem.n": 100,
         "problem.reynolds": 1e4,
@@ -97,12 +92,10 @@ SECTION = Section(
             measure=_converge,
             tolerance=Interval(high=80),
         ),
-        Claim(
+        similar(
             "They converge at about the same rate",
-            paper="similar",
-            how="the most iterations over the fewest",
-            measure=lambda e: spread(*map(e.iterations, ACCELERATED)),
-            tolerance=SIMILAR,
+            "the most iterations over the fewest",
+            lambda e: spread(*map(e.iterations, ACCELERATED)),
         ),
         Claim(
             "The flow that they find is the cavity's",

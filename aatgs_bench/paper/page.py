@@ -76,9 +76,7 @@ def _opening(verdicts: Sequence[Verdict], twins: Mapping[str, tuple[int, int]]) 
     yield " ".join(sentences)
     if differing:
         yield [
-            f"{v.section.number}. {v.claim.statement}. Paper: {v.claim.paper}. "
-            f"Ours: {v.ours or 'no value'}; {v.reason}."
-            for v in differing
+            f"{v.key}. Paper: {v.claim.paper}. Ours: {v.ours or 'no value'}; {v.reason}." for v in differing
         ]
     yield from _rounding([verdict for verdict in verdicts if verdict.outcome != NOT_CHECKED], twins)
     yield READINGS

@@ -18,12 +18,8 @@ from ..report.view import Exhibit, View
 SYMMETRIC = 0.1  # the ‖J - Jᵀ‖ / ‖J‖ below which a problem counts as symmetric
 FLOOR = 1e-4  # in the figure. Differences cannot tell much less from 0
 WINDOWS, DEEP = (3, 5, 10), "AA(50)"
-PAIRS = [
-    (f"AATGS({m}){kind}", rival)
-    for m in WINDOWS
-    for kind in ("", ", adaptive")
-    for rival in (f"AA({m})", DEEP)
-]
+KINDS = {"": ("fixed β", VERMILION, "o"), ", adaptive": ("adaptive β", BLUE, "+")}
+PAIRS = [(f"AATGS({m}){kind}", rival) for m in WINDOWS for kind in KINDS for rival in (f"AA({m})", DEEP)]
 CAPTION = (
     f"A problem is symmetric if ‖J - Jᵀ‖ / ‖J‖ is below {SYMMETRIC} at its answer. Beside each ratio are the "
     "problems that AATGS wins, ties and loses. A failure loses."
@@ -68,10 +64,9 @@ def _groups(contest: Contest) -> dict[str, list[Case]]:
 
 
 def _asymmetry(case: Case) -> float | None:
-    values = (run.get("asymmetry") for runs in case.runs.values() for run in runs)
-    return (
-        median(known) if (known := [value for value in values if value is not None and value >= 0]) else None
-    )
+    values = [run["asymmetry"] for run in case.all_runs if run.get("asymmetry") is not None]
+    known = [value for value in values if value >= 0]  # and not NaN
+    return median(known) if known else None
 
 
 def _ratio(cases: Sequence[Case], pair: tuple[str, str]) -> Ratio:
@@ -84,14 +79,9 @@ def _draw(figure: Figure, cases: Sequence[Case]) -> None:
     places = panels(figure, len(WINDOWS))
     for axes, m in zip(places, WINDOWS, strict=True):
         marks: dict[str, Artist] = {}
-        for kind, name, colour, marker in (
-            ("", "fixed", VERMILION, "o"),
-            (", adaptive", "adaptive", BLUE, "+"),
-        ):
+        for kind, (name, colour, marker) in KINDS.items():
             ratios = [_ratio([case], (f"AATGS({m}){kind}", f"AA({m})")).value for case in known]
-            (marks[f"{name} β"],) = axes.loglog(
-                list(known.values()), ratios, marker, color=colour, mfc="none"
-            )
+            (marks[name],) = axes.loglog(list(known.values()), ratios, marker, color=colour, mfc="none")
         axes.axhline(1, color="0.3", linewidth=0.8)
         axes.axvline(SYMMETRIC, color="0.3", linewidth=0.8, linestyle=":")
         axes.set(title=f"AATGS({m}) over AA({m})", xlabel=r"$\Vert J - J^T\Vert\,/\,\Vert J\Vert$")

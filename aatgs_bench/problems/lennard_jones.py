@@ -1,5 +1,6 @@
 """Relaxing a Lennard-Jones cluster: section 4.3 of the paper."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -38,14 +39,8 @@ class LennardJones(ProblemSpec):
         )
         energy = Objective(_energy_and_forces)
         fields = {"start": lambda x: start.reshape(-1, 3), "end": lambda x: x.reshape(-1, 3)}
-        return Problem(
-            energy.descent,
-            start,
-            {"energy": energy.value},
-            fields=fields,
-            wanted=_is_minimum,
-            unwanted="it is no minimum of the energy",
-        )
+        problem = Problem(energy.descent, start, {"energy": energy.value}, fields=fields)
+        return replace(problem, wanted=_is_minimum, unwanted="it is no minimum of the energy")
 
 
 def _is_minimum(x: Array) -> bool:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field, PositiveInt
+from pydantic import Field
 
 from .._types import Array
 from ..io import ReadReport, madelon
@@ -16,7 +17,7 @@ from ..io.labelled import Samples, read_labelled
 from ..io.text import find_file
 from ..solvers.engines.jit import kernel
 from .problem import Objective, Problem
-from .spec import STAND_IN, Inputs, ProblemSpec
+from .spec import STAND_IN, Decimal, Header, Inputs, ProblemSpec
 
 #: From λ and θ, the loss and minus its gradient.
 Loss = Callable[[float, Array], tuple[float, Array]]
@@ -39,12 +40,8 @@ class Logistic(ProblemSpec):
     ignore: list[str | int] | None = Field(
         None, description="a CSV's columns to leave out, by name or from 1"
     )
-    decimal: Literal[".", ","] | None = Field(
-        None, description="a CSV's decimal mark, where that is in doubt"
-    )
-    header: bool | PositiveInt | None = Field(
-        None, description="a CSV's row of names, or false; else guessed"
-    )
+    decimal: Decimal = None
+    header: Header = None
     variable: str | None = Field(None, description="the array in an .npz or .mat file, if several would do")
 
     @property
@@ -58,11 +55,8 @@ class Logistic(ProblemSpec):
         return madelon.locate() if self._is_madelon else {"data": find_file(folder, self.data)}
 
     def doubts(self) -> dict[str, str]:
-        idle = [
-            key
-            for key in ("target", "ignore", "decimal", "header", "variable")
-            if getattr(self, key) is not None and self._is_madelon
-        ]
+        of_files = "target", "ignore", "decimal", "header", "variable"
+        idle = [key for key in of_files if getattr(self, key) is not None and self._is_madelon]
         return {
             key: f"{key} has no effect, as the data is Madelon. Name your own file with data" for key in idle
         }
@@ -83,14 +77,8 @@ class Logistic(ProblemSpec):
             return loss.value(theta) <= min(loss.value(2 * theta), loss.value(0 * theta))
 
         summary = {"dataset": lambda _: dataset}
-        return Problem(
-            loss.descent,
-            np.zeros(n),
-            {"loss": loss.value},
-            summary=summary,
-            wanted=is_minimiser,
-            unwanted="the loss is not at its minimum",
-        )
+        problem = Problem(loss.descent, np.zeros(n), {"loss": loss.value}, summary=summary)
+        return replace(problem, wanted=is_minimiser, unwanted="the loss is not at its minimum")
 
     def _samples(self, inputs: Inputs) -> Samples:
         reader, *arguments = self._reading(inputs)

@@ -54,6 +54,11 @@ class Problem:
         """g, if the problem was made from one."""
         return self.residual.g if isinstance(self.residual, _Displacement) else None
 
+    def clipped(self, flat: Array, layout: Layout) -> Array:
+        """A flat x, within the bounds."""
+        lower, upper = self.bounds or (None, None)
+        return np.clip(flat, layout.spread(lower, "bounds", -np.inf), layout.spread(upper, "bounds", np.inf))
+
     def accepts(self, x: Any) -> bool:
         """Whether an x with a small residual is the answer: within the bounds, near enough, and `wanted`."""
         return self.objection(x) is None
@@ -62,10 +67,8 @@ class Problem:
         """Why an x with a small residual is not the answer, which may be empty; or None if it is."""
         if self.bounds:
             layout = Layout(x, "x", None, "complex")
-            flat, (lower, upper) = layout.flatten(x, "x"), self.bounds
-            nearest = np.clip(
-                flat, layout.spread(lower, "bounds", -np.inf), layout.spread(upper, "bounds", np.inf)
-            )
+            flat = layout.flatten(x, "x")
+            nearest = self.clipped(flat, layout)
             size = abs(flat).max() + 1e-2 * abs(layout.flatten(self.x0, "x0")).max()  # the root may be 0
             if (abs(flat - nearest) > 1e-5 * size).any():
                 return "it is outside the bounds"

@@ -11,16 +11,7 @@ from .navier_stokes import NavierStokes
 from .s2mpj import S2MPJ
 from .spec import ProblemSpec
 
-_SPECS: tuple[type[ProblemSpec], ...] = (
-    Bratu,
-    HEquation,
-    LennardJones,
-    NavierStokes,
-    Logistic,
-    Minimax,
-    FieldProblem,
-    Linear,
-    S2MPJ,
-)
+_PAPERS: list[type[ProblemSpec]] = [Bratu, HEquation, LennardJones, NavierStokes, Logistic, Minimax]
+_OTHERS: list[type[ProblemSpec]] = [FieldProblem, Linear, S2MPJ]
 
-PROBLEMS = {spec.name: spec for spec in _SPECS}
+PROBLEMS = {spec.name: spec for spec in _PAPERS + _OTHERS}

@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt
 
 from ..io import ReadReport
 from .problem import Problem
@@ -16,6 +16,11 @@ Inputs = Mapping[str, Path]
 AUTO = "auto"
 #: In a run's `dataset` column: generated data, in the place of real data that could not be found.
 STAND_IN = "stand-in"
+
+Decimal = Annotated[Literal[".", ","] | None, Field(description="a CSV's decimal mark, where in doubt")]
+Header = Annotated[
+    bool | PositiveInt | None, Field(description="a CSV's row of names, or false; else guessed")
+]
 
 
 class ProblemSpec(BaseModel):

@@ -10,6 +10,7 @@ from .stored import Case, Row, cost
 
 _STOP = ("rtol", "atol", "max_iterations")
 MAX_NAMES = 6
+MAX_GROUPS = 4  # of methods that were given the same; a list of more would crowd a caption
 MAX_VALUE = 60  # characters; a longer parameter is left to the config
 
 
@@ -23,7 +24,7 @@ def listed(names: Iterable[str], most: int = MAX_NAMES) -> str:
 
 def settings(cases: Sequence[Case]) -> str:
     """The problem, β, the stopping test and the seeds, as far as all these runs share them."""
-    runs = [run for case in cases for same in case.runs.values() for run in same]
+    runs = [run for case in cases for run in case.all_runs]
     sentences = [_problem(runs)]
     if shared := _shared(runs, ["beta"]):
         sentences.append(f"All methods have {assignments(shared)}.")
@@ -54,7 +55,7 @@ def unequal(cases: Sequence[Case]) -> str:
     had: dict[str, dict[str, None]] = defaultdict(dict)
     differs = other_beta = False
     for case in cases:
-        runs = [run for same in case.runs.values() for run in same if isinstance(run.get("given"), str)]
+        runs = [run for run in case.all_runs if isinstance(run.get("given"), str)]
         for run in runs:
             had[run["label"]] |= dict.fromkeys(filter(None, run["given"].split(", ")))
         differs |= len({run["given"] for run in runs}) > 1
@@ -64,6 +65,8 @@ def unequal(cases: Sequence[Case]) -> str:
     for label, names in had.items():
         groups[listed(map(symbol, sorted(names))) if names else "nothing"].append(label)
     parts = "; ".join(f"{listed(labels, len(labels))} had {names}" for names, labels in groups.items())
+    if len(groups) > MAX_GROUPS:
+        parts = "the summary's column given says what each had of β, bounds and objective"
     return joined(
         f"The methods were given different things: {parts}." if differs else "",
         "The methods had different values of β." if other_beta else "",

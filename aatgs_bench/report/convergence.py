@@ -15,14 +15,11 @@ from ..suite.task import ERROR, TIMEOUT
 from .captions import quickest, settings
 from .curves import draw_curves
 from .figure import NARROWEST_PANEL, PAGE, Drawing, label_edges, legends, panels, room, verbatim
-from .stored import Case, Row, cost
+from .stored import Case, Row, cost, is_right
 from .view import RESIDUAL, Picture, Quantity, View
 
 MAX_PANELS = 12
-CROWDED, FEW = (
-    6,
-    4,
-)  # a figure with more panels than the first shows only so many methods, unless they are chosen
+CROWDED, FEW = 6, 4  # with more panels than the first, only so many methods are shown unless chosen
 
 
 def convergence_figures(view: View) -> Iterator[Drawing]:
@@ -33,13 +30,8 @@ def convergence_figures(view: View) -> Iterator[Drawing]:
     problem = cases[0].first["problem"] if len(cases) == 1 else ""
     judged_by = {case.first.get(METRIC) for case in cases}
     if y := view.choices.y or (judged_by.pop() if len(judged_by) == 1 else None):
-        yield _figure(
-            "convergence",
-            view,
-            cases,
-            RESIDUAL if y == RESIDUAL.column else Quantity(y, f'The metric "{y}"', "$w_j$" * (y == "w")),
-            None,
-        )
+        metric = Quantity(y, f'The metric "{y}"', "$w_j$" if y == "w" else "")
+        yield _figure("convergence", view, cases, RESIDUAL if y == RESIDUAL.column else metric, None)
         return
     quantity = view.plots.quantities.get(problem, RESIDUAL)
     narrow = (view.choices.width or PAGE) < 2 * NARROWEST_PANEL or _most_panels(view) == 1
@@ -110,11 +102,8 @@ def _titles(cases: Sequence[Case], is_crowded: bool) -> Iterator[str]:
         if case.name is not None:
             yield case.title if case.name else f"{STAND_IN} data" * case.stand_in
             continue
-        title = (
-            case.title.removeprefix(f"{case.experiment}, ").removeprefix("case = ")
-            if is_brief
-            else case.title
-        )
+        brief = case.title.removeprefix(f"{case.experiment}, ").removeprefix("case = ")
+        title = brief if is_brief else case.title
         parameters = assignments({key: case.first[key] for key in differing if key not in case.swept})
         yield ", ".join(filter(None, [title, parameters]))
 
@@ -140,12 +129,9 @@ def _few(view: View, cases: Sequence[Case]) -> list[str]:
 
 def _pictured_run(case: Case) -> Row | None:
     """The first run of AATGS, or else the first that converged."""
-    finished = [run for runs in case.runs.values() for run in runs if run["status"] not in (ERROR, TIMEOUT)]
-    return min(
-        finished,
-        key=lambda run: (not run["method"].startswith("AATGS"), run["status"] != "converged"),
-        default=None,
-    )
+    finished = [run for run in case.all_runs if run["status"] not in (ERROR, TIMEOUT)]
+    ranked = sorted(finished, key=lambda run: (not run["method"].startswith("AATGS"), not is_right(run)))
+    return ranked[0] if ranked else None
 
 
 def _differing(cases: Sequence[Case]) -> list[str]:

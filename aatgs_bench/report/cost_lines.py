@@ -43,9 +43,8 @@ def draw(axes: Axes, view: View, key: str, methods: Mapping[str, Sequence[Row]])
         failed = [x for x in at if not all(map(is_right, points[x]))]
         axes.scatter(failed, [charged(points[x]) for x in failed], 50, style["color"], marker="x", zorder=3)
     ticks = values[:: -(-len(values) // MAX_TICKS)]
-    axes.set_xticks(
-        [places[value] for value in ticks], [verbatim(short(float(f"{value:.3g}"))) for value in ticks]
-    )
+    names = [verbatim(short(float(f"{value:.3g}"))) for value in ticks]
+    axes.set_xticks([places[value] for value in ticks], names)
     axes.set(xlabel=verbatim(symbol(key)), ylabel="evaluations of $f$; $\\times$ has a failure", yscale="log")
     axes.yaxis.set_major_formatter(LogFormatter())
     axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
@@ -65,8 +64,5 @@ def _places(values: Sequence[float]) -> list[float]:
     is_logarithmic = is_wide and not all(isinstance(value, int) for value in finite)
     places = np.log(positive).tolist() if is_logarithmic else finite
     step = (places[-1] - places[0]) / max(len(places) - 1, 1) or 1.0
-    return (
-        [places[0] - step] * (len(finite) - len(places))
-        + places
-        + [places[-1] + step] * (values[-1] == math.inf)
-    )
+    has_zero, has_infinity = len(places) < len(finite), len(finite) < len(values)
+    return [places[0] - step] * has_zero + places + [places[-1] + step] * has_infinity

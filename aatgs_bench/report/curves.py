@@ -54,23 +54,15 @@ def draw_curves(
     seeds = len(case.runs[shown[0]])
     banded = len(curves) <= MAX_BANDS
     notes = [f"median{' and range' if banded else ''} of {seeds} seeds"] if seeds > 1 else []
-    notes += (
-        [f"the best {len(shown)} of {len(case.runs)}"] if len(shown) < len(case.runs) and not only else []
-    )
+    notes += [f"the best {len(shown)} of {len(case.runs)}"] * (len(shown) < len(case.runs) and not only)
     notes += ["a tick marks a restart" + " of the first seed" * (seeds > 1)] if view.choices.restarts else []
     wrong = {label: sum(run["status"] == WRONG for run in case.runs[label]) for label in shown}
     if any(wrong.values()):
-        notes.append(
-            "wrong: "
-            + ", ".join(
-                f"{label} ({count})" if seeds > 1 else label for label, count in wrong.items() if count
-            )
-        )
+        names = (f"{label} ({count})" if seeds > 1 else label for label, count in wrong.items() if count)
+        notes.append(f"wrong: {', '.join(names)}")
 
     values = np.concatenate([np.empty(0), *(y for found in curves.values() for _, y in found)])
-    are_counts = (
-        quantity is not RESIDUAL and (values == values.round()).all() and values.max(initial=0) < MAX_COUNT
-    )
+    are_counts = quantity is not RESIDUAL and (values == values.round().clip(max=MAX_COUNT)).all()
     logarithmic = (values > 0).any() and not (values < 0).any() and not are_counts
     if logarithmic and (values == 0).any():
         floor = max(BELOW_ALL * values[values > 0].min(), 1e-307)
@@ -83,18 +75,15 @@ def draw_curves(
         line.set_label(name := verbatim(label, 36))
         lines[name + " " * (name in lines) * k] = line  # two long labels may be cut to the same text
         if view.choices.restarts:
-            _mark_restarts(axes, view, case.runs[label], found, view.styles[label])
-    thresholds = {run["eta"] for label in curves for run in case.runs[label] if quantity.column == "w"} - {
-        None,
-        np.inf,
-    }
+            _mark_restarts(axes, view, case.runs[label][0], found[0], view.styles[label])
+    etas = {run["eta"] for label in curves for run in case.runs[label]} - {None, np.inf}
+    thresholds = etas if quantity.column == "w" else set()
     for eta in thresholds:
         lines[f"$\\eta$ = {short(eta)}"] = axes.axhline(eta, color="0.3", linestyle="--", linewidth=0.8)
     if logarithmic:
         drawn = [curve for found in curves.values() for curve in found]
-        _scale(
-            axes, drawn + [(np.zeros(1), np.array([eta])) for eta in thresholds], horizon, view.choices.ylim
-        )
+        drawn += [(np.zeros(1), np.array([eta])) for eta in thresholds]
+        _scale(axes, drawn, horizon, view.choices.ylim)
     elif view.choices.ylim:
         axes.set_ylim(view.choices.ylim)
     if are_counts:
@@ -123,20 +112,15 @@ def _curves(view: View, case: Case, quantity: Quantity, shown: Sequence[str]) ->
 
 def _abscissae(view: View, run: Row) -> Array:
     seconds = view.stored.series(run, "seconds")
-    return (
-        seconds
-        if view.choices.x == "seconds"
-        else np.arange(seconds.size) + (view.choices.x == "evaluations")
-    )
+    counts = np.arange(seconds.size) + (view.choices.x == "evaluations")
+    return seconds if view.choices.x == "seconds" else counts
 
 
-def _mark_restarts(
-    axes: Axes, view: View, runs: Sequence[Row], curves: Sequence[Curve], style: Style
-) -> None:
+def _mark_restarts(axes: Axes, view: View, run: Row, curve: Curve, style: Style) -> None:
     """Those of the first seed, on its own values."""
-    at = _abscissae(view, runs[0])[view.stored.series(runs[0], "restarted").astype(bool)]
-    at = at[at <= curves[0][0][-1]]
-    axes.scatter(at, np.interp(at, *curves[0]), 40, style["color"], marker="|", linewidths=0.9, zorder=3)
+    at = _abscissae(view, run)[view.stored.series(run, "restarted").astype(bool)]
+    at = at[at <= curve[0][-1]]
+    axes.scatter(at, np.interp(at, *curve), 40, style["color"], marker="|", linewidths=0.9, zorder=3)
 
 
 def _horizon(case: Case, shown: Sequence[str], x: str) -> float:
@@ -173,11 +157,8 @@ def _draw(
     if len(curves) > 1:
         # A run that has ended keeps its last value. The median goes on until it is one of those.
         ends = [at[-1] for at, _ in curves]
-        at = (
-            np.arange(at[0], max(ends) + 1)
-            if at.dtype.kind == "i"
-            else np.union1d(np.linspace(0, max(ends), 500), ends)
-        )
+        is_count, end = at.dtype.kind == "i", max(ends)
+        at = np.arange(at[0], end + 1) if is_count else np.union1d(np.linspace(0, end, 500), ends)
         held = np.array([np.interp(at, *curve) for curve in curves])
         if banded:
             seen = max(int(np.count_nonzero(at <= horizon)), 1)

@@ -113,21 +113,11 @@ def _judged(old: Stored, before: Row, new: Stored, after: Row) -> Match:
     statuses = {before["status"], after["status"]}
     if ERROR in statuses:
         return Match(DIFFERENT, before, after, changed=("a run raised, and so shows nothing",))
-    compact = any(
-        side.experiments[run["experiment"]].get("compact") for side, run in ((old, before), (new, after))
-    )
-    histories = old.history(before), new.history(after)
-    if (
-        len(
-            {
-                side.experiments[run["experiment"]].get("diagnostics")
-                for side, run in ((old, before), (new, after))
-            }
-        )
-        > 1
-    ):
-        histories = _shared_columns(*histories), _shared_columns(*histories[::-1])
-    parting = parting_of(*histories, compact)
+    ours, theirs = old.experiments[before["experiment"]], new.experiments[after["experiment"]]
+    histories = [old.history(before), new.history(after)]
+    if ours.get("diagnostics") != theirs.get("diagnostics"):
+        histories = [{name: own[name] for name in histories[0] if name in histories[1]} for own in histories]
+    parting = parting_of(histories[0], histories[1], ours.get("compact") or theirs.get("compact", False))
     outcomes = _outcomes(old, before, new, after)
     match = partial(Match, old=before, new=after, iteration=parting.iteration)
     same_length = before["evaluations"] == after["evaluations"]
@@ -158,10 +148,6 @@ def _judged(old: Stored, before: Row, new: Stored, after: Row) -> Match:
     if unknown := _unknown(old, before, new, after, parting):
         return match(UNDECIDED, changed=(f"they part suddenly, and {unknown}",))
     return match(ROUNDING)
-
-
-def _shared_columns(history: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
-    return {name: values for name, values in history.items() if name in other}
 
 
 def _edits(old: Stored, before: Row, new: Stored, after: Row) -> tuple[str, ...]:
@@ -206,12 +192,8 @@ def _outcomes(old: Stored, before: Row, new: Stored, after: Row) -> dict[str, fl
 
 
 def _own_values(stored: Stored, run: Row) -> dict[str, Any]:
-    own = (
-        key
-        for key in run
-        if key not in (*SUMMARY, *_NOT_OUTCOMES)
-        and not key.startswith(("problem.", "method.", "vary.", "stop."))
-    )
+    settings = "problem.", "method.", "vary.", "stop."
+    own = (key for key in run if key not in (*SUMMARY, *_NOT_OUTCOMES) and not key.startswith(settings))
     columns = {key: run[key] for key in own if run[key] is not None}
     return columns | {f"the field {name}": values for name, values in stored.fields(run).items()}
 

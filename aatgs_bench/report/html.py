@@ -51,19 +51,13 @@ def _block(block: Block) -> str:
 def _records(stored: Stored) -> Iterator[str]:
     columns = [name for name in stored.rows[0] if any(run[name] is not None for run in stored.rows)]
     columns.sort(key=lambda name: name in ("message", SKETCH))
-    runs = Table(
-        "runs",
-        "Click a heading to sort.",
-        columns,
-        [[_text(run[name]) for name in columns] for run in stored.rows],
-    )
+    rows = [[_text(run[name]) for name in columns] for run in stored.rows]
+    runs = Table("runs", "Click a heading to sort.", columns, rows)
     yield _folded(counted(len(stored.rows), "run"), html_table(runs, "sortable"))
     for part in ("config", "environment"):
+        flow = None if part == "config" else False
         text = yaml.safe_dump(
-            stored.metadata[part],
-            sort_keys=False,
-            allow_unicode=True,
-            default_flow_style=None if part == "config" else False,
+            stored.metadata[part], sort_keys=False, allow_unicode=True, default_flow_style=flow
         )
         yield _folded(part, f"<pre>{escape(text)}</pre>")
 

@@ -76,12 +76,12 @@ def _differences(first: Stored, one: Case, other: Stored, two: Case) -> list[str
 
 
 def _terms(case: Case) -> dict[str, Any]:
-    seeds = sorted({run["seed"] for runs in case.runs.values() for run in runs})
+    seeds = sorted({run["seed"] for run in case.all_runs})
     return problem_of(case.first) | {"seeds": str(seeds), "data": "stand-in" if case.stand_in else "real"}
 
 
 def _starts(stored: Stored, case: Case) -> dict[int, float]:
-    norms = ((run["seed"], stored.series(run, "residual_norm")) for own in case.runs.values() for run in own)
+    norms = ((run["seed"], stored.series(run, "residual_norm")) for run in case.all_runs)
     return {seed: norm[0] for seed, norm in norms if norm.size and math.isfinite(norm[0])}
 
 

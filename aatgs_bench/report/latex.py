@@ -76,13 +76,8 @@ def table(
     best: Collection[tuple[int, int]], keys: int, math: bool,
 ) -> str:  # fmt: skip
     """Floats, as many as it takes. Each repeats the first `keys` columns. The `best` cells are bold."""
-    widths = [
-        min(
-            max(*map(_width, name.split() or [""]), *(_width(row[j]) for row in rows), 10),
-            WIDEST_CELL / keys**0.5,
-        )
-        for j, name in enumerate(header)
-    ]
+    cells = [[*name.split(), *(row[j] for row in rows)] for j, name in enumerate(header)]
+    widths = [min(max([*map(_width, texts), 10]), WIDEST_CELL / keys**0.5) for texts in cells]
 
     def cell(text: str, j: int, bold: bool = False, align: str = "t") -> str:
         wraps = _width(text) > widths[j]

@@ -45,11 +45,9 @@ def _chapter(chapter: Chapter) -> Iterator[str]:
     yield f"## {escape_markdown(chapter.title)}"
     yield from map(_block, chapter.lead)
     for exhibit in chapter.shown:
-        yield (
-            f"!{link(exhibit)}\n\n{_block(exhibit.caption)}"
-            if isinstance(exhibit, Drawing)
-            else _block(exhibit)
-        )
+        if isinstance(exhibit, Drawing):
+            yield f"!{link(exhibit)}"
+        yield _block(exhibit.caption if isinstance(exhibit, Drawing) else exhibit)
     yield from map(_block, chapter.blocks)
     if chapter.linked:
         yield f"More: {', '.join(map(link, chapter.linked))}."

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import geometric_mean, mean, median
 
 from ..solvers import Status
@@ -17,6 +17,7 @@ from .view import View
 _MEANING = (
     "A wrong run met the tolerance at a point that the problem does not want; a failed one never met it."
 )
+_COUNTS = "problems in that ratio", "wins", "ties", "losses"
 _RATIO = (
     "A ratio is a geometric mean over problems, of runs paired by seed. Its interval is at 95%, over "
     "families of problems where they have any. Wins, ties and losses count problems, and a failure loses."
@@ -50,7 +51,7 @@ def _summary(view: View) -> Table:
         {(k, run["seed"]): run for k, case in enumerate(contest.cases) for run in case.runs.get(label, ())}
         for label in labels
     ]
-    runs, first = [list(own.values()) for own in by_instance], by_instance[labels.index(view.baseline)]
+    runs = [list(own.values()) for own in by_instance]
     instances = len({key for own in by_instance for key in own})
     missed = [instances - len(own) for own in runs]
     mark = list if any(missed) else with_least_in_bold  # totals over different problems have no winner
@@ -60,26 +61,21 @@ def _summary(view: View) -> Table:
         [name, *(Number(each[name], bold=(name, each[name]) == ("right", most)) for each in tallies)]
         for name in _tally([])
     ]
-    both = [
-        sum(key in first and is_right(own[key]) and is_right(first[key]) for key in own)
-        for own in by_instance
-    ]
+    right = [{key for key, run in own.items() if is_right(run)} for own in by_instance]
+    both = [len(own & right[labels.index(view.baseline)]) for own in right]
     rows.append([f"both right, with {view.baseline}", *map(Number, both)])
-    ratios, times = (
-        [ratio(contest.cases, runs_of(label), runs_of(view.baseline), column) for label in labels]
-        for column in ("evaluations", "seconds")
-    )
-    few = [label for label, each in zip(labels, ratios, strict=True) if each.lacks_interval]
+    ratios = _ratios(view, "evaluations")
+    few = [label for label, each in ratios.items() if each.lacks_interval]
     rows += _ratio_rows(view, ratios, "evaluations", "interval")
-    rows.append(["problems in that ratio", *(Number(each.problems) for each in ratios)])
-    rows += [[name, *(Number(getattr(each, name)) for each in ratios)] for name in ("wins", "ties", "losses")]
-    rows += _ratio_rows(view, times, "seconds", "interval of seconds")
+    counts = zip(*(map(Number, each[3:]) for each in ratios.values()), strict=True)
+    rows += [[name, *own] for name, own in zip(_COUNTS, counts, strict=True)]
+    rows += _ratio_rows(view, _ratios(view, "seconds"), "seconds", "interval of seconds")
     for column, name, average in (
         ("objective_calls", "calls of the objective, mean of right runs that have one", mean),
         ("vectors", "vectors in memory, median of right runs", median),
     ):
         values = [
-            [run[column] for run in own if is_right(run) and run.get(column) is not None] for own in runs
+            [run[column] for run in filter(is_right, own) if run.get(column) is not None] for own in runs
         ]
         if any(map(any, values)):
             rows.append([name, *(Number(average(own), ".0f") if own else "" for own in values)])
@@ -111,14 +107,17 @@ def _by_problem(contest: Contest) -> list[list[Cell]]:
     ]
 
 
-def _ratio_rows(view: View, ratios: Sequence[Ratio], column: str, name: str) -> Iterator[list[Cell]]:
-    cells = ratio_cells(view.contest.cases, view.contest.labels, ratios, column)
+def _ratios(view: View, column: str) -> dict[str, Ratio]:
+    cases, reference = view.contest.cases, runs_of(view.baseline)
+    return {label: ratio(cases, runs_of(label), reference, column) for label in view.contest.labels}
+
+
+def _ratio_rows(view: View, ratios: Mapping[str, Ratio], column: str, name: str) -> Iterator[list[Cell]]:
+    cells = ratio_cells(view.contest.cases, ratios, column)
     yield [f"{column} over {view.baseline}, where both are right", *cells]
     for end in ("low", "high"):
-        yield [
-            f"{name}, {end}",
-            *("" if each.lacks_interval else Number(getattr(each, end), ".2f") for each in ratios),
-        ]
+        ends = ("" if own.lacks_interval else Number(getattr(own, end), ".2f") for own in ratios.values())
+        yield [f"{name}, {end}", *ends]
 
 
 def _tally(runs: Sequence[Row]) -> dict[str, int]:
@@ -141,7 +140,7 @@ def _has_comparison(contest: Contest) -> bool:
 
 def _cheapest(case: Case) -> list[Row]:
     """For each seed, the right run of any method that took the fewest evaluations."""
-    right = [run for runs in case.runs.values() for run in runs if is_right(run)]
+    right = [run for run in case.all_runs if is_right(run)]
     return list({run["seed"]: run for run in sorted(right, key=lambda run: -run["evaluations"])}.values())
 
 
@@ -163,9 +162,9 @@ def comparison_table(view: View) -> Iterator[Table]:
     name, reference = f"geometric mean over {view.baseline}, where both solve", runs_of(view.baseline)
     if not view.choices.baseline and len(contest.met_by(view.baseline)) < len(cases):
         name, reference = "geometric mean over the fewest of any, where it solves", _cheapest
-    ratios = [ratio(cases, runs_of(label), reference) for label in labels]
-    rows.append([name, *ratio_cells(cases, labels, ratios, "evaluations")])
-    rows.append(["problems in that mean", *(Number(each.problems) for each in ratios)])
+    ratios = {label: ratio(cases, runs_of(label), reference) for label in labels}
+    rows.append([name, *ratio_cells(cases, ratios, "evaluations")])
+    rows.append(["problems in that mean", *(Number(each.problems) for each in ratios.values())])
     caption = joined(
         "Evaluations of f to the tolerance, as the median over seeds.",
         FAILURES,

@@ -1,12 +1,10 @@
 """The table of what each method did on each problem."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..suite.storage.columns import LEAST
 from .captions import joined, unequal
 from .stored import Row, Stored, median
 from .table import Cell, Number, Table, with_least_in_bold
@@ -14,10 +12,6 @@ from .table import Cell, Number, Table, with_least_in_bold
 
 def overview(stored: Stored) -> Table:
     metrics = [name for name in stored.metrics if _final(stored, _finished(stored.rows), name)]
-    norms = ["residual_norm"]
-    norms += [LEAST] * any(
-        2 * (run.get(LEAST) or math.inf) < (run["residual_norm"] or 0) for run in stored.rows
-    )
     rows: list[list[Cell]] = []
     for case in stored.cases:
         own = list(case.runs.values())
@@ -25,21 +19,11 @@ def overview(stored: Stored) -> Table:
         counts = [_median([run["iterations"] for run in _finished(runs)], "g") for runs in own]
         for label, runs, count in zip(case.runs, own, with_least_in_bold(counts, solved), strict=True):
             finished = _finished(runs)
-            cells = [
-                _median([run[name] for run in finished if run[name] is not None], ".2e") for name in norms
-            ]
+            cells = [_median([run["residual_norm"] for run in finished], ".2e")]
             cells += [_median(_final(stored, finished, metric), ".6g") for metric in metrics]
             cells += [_median([run["seconds"] for run in finished], ".3f")]
             rows.append([case.title, label, _statuses(runs), count, *cells])
-    header = [
-        "experiment",
-        "label",
-        "status",
-        "iterations",
-        *["‖f‖", "least ‖f‖"][: len(norms)],
-        *metrics,
-        "seconds",
-    ]
+    header = ["experiment", "label", "status", "iterations", "‖f‖", *metrics, "seconds"]
     caption = "Values at the last iteration; medians where there are several seeds."
     caption += "".join(f" These results are {remark}." for remark in stored.remarks if "incomplete" in remark)
     return Table("overview", joined(caption, unequal(stored.cases)), header, rows, "final values", keys=2)

@@ -130,7 +130,7 @@ def _name(stem: str, measure: str) -> str:
 def _costs(view: View, measure: str) -> _Costs:
     rows, weights, sizes = [], [], []
     for case in view.contest.cases:
-        runs = {(run["seed"], run["label"]): run for own in case.runs.values() for run in own}
+        runs = {(run["seed"], run["label"]): run for run in case.all_runs}
         seeds = dict.fromkeys(seed for seed, _ in runs)
         for seed in seeds:
             met = [runs.get((seed, label)) for label in view.contest.labels]

@@ -7,7 +7,7 @@ jackknife's variance over families, since the problems of one family tend to err
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -40,12 +40,8 @@ class Ratio(NamedTuple):
         return math.isnan(self.low)
 
     def __str__(self) -> str:
-        interval = (
-            "too few problems for an interval"
-            if self.lacks_interval
-            else f"{self.low:.2f} to {self.high:.2f}"
-        )
-        return f"{self.value:.2f} ({interval})" if self.problems else "no problem that both get right"
+        ends = f"{self.low:.2f} to {self.high:.2f}" if self.low > 0 else "too few problems for an interval"
+        return f"{self.value:.2f} ({ends})" if self.problems else "no problem that both get right"
 
 
 def runs_of(label: str) -> Side:
@@ -69,23 +65,13 @@ def ratio(cases: Iterable[Case], own: Side, reference: Side, column: str = "eval
     return Ratio(value, low, high, sum(map(len, by_unit.values())), wins, len(leads) - wins - losses, losses)
 
 
-def ratio_cells(
-    cases: Sequence[Case], labels: Sequence[str], ratios: Sequence[Ratio], column: str
-) -> list[Cell]:
+def ratio_cells(cases: Sequence[Case], ratios: Mapping[str, Ratio], column: str) -> list[Cell]:
     """In bold is every method that cannot be told from the one with the least ratio."""
-    ranks = {
-        label: (each.lacks_interval, each.value)
-        for label, each in zip(labels, ratios, strict=True)
-        if each.problems
-    }
+    ranks = {label: (own.lacks_interval, own.value) for label, own in ratios.items() if own.problems}
     best = runs_of(min(ranks, key=ranks.__getitem__, default=""))
-    against_best = [ratio(cases, runs_of(label), best, column) for label in labels]
-    return [
-        Number(own.value, ".2f", bold=len(ranks) > 1 and gap.problems > 0 and not gap.low > 1)
-        if own.problems
-        else ""
-        for own, gap in zip(ratios, against_best, strict=True)
-    ]
+    gaps = {label: ratio(cases, runs_of(label), best, column) for label in ranks}
+    bold = [label for label, gap in gaps.items() if len(ranks) > 1 and gap.problems and not gap.low > 1]
+    return [Number(own.value, ".2f", bold=key in bold) if key in ranks else "" for key, own in ratios.items()]
 
 
 def charged(runs: Iterable[Row]) -> float:
@@ -95,16 +81,13 @@ def charged(runs: Iterable[Row]) -> float:
 
 
 def family_of(case: Case) -> str | None:
-    return next(
-        (str(run["family"]) for runs in case.runs.values() for run in runs if run.get("family")), None
-    )
+    return next((str(run["family"]) for run in case.all_runs if run.get("family")), None)
 
 
 def _unit(case: Case) -> str:
     """Variations of a problem, and other tolerances on it, are no new evidence."""
-    return family_of(case) or repr(
-        [item for item in problem_of(case.first).items() if item[0].startswith("problem")]
-    )
+    problem = [item for item in problem_of(case.first).items() if item[0].startswith("problem")]
+    return family_of(case) or repr(problem)
 
 
 def _mean_and_interval(units: Sequence[Sequence[float]]) -> tuple[float, float, float]:

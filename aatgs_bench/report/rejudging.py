@@ -29,11 +29,8 @@ def _cut(run: Row, history: dict[str, Any], rtol: float) -> tuple[Row, dict[str,
     run = run | {"rtol": rtol}
     norms = abs(history.get(run.get(METRIC) or "residual_norm", np.full(1, np.nan)))
     (met,) = np.nonzero(np.isfinite(norms) & (norms <= rtol * norms[0] + run["atol"]))
-    if (
-        not met.size
-        or run["status"] == ERROR
-        or (met[0] == len(norms) - 1 and run["status"] == Status.CONVERGED)
-    ):
+    is_unchanged = met[:1].tolist() == [len(norms) - 1] and run["status"] == Status.CONVERGED
+    if not met.size or run["status"] == ERROR or is_unchanged:
         return run, history
     history = {name: values[: met[0] + 1] for name, values in history.items()}
     status = WRONG if run["status"] == WRONG else str(Status.CONVERGED)

@@ -42,6 +42,10 @@ class Case:
         return next(iter(self.runs.values()))[0]
 
     @property
+    def all_runs(self) -> list[Row]:
+        return [run for runs in self.runs.values() for run in runs]
+
+    @property
     def has_tolerance(self) -> bool:
         return bool(self.first["rtol"] or self.first["atol"])
 
@@ -247,11 +251,8 @@ def find_results(given: Path | None) -> Path:
     if given:
         return given
     default = Path("results")
-    return (
-        default / store.QUICK
-        if not any(_stored_in(default)) and any(_stored_in(default / store.QUICK))
-        else default
-    )
+    has_only_quick = not any(_stored_in(default)) and any(_stored_in(default / store.QUICK))
+    return default / store.QUICK if has_only_quick else default
 
 
 def load_results(folder: Path, names: Sequence[str] = ()) -> tuple[dict[str, Stored], list[InputError]]:

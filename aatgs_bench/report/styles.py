@@ -97,8 +97,5 @@ def _turned(options: list[str], turn: int) -> list[str]:
 
 
 def _identity(run: Row) -> str:
-    return (
-        run["method"]
-        if run["eta"] in (None, AATGS.defaults()["eta"])
-        else f"{run['method']} {short(run['eta'])}"
-    )
+    is_usual = run["eta"] in (None, AATGS.defaults()["eta"])
+    return run["method"] if is_usual else f"{run['method']} {short(run['eta'])}"

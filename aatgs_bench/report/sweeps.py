@@ -51,32 +51,21 @@ class Grid:
 
 
 def sweep_exhibits(view: View) -> Iterator[Exhibit]:
-    grids = _grids(view.stored)
+    grids, plotted = _grids(view.stored), [case for case in view.stored.cases if case.plotted]
     for number, grid in enumerate(grids, 1):
         columns = grid.columns
         corner = f"{grid.title}: {grid.row_name} \\ {grid.column_name}"
-        rows = [
-            [
-                row,
-                *with_least_in_bold([cost_cell(grid.cells.get((row, c), []), "iterations") for c in columns]),
-            ]
-            for row in grid.rows
-        ]
+        costs = (
+            [cost_cell(grid.cells.get((row, c), []), "iterations") for c in columns] for row in grid.rows
+        )
+        rows = [[row, *with_least_in_bold(cells)] for row, cells in zip(grid.rows, costs, strict=True)]
         name, title = (f"sweep_{number}", grid.title) if len(grids) > 1 else ("sweep", "the sweep")
-        yield Table(
-            name,
-            joined(CAPTION, unequal([case for case in view.stored.cases if case.plotted])),
-            [corner, *columns],
-            rows,
-            f"iterations of {title}",
-        )
-    if drawn := [grid for grid in grids if grid.number or min(len(grid.rows), len(grid.columns)) > 1][
-        :MAX_MAPS
-    ]:
-        captions = dict.fromkeys(
-            cost_lines.CAPTION if grid.number else f"{CAPTION} Darker is quicker." for grid in drawn
-        )
-        caption = joined(*captions, settings([case for case in view.stored.cases if case.plotted]))
+        caption = joined(CAPTION, unequal(plotted))
+        yield Table(name, caption, [corner, *columns], rows, f"iterations of {title}")
+    drawn = [grid for grid in grids if grid.number or min(len(grid.rows), len(grid.columns)) > 1]
+    if drawn := drawn[:MAX_MAPS]:
+        captions = [cost_lines.CAPTION if grid.number else f"{CAPTION} Darker is quicker." for grid in drawn]
+        caption = joined(*dict.fromkeys(captions), settings(plotted))
         yield Drawing("sweep", caption, partial(_draw_grids, view=view, grids=drawn), "figure of the sweep")
 
 
@@ -85,11 +74,7 @@ def _grids(stored: Stored) -> list[Grid]:
     runs = defaultdict(list)
     for run in stored.rows:
         runs[run["experiment"]].append(run)
-    swept = {
-        name: experiment
-        for name, experiment in stored.experiments.items()
-        if experiment["sweep"] and experiment["plot"]
-    }
+    swept = [name for name, each in stored.experiments.items() if each["sweep"] and each["plot"]]
     grids: list[Grid] = []
     for name, experiment in stored.experiments.items():
         keys = swept_keys(experiment)
@@ -169,13 +154,10 @@ def stem(run: Row, swept: dict[str, str]) -> str:
 
 
 def _draw_grids(figure: Figure, view: View, grids: Sequence[Grid]) -> None:
-    rows = max(
-        (len(grid.rows) for grid in grids if len(grid.rows) <= NAMED_ROWS and not grid.number), default=0
-    )
+    rows = [len(grid.rows) for grid in grids if len(grid.rows) <= NAMED_ROWS and not grid.number]
+    height = max(2.6, ROW * max(rows) + 0.8) if rows else 0
     entries = []
-    for axes, grid in zip(
-        panels(figure, len(grids), max(2.6, ROW * rows + 0.8) if rows else 0), grids, strict=True
-    ):
+    for axes, grid in zip(panels(figure, len(grids), height), grids, strict=True):
         if grid.number:
             entries.append((axes, cost_lines.draw(axes, view, grid.number, grid.methods)))
             axes.set_title(verbatim(grid.title, int(13 * room(axes))))
@@ -193,24 +175,16 @@ def _draw_map(axes: Axes, grid: Grid) -> None:
     scale = LogNorm(finite.min(), max(finite.max(), finite.min() + 1)) if finite.size else LogNorm(1, 10)
     colours = colormaps["cividis"].with_extremes(bad="white")
     edges = np.arange(len(columns) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
-    image = axes.pcolormesh(
-        *edges, np.ma.masked_invalid(counts), cmap=colours, norm=scale
-    )  # PGF has no pixels
+    # PGF has no pixels.
+    image = axes.pcolormesh(*edges, np.ma.masked_invalid(counts), cmap=colours, norm=scale)
     axes.invert_yaxis()
     if len(rows) <= NAMED_ROWS and len(columns) <= 10:
         for (row, column), runs in grid.cells.items():
             value = counts[rows[row], columns[column]]
             colour = "white" if np.isfinite(value) and scale(value) < 0.5 else "black"
             text = str(cost_cell(runs, "iterations"))
-            axes.text(
-                columns[column],
-                rows[row],
-                text,
-                ha="center",
-                va="center",
-                color=colour,
-                size=min(7, 75 * room(axes) / len(columns) / max(len(text), 4)),
-            )
+            size = min(7, 75 * room(axes) / len(columns) / max(len(text), 4))
+            axes.text(columns[column], rows[row], text, ha="center", va="center", color=colour, size=size)
         axes.set_title(verbatim(f"{grid.title}: iterations; F is a failure", int(13 * room(axes))))
     else:
         bar = axes.figure.colorbar(image, label="iterations; white is a failure", format=LogFormatter())

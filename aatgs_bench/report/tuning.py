@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
+from math import isnan
 from typing import Any
 
 import yaml
@@ -13,7 +15,7 @@ from ..suite.config.problem_entry import PROBLEMS
 from ..suite.storage.columns import SWEPT
 from .captions import joined
 from .ratios import charged, ratio, runs_of
-from .stored import Row, Stored, decoded, is_right, swept_keys, swept_value
+from .stored import Row, Stored, decoded, is_right, method_of, swept_keys, swept_value
 from .sweeps import stem
 from .table import Cell, Number, Table
 from .view import View
@@ -40,26 +42,17 @@ def tuning_table(view: View) -> Iterator[Table]:
     for method, settings in methods.items():
         runs = {label: [case.runs[label] for case in contest.met_by(label)] for label, _ in settings}
         right = {label: sum(all(map(is_right, seeds)) for seeds in own) for label, own in runs.items()}
-        ranks = {
-            label: (-right[label], charged(run for seeds in own for run in seeds))
-            for label, own in runs.items()
-        }
-        best = min(ranks, key=ranks.__getitem__)
+        costs = {label: charged(chain(*own)) for label, own in runs.items()}
+        best = min(runs, key=lambda label: (-right[label], costs[label]))
         entries.append(_entry(view.stored, dict(settings)[best], method))
         for label in runs:
             own = ratio(contest.cases, runs_of(label), runs_of(best))
-            numbers = [
-                Number(value, ".2f", bold=label == best) if value == value else "" for value in own[:3]
-            ]
+            numbers = ["" if isnan(each) else Number(each, ".2f", bold=label == best) for each in own[:3]]
             rows.append([method, label, Number(right[label]), Number(len(runs[label])), *numbers])
     if len(rows) > len(methods):
-        text = yaml.safe_dump(
-            entries, sort_keys=False, allow_unicode=True, default_flow_style=None, width=200
-        )
-        tuned = {"tuned.yaml": _USE + text}
-        yield Table(
-            "tuning", joined(CAPTION, contest.coverage()), HEADER, rows, "tuning", keys=2, attached=tuned
-        )
+        text = yaml.safe_dump(entries, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        caption = joined(CAPTION, contest.coverage())
+        yield Table("tuning", caption, HEADER, rows, "tuning", keys=2, attached={"tuned.yaml": _USE + text})
 
 
 def _swept_options(stored: Stored, run: Row) -> dict[str, str]:
@@ -70,24 +63,21 @@ def _swept_options(stored: Stored, run: Row) -> dict[str, str]:
 
 def _entry(stored: Stored, run: Row, method: str) -> dict[str, Any]:
     """A β that was only the problem's is left to the next problem."""
-    options = {
-        key.removeprefix("method."): decoded(value) for key, value in run.items() if key.startswith("method.")
-    }
-    options |= {
-        key: run[key] for key in ("eta", "C", "monitor") if run[key] not in (None, AATGS.defaults()[key])
-    }
-    options = {key: value for key, value in options.items() if value is not None}
-    if "m" in DEFAULTS.get(run["method"], ()):  # a label such as AA[5,-] says it itself
+    options = {key.removeprefix("method."): decoded(value) for key, value in method_of(run).items()}
+    usual = AATGS.defaults() if run["method"].startswith("AATGS[") else {}
+    options = {key: value for key, value in options.items() if value != usual.get(key)}
+    if run["method"].endswith("]"):  # a label such as AA[5,-] has m and d in it
+        options = {key: value for key, value in options.items() if key not in ("m", "d")}
+    elif "m" in DEFAULTS.get(run["method"], ()):  # it may be unlimited
         options["m"] = run["m"]
     given = [entry.get("beta") for entry in stored.experiments[run["experiment"]]["methods"]]
     is_chosen = run["beta"] in given and run["beta"] != PROBLEMS[run["problem"]].beta
     options.pop("beta", None)
     if run["beta"] is not None and (is_chosen or "beta" in _swept_options(stored, run)):
         options["beta"] = run["beta"]
-    kind = next((key for key in ("factory", "solver") if key in options), None)
-    if kind:
+    if kind := next((key for key in ("factory", "solver") if key in options), None):
         options[kind] = _from_working_folder(stored, options[kind])
-    return {"method": "python" if kind else run["method"], **options, "label": f"{method}, tuned"}
+    return options | {"method": "python" if kind else run["method"], "label": f"{method}, tuned"}
 
 
 def _from_working_folder(stored: Stored, function: str) -> str:

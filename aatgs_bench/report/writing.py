@@ -42,11 +42,8 @@ class PlottedFiles:
         """
         usual = choices == Choices(x=choices.x)
         axes = [axis for axis in AXES if axis == choices.x or (usual and axis in self._axes)]
-        made = {
-            each.file: each
-            for axis in axes
-            for each in exhibits(self._stored, replace(choices, x=axis), self._plots)
-        }
+        by_axis = (exhibits(self._stored, replace(choices, x=axis), self._plots) for axis in axes)
+        made = {each.file: each for some in by_axis for each in some}
         files = {
             name: content for exhibit in made.values() for name, content in exhibit.files(choices).items()
         }

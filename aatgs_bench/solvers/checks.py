@@ -17,11 +17,8 @@ def _is_real(value: object) -> bool:
 
 def whole(name: str, value: Any, least: int = 0) -> int:
     """A whole number; 1e3 is one."""
-    if not (
-        _is_real(value)
-        and (isinstance(value, int | Integral) or float(value).is_integer())
-        and value >= least
-    ):
+    is_whole = _is_real(value) and (isinstance(value, int | Integral) or float(value).is_integer())
+    if not (is_whole and value >= least):
         raise ParameterError(name, f"a whole number of at least {least}", value)
     return int(value)
 

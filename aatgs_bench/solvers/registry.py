@@ -14,12 +14,7 @@ from .methods.aatgs import AATGS
 from .methods.accelerator import Accelerator
 from .methods.fixed_point import FixedPoint
 
-METHODS: tuple[type[Accelerator], ...] = (
-    Auto,
-    AATGS,
-    AA,
-    FixedPoint,
-)
+METHODS: tuple[type[Accelerator], ...] = (Auto, AATGS, AA, FixedPoint)
 BY_NAME = {method.name: method for method in METHODS}
 
 _LABEL = re.compile(r"(?P<name>[^\[\]()]+)(?:\[(?P<square>[^\[\]()]*)\]|\((?P<round>[^\[\]()]*)\))?")

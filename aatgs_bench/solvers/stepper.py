@@ -22,9 +22,7 @@ class Setting(NamedTuple):
     reuse: Reuse | None = None
     units: Units = Units()
     rescaling: Rescaling | None = None  # which a user's method must not notice
-    signed: Vector = (
-        True  # the entries whose signs mean something: no logarithms, or parts of complex numbers
-    )
+    signed: Vector = True  # the entries whose signs matter: no logarithms, or parts of complex numbers
     probe: Probe | None = None
     #: Whether the caller keeps the best iterate, so that going back to an earlier one can lose nothing.
     keeps_best: bool = False

@@ -101,11 +101,8 @@ def installed() -> Installed:
             continue
         record = package.read_text("RECORD") or package.read_text("top_level.txt") or ""
         # One that is built from a folder can change and keep its number.
-        local = (
-            f"+{hashlib.sha256(record.encode()).hexdigest()[:8]}"
-            if _is_local(package.read_text("direct_url.json"))
-            else ""
-        )
+        is_local = _is_local(package.read_text("direct_url.json"))
+        local = f"+{hashlib.sha256(record.encode()).hexdigest()[:8]}" if is_local else ""
         found.versions[name[1]] = f"{version[1]}{local}"
         for module in set(re.findall(r"\n(\w+)(?=[/.\n])", f"\n{record}\n")):
             found.providers.setdefault(module, []).append(name[1])

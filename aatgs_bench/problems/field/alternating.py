@@ -62,9 +62,7 @@ def tensor_als(random: Generator, collinearity: float) -> Problem:
             design = khatri_rao(factors, mode)
             factors[mode] = np.linalg.solve(design.T @ design, design.T @ unfolding.T).T
         lengths = norm(factors, axis=1, keepdims=True)
-        return (
-            factors * (np.cbrt(lengths.prod(axis=0)) / lengths)
-        ).ravel()  # each term's factors equally long
+        return (factors * (np.cbrt(lengths.prod(axis=0)) / lengths)).ravel()  # a term's factors are as long
 
     def misfit(x: Array) -> float:
         factors = x.reshape(3, n, rank)

@@ -165,13 +165,10 @@ def hard_spheres(random: Generator, packing: float, beta: float) -> Problem:
         c = direct(indirect)
         return dk / (4 * np.pi**2 * r) * dst(k * density * c**2 / (1 - density * c), 1)
 
-    return Problem.from_map(
-        g,
-        np.zeros(n),
-        beta=beta,
-        wanted=lambda x: (density * direct(x)).max() < 1,
-        unwanted="its structure factor is negative",
-    )
+    def is_stable(x: Array) -> bool:
+        return bool((density * direct(x)).max() < 1)
+
+    return Problem.from_map(g, np.zeros(n), beta=beta, wanted=is_stable, unwanted="the liquid is unstable")
 
 
 def condensate(random: Generator, repulsion: float) -> Problem:

@@ -54,13 +54,8 @@ def added_mass(random: Generator, mass: float, beta: float) -> Problem:
         pressure = inlet - mass * (green @ (wall + wall**2 / 2 + 0.05 * np.gradient(wall, 1 / (n + 1))))
         return compliance @ (pressure * (1 + pressure**2) ** -0.1)
 
-    return Problem.from_map(
-        g,
-        np.zeros(n),
-        beta=beta,
-        wanted=lambda wall: abs(wall).max() < 1,
-        unwanted="the wall has moved too far",
-    )
+    fault = "the wall has moved too far"
+    return Problem.from_map(g, np.zeros(n), beta=beta, wanted=lambda x: abs(x).max() < 1, unwanted=fault)
 
 
 FAMILIES = (

@@ -11,7 +11,7 @@ from ...io import ReadReport
 from ...io.table import Reading
 from ...io.text import find_file
 from ..problem import Problem
-from ..spec import AUTO, Inputs, ProblemSpec
+from ..spec import AUTO, Decimal, Header, Inputs, ProblemSpec
 
 
 class Linear(ProblemSpec):
@@ -28,12 +28,8 @@ class Linear(ProblemSpec):
     preconditioner: Literal["none", "jacobi", "jacobi-split", "ilu"] | None = Field(
         None, description="jacobi, jacobi-split or ilu"
     )
-    decimal: Literal[".", ","] | None = Field(
-        None, description="a CSV's decimal mark, where that is in doubt"
-    )
-    header: bool | PositiveInt | None = Field(
-        None, description="a CSV's row of names, or false; else guessed"
-    )
+    decimal: Decimal = None
+    header: Header = None
     rhs_header: bool | PositiveInt | None = Field(None, description="the same for b, if that differs")
     variable: str | None = Field(
         None, description="the name of A in an .npz or .mat file, if several would do"

@@ -36,12 +36,8 @@ class LinearSystem:
         A, n = self.A.tocsr(), self.A.shape[0]
         images = {"symmetric": A.T, "Hermitian": A.T.conj(), "skew-symmetric": -A.T}
         symmetry = next((name for name, image in images.items() if not (image != A).nnz), "not symmetric")
-        facts = [
-            f"{n:,} × {n:,}",
-            f"{A.nnz:,} entries",
-            "complex" if A.dtype.kind == "c" else "real",
-            symmetry,
-        ]
+        kind = "complex" if A.dtype.kind == "c" else "real"
+        facts = [f"{n:,} × {n:,}", f"{A.nnz:,} entries", kind, symmetry]
         if repeats := self.A.nnz - A.nnz:
             facts.append(f"{repeats:,} repeated entries added up")
         side = "is all ones"

@@ -34,10 +34,7 @@ class NavierStokes(ProblemSpec):
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
         from .mesh import TaylorHood
-        from .picard import (
-            PicardMap,  # scikit-fem is slow to import, and most configs do without
-            StreamFunction,
-        )
+        from .picard import PicardMap, StreamFunction  # scikit-fem is slow to import
 
         spaces = TaylorHood(self.n)
         picard = PicardMap(spaces, self.reynolds)

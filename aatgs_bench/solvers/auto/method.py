@@ -143,11 +143,9 @@ class Auto(Windowed):
         if not direction_test.is_enabled:
             return step
         step = direction_test.checked(point, step, beta)
-        return (
-            self._trust_region.shortened(point, step, beta, expanded=direction_test.expansions > 0)
-            if self._trust_region
-            else step
-        )
+        if self._trust_region is None:
+            return step
+        return self._trust_region.shortened(point, step, beta, expanded=direction_test.expansions > 0)
 
     def begin(self, stepper: Stepper, start: Point) -> None:
         super().begin(stepper, start)
@@ -220,11 +218,9 @@ class Auto(Windowed):
         backtracking, direction_test = self._backtracking, self._direction_test
         if backtracking.rejects(expanded=direction_test.expansions > 0):
             return True
-        return (
-            not direction_test.is_enabled
-            and backtracking.went_uphill(point, beta)
-            and not self._looks_linear()
-        )
+        if direction_test.is_enabled:
+            return False
+        return backtracking.went_uphill(point, beta) and not self._looks_linear()
 
     def _has_failed(self, point: Point) -> bool:
         """Accept the point, and tell whether this attempt at acceleration should end."""
@@ -238,9 +234,8 @@ class Auto(Windowed):
             return True
         if not self._checkpoint.stagnates(self.window.f_norm):
             return False
-        return (
-            self._checkpoint.x is not None or direction_test.best is not None
-        ) and not self._looks_linear()
+        can_go_back = self._checkpoint.x is not None or direction_test.best is not None
+        return can_go_back and not self._looks_linear()
 
     def _looks_linear(self) -> bool:
         """Such a problem gets over a rise or a plateau by itself."""

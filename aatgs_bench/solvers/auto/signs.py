@@ -75,14 +75,8 @@ def _move_and_check(
     scratch = np.empty(block)
     for lo in range(start, stop, block):
         hi = min(lo + block, stop)
-        p, g, z, now, signs, top = (
-            point[lo:hi],
-            plain[lo:hi],
-            x_next[lo:hi],
-            x[lo:hi],
-            kept[lo:hi],
-            peak[lo:hi],
-        )
+        now, g, z, p = x[lo:hi], plain[lo:hi], x_next[lo:hi], point[lo:hi]
+        signs, top = kept[lo:hi], peak[lo:hi]
         for k in range(hi - lo):
             p[k], scratch[k] = z[k] + change[-1] * (g[k] - z[k]), abs(g[k] - z[k])
         for i in range(rows.size):

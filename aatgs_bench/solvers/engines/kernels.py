@@ -97,12 +97,8 @@ def mix(
     """
     rows, count, zero = len(Q), sums.size - 4, sums[0]
     size = count + 1
-    s_q, theta, s_u, gamma = (
-        recipes[:size],
-        recipes[size : 2 * size],
-        recipes[2 * size : -size],
-        recipes[-size:],
-    )
+    s_q, theta = recipes[:size], recipes[size : 2 * size]
+    s_u, gamma = recipes[2 * size : -size], recipes[-size:]
     q_factor, u_factor, t_new, gamma_new = s_q[-1].real, s_u[-1].real, beta * theta[-1], gamma[-1]
     new, following, newest = (first + count) % rows, (first + count + 1) % rows, (first + count - 1) % rows
     has_a = 0 < count == rows - 1

@@ -166,11 +166,8 @@ class Accelerator:
     def defaults(cls) -> Mapping[str, Any]:
         """The parameters that define the method, with their defaults."""
         parameters = inspect.signature(cls).parameters.values()
-        return {
-            p.name: p.default
-            for p in parameters
-            if p.kind is p.POSITIONAL_OR_KEYWORD and p.name not in _PLUMBING
-        }
+        own = (p for p in parameters if p.name not in _PLUMBING)
+        return {p.name: p.default for p in own if p.kind is p.POSITIONAL_OR_KEYWORD}
 
     @classmethod
     @cache

@@ -54,11 +54,8 @@ class Windowed(Accelerator, ABC):
         """Describe the step that has just been made."""
         self.diagnostics = {"window": 0, "beta": beta}
         if self.window.has_mixed:
-            self.diagnostics = {
-                "window": len(self.window.theta),
-                "beta": self.window.beta,
-                **self._mixing_diagnostics(),
-            }
+            self.diagnostics = {"window": len(self.window.theta), "beta": self.window.beta}
+            self.diagnostics |= self._mixing_diagnostics()
 
     def _mixing_diagnostics(self) -> dict[str, float]:
         return {"coefficients": math.hypot(*map(abs, self.window.theta))}

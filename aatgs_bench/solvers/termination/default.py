@@ -156,11 +156,8 @@ class DefaultTest:
             verdict = self._confirmed(best, can_go_on=False)
             return Verdict(Status.CONVERGED, self._again(best)) if _is_success(verdict) else verdict
         self._averages = not standstill and abs(state.beta) < SHRUNK * self._greatest_beta
-        return (
-            None
-            if standstill
-            else Verdict(RestartReason.AVERAGING if self._averages else Status.STALLED, best)
-        )
+        reason = RestartReason.AVERAGING if self._averages else Status.STALLED
+        return None if standstill else Verdict(reason, best)
 
     def _is_near_zero(self, point: Point) -> bool:
         """Whether f has come down to its rounding error at x0, and x nearly as far."""
@@ -206,8 +203,5 @@ def _is_success(verdict: Verdict | None) -> bool:
 
 def run_goes_on(verdict: Verdict | None) -> bool:
     """Whether the run goes on as it is, so that the test must go on following it."""
-    return verdict is None or verdict.reason in (
-        RestartReason.UNSTABLE,
-        RestartReason.RUNAWAY,
-        RestartReason.AVERAGING,
-    )
+    harmless = RestartReason.UNSTABLE, RestartReason.RUNAWAY, RestartReason.AVERAGING
+    return verdict is None or verdict.reason in harmless

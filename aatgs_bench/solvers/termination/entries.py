@@ -175,9 +175,8 @@ class EntrywiseTest:
             return
         cleared = xp.where(spurious, xp.where(x0 == 0, zero, self._eps**4 * x), x)
         inflow = xp.where(spurious, self._probe(point.x, cleared).f, zero)
-        if (
-            size := space.norm(inflow)
-        ) <= self._eps**3 * tiny:  # but a seed, however tiny, may be meant to grow
+        size = space.norm(inflow)
+        if size <= self._eps**3 * tiny:  # but a seed, however tiny, may be meant to grow
             yield xp.where(spurious & (x0 == 0), tiny + abs(x), abs(zero))
         elif size <= tiny / NEARLY:
             perturbed = self._probe(point.x, cleared * (1 + self._tolerance * scattered(x, 0)))

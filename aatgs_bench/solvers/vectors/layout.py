@@ -107,11 +107,8 @@ class Layout:
         pairs = zip(self._structure.leaves(given, ""), self._structure.leaves(x, ""), strict=True)
         leaves, python = [], None
         for (place, theirs), (_, values) in pairs:
-            own = (
-                in_type_of(theirs, np.array(values))
-                if is_numpy(values) and type(theirs) is not np.ndarray
-                else None
-            )
+            is_foreign_type = is_numpy(values) and type(theirs) is not np.ndarray
+            own = in_type_of(theirs, np.array(values)) if is_foreign_type else None
             leaves.append(own[0] if own else values)
             python = python or (own and own[1].format(x=f"x{place}", x0=f"x0{place}"))
         return (self._structure.build(iter(leaves)), python) if python else None

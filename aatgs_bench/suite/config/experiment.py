@@ -138,11 +138,10 @@ class Experiment:
         first = next(self._combinations(shared, ""))
         sweeps = list(map(_plain, self._grids))
         partly = {key for key in self._grids[0] if key not in shared and key.startswith("problem.")}
-        usual = (
-            next((spec for spec, grids in self.problems() if not partly & grids[0].keys()), problem)
-            if partly
-            else problem
+        others = (
+            (spec for spec, grids in self.problems() if not partly & grids[0].keys()) if partly else iter(())
         )
+        usual = next(others, problem)
         return {
             "name": self.name,
             "problem": {"name": problem.name, **usual.parameters},

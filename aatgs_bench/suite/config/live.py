@@ -79,13 +79,8 @@ def plan_live(problems: Any, methods: Any, keywords: Mapping[str, Any], seeds: A
             str(name or problem.parameters.get("case") or ("problem" if problem.is_live else problem.name)),
             problem.inputs(Path.cwd()),
         )
-        contest = _distinct(
-            labelled(
-                variant
-                for k, (label, method) in enumerate(named)
-                for variant in _variants(label, method, beta, signatures, k)
-            )
-        )
+        entries = (_variants(label, method, beta, signatures, k) for k, (label, method) in enumerate(named))
+        contest = _distinct(labelled(variant for variants in entries for variant in variants))
         runs += [
             Run(title, label, Task(problem, inputs, spec, stop, seed, vary, measure), _PLACE)
             for (label, spec), seed in product(contest, draws)
@@ -136,10 +131,8 @@ def _variants(
         )
     found = MethodEntry(node_of(entry, _PLACE, f"methods[{k}]"), Path.cwd(), signatures, live)
     digest = "" if live is None else hashlib.sha256(repr(_content(live)).encode()).hexdigest()[:8]
-    return [
-        (label or found.label, replace(found.resolve(beta, {}, own), digest=digest))
-        for own in found.variants()
-    ]
+    specs = (found.resolve(beta, {}, own) for own in found.variants())
+    return [(label or found.label, replace(spec, digest=digest)) for spec in specs]
 
 
 def _content(value: Any, depth: int = 6) -> Any:
@@ -159,11 +152,9 @@ def _content(value: Any, depth: int = 6) -> Any:
         parts = value.__code__.co_consts, value.__defaults__, inspect.getclosurevars(value).nonlocals
     elif isinstance(value, type | ModuleType):
         return value.__name__
-    items = (
-        sorted(parts.items(), key=lambda item: str(item[0]))
-        if isinstance(parts, Mapping)
-        else enumerate(parts)
-    )
+    items: Any = enumerate(parts)
+    if isinstance(parts, Mapping):
+        items = sorted(parts.items(), key=lambda item: str(item[0]))
     return [(str(key), _content(item, depth - 1)) for key, item in items] if depth else None
 
 

@@ -108,11 +108,8 @@ class Node:
         if self.is_empty:
             return {}
         if not isinstance(self.content, dict):
-            hint = (
-                " Put a space after the colon."
-                if isinstance(self.content, str) and ":" in self.content
-                else ""
-            )
+            has_colon = isinstance(self.content, str) and ":" in self.content
+            hint = " Put a space after the colon." if has_colon else ""
             raise self.error(f'expected lines of the form "key: value".{hint}')
         return self.content
 

@@ -71,11 +71,8 @@ def plan(
         if text.lower().endswith((".yaml", ".yml")):
             reader.add_file(experiments, Path(text), path.resolve().parent)
             continue
-        node = (
-            parse(text, f"--add {text}", numbered=False)
-            if text.startswith("{")
-            else Node(text, f"--add {text}")
-        )
+        place = f"--add {text}"
+        node = parse(text, place, numbered=False) if text.startswith("{") else Node(text, place)
         reader.add(experiments, node, Path.cwd())
     for settings in assignments:
         _override(experiments, {key: node for key, node in settings.items() if key != "methods"})
@@ -99,13 +96,10 @@ def _planned(name: str, experiments: list[Experiment], reader: "_Reader", downlo
             )
 
     problems = [experiment.problems() for experiment in experiments]
-    resolved = [
-        experiment.resolved(specs[0][0]) for experiment, specs in zip(experiments, problems, strict=True)
-    ]
+    pairs = list(zip(experiments, problems, strict=True))
+    resolved = [experiment.resolved(specs[0][0]) for experiment, specs in pairs]
     warnings += filter(None, [spec.fetch() for specs in problems for spec, _ in specs] if download else [])
-    runs = [
-        run for experiment, specs in zip(experiments, problems, strict=True) for run in experiment.runs(specs)
-    ]
+    runs = [run for experiment, specs in pairs for run in experiment.runs(specs)]
     warnings += [
         *_unused_options(experiments),
         *(each for experiment in experiments for each in experiment.warnings),

@@ -72,11 +72,8 @@ def _convert(node: Node, annotation: Any) -> Any:
     if not node.is_empty and any(get_origin(form) is list for form in forms):
         return [] if node.content == [] else [_convert(item, str | int) for item in node.items()]
     if not node.is_empty and bool in forms:  # a row's number, or none
-        value = (
-            node.number()
-            if node.text()[0] in "-+.0123456789"
-            else node.text().lower() != "none" and node.flag()
-        )
+        is_number = node.text()[0] in "-+.0123456789"
+        value = node.number() if is_number else node.text().lower() != "none" and node.flag()
         if type(value) is not bool and not (type(value) is int and value > 0):
             raise node.error(f'expected the number of a row, from 1, or false, not "{node.text()}"')
         return value

@@ -107,21 +107,15 @@ def _stored_name(place: Place, text: str, metadata: dict[str, Any]) -> str | Non
         return None
     # Releases up to 1.2.0 did not record it.
     listed = {Path(each).name for each in metadata.get("files", {})}
-    return (
-        name
-        if Path(name).name in listed or (not listed and place[-1] in _FILE_KEYS and "." in name)
-        else None
-    )
+    looks_like_one = not listed and place[-1] in _FILE_KEYS and "." in name
+    return name if Path(name).name in listed or looks_like_one else None
 
 
 def _split(text: str) -> tuple[str, str]:
     """mine.py and :make, or the text and nothing."""
     name, _, function = text.rpartition(":")
-    return (
-        (name.strip(), f":{function}")
-        if name == LIVE or (name and function.strip().isidentifier())
-        else (text, "")
-    )
+    is_code = name == LIVE or (name and function.strip().isidentifier())
+    return (name.strip(), f":{function}") if is_code else (text, "")
 
 
 def _put(config: Any, place: Place, value: Any) -> None:

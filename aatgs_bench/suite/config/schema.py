@@ -74,12 +74,8 @@ def config_schema() -> Schema:
         "memory": {"description": "; or ".join(each["description"] for each in memory), "anyOf": memory},
     }
     shared = {key: {"$ref": f"#/$defs/{key}"} for key in settings}
-    experiments = {
-        "description": "each with its own keys",
-        "type": "array",
-        "minItems": 1,
-        "items": _mapping(shared),
-    }
+    listed = {"type": "array", "minItems": 1, "items": _mapping(shared)}
+    experiments = {"description": "each with its own keys", **listed}
     extends = {"description": "a config to add this one's methods to, and to set its other keys in", **text}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

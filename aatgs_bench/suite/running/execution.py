@@ -58,11 +58,8 @@ class Execution:
 
     def check_metrics(self) -> None:
         """Raise if a pending run is to be judged by a metric that its problem lacks."""
-        runs = {
-            f"{instance_key(run.task)} {run.task.stop.metric}": run
-            for run in self.pending
-            if run.task.stop.metric
-        }
+        judged = [run for run in self.pending if run.task.stop.metric]
+        runs = {f"{instance_key(run.task)} {run.task.stop.metric}": run for run in judged}
         tasks = {key: run.task for key, run in runs.items()}
         for key, outcome in dict(self._pool.run(tasks, lambda *_: None, check_metric)).items():
             if outcome.status == WRONG:
@@ -95,11 +92,8 @@ class Execution:
 
     def tables(self) -> store.Tables | None:
         """Of the runs that have finished, if any have."""
-        known = [
-            (run, self._outcomes[key])
-            for run, key in zip(self.plan.runs, self._keys, strict=True)
-            if key in self._outcomes
-        ]
+        pairs = zip(self.plan.runs, self._keys, strict=True)
+        known = [(run, self._outcomes[key]) for run, key in pairs if key in self._outcomes]
         if not known:
             return None
         runs, outcomes = [run for run, _ in known], [outcome for _, outcome in known]
@@ -155,14 +149,9 @@ class Execution:
             run: Callable[[Mapping[str, Task]], Outcomes] = partial(self._pool.run, report=progress.report)
             if scheduler:
                 self._here |= self._fingerprints(tasks.values())
-                read = [
-                    path
-                    for own in self._here.values()
-                    for path, found in own.footprint.files.items()
-                    if found
-                ]
-                files = [*self.plan.imports, *read]
-                run = lambda some: run_on_cluster(some, files, scheduler, self._warn)  # noqa: E731
+                files = [item for own in self._here.values() for item in own.footprint.files.items()]
+                sent = [*self.plan.imports, *(path for path, found in files if found)]
+                run = lambda some: run_on_cluster(some, sent, scheduler, self._warn)  # noqa: E731
             with closing(in_turns(tasks, run)) as outcomes:
                 for key, outcome in outcomes:
                     self._keep(key, outcome)

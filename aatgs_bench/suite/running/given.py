@@ -30,13 +30,8 @@ class Given:
     @property
     def columns(self) -> dict[str, float | str]:
         """For the summary."""
-        had = {
-            "beta": self.beta is not None,
-            "bounds": self.bounds,
-            "objective": self.objective,
-            "safeguard": self.safeguard,
-        }
-        names = ", ".join(name for name in had if had[name])
+        had = vars(self) | {"beta": self.beta is not None}
+        names = ", ".join(name for name in ("beta", "bounds", "objective", "safeguard") if had[name])
         return {"given": names} | ({"beta": float(self.beta)} if isinstance(self.beta, Real) else {})
 
 

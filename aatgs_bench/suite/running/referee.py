@@ -84,11 +84,8 @@ class Referee:
                 reason = f"it raised {type(error).__name__}" + f": {error}" * (len(str(error)) < 200)
             else:
                 answer = getattr(answer, "x", answer)  # as SciPy's results have it
-                if (
-                    isinstance(answer, np.ndarray)
-                    and answer.size == x0.size
-                    and (answer.ravel() != self._last).any()
-                ):
+                is_point = isinstance(answer, np.ndarray) and answer.size == x0.size
+                if is_point and (answer.ravel() != self._last).any():
                     self._f(answer)
         return self._result(reason)
 
@@ -140,16 +137,8 @@ class Referee:
             Status.NON_FINITE: "x or f(x) is not finite at iteration 0. Check x0 and f.",
             Status.STOPPED: f"The solver gave up at iteration {j}: {reason.rstrip('.: ')}. {reached}",
         }[status := self._status or Status.STOPPED]
-        return Result(
-            self._evaluator.user_x(x),
-            status,
-            message,
-            j,
-            j + 1,
-            np.array(self._norms),
-            [],
-            self._evaluator.user_f(x, f),
-        )
+        x, f = self._evaluator.user_x(x), self._evaluator.user_f(x, f)
+        return Result(x, status, message, j, j + 1, np.array(self._norms), [], f)
 
 
 def _gives_up(error: Exception) -> bool:

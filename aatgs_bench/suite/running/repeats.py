@@ -19,9 +19,8 @@ def in_turns(tasks: Mapping[str, Task], run: Callable[[Mapping[str, Task]], Outc
             for key, outcome in outcomes:
                 first = kept.setdefault(key, replace(outcome, batch=outcome.batch and outcome.batch + batch))
                 if _is_quicker(outcome, first):
-                    kept[key] = replace(
-                        first, history=first.history | {"seconds": outcome.history["seconds"]}
-                    )
+                    history = first.history | {"seconds": outcome.history["seconds"]}
+                    kept[key] = replace(first, history=history)
                 task = due.pop(key)
                 if turn == task.measure.repeats or outcome.status in (ERROR, TIMEOUT):
                     yield key, kept.pop(key)
@@ -31,9 +30,5 @@ def in_turns(tasks: Mapping[str, Task], run: Callable[[Mapping[str, Task]], Outc
 
 def _is_quicker(outcome: Outcome, first: Outcome) -> bool:
     """A problem that cannot repeat itself may have taken other steps, whose times are of no use."""
-    lengths = {len(each.history.get("seconds", ())) for each in (outcome, first)}
-    return (
-        outcome.status == first.status
-        and len(lengths - {0}) == len(lengths) == 1
-        and outcome.seconds < first.seconds
-    )
+    own, other = (len(each.history.get("seconds", ())) for each in (outcome, first))
+    return outcome.status == first.status and own == other > 0 and outcome.seconds < first.seconds

@@ -40,11 +40,7 @@ class Variation:
         change = self._vary.start * self._random[START].standard_normal(x0.size)
         step = _rms(layout.flatten(evaluator.user_f(evaluator.x0, f0), "f")) * abs(problem.beta or 1.0)
         moved = x0 * abs(1 + change) if x0.any() else step * abs(change)
-        if problem.bounds:
-            lower, upper = problem.bounds
-            moved = np.clip(
-                moved, layout.spread(lower, "bounds", -np.inf), layout.spread(upper, "bounds", np.inf)
-            )
+        moved = problem.clipped(moved, layout) if problem.bounds else moved
         return layout.restore(moved.astype(x0.dtype))
 
     def _value(self, x: Any) -> Any:

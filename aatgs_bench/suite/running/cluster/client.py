@@ -141,14 +141,8 @@ def _replies(
     # A task and not scattered data, which would be lost with the worker that holds it.
     contents = client.submit(pickle.loads, pickle.dumps(bundle.contents), pure=False)
     common = uuid4().hex[:8], bundle.digest, str(Path.cwd()) if bundle.needs_folder else None
-    names = [
-        {
-            "expected": remote.versions(),
-            "order": pickle.dumps(remote.Order(task, *common)),
-            "contents": contents,
-        }
-        for task in tasks.values()
-    ]
+    shared = {"expected": remote.versions(), "contents": contents}
+    names = [shared | {"order": pickle.dumps(remote.Order(task, *common))} for task in tasks.values()]
     futures = client.map(eval, [_CALL] * len(names), names, pure=False)
     keys = dict(zip((future.key for future in futures), tasks, strict=True))
     for future, result in _finished(client, futures, common[0], warn):
