@@ -71,7 +71,8 @@ def row(rule, usual, others):
             costs[family].append(other_count / count)
     cost, family = max((geometric_mean(ratios), family) for family, ratios in costs.items())
     places = ", ".join(f"{name} {count:+}" for name, count in where.most_common() if count)
-    return f"| {rule} | {more['wrong']:+} | {more['failed']:+} | {cost - 1:+.0%} on {family} | {places} |"
+    counts = f"{more['wrong']:+} | {more['failed']:+} | {cost - 1:+.0%} on {family}"
+    return f"| `{RULES[rule][0].split('.')[1]}` | {rule} | {counts} | {places} |"
 
 
 if __name__ == "__main__":
@@ -80,7 +81,7 @@ if __name__ == "__main__":
         TRIALS = [(name, trial) for name, trials in families().items() for trial in trials(seeds)]
     usual, chosen = outcomes(None), sys.argv[2:] or list(RULES)
     print(f"With all rules: {dict(Counter(verdict for verdict, _ in usual))}\n")
-    print("| without | wrong | failed | evaluations, at worst | by family |\n" + "|---" * 5 + "|")
+    print("| file | without | wrong | failed | evaluations, at worst | by family |\n" + "|---" * 6 + "|")
     with multiprocessing.get_context("fork").Pool() as pool:  # the trials are not made again
         for rule, others in zip(chosen, pool.imap(outcomes, chosen), strict=True):
             print(row(rule, usual, others), flush=True)

@@ -1,3 +1,4 @@
+import compileall
 import os
 import textwrap
 from dataclasses import replace
@@ -7,12 +8,15 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import aatgs_bench
 from aatgs_bench.cli import main
 from aatgs_bench.io import madelon
 
 os.environ["AATGS_BENCH_OFFLINE"] = "1"  # no test reaches the network
 if "AATGS_BENCH_DATA" in os.environ:  # tests change directory
     os.environ["AATGS_BENCH_DATA"] = str(Path(os.environ["AATGS_BENCH_DATA"]).resolve())
+# Hundreds of tests start a worker. Where Python may write no bytecode, each would compile the package anew.
+compileall.compile_dir(Path(aatgs_bench.__file__).parent, quiet=2)
 
 
 def pytest_addoption(parser):

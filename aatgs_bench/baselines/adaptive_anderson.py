@@ -14,7 +14,7 @@ MAX_CONDITION = 1e6
 def adaptive_anderson(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 10) -> None:
     """Anderson acceleration that drops iterates with large residuals, as DFTK runs it. It keeps the last."""
     X = F = np.empty((0, x.size), x.dtype)
-    while np.isfinite(r := f(x)).all():
+    while norm(r := f(x)) < np.inf:
         sizes = norm(F, axis=1)
         limit = MAX_RESIDUAL * sizes.min(initial=norm(r))
         kept = [k for k, size in enumerate(sizes) if size <= limit or k == len(F) - 1]

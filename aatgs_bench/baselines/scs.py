@@ -18,7 +18,7 @@ def scs(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 10) -> None:
     depth = min(m or x.size, x.size)
     points: deque[tuple[Array, Array]] = deque(maxlen=depth + 1)
     r = beta * f(x)
-    while np.isfinite(r).all():
+    while norm(r) * norm(x) < np.inf:
         points.append((x, r))
         if len(points) > (depth if m else 1):
             S, Y = (np.diff(part, axis=0) for part in zip(*points, strict=True))

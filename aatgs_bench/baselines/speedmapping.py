@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 from numpy.linalg import norm
-from scipy.linalg import get_lapack_funcs
 
 from .._types import Array, Bounds
 from ..solvers.methods import triangular
@@ -121,6 +120,8 @@ class _Window:
 
 def _solved(R: Array, b: Array) -> Array:
     """R⁻¹b. The checks in SciPy's solve_triangular would be a fifth of the method's time."""
+    from scipy.linalg import get_lapack_funcs  # slow to import, and most configs do without
+
     return get_lapack_funcs("trtrs", (R, b))(R.T, b, lower=True, trans=1)[0]
 
 

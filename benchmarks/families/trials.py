@@ -8,6 +8,7 @@ import numpy as np
 from aatgs_bench import Auto, Reuse, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 from aatgs_bench.problems.field import CASES, large
+from aatgs_bench.problems.gallery import indefinite
 from aatgs_bench.problems.lennard_jones import LennardJones
 from aatgs_bench.problems.minimax import Minimax
 from aatgs_bench.suite.config.planning import plan, shipped_configs
@@ -127,6 +128,11 @@ def _game(seed):
     return _verdict(solve(game.residual, game.x0, Auto(Minimax.beta), 1e-3, None, 2000), lambda x: True)
 
 
+def _indefinite(seed):
+    """Symmetric and linear, at the β that would be safe for the plain iteration."""
+    return _problem(indefinite(20 + seed, 0.6), 1.0)
+
+
 def _line(seed):
     """Jacobi's iteration for diffusion along a line. The residual has a long plateau."""
     n = 600 + 50 * seed
@@ -176,6 +182,7 @@ _SEEDED = {
     "rugged descents": (_rugged, 1),
     "steep equations": (_steep, 1),
     "saturating equations": (_saturating, 1),
+    "indefinite systems": (_indefinite, 1 / 8),
     "bilinear games": (_game, 1 / 8),
     "ill-conditioned, to the last digits": (_stiff, 1 / 8),
     "diffusion along a line": (_line, 1 / 16),

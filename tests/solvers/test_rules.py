@@ -36,6 +36,7 @@ EVIDENCE = {
     "drop old pairs that the first new one contradicts": ("switching maps, with reuse", 16),
     "cap beta": ("scf, no hints", 16),
     "raise beta": ("Lennard-Jones", 12),
+    "adapt beta on a symmetric problem": ("indefinite systems", 24),
     "allow growth when deep": ("queue", 24),
     "restart after much truncation": ("households", 1),
 }

@@ -50,13 +50,13 @@ class FailureReason(Enum):
 class Auto(Windowed):
     """Anderson acceleration that chooses its own window and restarts, and takes back steps that go wrong.
 
-    On long vectors it mostly truncates its window, as AATGS does. On short ones it mostly drops its oldest
+    On long vectors it often truncates its window, as AATGS does. On short ones it mostly drops its oldest
     pairs to limit the condition number, as classical Anderson acceleration may.
 
     Args:
         beta: The mixing parameter, or a function that gives it for iteration j = 0, 1, ….
-        memory: The most pairs to keep. By default 20 for short vectors, falling to 5 for long ones, and up
-            to 50, within 256 MB, once the problem proves nonsymmetric.
+        memory: The most pairs to keep. By default 20 for short vectors, falling to 5 for long ones, and more
+            once the problem proves nonsymmetric.
         seek: "stable" goes where the plain iteration would go, and "any" to the nearest root. The default
             is "stable" in `solve_fixed_point` and `step_map`, and "any" elsewhere.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
