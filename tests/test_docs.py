@@ -28,7 +28,17 @@ def examples(write):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "library.md", "arrays.md", "auto.md", "recipes.md", "results.md"]
+    "name",
+    [
+        "README.md",
+        "library.md",
+        "arrays.md",
+        "auto.md",
+        "recipes.md",
+        "results.md",
+        "aatgs.md",
+        "stopping.md",
+    ],
 )
 def test_python_sessions_print_what_they_show(name, bench):
     if name == "results.md":

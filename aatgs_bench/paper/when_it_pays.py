@@ -33,7 +33,8 @@ def exhibits(view: View) -> Iterator[Exhibit]:
             ratios = [_ratio(cases, pair) for cases in groups.values()]
             rows.append([*pair, *(f"{each}; {each.wins}-{each.ties}-{each.losses}" for each in ratios)])
         header = ["method", "over", *(f"{len(cases)} {name} problems" for name, cases in groups.items())]
-        caption = "A point is a problem that both methods get right. Below 1, AATGS needs fewer evaluations."
+        caption = "A point is a problem that both get right. Below 1, AATGS needs fewer evaluations. "
+        caption += f"An asymmetry under {FLOOR:g} is drawn there."
         yield Drawing("asymmetry", caption, partial(_draw, cases=view.contest.cases), "by asymmetry")
         yield Table("asymmetry", CAPTION, header, rows, "ratios by asymmetry", keys=2)
 
@@ -89,4 +90,6 @@ def _draw(figure: Figure, cases: Sequence[Case]) -> None:
         entries.append((axes, marks))
     places[0].set_ylabel("ratio of evaluations")
     places[0].autoscale()
+    places[0].yaxis.set_major_formatter("{x:g}")
+    places[0].yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "2357" else "")
     legends(figure, entries)

@@ -1,5 +1,6 @@
 """On long vectors, kernels keep the signs and the trust region, and the default test works in parts."""
 
+import pickle
 import tracemalloc
 
 import numpy as np
@@ -56,3 +57,15 @@ def test_the_default_test_needs_at_most_four_more_vectors(method, is_map):
 
     peak()  # loads the kernels
     assert peak() <= peak(rtol=1e-8) + 4
+
+
+def test_an_accelerator_goes_on_from_read_only_copies_of_its_arrays():
+    def g(x):
+        return x * (0.7 + 0.3 * np.linspace(0.1, 1, N) / (0.4 + x))
+
+    method, x, buffers = Auto(), np.ones(N), []
+    for _ in range(6):
+        x = method.step_map(x, g(x))
+    pickled = pickle.dumps(method, 5, buffer_callback=buffers.append)
+    restored = pickle.loads(pickled, buffers=[bytes(each) for each in buffers])
+    np.testing.assert_array_equal(restored.step_map(x, g(x)), method.step_map(x, g(x)))

@@ -12,7 +12,7 @@ from ..._types import Array, Vector
 from ..constraints.bounds import MARGIN, ROUNDED, direction_lengths, shortened, steered
 from ..engines.compiled import Compiled, spread
 from ..engines.jit import kernel
-from ..vectors.arrays import namespace
+from ..vectors.arrays import WritesInPlace, namespace
 from ..window import Window
 from .window_control import WindowControl
 
@@ -21,7 +21,7 @@ MAX_PASSES = 4
 WORKING_MARGIN = 0.05  # more than the others need, so that its entries stand for their neighbours too
 
 
-class Signs:
+class Signs(WritesInPlace):
     """Lower bounds of 0, which the constraints enforce as they do the user's."""
 
     def __init__(self, kept: Vector, window: Window, control: WindowControl) -> None:

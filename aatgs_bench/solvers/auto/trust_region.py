@@ -13,7 +13,7 @@ from ..constraints.bounds import Constraints
 from ..engines.compiled import spread
 from ..engines.jit import kernel
 from ..step import Point, Probe, Step
-from ..vectors.arrays import copy, namespace
+from ..vectors.arrays import WritesInPlace, copy, namespace
 from ..window import Window
 
 FACTOR = 1.25  # from the plain step's value
@@ -23,7 +23,7 @@ STRAIGHT = 0.02  # a second difference of f, as a share of the first, that count
 CROSSINGS = 6  # steps in a row that would take an entry below 0, after which it may fall as fast as it will
 
 
-class TrustRegion:
+class TrustRegion(WritesInPlace):
     """It watches the entries that have been positive from the start. A linear map has no use for it.
 
     `probe` evaluates f off the run's path, where that is possible.

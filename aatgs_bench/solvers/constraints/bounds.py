@@ -15,7 +15,7 @@ import numpy as np
 from ..._types import Array, Bounds, Vector
 from ..engines.space import Space
 from ..step import Point, Step
-from ..vectors.arrays import clipped, copy, from_host, namespace, product, smallest, to_list
+from ..vectors.arrays import WritesInPlace, clipped, copy, from_host, namespace, product, smallest, to_list
 from ..window import Window
 
 MIN_SHARE = 0.1  # a step that the bounds cut to this share empties the window, whose pairs lead outside
@@ -38,7 +38,7 @@ class LowerBounds(Protocol):
     def lower(self, x: Vector, plain: Vector) -> Vector: ...
 
 
-class Constraints:
+class Constraints(WritesInPlace):
     """Attributes:
     apply: Whether there are any.
     """

@@ -3,13 +3,11 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-import numpy as np
-
 from ..._types import Array, Numbers, Vector
-from ..vectors.arrays import is_numpy
+from ..vectors.arrays import WritesInPlace
 
 
-class Engine(ABC):
+class Engine(WritesInPlace, ABC):
     """Holds the pairs (q_i, u_i), oldest first, and the previous x and f.
 
     Its sums are over this rank's entries. They come as lists, which beat arrays for so few numbers.
@@ -20,11 +18,6 @@ class Engine(ABC):
     greatest: float
     x_old: Vector
     f_old: Vector
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """joblib hands large arrays to its workers read-only."""
-        for name, value in state.items():
-            setattr(self, name, np.array(value) if is_numpy(value) and not value.flags.writeable else value)
 
     @abstractmethod
     def keep(self, x: Vector, f: Vector) -> None:

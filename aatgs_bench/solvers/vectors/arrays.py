@@ -13,6 +13,14 @@ from ..._types import Array, Vector
 PART = 1 << 12  # entries of a long vector that are looked at together, so that no whole copy is made
 
 
+class WritesInPlace:
+    """For an object that overwrites its arrays. joblib hands large ones to its workers read-only."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, np.array(value) if is_numpy(value) and not value.flags.writeable else value)
+
+
 def is_numpy(array: object) -> bool:
     return isinstance(array, np.ndarray)
 
