@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._types import Array, Bounds, Vector
 from ..engines.space import Space
-from ..step import Point, Step
+from ..step import PLAIN, Point, Step
 from ..vectors.arrays import WritesInPlace, clipped, copy, from_host, namespace, product, smallest, to_list
 from ..window import Window
 
@@ -73,6 +73,9 @@ class Constraints(WritesInPlace):
             return step
         if step.goes_back:  # to a point between earlier ones
             return self._moved(point, step, clipped(step.x, *self._bounds)) if self._bounds else step
+        if self._signs and step.kind is PLAIN and not self._bounds:  # it is inside the box by definition
+            self._signs.lower(point.x, step.x)
+            return step
         plain = self.plain(point, beta, own=False)
         if self._signs and self._signs.is_compiled and not self._bounds:
             self._peak = abs(point.x) if self._peak is None else self._peak
