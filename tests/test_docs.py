@@ -81,7 +81,9 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower().replace(":", "").replace("?", "")
+            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower().replace(
+                ":", ""
+            ).replace("?", "")
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)

@@ -1,4 +1,4 @@
-"""Safeguarded type-I Anderson, as in the solver SCS: O'Donoghue (2021), SIAM J. Optim. 31, 1999-2023."""
+"""Safeguarded type-I Anderson, as in the conic solver SCS."""
 
 from collections import deque
 

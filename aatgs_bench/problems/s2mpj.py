@@ -1,4 +1,4 @@
-"""The square nonlinear systems of CUTEst, in S2MPJ: Gratton and Toint (2025), Optim. Methods Softw. 40."""
+"""The square nonlinear systems of CUTEst, from Gratton and Toint's github.com/GrattonToint/S2MPJ."""
 
 import csv
 from functools import cache
