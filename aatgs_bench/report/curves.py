@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..notation import short
 from ..suite.task import WRONG
 from .figure import verbatim
-from .stored import Case, Row, Stored, cost, median
+from .stored import Case, Row, Stored, cost, is_right, median
 from .styles import Style
 from .view import RESIDUAL, Quantity, View
 
@@ -125,10 +125,7 @@ def _mark_restarts(axes: Axes, view: View, run: Row, curve: Curve, style: Style)
 
 def _horizon(case: Case, shown: Sequence[str], x: str) -> float:
     """Where the panel ends, so that a slow or failing method does not squeeze the others onto the axis."""
-    ends = [
-        _middle([run[x] if run["status"] == "converged" else np.inf for run in case.runs[label]])
-        for label in shown
-    ]
+    ends = [_middle([run[x] if is_right(run) else np.inf for run in case.runs[label]]) for label in shown]
     finite = [end for end in ends if 0 < end < np.inf]
     return min(2 * max(finite), 8 * _middle(finite)) if finite else np.inf
 
@@ -192,7 +189,7 @@ def _shifted(stored: Stored, case: Case, column: str) -> dict[int, Array]:
         }
         best = min((y for y in series.values() if y.size), key=np.min, default=np.zeros(1))
         # Unless the best run has settled, the minimum is known no better than that run's last gains.
-        last = best.size // (30 if any(run["status"] == "converged" for run in runs) else 10)
+        last = best.size // (30 if any(map(is_right, runs)) else 10)
         floor = max(ROUNDING * abs(best.min()), best[: best.size - last].min() - best.min())
         for run_id, y in series.items():
             gap = y - best.min()

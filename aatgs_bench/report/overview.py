@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .captions import joined, unequal
-from .stored import Row, Stored, median
+from .stored import Row, Stored, is_right, median
 from .table import Cell, Number, Table, with_least_in_bold
 
 
@@ -15,7 +15,7 @@ def overview(stored: Stored) -> Table:
     rows: list[list[Cell]] = []
     for case in stored.cases:
         own = list(case.runs.values())
-        solved = [k for k, runs in enumerate(own) if all(run["status"] == "converged" for run in runs)]
+        solved = [k for k, runs in enumerate(own) if all(map(is_right, runs))]
         counts = [_median([run["iterations"] for run in _finished(runs)], "g") for runs in own]
         for label, runs, count in zip(case.runs, own, with_least_in_bold(counts, solved), strict=True):
             finished = _finished(runs)
