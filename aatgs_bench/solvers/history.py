@@ -69,7 +69,8 @@ class History:
     def record(self, point: Point, diagnostics: Any = None) -> None:
         """`diagnostics` are those of the step that led here."""
         self.last = point
-        point.objective = self.evaluator.known_objective(point.x)
+        if self.evaluator.hints.objective:
+            point.objective = self.evaluator.known_objective(point.x)
         self.norms.append(point.residual_norm if self.evaluator.rescaling is None else self.norm_of(point))
         if self._callback or self._until:
             self._ask(point, diagnostics)

@@ -79,7 +79,7 @@ class Stepper:
         step = method.propose(point, beta) if window.started else self._first_step(method, point, beta)
         if self._recycler and step.goes_back:
             self._recycler.discard_last()
-        if self.constraints.apply:
+        if self.constraints.apply and self.constraints.may_bind(step.x):
             step = self._confined(method, point, step)
         if method.diagnoses:
             method.diagnose(step, beta)

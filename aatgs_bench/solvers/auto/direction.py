@@ -6,7 +6,6 @@ over-relaxation of Salakhutdinov and Roweis (2003), Proc. 20th ICML.
 """
 
 import math
-from enum import Enum, auto
 
 from ..._types import Vector
 from ..constraints.bounds import Constraints
@@ -23,20 +22,17 @@ LINEAR_RANGE = 1e-6  # of ‖x‖: over steps this short, f is linear
 MAX_STALL = 20  # steps without a new least ‖f‖, after which a test on standby is enabled
 
 
-class State(Enum):
-    ENABLED = auto()
-    STANDBY = auto()  # any root will do, unless the run gets nowhere
-    DISABLED = auto()
-
-
 class DirectionTest:
-    """Attributes:
-    expansions: How many steps in a row it has replaced.
-    best: The x with the least ‖f‖ since it first refused a step, if it has.
+    """If any root will do, it is on standby, and is enabled only when the run gets nowhere.
+
+    Attributes:
+        expansions: How many steps in a row it has replaced.
+        best: The x with the least ‖f‖ since it first refused a step, if it has.
     """
 
-    def __init__(self, window: Window, constraints: Constraints, state: State) -> None:
-        self._state = state
+    def __init__(self, window: Window, constraints: Constraints, on_standby: bool) -> None:
+        self.on_standby = on_standby
+        self.is_enabled = not on_standby
         self.expansions = 0
         self.best: Vector = None
         self._best_norm = math.inf
@@ -47,14 +43,8 @@ class DirectionTest:
         self._length = 1.0  # of the last expansion, in plain steps
         self._long_way = False
 
-    @property
-    def is_enabled(self) -> bool:
-        return self._state is State.ENABLED
-
     def has_stalled(self) -> bool:
-        """Follow the run through one more iterate. It can stall only while the test is on standby."""
-        if self._state is not State.STANDBY:
-            return False
+        """Follow the run through one more iterate, while on standby."""
         self._stall += 1
         if self._window.f_norm < self._least:
             self._least = self._window.f_norm
@@ -62,13 +52,13 @@ class DirectionTest:
         return self._stall >= MAX_STALL
 
     def enable(self) -> None:
-        self._state = State.ENABLED
+        self.is_enabled, self.on_standby = True, False
 
     def disable(self) -> Vector:
         """Returns the point from which the root that it has refused is nearest."""
         best = self.best
         self.best = None
-        self._state = State.DISABLED
+        self.is_enabled = self.on_standby = False
         self.expansions = 0
         return best
 

@@ -16,7 +16,7 @@ from ..vectors.ranks import Communicator
 from ..window import WindowOptions
 from .backtracking import Backtracking
 from .checkpoint import Checkpoint, PicardRun, Trend
-from .direction import DirectionTest, State
+from .direction import DirectionTest
 from .relaxation import Relaxation
 from .signs import Signs
 from .trust_region import TrustRegion
@@ -226,7 +226,7 @@ class Auto(Windowed):
         """Accept the point, and tell whether this attempt at acceleration should end."""
         direction_test = self._direction_test
         self._backtracking.accept()
-        if direction_test.has_stalled() and not self._looks_linear():
+        if direction_test.on_standby and direction_test.has_stalled() and not self._looks_linear():
             direction_test.enable()
         if direction_test.best is not None and direction_test.has_diverged(point.x):
             self._failures.add(FailureReason.DIVERGED)
@@ -243,10 +243,9 @@ class Auto(Windowed):
 
     def _start_attempt(self, point: Point, beta: float, is_first: bool) -> Step:
         window = self.window
-        state = State.ENABLED if self._target == "stable" else State.STANDBY
+        self._direction_test = DirectionTest(window, self._constraints, on_standby=self._target != "stable")
         if is_first and self._caveat:  # after a rescaling, keep the decision to accept an unstable root
-            state = State.DISABLED
-        self._direction_test = DirectionTest(window, self._constraints, state)
+            self._direction_test.disable()
         self._backtracking = Backtracking(window, beta)
         self._relaxation.forget()
         self._failures = set()

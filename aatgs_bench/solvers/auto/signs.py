@@ -12,7 +12,7 @@ from ..._types import Array, Vector
 from ..constraints.bounds import MARGIN, ROUNDED, direction_lengths, shortened, steered
 from ..engines.compiled import Compiled, spread
 from ..engines.jit import kernel
-from ..vectors.arrays import WritesInPlace, namespace
+from ..vectors.arrays import PART, WritesInPlace, is_numpy, namespace, smallest
 from ..window import Window
 from .window_control import WindowControl
 
@@ -27,12 +27,18 @@ class Signs(WritesInPlace):
     def __init__(self, kept: Vector, window: Window, control: WindowControl) -> None:
         self._kept, self._window, self._control = kept, window, control
         self.is_compiled = window.space.is_compiled
+        self._is_short = is_numpy(kept) and kept.size <= PART and window.space.ranks.comm is None
 
     def may_bind(self, x_next: Vector) -> bool:
+        if self._is_short and smallest(x_next[self._kept]) > 0.0:  # the usual case, in half the time
+            return False
         return self._window.space.anywhere((x_next <= 0) & self._kept)
 
-    def lower(self, x: Vector, plain: Vector) -> Vector:
+    def follow_plain(self, x: Vector, plain: Vector) -> None:
         self._kept = self._kept & (plain >= 0) & (x >= 0)
+
+    def lower(self, x: Vector, plain: Vector) -> Vector:
+        self.follow_plain(x, plain)
         zero = namespace(x).zeros_like(x)
         return namespace(x).where(self._kept, zero, zero - math.inf)
 

@@ -35,6 +35,7 @@ class LowerBounds(Protocol):
 
     def steered(self, x: Vector, plain: Vector, x_next: Vector, peak: Vector) -> tuple[Vector, float]: ...
     def may_bind(self, x_next: Vector) -> bool: ...
+    def follow_plain(self, x: Vector, plain: Vector) -> None: ...
     def lower(self, x: Vector, plain: Vector) -> Vector: ...
 
 
@@ -68,13 +69,14 @@ class Constraints(WritesInPlace):
             return stopped_short(point.x, plain, self._bounds, self._space.eps)
         return plain
 
+    def may_bind(self, x_next: Vector) -> bool:
+        return bool(self._bounds or (self._signs and self._signs.may_bind(x_next)))
+
     def confined(self, point: Point, step: Step, beta: float, directions: Directions) -> Step:
-        if not (self._bounds or (self._signs and self._signs.may_bind(step.x))):
-            return step
         if step.goes_back:  # to a point between earlier ones
             return self._moved(point, step, clipped(step.x, *self._bounds)) if self._bounds else step
         if self._signs and step.kind is PLAIN and not self._bounds:  # it is inside the box by definition
-            self._signs.lower(point.x, step.x)
+            self._signs.follow_plain(point.x, step.x)
             return step
         plain = self.plain(point, beta, own=False)
         if self._signs and self._signs.is_compiled and not self._bounds:

@@ -14,8 +14,7 @@ SLACK = 1 << 14  # entries of spare rows, into which the window slides before it
 class InPlace(Engine):
     """Q has the rows q_0, …, q_{k-1}, d and f. U has the rows u_0, …, u_{k-1} and Δx.
 
-    They are the halves of one array, so that one product can serve both. The number of calls, not of flops,
-    is what a short vector costs.
+    The number of calls, not of flops, is what a short vector costs. `dot` is quicker to call than `@`.
     """
 
     def __init__(self, like: Array) -> None:
@@ -58,16 +57,16 @@ class InPlace(Engine):
     def mix(
         self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
     ) -> tuple[Array, Numbers]:
-        rows = self._rows[:, self._first : self._end + 1]
-        Q = rows[0]
-        rows[1, -1] = self._dx = x - self.x_old
+        rows = slice(self._first, self._end + 1)
+        Q, U = self._rows[0, rows], self._rows[1, rows]
+        U[-1] = self._dx = x - self.x_old
         on_q = _weights(q, f)
         if u is q and not self._long:
-            made = on_q @ rows  # (q_k, Qθ) and (u_k, Uγ)
-            rows[:, -1] = made[:, 0]
-            step, shift = f - made[0, 1], made[1, 1]
+            from_q, from_u = on_q.dot(Q), on_q.dot(U)  # (q_k, Qθ) and (u_k, Uγ)
+            Q[-1], U[-1] = from_q[0], from_u[0]
+            step, shift = f - from_q[1], from_u[1]
         else:
-            U, on_u = rows[1], on_q if u is q else _weights(u, f)
+            on_u = on_q if u is q else _weights(u, f)
             step, shift = f - on_q[1].dot(Q), on_u[1].dot(U)
             Q[-1] = on_q[0].dot(Q)
             U[-1] = on_u[0].dot(U)
@@ -83,7 +82,7 @@ class InPlace(Engine):
             sums = Q.dot(Q[-1]).tolist()
             sums += float(x_next.dot(x_next)), float(step.dot(step)), float(step.dot(f))
         if W is not None:
-            Q[1:] = W.T @ Q
+            Q[1:] = W.T.dot(Q)
         self.keep(x, f)
         self._end += 1
         if drop or W is not None:
@@ -94,8 +93,8 @@ class InPlace(Engine):
         return largest(self._dx)
 
     def rotate(self, W: Array) -> None:
-        rows = self._rows[:, self._first : self._end]
-        rows[:, 1:] = W.T @ rows
+        for V in self.pairs():
+            V[1:] = W.T.dot(V)
         self._first += 1
 
     def pairs(self) -> tuple[Array, Array]:

@@ -41,7 +41,7 @@ class DefaultTest:
         self._zero_below = 0.0 if in_logarithms else CLEAR * state.eps * state.start.x_norm
         self._next_sample = state.evaluations + 1
         self._unmet: Unmet | None = None
-        self._entry = ""  # the name of one that has not met it
+        self._entry: Vector = 0  # one that has not met it, as `entry_name` takes it
         self._greatest_beta = 0.0
         self._averages = False
 
@@ -64,7 +64,8 @@ class DefaultTest:
     def unmet(self, norm: float) -> str:
         """The condition that was not met, in words. `norm` is the least ‖f‖."""
         if self._unmet:
-            return f"|f| came down to {norm:.3g}, but {self._unmet.value.format(self._entry)}."
+            entry = self._state.entry_name(self._entry)
+            return f"|f| came down to {norm:.3g}, but {self._unmet.value.format(entry)}."
         best = self._state.best
         if self._state.rescaled:
             return (
@@ -103,7 +104,7 @@ class DefaultTest:
         if self._repels(point):
             return Verdict(RestartReason.UNSTABLE, point, escape=self._growth.steps_to_escape(point))
         if self._entries and (settled := self._entries.settled(point, can_go_on)) is not Settled.YES:
-            self._unmet, self._entry = Unmet.ENTRIES, self._state.entry_name(self._entries.worst)
+            self._unmet, self._entry = Unmet.ENTRIES, self._entries.worst
             if settled is Settled.SOON:
                 return None
             return Verdict(RestartReason.UNSCALED, point, self._entries.tolerances(point))
@@ -124,7 +125,7 @@ class DefaultTest:
     def _repels(self, point: Point) -> bool:
         repels = self._state.method.seeks_stable and self._growth.is_unstable(point)
         if repels:
-            self._unmet, self._entry = Unmet.GROWTH, self._state.entry_name(self._growth.growing)
+            self._unmet, self._entry = Unmet.GROWTH, self._growth.growing
         return repels
 
     def _root_at_zero(self, point: Point) -> Verdict | None:

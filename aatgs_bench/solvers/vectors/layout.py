@@ -104,6 +104,8 @@ class Layout:
 
     def in_own_type(self, x: Any, given: Any) -> tuple[Any, str] | None:
         """x in the types of pandas, xarray or np.matrix that are `given`, and the Python that makes one."""
+        if type(given) is np.ndarray:
+            return None
         pairs = zip(self._structure.leaves(given, ""), self._structure.leaves(x, ""), strict=True)
         leaves, python = [], None
         for (place, theirs), (_, values) in pairs:
