@@ -27,15 +27,17 @@ class Signs(WritesInPlace):
     def __init__(self, kept: Vector, window: Window, control: WindowControl) -> None:
         self._kept, self._window, self._control = kept, window, control
         self.is_compiled = window.space.is_compiled
-        self._is_short = is_numpy(kept) and kept.size <= PART and window.space.ranks.comm is None
+        is_short = is_numpy(kept) and kept.size <= PART and window.space.ranks.comm is None
+        self._places = kept.nonzero()[0] if is_short else None  # these take half the time of the mask
 
     def may_bind(self, x_next: Vector) -> bool:
-        if self._is_short and smallest(x_next[self._kept]) > 0.0:  # the usual case, in half the time
+        if self._places is not None and smallest(x_next.take(self._places)) > 0.0:
             return False
         return self._window.space.anywhere((x_next <= 0) & self._kept)
 
     def follow_plain(self, x: Vector, plain: Vector) -> None:
         self._kept = self._kept & (plain >= 0) & (x >= 0)
+        self._places = None if self._places is None else self._kept.nonzero()[0]
 
     def lower(self, x: Vector, plain: Vector) -> Vector:
         self.follow_plain(x, plain)

@@ -57,7 +57,7 @@ class DefaultTest:
             return verdict
         if self._state.evaluations >= self._next_sample and self._sample(point):
             return Verdict(RestartReason.OVERSHOT, point)
-        if self._slopes.note(point, self._is_near_zero(point)) or self._state.is_stuck:
+        if self._slopes.note(point, self._is_near_zero) or self._state.is_stuck:
             return self._at_floor(self._state.best) or verdict
         return verdict
 

@@ -1,6 +1,7 @@
 """Is ‖f‖ small, for a slope of f that has been seen near x?"""
 
 import math
+from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -31,8 +32,8 @@ class SlopeEstimate:
     def empty(self) -> bool:
         return not self._halvings
 
-    def note(self, point: Point, at_rounding: bool) -> bool:
-        """Take in an iterate. Return whether to look for a floor now, which is soon if `at_rounding`."""
+    def note(self, point: Point, is_at_rounding: Callable[[Point], bool]) -> bool:
+        """Take in an iterate. Return whether to look for a floor now, which is soon if it is at rounding."""
         norm, state = point.residual_norm, self._state
         self._seen.append((point.x_norm, norm))
         has_halved = norm < self._to_halve
@@ -47,7 +48,7 @@ class SlopeEstimate:
             self._steps_allowed = STEPS_BEFORE_NOISE_TEST
             return False
         self._waited += 1
-        if self._waited < self._steps_allowed and not (at_rounding and self._waited == 1):
+        if self._waited < self._steps_allowed and not (self._waited == 1 and is_at_rounding(point)):
             return False
         self._steps_allowed *= 1 + (self._waited > 1)
         return True

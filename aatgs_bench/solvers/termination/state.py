@@ -61,6 +61,7 @@ class IterationState:
         self.space = window.space
         self.step = start
         self.beta = beta
+        self.steps = 0
         self._step_norms: list[float] = []
         self._path = [0.0]  # their running sum
         self.extrapolated = not start.on_path
@@ -88,10 +89,6 @@ class IterationState:
     def evaluations_left(self) -> int:
         return self._history.evaluations_left
 
-    @property
-    def steps(self) -> int:
-        return len(self._step_norms)
-
     def distance_since(self, steps: int) -> float:
         """The length of the path from the iterate that so many steps led to, which bounds its distance."""
         distance = self._path[-1] - self._path[steps]
@@ -104,7 +101,9 @@ class IterationState:
         self.beta = beta
         if step.kind is not PLAIN:
             self.extrapolated = True
-        self._step_norms.append(step.step_norm if step.step_norm < math.inf else 0.0)
-        self._path.append(self._path[-1] + self._step_norms[-1])
+        self.steps += 1
+        length = step.step_norm if step.step_norm < math.inf else 0.0
+        self._step_norms.append(length)
+        self._path.append(self._path[-1] + length)
         self._idle_steps = 0 if step.step_norm else self._idle_steps + 1
         self.is_stuck = self._idle_steps >= 2
