@@ -157,8 +157,8 @@ class Auto(Windowed):
         self._signed: Vector = None  # the entries whose signs are kept
         self._trust_region = None
         if self._target == "stable" and (signed := stepper.setting.signed) is not False:
-            self._signed = (x >= 0) & signed
-            if space.anywhere(positive := self._signed & (x > 0)):
+            self._signed = x >= 0.0 if signed is True else (x >= 0.0) & signed
+            if space.anywhere(positive := self._signed & (x > 0.0)):
                 self._trust_region = TrustRegion(
                     self.window, self._constraints, positive, stepper.setting.probe
                 )
@@ -251,7 +251,7 @@ class Auto(Windowed):
         self._failures = set()
         self._picard_run = None
         if self._signed is not None:
-            self._constraints.impose(Signs(self._signed & (point.x >= 0), window, self._control))
+            self._constraints.impose(Signs(self._signed & (point.x >= 0.0), window, self._control))
         step = self._plain_step(point, beta)
         if is_first:  # `solve` keeps x0 for us. A user's loop may overwrite it, and may not want to go back
             x0 = point.x if self._keeps_best else copy(point.x) if self._target == "stable" else None

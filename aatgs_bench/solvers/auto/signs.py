@@ -33,10 +33,10 @@ class Signs(WritesInPlace):
     def may_bind(self, x_next: Vector) -> bool:
         if self._places is not None and smallest(x_next.take(self._places)) > 0.0:
             return False
-        return self._window.space.anywhere((x_next <= 0) & self._kept)
+        return self._window.space.anywhere((x_next <= 0.0) & self._kept)
 
     def follow_plain(self, x: Vector, plain: Vector) -> None:
-        self._kept = self._kept & (plain >= 0) & (x >= 0)
+        self._kept = self._kept & (plain >= 0.0) & (x >= 0.0)
         self._places = None if self._places is None else self._kept.nonzero()[0]
 
     def lower(self, x: Vector, plain: Vector) -> Vector:
