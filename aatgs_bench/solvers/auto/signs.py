@@ -41,8 +41,8 @@ class Signs(WritesInPlace):
 
     def lower(self, x: Vector, plain: Vector) -> Vector:
         self.follow_plain(x, plain)
-        zero = namespace(x).zeros_like(x)
-        return namespace(x).where(self._kept, zero, zero - math.inf)
+        xp = namespace(x)
+        return xp.where(self._kept, xp.zeros_like(x), xp.full_like(x, -math.inf))
 
     def steered(self, x: Array, plain: Array, x_next: Array, peak: Array) -> tuple[Array, float]:
         """As the constraints would do it, but on a working set of entries. One pass then checks the rest."""
@@ -63,7 +63,7 @@ class Signs(WritesInPlace):
             pairs = engine.U[rows[:, None], at] + window.beta * engine.Q[rows[:, None], at]
             moves = np.vstack([lengths[:, None] * pairs, plain[at] - x_next[at]])
             box = WORKING_MARGIN * np.minimum(x[at], plain[at]), np.full(at.size, math.inf)
-            _, change, is_inside = steered(x_next[at], plain[at], box, moves, peak[at], space)
+            _, change, is_inside = steered(x_next[at], plain[at], box, moves, peak[at], window)
             if not (missed := outside(rows, change)).size:
                 return point, 1.0
             if not is_inside:

@@ -105,7 +105,7 @@ class Constraints(WritesInPlace):
             x_next = xp.where(clipped(unbounded, *bounds) == unbounded, x_next, clipped(x_next, *box))
         self._peak = xp.maximum(abs(point.x) if self._peak is None else self._peak, abs(plain))
         moves = xp.concat([*directions(), (plain - x_next)[None, :]])
-        x_next, _, is_inside = steered(x_next, plain, box, moves, self._peak, self._space)
+        x_next, _, is_inside = steered(x_next, plain, box, moves, self._peak, self._window)
         return (x_next, 1.0) if is_inside else shortened(x_next, plain, box, self._space)
 
     def _active_bounds(self, x: Vector, plain: Vector) -> Bounds:
@@ -146,7 +146,7 @@ def with_margin(x: Vector, plain: Vector, bounds: Bounds) -> Bounds:
 
 
 def steered(
-    x_next: Vector, plain: Vector, box: Bounds, moves: Any, peak: Vector, space: Space
+    x_next: Vector, plain: Vector, box: Bounds, moves: Any, peak: Vector, window: Window
 ) -> tuple[Vector, Array, bool]:
     """`x_next` brought into the box, the change of θ that does it, and whether that has worked.
 
@@ -155,11 +155,11 @@ def steered(
     worst entry, one at a time. An entry that is within rounding of the plain step, by its `peak` size, just
     takes that value, or it would hold all the others back.
     """
-    xp = namespace(x_next)
+    xp, space = namespace(x_next), window.space
     lengths = xp.sum(abs(moves), axis=0) + space.tiny
     negligible = space.eps**ROUNDED * peak + space.eps**ROUNDED * lengths
     point, constraints, change = x_next, np.zeros((0, moves.shape[0] + 1)), np.zeros(moves.shape[0])
-    for rounds_left in range(moves.shape[0] + 2, -1, -1):
+    for rounds_left in range(min(moves.shape[0], window.pairs + 1) + 2, -1, -1):  # the other rows are 0
         point = xp.where((abs(point - plain) <= negligible) & (clipped(point, *box) != point), plain, point)
         edge = clipped(point, *box)
         aim = edge + MARGIN * (plain - edge)  # a little inside, so that rounding does not bring it back

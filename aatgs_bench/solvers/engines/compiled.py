@@ -97,10 +97,10 @@ class Compiled(Engine):
         rows = self.used_rows()
         return self.Q[rows, : self._n], self.U[rows, : self._n]
 
-    def directions(self, beta: float) -> Array:
+    def directions(self, beta: float, lengths: list[float]) -> Array:
         directions = np.empty((self._count, self._n), self._dtype)
         for i, row in enumerate(self.used_rows()):  # `pairs` would copy the whole window
-            directions[i] = self.U[row, : self._n] + beta * self.Q[row, : self._n]
+            directions[i] = lengths[i] * (self.U[row, : self._n] + beta * self.Q[row, : self._n])
         return directions
 
     def rotate(self, W: Array) -> None:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from ..._types import Array, Numbers, Vector
-from ..vectors.arrays import WritesInPlace
+from ..vectors.arrays import WritesInPlace, from_host
 
 
 class Engine(WritesInPlace, ABC):
@@ -61,10 +61,10 @@ class Engine(WritesInPlace, ABC):
     def pairs(self) -> tuple[Any, Any]:
         """The q_i and the u_i, as the rows of two matrices. They are good until the next step."""
 
-    def directions(self, beta: float) -> Any:
-        """The u_i + β q_i, as the rows of a new matrix."""
+    def directions(self, beta: float, lengths: list[float]) -> Any:
+        """The u_i + β q_i, each times its length, as the rows of a new matrix. Rows of zeros may follow."""
         Q, U = self.pairs()
-        return U + beta * Q
+        return from_host(lengths, Q)[:, None] * (U + beta * Q)
 
     @abstractmethod
     def rotate(self, W: Array) -> None:

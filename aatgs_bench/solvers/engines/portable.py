@@ -26,7 +26,8 @@ class Portable(Engine):
         self._used: list[int] = []
 
     def reserve(self, depth: float) -> None:
-        self._grow(int(min(depth, ROWS)))
+        self._reserved = int(min(depth, ROWS))
+        self._grow(self._reserved)
 
     def keep(self, x: Vector, f: Vector) -> None:
         self.x_old, self.f_old = 1.0 * x, 1.0 * f  # copies, by an operation that is compiled anyway
@@ -71,6 +72,11 @@ class Portable(Engine):
     def pairs(self) -> tuple[Any, Any]:
         choice = from_host(np.eye(self._Q.shape[0])[self._used], self._Q)
         return product(choice, self._Q), product(choice, self._U)
+
+    def directions(self, beta: float, lengths: list[float]) -> Any:
+        choice = np.zeros((max(self._reserved, len(lengths)), self._Q.shape[0]))
+        choice[range(len(lengths)), self._used] = lengths
+        return product(from_host(choice, self._Q), self._U + beta * self._Q)
 
     def clear(self) -> None:
         # A weight of zero would not hide an infinity that a row was left with.

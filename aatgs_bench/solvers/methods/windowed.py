@@ -12,7 +12,6 @@ from ..constraints.bounds import direction_lengths
 from ..reuse import Reuse
 from ..step import PLAIN, Point, Step
 from ..stepper import Setting, Stepper
-from ..vectors.arrays import from_host
 from ..window import WindowOptions
 from .accelerator import Accelerator
 
@@ -144,10 +143,9 @@ class Windowed(Accelerator, ABC):
         )
 
     def _stable_directions(self, growths: list[float]) -> list[Any]:
-        if not self.window.pairs:
-            return []
-        rows = self.window.engine.directions(self.window.beta)
-        return [from_host(direction_lengths(self.window, growths), rows)[:, None] * rows]
+        window = self.window
+        lengths = direction_lengths(window, growths)
+        return [window.engine.directions(window.beta, lengths)] if window.pairs else []
 
     def _differences(self) -> tuple[Any, Any]:
         """The window as rows of Δf, and of the Δx that go with them."""
