@@ -187,7 +187,7 @@ assert result.success and abs(result.x - 0.739085).max() < 1e-5 and len(result.x
 def test_steering_with_another_number_of_pairs_compiles_nothing_new():
     jax, compiled = pytest.importorskip("jax"), []
     library = Library("jax.numpy")
-    slopes = library.array(np.linspace(0.3, 0.95, 201))
+    slopes = library.array(np.linspace(0.3, 0.95, 200))
 
     def g(x):
         return slopes * library.xp.tanh(0.3 * library.xp.roll(x, 1) + 0.7 * x) + 0.3 * library.xp.cos(
@@ -199,6 +199,6 @@ def test_steering_with_another_number_of_pairs_compiles_nothing_new():
             compiled.append(fun_name)
 
     jax.monitoring.register_event_duration_secs_listener(note)
-    assert solve_fixed_point(g, library.array(np.zeros(201)), xp=library.xp).success
+    assert solve_fixed_point(g, library.array(np.zeros(200)), xp=library.xp).success
     jax.monitoring.unregister_event_duration_listener(note)
     assert compiled.count("jit(_reduce_sum)") == 1  # of the moves, whose shape stays

@@ -40,23 +40,38 @@ def test_steering_by_a_working_set_keeps_every_sign_and_the_total(seed, dtype):
     np.testing.assert_allclose(totals, 0.3 * N, rtol=1e-10 if dtype is np.float64 else 1e-3)
 
 
+def extra_vectors(solver, *arguments):
+    """How many more the default test holds at once than a tolerance does."""
+
+    def peak(**tolerance):
+        tracemalloc.start()
+        result = solver(*arguments, **tolerance)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert result.success
+        return most / result.x.nbytes
+
+    peak()  # loads the kernels
+    return peak() - peak(rtol=1e-8)
+
+
 @pytest.mark.parametrize("method", [AATGS(3), AA(5), Auto(memory=5)], ids=repr)
 @pytest.mark.parametrize("is_map", [True, False])
 def test_the_default_test_needs_at_most_four_more_vectors(method, is_map):
     n = 60_000
     slopes, b, x0 = np.linspace(0, 0.7, n) - (not is_map), 2 + np.cos(np.arange(n)), np.full(n, 90.0)
 
-    def peak(**tolerance):
-        tracemalloc.start()
-        assert (solve_fixed_point if is_map else solve)(
-            lambda x: slopes * x + b, x0, method, **tolerance
-        ).success
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most / x0.nbytes
+    assert extra_vectors(solve_fixed_point if is_map else solve, lambda x: slopes * x + b, x0, method) <= 4
 
-    peak()  # loads the kernels
-    assert peak() <= peak(rtol=1e-8) + 4
+
+def test_a_check_for_noise_in_small_entries_needs_at_most_eight_more_vectors():
+    n, random = 60_000, np.random.default_rng(0)
+    slopes, sizes = np.linspace(0, 0.9, n), np.where(np.arange(n) % 1000, 1.0, 1e-9)
+
+    def g(x):
+        return slopes * x + sizes + 1e-14 * random.standard_normal(n)
+
+    assert extra_vectors(solve_fixed_point, g, sizes, AATGS(3)) <= 8
 
 
 def test_an_accelerator_goes_on_from_read_only_copies_of_its_arrays():

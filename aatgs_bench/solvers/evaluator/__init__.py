@@ -120,7 +120,9 @@ class Evaluator:
     def aside(self, x: Vector) -> Vector:
         """The residual at a probe."""
         x = self._outward(x)
-        return self._residual(x, self._ranks.guarded(self._evaluating, self.function.aside, x))
+        f = self._residual(x, self._ranks.guarded(self._evaluating, self.function.aside, x))
+        self._image = None  # which only a step would take
+        return f
 
     def objective_at(self, x: Vector, is_trial: bool) -> tuple[float, Vector | None]:
         """The objective, and the residual if the function gives both. It is infinite outside its domain."""

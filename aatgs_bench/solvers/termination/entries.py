@@ -52,6 +52,10 @@ def _unpacked(leading: Vector) -> Vector:
     return (leading.astype(np.int64) << DROPPED).view(float)
 
 
+def _raised(floors: Vector, earlier: Vector = 0.0) -> Vector:
+    return namespace(floors).where((earlier < floors) & (floors < math.inf), floors, earlier)
+
+
 def entry_tolerance(eps: float) -> float:
     return max(TOLERANCE, ROUGHLY * eps)
 
@@ -154,9 +158,8 @@ class EntrywiseTest:
         """Yields at once, and then each time that probes have shown more of f to be noise."""
         yield
         for floors in chain(self._spurious(point) if self._is_map else (), self._noise(point)):
-            xp = namespace(floors)
-            floors = xp.where(xp.isfinite(floors), floors, xp.zeros_like(floors))
-            self._floors = floors if self._floors is None else xp.maximum(self._floors, floors)
+            self._floors = entrywise(_raised, floors, *(() if self._floors is None else (self._floors,)))
+            del floors  # a long vector, which the next probe has no use for
             yield
 
     def _spurious(self, point: Point) -> Iterator[Vector]:
@@ -198,17 +201,17 @@ class EntrywiseTest:
         def bend(a: Vector, b: Vector, c: Vector) -> Vector:
             return abs((c - b) - (b - a))
 
+        def noise(peaks: Vector, f: Vector, *others: Vector) -> Vector:
+            has_fallen = abs(f) <= peaks / NEARLY + CLEAR * self._eps * self._start_norm
+            first, second = (abs(other - f) >= abs(other + f) for other in others)
+            # At a vast x, a wave that never reaches 0 looks like noise too.
+            return xp.where(has_fallen | first | second | self._is_map, CLEAR * bend(f, *others), 0.0)
+
         once, of_terms = probe(1), CLEAR * self._eps if self._is_map else self._tolerance
         yield entrywise(lambda f, other: of_terms * (abs(other - f) / share), point.f, once.f)
         twice, rounding = probe(2), 2 * ROUNDING * self._eps
         straight = entrywise(lambda *xs: bend(*xs) <= rounding * abs(xs[0]), point.x, once.x, twice.x)
         if state.space.anywhere(~straight):  # a bound has bent the line
             return
-        noise = entrywise(lambda *fs: CLEAR * bend(*fs), point.f, once.f, twice.f)
-        if not self._is_map:  # at a vast x, a wave that never reaches 0 looks like noise too
-            has_fallen = (
-                abs(point.f) <= self.peaks.entrywise(abs) / NEARLY + CLEAR * self._eps * self._start_norm
-            )
-            first, second = (abs(each.f - point.f) >= abs(each.f + point.f) for each in (once, twice))
-            noise = xp.where(has_fallen | first | second, noise, 0 * noise)
-        yield noise
+        once.x = None
+        yield self.peaks.entrywise(noise, point.f, once.f, twice.f)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from ..._types import Vector
 from ..step import Point, Probe
+from ..vectors.arrays import entrywise
 from .accuracy import CLEAR, ROUNDING
 from .state import IterationState
 
@@ -71,12 +72,13 @@ def noisy(state: IterationState, probe: Probe, point: Point, steepest: float, si
     perturbation = point.f / point.residual_norm * max(length, state.eps * point.x_norm)
     perturbation = (state.feasible(point.x, point.x + 2 * perturbation) - point.x) / 2
     once = probe(point.x, point.x + perturbation)
+    once.x = None  # a long vector
     if not is_much(once.f - point.f):
         return False
     if _is_far_from_a_root(state, point, size):  # f may just be very crooked there
         return is_much(probe(point.x, point.x).f - point.f)
-    twice = probe(point.x, point.x + 2 * perturbation)  # f may just be steeper than it has seemed
-    return is_much((twice.f - once.f) - (once.f - point.f))
+    twice = probe(point.x, point.x + 2 * perturbation).f  # f may just be steeper than it has seemed
+    return is_much(entrywise(lambda a, b, c: (c - b) - (b - a), point.f, once.f, twice))
 
 
 def is_rough(state: IterationState, probe: Probe, point: Point) -> bool:
