@@ -17,6 +17,7 @@ MISSING = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null"}
 TRUTH = {"true": 1.0, "false": 0.0}
 # 1.5D-03, and 1.5-103, where three digits leave no room for the letter.
 _FORTRAN = re.compile(r"([-+]?(?:\d+\.\d*|\.\d+|\d+(?=[dD])))(?:[dD]|(?=[-+]\d{3}$))([-+]?\d+)")
+_LABEL_AND_VALUE = re.compile(r"(-?\d+),(?:0|[1-9]\d*)(?:\.\d*)?(?:[eEdD][-+]?\d+)?")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}' \u00a0\u202f]\d{{3}})+([{mark}]\d*)?")
     for mark, other in (".,", ",.")
@@ -95,8 +96,7 @@ def one_number_a_line(lines: list[str], decimal: str | None) -> bool:
     numeric = list(dropwhile(is_name, filled[:-1])) + filled[-1:]
     if len(filled) < 2 or not all(is_value(line) and line.strip(",") == line for line in numeric):
         return False
-    pairs = [re.fullmatch(r"(-?\d+),((?:0|[1-9]\d*)(?:\.\d*)?)", line) for line in numeric]
-    labels = [pair[1] for pair in pairs if pair]
+    labels = [pair[1] for pair in map(_LABEL_AND_VALUE.fullmatch, numeric) if pair]
     if len(labels) < len(numeric) or "-0" in labels or decimal == ",":
         return True
     if len(numeric) < len(filled) and (above := filled[-len(numeric) - 1]).count(",") == 1:

@@ -169,6 +169,28 @@ def test_a_mark_that_could_mean_two_things_must_be_settled(write, content, lengt
     assert firsts == [with_point, with_comma]
 
 
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("exponent", [-20, -5, 0, 3, 20])
+def test_an_index_never_becomes_the_first_digits_of_its_values(write, header, exponent):
+    values = [float(f"{k}e{exponent}") for k in (1, 2, 7)]
+    path = write("b.csv", pd.Series(values).to_csv(header=header, float_format="%g"))
+    if not header:
+        with pytest.raises(InputError, match="decimal"):
+            read_matrix(path, length=3)
+    found = read_matrix(path, Reading(decimal=None if header else "."), 3)
+    assert found.entries.toarray().ravel().tolist() == values
+
+
+@pytest.mark.parametrize("sep", ";\t ")
+def test_two_values_that_may_be_a_row_or_a_column_must_be_settled(write, sep):
+    path = write("b.csv", pd.DataFrame([[3, 7]]).to_csv(sep=sep, index=False))
+    with pytest.raises(InputError, match="rhs_header"):
+        read_matrix(path, length=2)
+    both = [read_matrix(path, Reading(header=row), 2).entries.toarray().ravel().tolist() for row in (1, 0)]
+    assert both == [[3, 7], [1, 7]]
+    assert read_matrix(write("c.csv", "0.1\n7\n"), length=2).entries.toarray().tolist() == [[0.1], [7]]
+
+
 @pytest.mark.parametrize("dtype", [">f8", "f2", "i1", "?", ">c16"])
 def test_an_array_of_any_numeric_type_is_read(tmp_path, dtype):
     np.save(tmp_path / "A.npy", np.eye(3).astype(dtype))

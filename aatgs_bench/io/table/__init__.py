@@ -20,6 +20,7 @@ _COMPLEX = re.compile(
     rb"(?<![^\s,;\"])\(?(?:(?P<real>[-+]?%b)(?=[-+]))?\+?(?P<imaginary>-?%b)[ij]\)?(?![^\s,;\"])"
     % (_NUMBER, _NUMBER)
 )
+_HEADER_OR_INDEX = re.compile(rb"0\W1\s*\n.+\s*")
 _BRACKETS = re.compile(rb"(?m)^[ \[]+|\][\], ]*$")
 
 
@@ -47,6 +48,8 @@ def read_numbers(
     values, _, layout = read_table(
         _COMPLEX.sub(_real_part, text) if is_complex else text, path, reading, kind
     )
+    if vector and reading.header is None and layout.features == [1] and _HEADER_OR_INDEX.fullmatch(text):
+        raise InputError(f"{path}: row 1 may be a header, or a label and a value. Set rhs_header: 1 or false")
     if is_complex:  # any cell that is real cancels
         parts = (read_body(_COMPLEX.sub(part, text), layout, ".")[0] for part in (rb"\g<imaginary>", b"0"))
         values = values + 1j * np.subtract(*parts)
