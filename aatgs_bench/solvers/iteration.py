@@ -86,8 +86,8 @@ class Iteration:
         norm, evaluator = self.stepper.window.measure(x, f), self._evaluator
         if not x_norm < math.inf:  # a function can be finite, even zero, at an infinite x
             norm = math.nan
-        elif evaluator.function.domain_error and norm < math.inf:
-            evaluator.function.recovered()
+        elif norm < math.inf:
+            evaluator.function.domain_error = None
         return Point(x, f, norm, x_norm, evaluator.take_image(self.method.takes_image))
 
     def _search(

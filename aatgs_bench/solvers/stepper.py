@@ -80,7 +80,9 @@ class Stepper:
         if self._recycler and step.goes_back:
             self._recycler.discard_last()
         if self.constraints.apply and self.constraints.may_bind(step.x):
-            step = self._confined(method, point, step)
+            proposed, step = step, self.constraints.confined(point, step, beta, method.directions)
+            if self._recycler and self.setting.bounds and step is not proposed:
+                self._recycler.deactivate()  # other bounds hold than did for its pairs
         if method.diagnoses:
             method.diagnose(step, beta)
         if step.restarts:  # only now, since the constraints steer with the pairs
@@ -128,10 +130,4 @@ class Stepper:
         step = method.propose(point, beta)
         if window.is_preconditioned:
             return method.safeguarded(point, window.preconditioned(point.x, point.f, step.x, beta), beta)
-        return step
-
-    def _confined(self, method: Proposer, point: Point, proposed: Step) -> Step:
-        step = self.constraints.confined(point, proposed, self.beta, method.directions)
-        if self._recycler and self.setting.bounds and step is not proposed:
-            self._recycler.deactivate()  # other bounds hold than did for its pairs
         return step

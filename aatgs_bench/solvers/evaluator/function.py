@@ -107,9 +107,6 @@ class Function:
         self.domain_error = domain_error
         return value
 
-    def recovered(self) -> None:
-        self.domain_error = None
-
     def flat(self, value: Any, x: Vector) -> Vector:
         if self._layout.is_flat(value):
             return value
