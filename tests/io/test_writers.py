@@ -125,7 +125,8 @@ def test_labels_beside_a_table_may_be_sparse_and_must_fit_it(write):
 
 @pytest.mark.parametrize("outer", [np.arange(12) // 4, np.repeat(list("abc"), 4)])
 @pytest.mark.parametrize("reset", [False, True])
-def test_an_index_with_two_levels_gives_no_features(write, outer, reset):
-    frame = pd.DataFrame(X, [outer, np.arange(12) % 4], list("uvw")).assign(y=Y)
+@pytest.mark.parametrize("names", ["uvwy", range(4)])
+def test_an_index_with_two_levels_gives_no_features(write, outer, reset, names):
+    frame = pd.DataFrame(X, [outer, np.arange(12) % 4]).assign(y=Y).set_axis(list(names), axis=1)
     text = frame.reset_index().to_csv(index=False) if reset else frame.to_csv()
     assert read_labelled(write("data.csv", text)).features.tolist() == X.tolist()

@@ -151,10 +151,8 @@ class Heading:
     def _is_wide(self, row: int) -> bool:
         """A header may lack the names of an index, which may have several levels."""
         names = list(dropwhile(not_, self._rows[row]))
-        is_indexed = (
-            len(self._rows[row]) == self.width and len(names) > 1 and all(names) and is_name(names[-1])
-        )
-        return filled(self._rows[row]) >= self._wide or is_indexed
+        are_names = len(names) > 1 and all(names) and (is_name(names[-1]) or _count_up(names))
+        return filled(self._rows[row]) >= self._wide or (are_names and len(self._rows[row]) == self.width)
 
     def _names_target(self, cells: Cells) -> bool:
         return any(cell.casefold() == self._target for cell in cells)
