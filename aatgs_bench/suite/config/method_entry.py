@@ -103,6 +103,8 @@ class MethodEntry:
     def _own(self, beta: float | str, given: Mapping[str, Node]) -> MethodSpec:
         options: dict[str, Any] = {"beta": beta} if "beta" in self.takes and beta != AUTO else {}
         options |= {key: node.value() for key, node in given.items()}
+        counts = (key for key in ("m", "d") if not isinstance(self._signature.defaults.get(key), str))
+        options |= {key: None for key in counts if options.get(key) == "-"}  # no limit, as in AA[5,-]
         if self._signature.binds_beta and "beta" not in self._given | self._swept:
             options.pop("beta", None)
         offered = OFFERED if self._own_kind == "solver" else OFFERED_TO_STEP

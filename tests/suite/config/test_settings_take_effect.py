@@ -122,6 +122,12 @@ def test_what_people_write_is_taken_or_explained(bench, write):
             methods(text)
 
 
+def test_a_dash_means_no_limit_to_a_method_of_ones_own_too(bench, write):
+    write("mine.py", "from aatgs_bench import AA\n\nclass Mine(AA):\n    pass")
+    config = write("my.yaml", "problem: {name: h_equation, n: 9}\nmethods: [mine.py:Mine]\nm: -\nd: -")
+    assert "converged" in bench("run", config)
+
+
 def test_set_finds_files_in_the_working_folder_and_plot_takes_a_path(bench, write):
     write("mine.py", "def loop(f, x):\n    while True:\n        x = x + f(x)")
     bench("run", "h_equation", "--quick", "--set", "methods=mine.py:loop", "--results", "mine")
