@@ -154,8 +154,8 @@ def _solve(
         method.comm = comm
         xp = method.xp = method.xp if xp is None else xp
         engine = method.engine = engine or method.engine
-    if isinstance(method, Auto):
-        method.seek_by_default("stable" if is_map else "any")
+    if isinstance(method, Auto) and not method.seek:
+        method.seek = "stable" if is_map else "any"
 
     if reuse is not None and not isinstance(reuse, Reuse):
         raise TypeError(f"reuse must be a Reuse(), the same one in each call, not {reuse!r:.60}")

@@ -28,6 +28,7 @@ class DirectionTest:
     Attributes:
         expansions: How many steps in a row it has replaced.
         best: The x with the least ‖f‖ since it first refused a step, if it has.
+        long_way: Whether plain steps have shown that the way out is long. Expansions then keep their length.
     """
 
     def __init__(self, window: Window, constraints: Constraints, on_standby: bool) -> None:
@@ -41,7 +42,7 @@ class DirectionTest:
         self._first_norm = self._least = window.f_norm
         self._stall = 0
         self._length = 1.0  # of the last expansion, in plain steps
-        self._long_way = False
+        self.long_way = False
 
     def has_stalled(self) -> bool:
         """Follow the run through one more iterate, while on standby."""
@@ -61,10 +62,6 @@ class DirectionTest:
         self.is_enabled = self.on_standby = False
         self.expansions = 0
         return best
-
-    def expect_long_way(self, long_way: bool) -> None:
-        """If plain steps have shown that the way out is long, expansions keep the length that they had."""
-        self._long_way = long_way
 
     def has_diverged(self, x: Vector) -> bool:
         """Follow the run through one more iterate, once it has refused a step."""
@@ -86,7 +83,7 @@ class DirectionTest:
         if self.best is None:
             self.best = copy(point.x)
             self._best_norm = window.f_norm
-        self._length = min(2 * self._length, MAX_EXPANSION) if self.expansions or self._long_way else 1.0
+        self._length = min(2 * self._length, MAX_EXPANSION) if self.expansions or self.long_way else 1.0
         self.expansions += 1
         # The pairs have misled, unless the steps are so short that they still hold.
         restarts = step.restarts or abs(beta) * window.f_norm > LINEAR_RANGE * step.x_norm
@@ -100,7 +97,7 @@ class DirectionTest:
         return window.go(point.x, point.x + (length * window.beta) * point.f, ACCELERATED, restarts)
 
     def _is_leaving(self) -> bool:
-        return self._long_way or self._window.f_norm > max(self._first_norm, ESCAPE * self._best_norm)
+        return self.long_way or self._window.f_norm > max(self._first_norm, ESCAPE * self._best_norm)
 
     def _reflected(self, point: Point, refused: Step) -> Vector:
         """A better expansion, on the way out from a root that repels: the refused step, turned round.

@@ -95,9 +95,6 @@ class Auto(Windowed):
         self._trusts_plain = True  # until it is lost, or fails to lead away from a point that repels
         self._caveat = ""
 
-    def seek_by_default(self, seek: str) -> None:
-        self.seek = self.seek or seek
-
     @property
     def _target(self) -> str:
         return self.seek or ("stable" if self._is_map else "any")
@@ -272,7 +269,7 @@ class Auto(Windowed):
     def _resume(self, point: Point) -> Step:
         """If the plain iteration is futile, an unstable root will do, and the direction test ends."""
         x_next, run = self._left_at, self._picard_run
-        self._direction_test.expect_long_way(run is not None and run.leaving)
+        self._direction_test.long_way = run is not None and run.leaving
         is_futile = (
             self._checkpoint.x is None or FailureReason.DIVERGED in self._failures or (run and run.is_futile)
         )
