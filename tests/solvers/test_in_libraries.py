@@ -31,6 +31,21 @@ def test_an_inexact_map_is_solved_sooner_and_a_staircase_around_one_stays_right(
         assert steps or result.nfev < count
 
 
+@pytest.mark.parametrize("inner", INNER_SOLVERS)
+@pytest.mark.parametrize("seed", range(4))
+def test_once_g_has_repeated_its_value_that_value_is_tried(inner, seed):
+    make, x0 = inexact(np.random.default_rng(seed), INNER_SOLVERS[inner], 1e-5)
+    g, method, x, images = make(), Auto(), x0, [None]
+    while not np.array_equal(image := g(x), images[-1]):
+        x = method.step_map(x, image)
+        images.append(image)
+    np.testing.assert_array_equal(method.step_map(x, image), image)
+
+
+def test_a_constant_map_is_still_accelerated_if_its_plain_step_is_damped():
+    assert solve_fixed_point(lambda _: np.ones(3), np.zeros(3), Auto(0.01), rtol=1e-8).nfev < 9
+
+
 @pytest.mark.parametrize("start", [5, 50, 300])
 @pytest.mark.parametrize("unit", [1e-12, 1e-6, 1])
 def test_an_equation_that_was_vast_at_the_start_must_still_hold(start, unit):

@@ -25,6 +25,7 @@ from .window_control import WindowControl
 _MAY_REPEL = (
     "The plain iteration did not settle when it was tried, and may move away from this point: it may repel."
 )
+REPEATED, LONGER = 2, 1000  # g repeats if it moves by so many ε of ‖x‖, and x by so many times that
 _FAILED = (Trend.DIVERGED, Trend.OSCILLATES)
 
 
@@ -256,15 +257,24 @@ class Auto(Windowed):
         return step
 
     def _accelerate(self, point: Point, beta: float) -> Step:
-        if not (self.window.informative(point.x, beta) and self.window.dx_norm > 0):
+        window = self.window
+        if not (window.informative(point.x, beta) and window.dx_norm > 0) or self._g_repeats(point, beta):
             return self._plain_step(point, beta)
         any_root = not self._direction_test.is_enabled
         mixing = self._relaxation.beta(beta, any_root)
-        if self.window.is_preconditioned:  # the old pairs take care of the steep directions
+        if window.is_preconditioned:  # the old pairs take care of the steep directions
             mixing = beta
         step = self._control.step(point, mixing, any_root, may_deepen=not self.memory)
         self._relaxation.note_step()
         return self.safeguarded(point, step, beta)
+
+    def _g_repeats(self, point: Point, beta: float) -> bool:
+        """As it does once an inner solver has met its tolerance. Old pairs would only hold x back from g."""
+        window, rounding = self.window, REPEATED * self.window.space.eps * point.x_norm
+        if not abs(window.df_norm - window.dx_norm) <= rounding < window.dx_norm / LONGER:
+            return False
+        g, engine = point.image, window.engine
+        return beta == 1 and g is not None and window.space.norm(g - engine.x_old - engine.f_old) <= rounding
 
     def _resume(self, point: Point) -> Step:
         """If the plain iteration is futile, an unstable root will do, and the direction test ends."""
