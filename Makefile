@@ -11,6 +11,10 @@ COSTLY := navier_stokes aa_grid auto_paper field field_held_out
 # In two processes, with three configs each.
 PLOT_EACH := xargs -n 3 -P 2 $(BIN)/aatgs-bench plot
 BEFORE := results/.cache/before
+AFTER := results/.cache/after
+# Copies the results of `all` to a folder, so that `diff` sees no others.
+snapshot = rm -rf $(1) && mkdir -p $(1) && for name in $(CHEAP) $(COSTLY); do \
+	[ ! -d results/$$name ] || cp -R results/$$name $(1); done
 SCRATCH := results/.cache/studies
 ROUNDED ?= tests
 CHECKED := tests/solvers tests/suite/config tests/api -m 'not slow' -k 'not compiled'
@@ -19,16 +23,16 @@ PINNED := tests/problems/test_reference_values.py tests/baselines/test_rivals.py
 .PHONY: all large baselines s2mpj aatgs_vs_aa twins quick install lint check test test-arrays test-rounding bench docs clean
 
 all: install
-	rm -rf $(BEFORE) && mkdir -p $(BEFORE) && for name in $(CHEAP) $(COSTLY) field_large; do \
-		[ ! -d results/$$name ] || cp -R results/$$name $(BEFORE); done
+	$(call snapshot,$(BEFORE))
 	$(BIN)/aatgs-bench run $(CHEAP) --jobs $(JOBS)
 	echo $(CHEAP) | $(PLOT_EACH)
 	$(BIN)/aatgs-bench run $(COSTLY) --jobs $(JOBS)
 	echo $(COSTLY) | $(PLOT_EACH)
 	$(BIN)/python -m benchmarks.sequences results/reuse.csv
 	$(BIN)/aatgs-bench verify
-	@echo "Against the results that were here before (for details: aatgs-bench diff $(BEFORE) results):"
-	@$(BIN)/aatgs-bench diff --brief $(BEFORE) results || true
+	@$(call snapshot,$(AFTER))
+	@echo "Against the results that were here before (for details: aatgs-bench diff $(BEFORE) $(AFTER)):"
+	@$(BIN)/aatgs-bench diff --brief $(BEFORE) $(AFTER) || true
 
 large: install
 	$(BIN)/aatgs-bench run field_large --jobs $(JOBS)
