@@ -81,9 +81,8 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower().replace(
-                ":", ""
-            ).replace("?", "")
+            text = re.sub("[:?]", "", path.read_text("utf-8").lower())
+            assert f"# {anchor.replace('-', ' ')}\n" in text
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
