@@ -23,7 +23,9 @@ from ..suite.storage.atomic import write_atomically
 from .terminal import print_table, warn
 
 
-def plot_results(names: Sequence[str], given: Path | None, choices: Choices, out: Path | None) -> None:
+def plot_results(
+    names: Sequence[str], given: Path | None, choices: Choices, out: Path | None, force: bool = False
+) -> None:
     parents = {Path(name).parent for name in names if store.holds_results(Path(name))}
     if not given and len(parents) > 1:
         raise InputError("these results are in different folders. Plot each by itself, or use --with")
@@ -51,7 +53,7 @@ def plot_results(names: Sequence[str], given: Path | None, choices: Choices, out
     _raise_any(faults)
 
 
-def verify_results(given: Path | None) -> bool:
+def verify_results(given: Path | None, brief: bool = False) -> bool:
     """Returns whether every difference from the paper is a known one."""
     folder = find_results(given)
     results, faults = load_results(folder)

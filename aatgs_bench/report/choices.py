@@ -30,6 +30,7 @@ class Choices:
     rows, columns: Of the panels.
     baseline: The label of the method that ratios refer to.
     restarts: Whether they are marked on the curves.
+    seed: The one seed whose runs are shown; by default all.
     """
 
     methods: Sequence[str] = ()
@@ -50,6 +51,7 @@ class Choices:
     columns: int | None = None
     baseline: str | None = None
     restarts: bool = False
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         if self.x not in AXES:

@@ -5,11 +5,13 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..errors import InputError
-from ..suite.storage.saving import MARK
 from .figure import Drawing
 from .page import Block, Chapter, Link, Page
 from .table import Table, escape_markdown
 from .view import Exhibit
+
+#: What shows that a page is ours.
+MARK = "<!-- Written by aatgs-bench verify. -->"
 
 
 def readme_path(folder: Path) -> Path:
