@@ -78,6 +78,10 @@ class Stored:
                 return found
         raise store.DamagedError(self.folder, "its config does not list the experiments of its runs")
 
+    def title(self, run: Row) -> str:
+        """The title of the run's case."""
+        return next(case.title for case in self.cases if run in case.runs.get(run["label"], ()))
+
     def series(self, run: Row, column: str) -> Array:
         """A column of the run's history. It is empty if the run raised before it began."""
         start, stop = np.searchsorted(self._column("run_id"), [run["run_id"], run["run_id"] + 1])
