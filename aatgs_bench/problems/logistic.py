@@ -43,6 +43,7 @@ class Logistic(ProblemSpec):
     decimal: Decimal = None
     header: Header = None
     variable: str | None = Field(None, description="the array in an .npz or .mat file, if several would do")
+    objective: bool = Field(False, description="whether methods are offered the loss")
 
     @property
     def _is_madelon(self) -> bool:
@@ -78,6 +79,8 @@ class Logistic(ProblemSpec):
 
         summary = {"dataset": lambda _: dataset}
         problem = Problem(loss.descent, np.zeros(n), {"loss": loss.value}, summary=summary)
+        if self.objective:
+            problem = replace(problem, objective=loss.value)
         return replace(problem, wanted=is_minimiser, unwanted="the loss is not at its minimum")
 
     def _samples(self, inputs: Inputs) -> Samples:
