@@ -1,13 +1,12 @@
-"""The files of a config's figures and tables. A record beside them tells which results they show."""
+"""Write figures and tables. A file is replaced only if `plot` wrote it and it is unchanged."""
 
-import hashlib
-import json
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..errors import InputError
 from ..suite.storage.atomic import write_atomically
+from ..suite.storage.plotted import RECORD, Record, digest
 from .choices import AXES, Choices
 from .exhibits import exhibits
 from .figure import Drawing
@@ -15,67 +14,126 @@ from .stored import Stored
 from .table import Table
 from .view import Exhibit, ProblemPlots
 
-RECORD = "plotted.json"
+
+@dataclass(frozen=True)
+class Rendered:
+    """The files of some exhibits, before they are written.
+
+    Attributes:
+        files: The content of each, by its name.
+        listed: The names to show to the user, one for each exhibit.
+        batch: The results that they show, if they are the usual exhibits of these in the results' own folder.
+        axes: The horizontal axes that the usual exhibits are drawn for.
+    """
+
+    folder: Path
+    files: dict[str, bytes]
+    listed: list[str]
+    batch: str | None = None
+    axes: Sequence[str] = ()
+
+
+def render(some: Iterable[Exhibit], folder: Path, choices: Choices) -> Rendered:
+    """The files of these exhibits, for any folder."""
+    files: dict[str, bytes] = {}
+    listed = []
+    for exhibit in some:
+        files |= exhibit.files(choices)
+        listed.append(
+            f"{exhibit.name}.{choices.formats[0]}" if isinstance(exhibit, Drawing) else exhibit.file
+        )
+        if isinstance(exhibit, Table):
+            listed += exhibit.attached
+    return Rendered(folder, files, listed)
+
+
+def render_results(stored: Stored, plots: ProblemPlots, choices: Choices) -> Rendered:
+    """All exhibits, for the results' own folder. The usual ones are also drawn for each axis used before."""
+    if choices != Choices(x=choices.x):
+        return render(exhibits(stored, choices, plots), stored.folder, choices)
+    axes = [axis for axis in AXES if axis in (choices.x, *_record(stored.folder).x)]
+    by_file = {each.file: each for axis in axes for each in exhibits(stored, Choices(x=axis), plots)}
+    rendered = render(by_file.values(), stored.folder, choices)
+    return replace(rendered, batch=stored.metadata["batch"], axes=axes)
+
+
+def is_current(stored: Stored, wanted: Iterable[Exhibit]) -> bool:
+    """Whether these exhibits are in the results' folder, as they usually are, and show these results."""
+    record = _record(stored.folder)
+    return record.batch == stored.metadata["batch"] and all(
+        exhibit.file not in record.chosen and record.is_unchanged(stored.folder / exhibit.file)
+        for exhibit in wanted
+    )
+
+
+def write(rendered: Sequence[Rendered], force: bool = False) -> list[Path]:
+    """Write all the files, and return those to show.
+
+    If that would destroy a file of the user's, it raises an InputError and writes none, unless `force`.
+    """
+    foreign = [str(path) for each in rendered for path in _foreign_files(each)]
+    if foreign and not force:
+        raise InputError(
+            "Nothing was written. These files were not made by plot, or have been edited since:\n  "
+            + "\n  ".join(foreign)
+            + "\nMove them away, or replace them with plot --force"
+        )
+    for each in rendered:
+        _write(each)
+    return [each.folder / name for each in rendered for name in each.listed]
+
+
+def _record(folder: Path) -> Record:
+    return Record.read(folder) or Record()
+
+
+def _foreign_files(rendered: Rendered) -> list[Path]:
+    """Those in the way. Nothing is lost of one that already has the new content."""
+    record = _record(rendered.folder)
+    foreign = []
+    for name, content in rendered.files.items():
+        path = rendered.folder / name
+        if path.exists() and not record.is_unchanged(path) and digest(path.read_bytes()) != digest(content):
+            foreign.append(path)
+    if Record.read(rendered.folder) is None:
+        foreign.append(rendered.folder / RECORD)
+    return foreign
+
+
+def _write(rendered: Rendered) -> None:
+    folder = rendered.folder
+    folder.mkdir(parents=True, exist_ok=True)
+    record = _record(folder)
+    if rendered.batch:
+        # The usual exhibits that these results no longer have.
+        for name in record.files.keys() - {*rendered.files, *record.chosen}:
+            if record.is_unchanged(folder / name):
+                (folder / name).unlink()
+                del record.files[name]
+        record.chosen = sorted({*record.chosen} - {*rendered.files})
+        record.batch = rendered.batch
+        record.x = list(rendered.axes)
+    else:
+        record.chosen = sorted({*record.chosen, *rendered.files})
+    try:
+        for name, content in rendered.files.items():
+            write_atomically(folder / name, content)
+            record.files[name] = digest(content)
+    finally:  # after Ctrl-C too, or the files so far would pass for the user's
+        write_atomically(folder / RECORD, record.encoded())
 
 
 class PlottedFiles:
     def __init__(self, stored: Stored, plots: ProblemPlots) -> None:
-        self._stored, self._plots, self._folder = stored, plots, stored.folder.resolve()
-        self._batch: str | None = None
-        self._axes: list[str] = []
-        self._digests: dict[str, str] = {}
-        with suppress(OSError, ValueError, LookupError, TypeError):  # without a record, no file is ours
-            record = json.loads((self._folder / RECORD).read_bytes())
-            self._batch, self._axes, self._digests = record["batch"], list(record["x"]), dict(record["files"])
+        self._stored = Stored(stored.folder.resolve(), stored.tables)
+        self._plots = plots
 
     def is_current(self, wanted: Sequence[Exhibit]) -> bool:
-        """Whether these exhibits are there, and show the stored results."""
-        return self._batch == self._stored.metadata["batch"] and all(
-            self._is_ours(self._folder / exhibit.file) for exhibit in wanted
-        )
+        return is_current(self._stored, wanted)
 
     def plot(self, choices: Choices) -> list[str]:
-        """Write all exhibits, also for any axis that was plotted before. Returns their main files.
-
-        What was written for an earlier form of the config is removed, unless someone has edited it. Exhibits
-        with other choices than the axis are written, but are not those that a page may show.
-        """
-        usual = choices == Choices(x=choices.x)
-        axes = [axis for axis in AXES if axis == choices.x or (usual and axis in self._axes)]
-        by_axis = (exhibits(self._stored, replace(choices, x=axis), self._plots) for axis in axes)
-        made = {each.file: each for some in by_axis for each in some}
-        files = {
-            name: content for exhibit in made.values() for name, content in exhibit.files(choices).items()
-        }
-        for path in list(self._folder.iterdir()):
-            if usual and path.name not in files and self._is_ours(path):
-                path.unlink()
-        for name, content in files.items():
-            write_atomically(self._folder / name, content)
-        if usual:
-            digests = {name: _digest(content) for name, content in files.items()}
-            record = {"batch": self._stored.metadata["batch"], "x": axes, "files": digests}
-            write_atomically(self._folder / RECORD, json.dumps(record, indent=1).encode() + b"\n")
-        attached = [name for each in made.values() if isinstance(each, Table) for name in each.attached]
-        return [*(_main_file(exhibit, choices) for exhibit in made.values()), *attached]
-
-    def _is_ours(self, path: Path) -> bool:
-        known = self._digests.get(path.name)
-        return known is not None and path.is_file() and _digest(path.read_bytes()) == known
+        return [path.name for path in write([render_results(self._stored, self._plots, choices)], True)]
 
 
 def save(exhibit: Exhibit, folder: Path, choices: Choices) -> Path:
-    """Write an exhibit with no record: one that shows no results, or that goes to a folder of the user's."""
-    files = exhibit.files(choices)
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-    return folder / _main_file(exhibit, choices)
-
-
-def _main_file(exhibit: Exhibit, choices: Choices) -> str:
-    return f"{exhibit.name}.{choices.formats[0]}" if isinstance(exhibit, Drawing) else exhibit.file
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]  # git may convert line ends
+    return write([render([exhibit], folder, choices)], True)[0]
