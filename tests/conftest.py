@@ -82,7 +82,7 @@ def bench(write):
 
     def bench(*arguments, code=0):
         result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-        assert result.exit_code == code, result.output
+        assert code in (None, result.exit_code), result.output
         return result.output
 
     return bench

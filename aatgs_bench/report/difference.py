@@ -12,15 +12,15 @@ import numpy as np
 from ..io import madelon
 from ..notation import short
 from ..solvers import Status
-from ..suite.storage.columns import LEAST, OBJECT, SKETCH, SUMMARY, SWEPT, UNKNOWNS
+from ..suite.storage.columns import OBJECT, REQUIRED, SKETCH, SUMMARY, method_of, problem_of
 from ..suite.task import ERROR, LIVE, TIMEOUT, WRONG
 from .parting import Jump, Parting, parting_of
-from .stored import Row, Stored, method_of, problem_of
+from .stored import Row, Stored
 
 IDENTICAL, ROUNDING, UNDECIDED, DIFFERENT = "identical", "apart by rounding", "cannot tell", "different"
 ONLY_OLD, ONLY_NEW = "only in the old", "only in the new"
 SAME_ANSWER = 1e-4  # answers this close differ by rounding, after histories that never part
-_NOT_OUTCOMES = ("given", "timeout", "vectors", "asymmetry", LEAST, SKETCH, SWEPT, UNKNOWNS, OBJECT)
+_NOT_OUTCOMES = ("timeout", "vectors", "asymmetry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +39,16 @@ class Match:
 
 
 def has_sketches(stored: Stored) -> bool:
-    return "code" in stored.metadata
+    return stored.metadata["code"] is not None
 
 
 def matches(old: Stored, new: Stored) -> list[Match]:
     """A run with no equal on the other side is paired with one that differs in a setting or two."""
-    columns = old.rows[0].keys(), new.rows[0].keys()
+    columns = [{key for run in side.rows for key in run if run[key] is not None} for side in (old, new)]
     # A later release stores more parameters: those that a problem has gained, and a method's defaults.
-    common = columns[0] | columns[1] if has_sketches(old) == has_sketches(new) else columns[0] & columns[1]
+    common = columns[0] | columns[1]
+    if has_sketches(old) != has_sketches(new):
+        common = columns[0] & columns[1] | {*REQUIRED}
     waiting: dict[str, list[Row]] = defaultdict(list)
     for run in old.rows:
         waiting[repr(_settings(run, common))].append(run)
@@ -260,7 +262,7 @@ def _digests(stored: Stored, run: Row | None = None) -> dict[str, str]:
     """Of the user's code and data that a run may have read; or of all, and of our own code."""
     metadata, found = stored.metadata, defaultdict(list)
     names = set(metadata.get("files", ()))
-    if run and "named" in metadata and not _has_own_method(run):
+    if run and not _has_own_method(run):
         named = metadata["named"]
         own = {named.get(f"problem {value}") for value in problem_of(run).values()}
         names &= names - (set(named.values()) - own) if run.get("problem.factory") else own

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..errors import InputError, suggest
 from ..notation import short
+from ..suite.storage.columns import PROBLEM_ID, method_of, problem_of
 from ..suite.storage.tabulate import tables_of
-from .stored import Case, Row, Stored, method_of, open_results, problem_of
+from .stored import Case, Row, Stored, open_results
 
 JOINED = "joined"  # in the metadata
 
@@ -34,7 +35,12 @@ def joined_results(first: Stored, other: Stored) -> Stored:
             experiments[name] = other.experiments[case.experiment] | {"name": name}
         for old, own in case.runs.items():
             if not (home and labels[old] in home.runs):  # or else it only repeats what is there
-                runs += [(other, run | {"experiment": name, "label": labels[old]}) for run in own]
+                renamed = {
+                    "experiment": name,
+                    "label": labels[old],
+                    PROBLEM_ID: (home or case).first[PROBLEM_ID],
+                }
+                runs += [(other, run | renamed) for run in own]
     metadata = first.metadata | {"config": {"experiments": list(experiments.values())}, JOINED: True}
     metadata["timed_apart"] = True
     metadata["quick"] |= other.metadata["quick"]

@@ -101,7 +101,9 @@ class MethodSpec:
         hints: Whether it is told the problem's objective and bounds.
         defaults: Those of a user's function, which are stored beside its options.
         safeguard: Whether steps that raise the objective are refused. None leaves it to `given.decide`.
-        swept: The options that its entry sweeps for it alone.
+        varied: The options that are swept, by the experiment or by its entry.
+        swept: Those that its entry sweeps for it alone.
+        tuned_on: The ids of the problems on which its settings were chosen.
         live: For `compare`, the user's object, class or function itself.
         digest: Of that, as it was given.
     """
@@ -117,17 +119,32 @@ class MethodSpec:
     swept: tuple[str, ...] = ()
     digest: str = ""
     beta_factor: float | None = None
+    varied: tuple[str, ...] = ()
+    tuned_on: tuple[str, ...] = ()
 
     @property
     def has_own_loop(self) -> bool:
         return self.own == "solver" or not (self.own or self.name in BY_NAME)
 
     @property
+    def short_name(self) -> str:
+        """AATGS, or the name of the user's class or function."""
+        return self.name.rpartition(":")[2]
+
+    @property
     def notation(self) -> str:
-        """AATGS[3,-], or the name of the user's class or function."""
+        """The paper's, as in AATGS[3,-], or else the short name."""
+        return self._notation(self.options)
+
+    @property
+    def base_notation(self) -> str:
+        """With letters for the numbers that are swept, as in AATGS[m,-]."""
+        return self._notation({**self.options, **{key: key for key in self.varied}})
+
+    def _notation(self, options: Mapping[str, Any]) -> str:
         if self.own or self.has_own_loop:
-            return self.name.rpartition(":")[2]
-        return format_label(self.name, self.options)
+            return self.short_name
+        return format_label(self.name, options)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -141,7 +158,8 @@ class MethodSpec:
     def entry(self, label: str | None) -> dict[str, Any]:
         """As a config would give it."""
         identity = {"method": "python", self.own: self.name} if self.own else {"method": self.name}
-        return identity | dict(self.defaults) | self.settings | ({"label": label} if label else {})
+        notes = {"label": label, "tuned_on": list(self.tuned_on)}
+        return identity | dict(self.defaults) | self.settings | {k: note for k, note in notes.items() if note}
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,6 +219,7 @@ class Task:
 class Run:
     experiment: str
     label: str
+    base_label: str  # without the swept options
     task: Task
     place: str  # where the config gives the problem
 

@@ -119,15 +119,15 @@ class Experiment:
     def runs(self, problems: list[Setting]) -> Iterator[Run]:
         where, seeds = self._settings["problem.name"], self._seeds()
         measure = read_measure(self._settings)
-        contests: dict[tuple[int, ...], dict[Conditions, Labelled]] = {}
+        contests: dict[tuple[int, ...], dict[Conditions, list[Labelled]]] = {}
         for problem, grids in problems:
             inputs = self._inputs(problem)
             if (key := tuple(map(id, grids))) not in contests:
                 contests[key] = self._contests(grids)
             for (stop, vary), methods in contests[key].items():
-                for (label, method), seed in product(methods, seeds):
+                for (label, base_label, method), seed in product(methods, seeds):
                     task = Task(problem, inputs, method, stop, seed, vary, measure)
-                    yield Run(self.name, label, task, where.place)
+                    yield Run(self.name, label, base_label, task, where.place)
 
     def resolved(self, problem: ProblemSpec) -> dict[str, Any]:
         """The experiment with every default written out. Swept keys show their first value."""
@@ -241,7 +241,8 @@ class Experiment:
 
     def _resolve(self, entry: MethodEntry, chosen: Settings) -> MethodSpec:
         defaults = {key: self._settings[key] for key in OPTIONS if key in self._settings}
-        return entry.resolve(self._kind.beta, defaults, chosen)
+        swept = [key for grid in self._grids for key in grid]
+        return entry.resolve(self._kind.beta, defaults, chosen, swept)
 
     def _written_out(self, entry: MethodEntry, chosen: Settings) -> dict[str, Any]:
         written = self._resolve(entry, chosen | entry.variants()[0]).entry(self._label(entry))
@@ -251,7 +252,7 @@ class Experiment:
             }
         return written | ({"sweep": _plain(entry.sweep)} if entry.sweep else {})
 
-    def _contests(self, grids: list[Axes]) -> dict[Conditions, Labelled]:
+    def _contests(self, grids: list[Axes]) -> dict[Conditions, list[Labelled]]:
         """The methods that a problem in these grids meets, under each stopping test and variation."""
         choices: dict[Conditions, list[Settings]] = defaultdict(list)
         for grid in grids:

@@ -24,7 +24,7 @@ from ..running.usercode.loading import call
 from ..running.usercode.signatures import Signatures
 from ..task import LIVE, Measure, MethodSpec, Plan, Run, Stop, Task, Vary, changed
 from .experiment import read_seeds
-from .method_entry import MethodEntry, labelled
+from .method_entry import Labelled, MethodEntry, labelled
 from .node import match_keys, node_of, read_as
 from .problem_entry import read_problem
 
@@ -82,12 +82,12 @@ def plan_live(problems: Any, methods: Any, keywords: Mapping[str, Any], seeds: A
         entries = (_variants(label, method, beta, signatures, k) for k, (label, method) in enumerate(named))
         contest = _distinct(labelled(variant for variants in entries for variant in variants))
         runs += [
-            Run(title, label, Task(problem, inputs, spec, stop, seed, vary, measure), _PLACE)
-            for (label, spec), seed in product(contest, draws)
+            Run(title, label, base_label, Task(problem, inputs, spec, stop, seed, vary, measure), _PLACE)
+            for (label, base_label, spec), seed in product(contest, draws)
         ]
         experiments.append({
             "name": title, "problem": {"name": problem.name, **problem.parameters},
-            "methods": [spec.entry(label) for label, spec in contest],
+            "methods": [spec.entry(label) for label, _, spec in contest],
             "stop": stop.settings, "seeds": list(draws), "sweep": {}, "plot": True,
             **changed(measure), **({"vary": changed(vary)} if changed(vary) else {}),
         })  # fmt: skip
@@ -158,13 +158,13 @@ def _content(value: Any, depth: int = 6) -> Any:
     return [(str(key), _content(item, depth - 1)) for key, item in items] if depth else None
 
 
-def _distinct(contest: list[tuple[str, MethodSpec]]) -> list[tuple[str, MethodSpec]]:
+def _distinct(contest: list[Labelled]) -> list[Labelled]:
     """Objects of one class are told apart by a number."""
-    labels = [label for label, _ in contest]
+    labels = [each.label for each in contest]
     numbered = []
-    for k, (label, spec) in enumerate(contest):
+    for k, (label, base_label, spec) in enumerate(contest):
         number = f" {labels[: k + 1].count(label)}" if labels.count(label) > 1 else ""
-        numbered.append(
-            (label + number, replace(spec, name=spec.name + number) if spec.live is not None else spec)
-        )
+        if spec.live is not None:
+            spec = replace(spec, name=spec.name + number)
+        numbered.append(Labelled(label + number, base_label + number, spec))
     return numbered

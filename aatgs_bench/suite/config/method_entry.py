@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...baselines import BASELINES
 from ...errors import InputError
@@ -33,7 +33,12 @@ SWITCHES = {
 }
 #: An experiment may give a default for each of these.
 OPTIONS = [*dict.fromkeys(option for options in DEFAULTS.values() for option in options), *SWITCHES]
-Labelled = list[tuple[str, MethodSpec]]
+
+
+class Labelled(NamedTuple):
+    label: str
+    base_label: str
+    method: MethodSpec
 
 
 class MethodEntry:
@@ -48,12 +53,14 @@ class MethodEntry:
         """`live` is the object, class or function itself, in a call of `compare`."""
         self.node, self._folder, self._live = node, folder, live
         written = node.entries() if isinstance(node.content, dict) else {"method": node}
-        entries = match_keys(written, ["method", "label", "factory"], others=True)
+        entries = match_keys(written, ["method", "label", "factory", "tuned_on"], others=True)
         if "method" not in entries:
             match_keys(entries, ["method", "label", "factory", "solver", *OPTIONS])
             raise node.error('"method" is missing. Write {method: aatgs, m: 3} or AATGS[3,-]')
         method, label = entries.pop("method"), entries.pop("label", None)
         self.label = label.text() if label else None
+        tuned_on = entries.pop("tuned_on").items() if "tuned_on" in entries else []
+        self._tuned_on = tuple(each.text() for each in tuned_on)
         self._own_kind: Literal["factory", "solver"] | None = None
         self._switches = list(SWITCHES)
         self._swept: dict[str, Node] = {}
@@ -70,15 +77,20 @@ class MethodEntry:
         return [dict(zip(self.sweep, values, strict=True)) for values in product(*self.sweep.values())]
 
     def resolve(
-        self, beta: float | str, defaults: Mapping[str, Node], overrides: Mapping[str, Node]
+        self,
+        beta: float | str,
+        defaults: Mapping[str, Node],
+        overrides: Mapping[str, Node],
+        swept: Iterable[str] = (),
     ) -> MethodSpec:
-        """The method with every option settled. `beta` is the problem's."""
+        """The method with every option settled. `beta` is the problem's, and `swept` the experiment's."""
         taken = {key: node for key, node in overrides.items() if key in self.takes}
         given = overlaid({key: node for key, node in defaults.items() if key in self.takes}, self._given)
         given = overlaid(given, taken)
         switches = {key: given.pop(key).option(key, SWITCHES[key]) for key in self._switches if key in given}
         spec = self._own(beta, given) if self._own_kind else self._shipped(beta, given)
-        return replace(spec, **switches, swept=tuple(self.sweep))
+        varied = tuple(key for key in dict.fromkeys([*swept, *self.sweep]) if key in self.takes)
+        return replace(spec, **switches, varied=varied, swept=tuple(self.sweep), tuned_on=self._tuned_on)
 
     def inherits(self, key: str) -> bool:
         """Whether an experiment's default for this option would count."""
@@ -217,7 +229,7 @@ def not_taken(key: str, node: Node, known: Iterable[str]) -> InputError:
     return unknown_key(key, node, known)
 
 
-def labelled(methods: Iterable[tuple[str | None, MethodSpec]]) -> Labelled:
+def labelled(methods: Iterable[tuple[str | None, MethodSpec]]) -> list[Labelled]:
     """Each distinct method. Those that would share a label get the options that tell them apart."""
     namesakes: dict[str, dict[str, MethodSpec]] = defaultdict(dict)
     for label, spec in methods:
@@ -229,6 +241,12 @@ def labelled(methods: Iterable[tuple[str | None, MethodSpec]]) -> Labelled:
         keys = dict.fromkeys(key for row in rows for key in row)
         differing = [key for key in keys if any(row.get(key) != rows[0].get(key) for row in rows)]
         for row, spec in zip(rows, specs.values(), strict=True):
-            suffix = assignments({key: row[key] for key in differing if key in row})
-            named.append((f"{label}, {suffix}" if suffix else label, spec))
+            shown = {key: row[key] for key in differing if key in row}
+            fixed = {key: value for key, value in shown.items() if key not in spec.varied}
+            base = spec.base_notation if label == spec.notation else label
+            named.append(Labelled(_with_options(label, shown), _with_options(base, fixed), spec))
     return named
+
+
+def _with_options(label: str, options: Mapping[str, Any]) -> str:
+    return f"{label}, {assignments(options)}" if options else label

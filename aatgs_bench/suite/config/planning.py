@@ -29,7 +29,7 @@ def shipped_configs() -> dict[str, Path]:
     """The configs that come with the package: inside it in a wheel, beside it in a clone."""
     package = Path(__file__).parents[2]
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(folder.rglob("*.yaml"))}
 
 
 def find_config(name: str, folder: Path = Path()) -> Path:
@@ -45,7 +45,9 @@ def find_config(name: str, folder: Path = Path()) -> Path:
     if re.match(r"[\w.]+=", name):
         raise InputError(f"{name}: there is no such config. To override a key, write --set {name}")
     # configs/bratu.yaml, as the README has it, also works where only the wheel is installed.
-    short = name.lower().removeprefix("configs/").removesuffix(".yaml").replace("-", "_")
+    short = (
+        name.lower().removeprefix("configs/").removeprefix("studies/").removesuffix(".yaml").replace("-", "_")
+    )
     if short in shipped:
         return shipped[short]
     nearby = [str(other) for other in sorted(path.parent.glob("*.y*ml"))]

@@ -10,13 +10,11 @@ from typing import Any
 from ...errors import InputError
 from ...io import madelon
 from ..footprint import state
-from ..storage.privacy import Place, texts_in
+from ..storage.privacy import Place, file_words, texts_in
 from ..storage.saving import recall_origins
 from ..task import LIVE, Plan
 from .node import node_of
 from .planning import plan_stored
-
-_FILE_KEYS = ("data", "matrix", "rhs", "x0", "labels")
 
 
 def replan(
@@ -33,7 +31,9 @@ def replan(
             )
         if text in ("inf", "-inf") and place not in verbatim:  # JSON has no infinity
             _put(config, place, float(text))
-        elif place[-1] not in ("name", "label") and (stored := _stored_name(place, text, metadata)):
+        elif place[-1] not in ("name", "label") and (
+            stored := metadata["named"].get(file_words(place, text))
+        ):
             if not (path := search.find(stored)):
                 missing.append(name.removeprefix("…/"))
             elif not function or name.endswith(".py"):
@@ -92,23 +92,6 @@ class _Search:
         if name in self._known:
             yield Path(self._known[name])
         yield from (folder / name.removeprefix("…/") for folder in self.folders)
-
-
-def _stored_name(place: Place, text: str, metadata: dict[str, Any]) -> str | None:
-    """The name under which the results list the file that this text means, if it means one."""
-    if "named" in metadata:
-        is_problem = any(str(key).partition(".")[0] == "problem" for key in place)
-        if stored := metadata["named"].get(f"{'problem' if is_problem else 'methods'} {text}"):
-            return str(stored)
-    name, function = _split(text)
-    if function and name.endswith(".py"):
-        return name
-    if "named" in metadata:
-        return None
-    # Releases up to 1.2.0 did not record it.
-    listed = {Path(each).name for each in metadata.get("files", {})}
-    looks_like_one = not listed and place[-1] in _FILE_KEYS and "." in name
-    return name if Path(name).name in listed or looks_like_one else None
 
 
 def _split(text: str) -> tuple[str, str]:

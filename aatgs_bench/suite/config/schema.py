@@ -40,7 +40,10 @@ def config_schema() -> Schema:
     method = {
         "anyOf": [
             label,
-            _mapping({"method": label, "label": name, "sweep": sweep, **options}, required=["method"]),
+            _mapping(
+                {"method": label, "label": name, "sweep": sweep, "tuned_on": {"type": "array"}, **options},
+                required=["method"],
+            ),
             *({**own, "required": ["method", key]} for key in ("factory", "solver")),
             {"type": "object", "properties": {"method": {"pattern": r"\S:\w+$"}}, "required": ["method"]},
         ]

@@ -1,11 +1,38 @@
 """The columns that every stored result has, with their Arrow types. Problems and methods add their own."""
 
-from ...solvers import AATGS
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from ..task import Vary
+
+#: A run's line of the summary. None or NaN stands for no value.
+Row = Mapping[str, Any]
+
+PROBLEM_ID = "problem_id"  # see `identity`
+METHOD_NAME = "method_name"  # AA, where the column `method` has AA[5,-]
+BASE_LABEL = "base_label"  # the label without its swept options
+VARIED = "varied_options"  # the method's options that are swept, as in "m, eta"
+SWEPT = "swept_options"  # those of them that the method's own entry sweeps
+TUNED_ON = "tuned_on"  # the ids of the problems that the method was tuned on, with spaces between them
+SKETCH = "answer_sketch"  # a digest of the final x, its norm and three projections of it
+UNKNOWNS = "problem_size"  # the length of x
+OBJECT = "object_digest"  # of the attributes of an object that was given to `compare`
+LEAST = "least_residual_norm"
+METRIC = "stop.metric"  # what the run was judged by, if that was not ‖f‖
+
+#: Runs can be compared if they agree in these and in their problem's id.
+STOPPING = ("rtol", "atol", "max_iterations", METRIC)
 
 #: The paper's parameters have columns of their own. Any other option of a method gets "method.NAME".
 METHOD_OPTIONS = {
-    name: {float: "float64", str: "string"}.get(type(default), "int64")
-    for name, default in AATGS.defaults().items()
+    "m": "int64",
+    "d": "int64",
+    "beta": "float64",
+    "eta": "float64",
+    "C": "float64",
+    "monitor": "string",
 }
 
 HISTORY = {
@@ -18,7 +45,8 @@ HISTORY = {
     "seconds": "float64",
 }
 
-SUMMARY = {
+#: The summary's columns that every release has written.
+REQUIRED = {
     "run_id": "int64",
     "experiment": "string",
     "label": "string",
@@ -38,11 +66,64 @@ SUMMARY = {
     "seconds": "float64",
 }
 
-#: The summary's column with a digest of the final x, its norm and three projections of it.
-SKETCH = "answer_sketch"
-#: Those with the options that a method's own entry sweeps, and with the length of x.
-SWEPT, UNKNOWNS = "swept_options", "problem_size"
-#: That with a digest of the attributes of an object that was given to `compare`.
-OBJECT = "object_digest"
-#: Those with the least ‖f‖ of the run, and with the metric that it was judged by, if that was not ‖f‖.
-LEAST, METRIC = "least_residual_norm", "stop.metric"
+#: With those that `migration` adds to a summary that lacks them.
+SUMMARY = REQUIRED | {
+    PROBLEM_ID: "string",
+    METHOD_NAME: "string",
+    BASE_LABEL: "string",
+    VARIED: "string",
+    SWEPT: "string",
+    TUNED_ON: "string",
+    METRIC: "string",
+    LEAST: "float64",
+    "given": "string",
+    SKETCH: "string",
+    UNKNOWNS: "int64",
+    OBJECT: "string",
+}
+
+
+def problem_of(run: Row) -> dict[str, Any]:
+    """What the run had to solve: the problem, its parameters, its variation and the stopping test."""
+    keys = [key for key in run if key in ("problem", *STOPPING) or key.startswith(("problem.", "vary."))]
+    return _present(run, keys)
+
+
+def method_of(run: Row) -> dict[str, Any]:
+    """The run's method, with its settings."""
+    own = [key for key in run if key.startswith("method.") and key != "method.beta"]
+    return _present(run, ["method", *METHOD_OPTIONS, *own])
+
+
+def setting(run: Row, key: str) -> Any:
+    """The run's value of a key that can be swept, such as eta, problem.n or stop.rtol."""
+    if _present(run, [f"method.{key}"]):
+        return decoded(run[f"method.{key}"])
+    for column in (key, key.removeprefix("stop.")):
+        if _present(run, [column]):
+            return run[column]
+    if key.startswith("vary."):  # only what differs from the default is stored
+        return getattr(Vary, key.removeprefix("vary."))
+    parent, _, name = key.rpartition(".")
+    mapping = decoded(setting(run, parent)) if parent else None
+    return mapping.get(name) if isinstance(mapping, dict) else None
+
+
+def swept_keys(experiment: Mapping[str, Any]) -> list[str]:
+    """The keys of the sweep of an experiment in the stored config."""
+    sweep = experiment["sweep"]
+    grids = sweep if isinstance(sweep, list) else [sweep]
+    return list(dict.fromkeys(key for grid in grids for key in grid))
+
+
+def decoded(value: Any) -> Any:
+    """A value of a column that holds several types. Such a column has them as JSON, which has no infinity."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = json.loads(value)
+    return float(value) if value in ("inf", "-inf") else value
+
+
+def _present(run: Row, keys: list[str]) -> dict[str, Any]:
+    values = {key: run.get(key) for key in sorted(keys)}
+    return {key: value for key, value in values.items() if value is not None and value == value}

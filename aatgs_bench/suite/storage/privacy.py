@@ -65,3 +65,9 @@ def texts_in(value: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:
     elif isinstance(value, Mapping | list):
         for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
             yield from texts_in(item, (*place, key))
+
+
+def file_words(place: Place, text: str) -> str:
+    """The key of a text of the config in the metadata's `named`, as in "problem mine.py:make"."""
+    is_problem = any(str(key).partition(".")[0] == "problem" for key in place)
+    return f"{'problem' if is_problem else 'methods'} {text}"

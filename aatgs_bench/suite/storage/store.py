@@ -16,13 +16,18 @@ from filelock import FileLock
 
 from ...errors import InputError
 from .atomic import private_folder
-from .columns import HISTORY, SUMMARY
+from .columns import HISTORY, REQUIRED
+from .migration import migrated_metadata, migrated_summary
 
 FORMAT_VERSION = 1
 QUICK = "quick"  # the subfolder for results at the quick sizes
 ATTEMPTS = 5  # to read three files that belong together, while another command may be replacing them
 _KEY = b"aatgs_bench"
-_PARTS = {"history": list(HISTORY), "summary": list(SUMMARY), "fields": ["run_id", "name", "shape", "values"]}
+_PARTS = {
+    "history": list(HISTORY),
+    "summary": list(REQUIRED),
+    "fields": ["run_id", "name", "shape", "values"],
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +99,11 @@ def _read_batch(folder: Path) -> Tables:
         tables[part], own = _read_part(path, part)
         if own["batch"] != metadata["batch"]:
             raise DamagedError(path, "it comes from another run than history.parquet")
+    try:
+        metadata = migrated_metadata(metadata)
+        tables["summary"] = migrated_summary(tables["summary"], history, metadata)
+    except (LookupError, TypeError, ValueError):
+        raise DamagedError(folder, "its config does not list the experiments of its runs") from None
     return Tables(**tables, metadata=metadata)
 
 

@@ -13,9 +13,11 @@ import pyarrow as pa
 
 from ..._types import Array
 from ..footprint import own_digest
-from ..task import Fingerprint, Outcome, Plan, Run, changed
-from .columns import HISTORY, LEAST, METRIC, OBJECT, SUMMARY, SWEPT
+from ..task import Fingerprint, MethodSpec, Outcome, Plan, Run, changed
+from . import columns
+from .columns import HISTORY, SUMMARY
 from .environment import describe_environment
+from .identity import problem_ids
 from .privacy import Anonymiser, texts_in, without_folders
 from .store import Tables
 
@@ -48,9 +50,10 @@ def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Ta
         "code": own_digest(),
         "timed_apart": len({outcome.batch for outcome in outcomes} - {""}) > 1,
         "fingerprints": _digest([outcome.fingerprint for outcome in outcomes]),
+        "incomplete": len(plan.runs) - len(runs),
     }
-    if missing := len(plan.runs) - len(runs):
-        metadata["incomplete"] = missing
+    for row, problem_id in zip(rows, problem_ids(rows, metadata), strict=True):
+        row[columns.PROBLEM_ID] = problem_id
     compact = {each["name"] for each in plan.resolved["experiments"] if each.get("compact")}
     histories = [
         {name: compacted(values) for name, values in outcome.history.items()}
@@ -66,10 +69,10 @@ def tables_of(
     metadata: dict[str, Any],
 ) -> Tables:  # fmt: skip
     """From each run's line of the summary, its history and its fields. The runs are numbered anew."""
-    columns = dict.fromkeys([*(name for row in rows for name in row), *SUMMARY])
+    names = dict.fromkeys([*(name for row in rows for name in row), *SUMMARY])
     summary = {
         name: _column([row.get(name) for row in rows], SUMMARY.get(name))
-        for name in sorted(columns, key=_position)
+        for name in sorted(names, key=_position)
     }
     table = pa.table(summary | {"run_id": pa.array(range(len(rows)), pa.int64())})
     return Tables(_history(table, histories), table, _fields(fields), metadata)
@@ -87,28 +90,40 @@ def _digest(fingerprints: list[Fingerprint]) -> str | None:
 
 
 def _summary_row(run: Run, outcome: Outcome, portable: Anonymiser) -> dict[str, Any]:
-    task, history = run.task, outcome.history
-    row: dict[str, Any] = {"experiment": run.experiment, "label": run.label, "problem": task.problem.name}
+    task = run.task
+    row: dict[str, Any] = {"experiment": run.experiment, "problem": task.problem.name, "seed": task.seed}
     row |= {f"problem.{name}": portable(value) for name, value in task.problem.parameters.items()}
-    row |= {"method": task.method.notation, **task.stop.settings, "seed": task.seed}
     row |= {f"vary.{name}": value for name, value in changed(task.vary).items()}
-    if task.stop.metric:
-        row[METRIC] = row.pop("metric")
-    method = task.method
+    row |= task.stop.settings
+    row[columns.METRIC] = row.pop("metric", None)
+    row |= {"label": run.label, columns.BASE_LABEL: run.base_label}
+    row |= _method_columns(task.method, portable)
+    row |= {"status": outcome.status, "message": without_folders(outcome.message, task.files)}
+    if outcome.history:
+        row |= outcome.summary | totals(outcome.history)
+    return row
+
+
+def _method_columns(method: MethodSpec, portable: Anonymiser) -> dict[str, Any]:
+    row = {
+        "method": method.notation,
+        columns.METHOD_NAME: method.short_name,
+        columns.VARIED: ", ".join(method.varied),
+        columns.SWEPT: ", ".join(method.swept) or None,
+        columns.TUNED_ON: " ".join(method.tuned_on),
+        columns.OBJECT: method.digest or None,
+    }
     if method.own:
         row[f"method.{method.own}"] = portable(method.name)
-    if method.live is not None:
-        row[OBJECT] = method.digest
-    if method.swept:
-        row[SWEPT] = ", ".join(method.swept)
     for name, value in {**method.defaults, **method.settings}.items():
-        if method.own or name not in SUMMARY:
+        if method.own or name not in columns.METHOD_OPTIONS:
             row[f"method.{name}"] = portable(value)
-        # Where β is left to the problem, the outcome has its value.
-        if type(value) in (int, float) if name == "beta" else name in SUMMARY and not method.own:
+        elif name != "beta":
             row[name] = value
-    row |= {"status": outcome.status, "message": without_folders(outcome.message, task.files)}
-    return row | outcome.summary | totals(history) if history else row
+    # Where β is left to the problem, the outcome has its value.
+    if type(beta := method.options.get("beta")) in (int, float):
+        row["beta"] = beta
+    return row
 
 
 def totals(history: Arrays) -> dict[str, Any]:
@@ -120,14 +135,14 @@ def totals(history: Arrays) -> dict[str, Any]:
         "restarts": int(history["restarted"].sum()),
         "residual_norm": history["residual_norm"][-1],
         "seconds": _microseconds(history["seconds"][-1]),
-        LEAST: float(np.fmin.reduce(history["residual_norm"])),
+        columns.LEAST: float(np.fmin.reduce(history["residual_norm"])),
     }
 
 
 def _position(column: str) -> int:
     """A problem's or method's parameters follow its name, and a problem's own columns come last."""
     order = list(SUMMARY)
-    head = column.partition(".")[0]
+    head = column if column in order else column.partition(".")[0]
     return 2 * order.index(head) + (head != column) if head in order else 2 * len(order)
 
 
@@ -143,14 +158,14 @@ def _column(values: list[Any], kind: str | None) -> Any:
 def _history(summary: Any, histories: Sequence[Arrays]) -> Any:
     lengths = [len(history.get("seconds", ())) for history in histories]
     run_id = np.repeat(np.arange(len(histories)), lengths)
-    columns = {name: summary[name].take(run_id) for name in ("run_id", "experiment", "label")}
-    columns["iteration"] = np.concatenate([np.arange(length) for length in lengths])
+    table = {name: summary[name].take(run_id) for name in ("run_id", "experiment", "label")}
+    table["iteration"] = np.concatenate([np.arange(length) for length in lengths])
     for name in dict.fromkeys([*list(HISTORY)[4:], *(name for history in histories for name in history)]):
         parts = zip(histories, lengths, strict=True)
         values = np.concatenate([history.get(name, np.full(length, np.nan)) for history, length in parts])
-        columns[name] = values.astype(HISTORY.get(name, "float64"))
-    columns["seconds"] = _microseconds(columns["seconds"])
-    return pa.table(columns)
+        table[name] = values.astype(HISTORY.get(name, "float64"))
+    table["seconds"] = _microseconds(table["seconds"])
+    return pa.table(table)
 
 
 def _microseconds(seconds: Any) -> Any:

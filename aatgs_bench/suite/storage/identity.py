@@ -1,0 +1,48 @@
+"""Which runs met the same problem.
+
+A problem's id is its name and a digest of its parameters, its variation, and the content of the files that
+it names. The seed and the stopping test are no part of it, and neither are the names of those files.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...problems.spec import STAND_IN
+from .columns import STOPPING, Row, decoded, problem_of
+
+
+def problem_ids(runs: Sequence[Row], metadata: Mapping[str, Any]) -> list[str]:
+    """The id of each run's problem, such as "bratu-3fa2c1d09b"."""
+    descriptions = [_description(run, metadata) for run in runs]
+    # A run that raised does not say which data it had, so the others speak for it.
+    on_stand_in = {own for own, run in zip(descriptions, runs, strict=True) if run.get("dataset") == STAND_IN}
+    ids = []
+    for run, description in zip(runs, descriptions, strict=True):
+        if description in on_stand_in:
+            description += STAND_IN
+        ids.append(f"{run['problem']}-{hashlib.sha256(description.encode()).hexdigest()[:10]}")
+    return ids
+
+
+def file_digest(text: object, metadata: Mapping[str, Any]) -> str | None:
+    """The digest of the file that a problem's parameter names, if it names one."""
+    return metadata["files"].get(metadata["named"].get(f"problem {text}"))
+
+
+def _description(run: Row, metadata: Mapping[str, Any]) -> str:
+    parameters = {}
+    for key, value in problem_of(run).items():
+        if digest := file_digest(value, metadata):
+            function = value.rpartition(":")[2] if key == "problem.factory" else ""
+            parameters[key] = f"{digest}:{function}"
+        elif key not in STOPPING:
+            parameters[key] = _canonical(decoded(value))
+    return json.dumps(parameters, sort_keys=True)
+
+
+def _canonical(value: Any) -> Any:
+    """50 is stored as 50.0 if another run has 0.5 in its column."""
+    is_whole = isinstance(value, float) and value.is_integer()
+    return int(value) if is_whole else value

@@ -1,0 +1,102 @@
+"""Give the results of any release today's columns and metadata. The files on disk stay as they are."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...notation import assignments
+from .columns import (
+    BASE_LABEL,
+    LEAST,
+    METHOD_NAME,
+    PROBLEM_ID,
+    SUMMARY,
+    SWEPT,
+    TUNED_ON,
+    VARIED,
+    Row,
+    setting,
+    swept_keys,
+)
+from .identity import problem_ids
+from .privacy import file_words, texts_in
+
+_FILE_KEYS = ("data", "matrix", "rhs", "x0", "labels")
+
+
+def migrated_metadata(metadata: Mapping[str, Any]) -> dict[str, Any]:
+    defaults = {
+        "files": {},
+        "packages": {},
+        "places": {},
+        "folders": [],
+        "verbatim": [],
+        "code": None,
+        "fingerprints": None,
+        "timed_apart": False,
+        "incomplete": 0,
+    }
+    filled = defaults | dict(metadata)
+    if "named" not in filled:
+        filled["named"] = _named_files(filled)
+    return filled
+
+
+def migrated_summary(summary: Any, history: Any, metadata: Mapping[str, Any]) -> Any:
+    missing = [name for name in SUMMARY if name not in summary.column_names]
+    if not missing:
+        return summary
+    runs = summary.to_pylist()
+    sweeps = {each["name"]: swept_keys(each) for each in metadata["config"]["experiments"]}
+    least = _least_norms(history)
+    added = [
+        _method_columns(run, sweeps[run["experiment"]]) | {PROBLEM_ID: id_, LEAST: least.get(run["run_id"])}
+        for run, id_ in zip(runs, problem_ids(runs, metadata), strict=True)
+    ]
+    for name in missing:
+        values = pa.array([columns.get(name) for columns in added], pa.type_for_alias(SUMMARY[name]))
+        summary = summary.append_column(name, values)
+    return summary
+
+
+def _named_files(metadata: Mapping[str, Any]) -> dict[str, str]:
+    """The texts of the config that name files, as far as their looks and the list of digests tell."""
+    listed = {PurePath(name).name: name for name in metadata["files"]}
+    named = {}
+    for place, text in texts_in(metadata["config"]):
+        is_code = ".py:" in text
+        file = text.rpartition(":")[0] if is_code else text
+        is_data = not listed and place[-1] in _FILE_KEYS and "." in file
+        if is_code or is_data or PurePath(file).name in listed:
+            named[file_words(place, text)] = listed.get(PurePath(file).name, file)
+    return named
+
+
+def _least_norms(history: Any) -> dict[int, float]:
+    run_ids = history["run_id"].to_numpy()
+    least = np.full(run_ids.max(initial=-1) + 1, np.nan)
+    np.fmin.at(least, run_ids, history["residual_norm"].to_numpy())
+    return {int(run_id): least[run_id] for run_id in np.unique(run_ids)}
+
+
+def _method_columns(run: Row, swept: list[str]) -> dict[str, str]:
+    """This is the one place where settings are read out of a label."""
+    name, bracket, sizes = run["method"].removesuffix("]").partition("[")
+    in_brackets = dict(zip(("m", "d"), sizes.split(","), strict=True)) if bracket else {}
+    varied = [
+        key for key in swept if "." not in key and (key in in_brackets or setting(run, key) is not None)
+    ]
+    if run.get(SWEPT):
+        varied += [key for key in run[SWEPT].split(", ") if key not in varied]
+
+    label = run["label"]
+    if bracket and label.startswith(run["method"]):
+        shown = ",".join(key if key in varied else size for key, size in in_brackets.items())
+        label = f"{name}[{shown}]{label.removeprefix(run['method'])}"
+    head, *parts = label.split(", ")
+    varied_parts = {assignments({key: setting(run, key)}) for key in varied}
+    base_label = ", ".join([head, *(part for part in parts if part not in varied_parts)])
+    return {METHOD_NAME: name, BASE_LABEL: base_label, VARIED: ", ".join(varied), TUNED_ON: ""}

@@ -1,0 +1,62 @@
+"""The identity of a problem and the settings of a method, as columns of the summary."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from aatgs_bench import load_results
+
+STORED = sorted(Path(__file__).parent.glob("*/sample"))
+DESCRIPTIVE = ["label", "problem_id", "method_name", "base_label", "varied_options", "tuned_on"]
+
+
+def summary(folder="results/my"):
+    return pd.read_parquet(f"{folder}/summary.parquet")
+
+
+def test_a_problem_keeps_its_id_under_another_seed_tolerance_or_file_name(bench, write):
+    write("A.csv", "2,1\n0,3\n")
+    write("copy.csv", "2,1\n0,3\n")
+    write("other.csv", "2,1\n0,4\n")
+    config = """
+        methods: [aa]
+        experiments:
+        - {name: first, problem: {name: linear, matrix: A.csv}}
+        - {name: same, problem: {name: linear, matrix: copy.csv}, seeds: [3], stop: {rtol: 0.1}}
+        - {name: data, problem: {name: linear, matrix: other.csv}}
+        - {name: parameter, problem: {name: linear, matrix: A.csv, preconditioner: jacobi}}
+        - {name: variation, problem: {name: linear, matrix: A.csv}, vary: {start: 0.1}}
+    """
+    bench("run", write("my.yaml", config))
+    ids = summary().set_index("experiment").problem_id
+    assert ids["first"] == ids["same"]
+    assert ids.nunique() == 4
+
+    write("A.csv", "2,1\n0,4\n")
+    bench("run", "my.yaml")
+    assert summary().problem_id[0] == ids["data"]
+
+
+def test_the_base_label_leaves_out_what_is_swept(bench, write):
+    config = """
+        problem: {name: h_equation, n: 5}
+        sweep: {eta: [10, 100]}
+        methods:
+        - {method: aatgs, sweep: {m: [2, 3]}}
+        - {method: aa, label: "mine, η = 10"}
+    """
+    bench("run", write("my.yaml", config))
+    found = summary()[["method_name", "base_label", "varied_options"]].drop_duplicates()
+    assert found.to_numpy().tolist() == [["AATGS", "AATGS[m,-]", "eta, m"], ["AA", "mine, η = 10", ""]]
+
+
+@pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.parent.name)
+def test_old_results_get_the_columns_that_a_rerun_stores(bench, folder):
+    bench("reproduce", folder, code=None)
+    old = load_results(folder)
+    new = summary("reproduced/sample")
+    assert old.summary[DESCRIPTIVE].equals(new[DESCRIPTIVE])
+    assert (
+        old.summary.least_residual_norm.tolist() == old.history.groupby("run_id").residual_norm.min().tolist()
+    )
