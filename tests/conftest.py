@@ -23,6 +23,14 @@ def pytest_addoption(parser):
     parser.addoption("--ulp", type=int, help="move x0 by an ulp where a count is pinned, with this seed")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def wide_terminal():
+    """A phrase that a test looks for is then never wrapped."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COLUMNS", "1000")
+        yield
+
+
 @pytest.fixture
 def rounded(request):
     """For tests that pin a count. With --ulp it moves x0 by an ulp, and a 0 by an ulp of the first step."""

@@ -73,7 +73,9 @@ class _Commands(click.Group):
                 f"Interrupted. {kept} The same command does the rest",
                 128 + max(received, default=signal.SIGINT),
             )
-        click.echo(message, err=True)
+        from .terminal import say
+
+        say(message, err=True)
         raise click.exceptions.Exit(code)
 
 
@@ -106,6 +108,7 @@ def main() -> None:
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.option("--force", is_flag=True, help="Compute even the runs that are stored.")
 @click.option("--dry-run", is_flag=True, help="Check the configs and list their runs.")
+@click.option("--quiet", is_flag=True, help="Print only warnings, errors and a line for each config.")
 def run(configs: tuple[str, ...], jobs: int | None, scheduler: str | None, **options: Any) -> None:
     """Run configs, store the results and print a summary.
 
@@ -126,13 +129,19 @@ def run(configs: tuple[str, ...], jobs: int | None, scheduler: str | None, **opt
 @click.option(
     "--methods", multiple=True, metavar="LABEL", help="Show this method. Repeat it for more, in their order."
 )
-@click.option("--cases", multiple=True, metavar="TEXT", help="Show the problems whose titles hold this text.")
+@click.option(
+    "--cases",
+    multiple=True,
+    metavar="TEXT",
+    help="Show the problem of this name, or else those whose titles hold this text.",
+)
+@click.option("--seed", type=int, metavar="K", help="Show the runs of this seed alone.")
 @click.option(
     "--x",
     type=click.Choice(["iterations", "evaluations", "seconds"], case_sensitive=False),
     default="iterations",
     show_default=True,
-    help="The horizontal axis of convergence plots. With seconds, that of the profiles too.",
+    help="The horizontal axis of convergence plots. With seconds, that of the ratios and profiles too.",
 )
 @click.option("--y", metavar="METRIC", help="A problem's metric or a method's diagnostic, for the residual.")
 @click.option("--xlim", type=(float, float), metavar="A B", help="The limits of the horizontal axis.")
@@ -157,7 +166,7 @@ def run(configs: tuple[str, ...], jobs: int | None, scheduler: str | None, **opt
 )
 @click.option("--color", "colours", multiple=True, metavar="LABEL=COLOUR", help="Give a method this colour.")
 @click.option("--baseline", metavar="LABEL", help="The method that ratios refer to; by default the first.")
-@click.option("--restarts", is_flag=True, help="Mark the restarts on each curve.")
+@click.option("--restarts", is_flag=True, help="Mark the restarts, on the curves of one seed.")
 @click.option("--rows", type=int, metavar="N", help="Of panels.")
 @click.option("--columns", type=int, metavar="N", help="Of panels. With --rows, those that fit are shown.")
 @click.option("--width", metavar="WIDTH", help="Of each figure, as in 5.125in, 8.6cm or 252pt.")
@@ -178,8 +187,16 @@ def run(configs: tuple[str, ...], jobs: int | None, scheduler: str | None, **opt
     metavar="DIR",
     help="Write there, and leave the results folder alone.",
 )
+@click.option(
+    "--force", is_flag=True, help="Replace even files that plot did not write, or that were edited."
+)
 def plot(
-    names: tuple[str, ...], results: Path | None, out: Path | None, width: str | None, **chosen: Any
+    names: tuple[str, ...],
+    results: Path | None,
+    out: Path | None,
+    width: str | None,
+    force: bool,
+    **chosen: Any,
 ) -> None:
     """Make figures and tables of stored results.
 
@@ -188,7 +205,7 @@ def plot(
     from ..report.choices import Choices, inches
     from .reporting import plot_results
 
-    plot_results(names, results, Choices(width=inches(width), **chosen), out)
+    plot_results(names, results, Choices(width=inches(width), **chosen), out, force)
 
 
 @main.command()
@@ -226,14 +243,16 @@ def reproduce(folder: Path, results: Path, allow_code: bool, jobs: int) -> None:
 
 @main.command()
 @_results_option
-def verify(results: Path | None) -> None:
+@click.option("--brief", is_flag=True, help="Print only the claims that differ, and the counts.")
+def verify(results: Path | None, brief: bool) -> None:
     """Check the paper's claims against stored results.
 
-    Writes README.md in the results folder. Exits with 1 if a claim differs in a way that is not known.
+    Writes README.md and studies.md in the results folder. Exits with 1 if a claim differs in a way that is
+    not known.
     """
     from .reporting import verify_results
 
-    sys.exit(0 if verify_results(results) else 1)
+    sys.exit(0 if verify_results(results, brief) else 1)
 
 
 @main.command()

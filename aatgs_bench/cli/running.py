@@ -4,19 +4,11 @@ import shlex
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from itertools import chain, islice
 from pathlib import Path
-
-import click
 
 from ..errors import InputError
 from ..notation import assignments, counted
-from ..report.choices import Choices
-from ..report.outcomes import outcomes_tables
-from ..report.overview import overview
 from ..report.stored import Row, Stored
-from ..report.tuning import tuning_table
-from ..report.view import ProblemPlots, View
 from ..solvers import Status
 from ..suite.config.planning import find_config, plan
 from ..suite.running.execution import Execution, results_folder
@@ -25,14 +17,15 @@ from ..suite.running.workers import Pool
 from ..suite.storage.cache import command_key
 from ..suite.storage.saving import save_tables
 from ..suite.task import ERROR, WRONG, Plan
-from .terminal import MAX_ROWS, print_table, terminal_width, warn
+from .summary import print_summary
+from .terminal import MAX_ROWS, print_table, say, warn
 
 MAX_REASONS = 10
 
 
 def run_configs(
     configs: Sequence[str], jobs: int, scheduler: str | None, results: Path | None,
-    overrides: Sequence[str], added: Sequence[str], quick: bool, force: bool, dry_run: bool,
+    overrides: Sequence[str], added: Sequence[str], quick: bool, force: bool, dry_run: bool, quiet: bool,
 ) -> bool:  # fmt: skip
     """Check all the configs, and then run each. Returns whether no run raised."""
     paths = list({path.resolve(): path for path in map(find_config, configs)}.values())
@@ -43,10 +36,10 @@ def run_configs(
                 f'{count} configs are called "{name}", and would share a results folder. Rename one'
             )
     folders = [results_folder(results, each) for each in plans]
-    sound = run_plans(plans, folders, jobs, scheduler, force, dry_run)
-    for folder in () if dry_run else dict.fromkeys(folders):
+    sound = run_plans(plans, folders, jobs, scheduler, force, dry_run, quiet)
+    for folder in () if dry_run or quiet else dict.fromkeys(folders):
         option = "" if folder == Path("results") else f" --results {shlex.quote(str(folder))}"
-        click.echo(f"For figures and tables: aatgs-bench plot{option}")
+        say(f"For figures and tables: aatgs-bench plot{option}")
     return sound
 
 
@@ -57,6 +50,7 @@ def run_plans(
     scheduler: str | None,
     force: bool,
     dry_run: bool,
+    quiet: bool = False,
 ) -> bool:
     with closing(Pool(jobs)) as pool:
         command = command_key(plans, force)
@@ -68,30 +62,28 @@ def run_plans(
         for account in check_runs(
             (run for each in executions for run in each.pending), here=scheduler is None
         ):
-            click.echo(f"Read {account.line}")
+            say(f"Read {account.line}")
             for warning in account.warnings:
                 warn(warning)
         for execution in executions:
             if execution.resumed:
                 kept = counted(execution.resumed, "run")
-                click.echo(
-                    f"{execution.plan.name}: this command was interrupted before. Keeping {kept} of it"
-                )
+                say(f"{execution.plan.name}: this command was interrupted before. Keeping {kept} of it")
             for reason, count in (+execution.outdated).most_common(MAX_REASONS):
-                click.echo(f"{execution.plan.name}: computing {counted(count, 'run')} again, as {reason}")
+                say(f"{execution.plan.name}: computing {counted(count, 'run')} again, as {reason}")
         if dry_run:
             for execution in executions:
                 _print_plan(execution)
             return True
         for execution in executions:
             execution.check_metrics()
-        raised = sum(_complete(execution, scheduler) for execution in executions)
+        raised = sum(_complete(execution, scheduler, quiet) for execution in executions)
     for execution in executions:
         execution.journal.delete()
     return not raised
 
 
-def _complete(execution: Execution, scheduler: str | None) -> int:
+def _complete(execution: Execution, scheduler: str | None, quiet: bool) -> int:
     """Run, store and print one config. Returns how many of its runs raised."""
     name, total = execution.plan.name, len(execution.plan.runs)
     computed = len(execution.pending)
@@ -108,23 +100,16 @@ def _complete(execution: Execution, scheduler: str | None) -> int:
     everything = execution.tables()
     assert everything
     for notice in save_tables(execution.folder, everything):
-        click.echo(notice)
+        say(notice)
     stored = Stored(execution.folder, everything)
-    view = View.of(stored, Choices(), ProblemPlots())
-    tables = [overview(stored), *islice(chain(tuning_table(view), outcomes_tables(view)), 1)]
-    for table in [table for table in tables if len(table.rows) <= MAX_ROWS] or tables:
-        shown = table.fitted(terminal_width())
-        print_table(name if table is tables[0] else f"{name}: {table.title}", shown.header, shown.texts())
-        if table is not tables[0]:
-            click.echo(table.caption)
-    _print_hint(stored, execution.plan)
+    if not quiet:
+        print_summary(stored)
+        _print_hint(stored, execution.plan)
     failed = [run for run in stored.rows if run["status"] == ERROR]
     for run in failed[:MAX_ROWS]:
-        click.echo(f"Error in {_told(stored, run)}", err=True)
+        say(f"Error in {_told(stored, run)}", err=True)
     raised = f", {len(failed):,} raised" if len(failed) else ""
-    click.echo(
-        f"{name}: {computed:,} computed, {total - computed:,} cached{raised}. Stored in {execution.folder}"
-    )
+    say(f"{name}: {computed:,} computed, {total - computed:,} cached{raised}. Stored in {execution.folder}")
     return len(failed)
 
 
@@ -136,14 +121,13 @@ def _print_hint(stored: Stored, plan: Plan) -> None:
         if row["status"] not in (Status.CONVERGED, ERROR, WRONG) and (row["rtol"] or row["atol"])
     ]
     for row, _ in missed[:1]:
-        click.echo(f"{counted(len(missed), 'run')} did not converge. The first is {_told(stored, row)}")
+        say(f"{counted(len(missed), 'run')} did not converge. The first is {_told(stored, row)}")
     for advice in dict.fromkeys(advice for _, advice in missed if advice):
-        click.echo(advice)
+        say(advice)
 
 
 def _told(stored: Stored, run: Row) -> str:
-    case = next(case for case in stored.cases if run in case.runs.get(run["label"], ()))
-    return f"run {run['run_id']} ({case.title}; {run['label']}): {run['message']}"
+    return f"run {run['run_id']} ({stored.title(run)}; {run['label']}): {run['message']}"
 
 
 def _print_plan(execution: Execution) -> None:
@@ -155,4 +139,4 @@ def _print_plan(execution: Execution) -> None:
         options = assignments(task.method.settings)
         rows.append([run.experiment, problem, run.label, options, str(task.seed), state])
     print_table(execution.plan.name, ["experiment", "problem", "label", "options", "seed", ""], rows)
-    click.echo(f"{execution.plan.name}: {len(runs):,} runs, {len(pending):,} to compute")
+    say(f"{execution.plan.name}: {len(runs):,} runs, {len(pending):,} to compute")

@@ -1,16 +1,47 @@
 """The runs of two folders as one result. Runs share a case only if they met the same problem and test."""
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
 from ..notation import short
-from ..suite.storage.columns import PROBLEM_ID, method_of, problem_of
+from ..suite.storage.columns import BASE_LABEL, PROBLEM_ID, STOPPING, method_of, problem_of
+from ..suite.storage.identity import file_digest
 from ..suite.storage.tabulate import tables_of
-from .stored import Case, Row, Stored, open_results
+from .stored import Row, Stored, on_stand_in, open_results
 
 JOINED = "joined"  # in the metadata
+MAX_START_GAP = 1e-6  # between the values of ‖f(x0)‖ of one problem, as a share of them
+
+
+@dataclass(frozen=True, eq=False)
+class _Case:
+    """The runs of one experiment on one problem, with one stopping test."""
+
+    stored: Stored
+    runs: list[Row]
+
+    @property
+    def title(self) -> str:
+        return self.stored.title(self.runs[0])
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        seeds = sorted({run["seed"] for run in self.runs})
+        data = "stand-in" if on_stand_in(self.runs) else "real"
+        return problem_of(self.runs[0]) | {"seeds": str(seeds), "data": data}
+
+    @property
+    def starts(self) -> dict[int, float]:
+        """‖f(x0)‖ by seed."""
+        norms = {run["seed"]: self.stored.series(run, "residual_norm") for run in self.runs}
+        return {seed: own[0] for seed, own in norms.items() if own.size and math.isfinite(own[0])}
+
+    def results_of(self, label: str) -> list[object]:
+        runs = [run for run in self.runs if run["label"] == label]
+        return [(method_of(run), run["status"], run["evaluations"], run["residual_norm"]) for run in runs]
 
 
 def counterpart(folder: Path, name: str) -> Stored:
@@ -23,99 +54,106 @@ def counterpart(folder: Path, name: str) -> Stored:
 
 def joined_results(first: Stored, other: Stored) -> Stored:
     """A problem that only one of them has stays a case of its own, unless it would pass for the other's."""
-    homes = [_home(first, other, case) for case in other.cases]
-    if not any(homes):
-        raise _mismatch(first, first.cases, other, other.cases[0])
-    labels, experiments = _labels(first, other, homes), dict(first.experiments)
+    candidates = _cases(first)
+    homes = {case: _home(case, candidates) for case in _cases(other)}
+    if not any(homes.values()):
+        raise _mismatch(next(iter(homes)), candidates)
+    suffix = f" ({_name(other, first)})"
+    clashing = _clashing_labels(homes)
+    experiments = dict(first.experiments)
     runs = [(first, run) for run in first.rows]
-    for case, home in zip(other.cases, homes, strict=True):
-        name = home.experiment if home else case.experiment
-        if not home:
-            name = f"{name} ({_name(other, first)})" if name in first.experiments else name
-            experiments[name] = other.experiments[case.experiment] | {"name": name}
-        for old, own in case.runs.items():
-            if not (home and labels[old] in home.runs):  # or else it only repeats what is there
-                renamed = {
-                    "experiment": name,
-                    "label": labels[old],
-                    PROBLEM_ID: (home or case).first[PROBLEM_ID],
-                }
-                runs += [(other, run | renamed) for run in own]
-    metadata = first.metadata | {"config": {"experiments": list(experiments.values())}, JOINED: True}
-    metadata["timed_apart"] = True
-    metadata["quick"] |= other.metadata["quick"]
-    metadata["incomplete"] = sum(each.metadata.get("incomplete", 0) for each in (first, other))
+    for case, home in homes.items():
+        if home:
+            place = {key: home.runs[0][key] for key in ("experiment", PROBLEM_ID)}
+        else:
+            name = case.runs[0]["experiment"]
+            place = {"experiment": name + suffix if name in first.experiments else name}
+            experiments[place["experiment"]] = other.experiments[name] | {"name": place["experiment"]}
+        for run in case.runs:
+            if run["label"] in clashing:
+                labels = {key: run[key] + suffix for key in ("label", BASE_LABEL)}
+                runs.append((other, run | place | labels))
+            elif not (home and home.results_of(run["label"])):  # or else it only repeats what is there
+                runs.append((other, run | place))
+    metadata = first.metadata | {
+        "config": {"experiments": list(experiments.values())},
+        "timed_apart": True,
+        "quick": first.metadata["quick"] or other.metadata["quick"],
+        "incomplete": first.metadata["incomplete"] + other.metadata["incomplete"],
+        JOINED: True,
+    }
     histories = [stored.history(run) for stored, run in runs]
     fields = [stored.fields(run) for stored, run in runs]
     return Stored(first.folder, tables_of([run for _, run in runs], histories, fields, metadata))
 
 
-def _home(first: Stored, other: Stored, case: Case) -> Case | None:
-    """The case of the first folder that is this one of the other."""
-    namesakes = [each for each in first.cases if each.title == case.title]
-    for candidate in [*namesakes, *first.cases]:
-        if not _differences(first, candidate, other, case):
+def _cases(stored: Stored) -> list[_Case]:
+    cases: dict[tuple[object, ...], _Case] = {}
+    for run in stored.rows:
+        key = tuple(run[column] for column in ("experiment", PROBLEM_ID, *STOPPING))
+        cases.setdefault(key, _Case(stored, [])).runs.append(run)
+    return list(cases.values())
+
+
+def _home(case: _Case, candidates: list[_Case]) -> _Case | None:
+    """The candidate that is the same case."""
+    title = case.title
+    namesakes = [each for each in candidates if each.title == title]
+    for candidate in [*namesakes, *candidates]:
+        if not _differences(candidate, case):
             return candidate
     if namesakes:
-        raise _mismatch(first, namesakes, other, case)
+        raise _mismatch(case, namesakes)
     return None
 
 
-def _mismatch(first: Stored, candidates: list[Case], other: Stored, case: Case) -> InputError:
-    differences = min((_differences(first, each, other, case) for each in candidates), key=len)
+def _mismatch(case: _Case, candidates: list[_Case]) -> InputError:
+    differences = min((_differences(each, case) for each in candidates), key=len)
     return InputError(
-        f'{first.folder} and {other.folder} cannot be set side by side. On "{case.title}" they differ in '
-        f"{'; '.join(differences)}. Run both with the same problem and stopping test"
+        f"{candidates[0].stored.folder} and {case.stored.folder} cannot be set side by side. "
+        f'On "{case.title}" they differ in {"; ".join(differences)}. '
+        "Run both with the same problem and stopping test"
     )
 
 
-def _differences(first: Stored, one: Case, other: Stored, two: Case) -> list[str]:
-    ours, theirs = _terms(one), _terms(two)
-    keys = ["problem"] if ours["problem"] != theirs["problem"] else list(ours | theirs)
+def _differences(one: _Case, other: _Case) -> list[str]:
+    """What keeps two cases from being one, in words."""
+    ours = one.terms
+    theirs = other.terms
+    is_same_problem = one.runs[0][PROBLEM_ID] == other.runs[0][PROBLEM_ID]
+    if is_same_problem:
+        keys = [*STOPPING, "seeds"]
+    elif ours["problem"] != theirs["problem"]:
+        keys = ["problem"]
+    else:
+        keys = list(ours | theirs)
     if differing := [key for key in keys if ours.get(key) != theirs.get(key)]:
         return [f"{key}: {short(ours.get(key))} against {short(theirs.get(key))}" for key in differing]
-    starts = _starts(first, one), _starts(other, two)
-    for seed in starts[0].keys() & starts[1].keys():
-        if not math.isclose(starts[0][seed], starts[1][seed], rel_tol=1e-6):
-            return [f"‖f(x0)‖: {starts[0][seed]:.7g} against {starts[1][seed]:.7g}"]
-    return [f"the content of {name}" for name in _changed_files(first, other, one.first)]
+    other_starts = other.starts
+    for seed, start in one.starts.items():
+        if not math.isclose(start, other_starts.get(seed, start), rel_tol=MAX_START_GAP):
+            return [f"‖f(x0)‖: {start:.7g} against {other_starts[seed]:.7g}"]
+    return [] if is_same_problem else [f"the content of {name}" for name in _changed_files(one, other)]
 
 
-def _terms(case: Case) -> dict[str, Any]:
-    seeds = sorted({run["seed"] for run in case.all_runs})
-    return problem_of(case.first) | {"seeds": str(seeds), "data": "stand-in" if case.stand_in else "real"}
-
-
-def _starts(stored: Stored, case: Case) -> dict[int, float]:
-    norms = ((run["seed"], stored.series(run, "residual_norm")) for run in case.all_runs)
-    return {seed: norm[0] for seed, norm in norms if norm.size and math.isfinite(norm[0])}
-
-
-def _changed_files(first: Stored, other: Stored, run: Row) -> list[str]:
-    """Those that the run's problem names. Code may differ, if the problems were seen to act alike."""
-    ours, theirs = first.metadata, other.metadata
-    if ours.get("fingerprints") and ours["fingerprints"] == theirs.get("fingerprints"):
+def _changed_files(one: _Case, other: _Case) -> list[str]:
+    """Those that the problem names. An edit does not count if the problems were seen to act alike."""
+    ours = one.stored.metadata
+    theirs = other.stored.metadata
+    if ours["fingerprints"] and ours["fingerprints"] == theirs["fingerprints"]:
         return []
-
-    def digest(metadata: dict[str, Any], text: object) -> str | None:
-        return metadata.get("files", {}).get(metadata.get("named", {}).get(f"problem {text}"))
-
-    pairs = {str(text): {digest(ours, text), digest(theirs, text)} for text in problem_of(run).values()}
-    return [text for text, digests in pairs.items() if len(digests - {None}) > 1]
+    digests = {str(text): {file_digest(text, ours), file_digest(text, theirs)} for text in one.terms.values()}
+    return [text for text, both in digests.items() if len(both - {None}) > 1]
 
 
-def _labels(first: Stored, other: Stored, homes: list[Case | None]) -> dict[str, str]:
-    """The other's labels. One that the first has too gets its folder's name, unless the runs are the same."""
-
-    def essence(runs: list[Row]) -> list[object]:
-        return [(method_of(run), run["status"], run["evaluations"], run["residual_norm"]) for run in runs]
-
-    labels = {run["label"]: run["label"] for run in other.rows}
-    for case, home in zip(other.cases, homes, strict=True):
-        for label, runs in case.runs.items():
-            if home and label in home.runs and essence(runs) != essence(home.runs[label]):
-                labels[label] = f"{label} ({_name(other, first)})"
-    return labels
+def _clashing_labels(homes: dict[_Case, _Case | None]) -> set[str]:
+    """Those that stand for other runs in the first folder."""
+    return {
+        label
+        for case, home in homes.items()
+        for label in {run["label"] for run in case.runs}
+        if home and home.results_of(label) not in ([], case.results_of(label))
+    }
 
 
 def _name(stored: Stored, beside: Stored) -> str:
