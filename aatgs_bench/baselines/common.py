@@ -6,14 +6,13 @@ from typing import Annotated
 import numpy as np
 
 from .._types import Array, Bounds
-from ..solvers.methods.accelerator import Accelerator
-from ..solvers.methods.windowed import FixedWindow
+from ..solvers import AA
 
 #: f, on flat vectors. It is NaN outside its domain, where an objective is infinite.
 Residual = Callable[[Array], Array]
 Objective = Callable[[Array], float]
-Beta = Annotated[float, Accelerator.beta]
-Window = Annotated[int | None, FixedWindow.m]
+Beta = Annotated[float, AA.beta]
+Window = Annotated[int | None, AA.m]
 
 BUFFER = 0.05  # the share of the way to a bound that a step leaves, in SpeedMapping.jl
 
