@@ -1,47 +1,82 @@
 """nlTGCR: He, Tang, Zhao, Saad and Xi (2024), SIAM J. Matrix Anal. Appl. 45, 712-743."""
 
 from collections import deque
+from collections.abc import Callable
 from itertools import count
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
 
 from .._types import Array
 from ..solvers import checks
-from .common import Residual, Window
+from .common import Objective, Residual, Window
 
-LINEAR = 0.01  # 1 - cos of the angle between f and its linear model, below which the model will do
-HALVINGS = 3  # in a line search; more made it slower on the loops of `field`
+MAX_MODEL_ANGLE = 0.01  # 1 - cos of the angle between f and its linear model, while f counts as linear
+MAX_HALVINGS = 3  # in a line search; more made it slower on the loops of `field`
+WINDOWS_BETWEEN_RESTARTS = 5  # as in the authors' nltgcr_base.m
+AUTHORS_RESTART = 0
+
+
+class _RestartOption(checks.Option):
+    """A length, or 0 for the authors' default, which depends on the other options."""
+
+    def checked(self, name: str, value: Any) -> Any:
+        return AUTHORS_RESTART if value == AUTHORS_RESTART else super().checked(name, value)
+
+
 Period = Annotated[int, checks.Option(checks.count, "steps between the residuals of nltgcr")]
-Restart = Annotated[int | None, checks.Option(checks.length, "steps between restarts of nltgcr; - for never")]
+Restart = Annotated[
+    int | None, _RestartOption(checks.length, "steps between restarts; - for never, 0 for the authors' rule")
+]
 MaxError = Annotated[float, checks.Option(checks.threshold, "the bound on rounding that restarts nltgcr")]
-Pairs = deque[tuple[Array, Array, float]]  # p, v = Jp and that bound, with the v orthonormal
+
+
+class _Pair(NamedTuple):
+    """A direction p, its image v = Jp, and a bound on the rounding error in p."""
+
+    p: Array
+    v: Array
+    error: float
 
 
 def nltgcr(
-    f: Residual, x: Array, m: Window = 10, period: Period = 1, rtol: float = 0.0, atol: float = 0.0,
-    restart: Restart = 50, max_error: MaxError = 1e3,
-) -> None:  # fmt: skip
+    f: Residual,
+    x: Array,
+    m: Window = 10,
+    period: Period = 1,
+    rtol: float = 0.0,
+    atol: float = 0.0,
+    restart: Restart = AUTHORS_RESTART,
+    max_error: MaxError = 1e3,
+    objective: Objective | None = None,
+) -> None:
     """Nonlinear truncated GCR. Each product with the Jacobian is a difference of f.
 
     With a `period` over 1 it is the paper's adaptive version: while f looks linear, it updates the residual
-    for so many steps without evaluating it. The restarts have the defaults of its authors' code.
+    for so many steps without evaluating it. As in its authors' code, the basic version restarts after 5m
+    steps, and the adaptive one has no periodic restart.
+
+    With an objective it is their minimiser, which turns round a step that would go uphill.
     """
+    if restart == AUTHORS_RESTART:
+        restart = WINDOWS_BETWEEN_RESTARTS * m if m and period == 1 else None
     r = f(x)
     tolerance = rtol * norm(r) + atol
-    pairs = Pairs(maxlen=m)
-    steps = 1
-    for iteration in count(1):
+    pairs = deque[_Pair](maxlen=m)
+    linear_steps = 1
+    for iteration in count():
         if restart and iteration % restart == 0:
             pairs.clear()
-        step, model = 0 * x, r
-        for _ in range(steps):
+        step = np.zeros_like(x)
+        model = r
+        for _ in range(linear_steps):
             if not _extend(pairs, model, _derivative(f, x, r, model), max_error):
                 break
             P, V, _ = map(np.array, zip(*pairs, strict=True))
             y = V.conj() @ model
-            step, model = step - y @ P, model - y @ V
+            step = step - y @ P
+            model = model - y @ V
             if norm(model) <= tolerance:
                 break
         if not step.any():
@@ -49,42 +84,61 @@ def nltgcr(
                 return
             pairs.clear()
             continue
-        x, r, is_whole = _searched(f, x, r, step)
+
+        if objective and np.vdot(r, step).real < 0:
+            x, r, is_whole = _halve_until(_lowers_objective(objective, x), f, x, -step)
+        else:
+            x, r, is_whole = _halve_until(_lowers_residual(r), f, x, step)
         if not is_whole:
             pairs.clear()
-        is_linear = is_whole and np.vdot(r, model).real > (1 - LINEAR) * norm(r) * norm(model)
-        steps = period if is_linear else 1
+        is_linear = is_whole and np.vdot(r, model).real > (1 - MAX_MODEL_ANGLE) * norm(r) * norm(model)
+        linear_steps = period if is_linear else 1
 
 
 def _derivative(f: Residual, x: Array, r: Array, p: Array) -> Array:
+    """Jp at x, where f is r, by a forward difference."""
     h = np.finfo(x.dtype).eps ** 0.5 * (1 + norm(x)) / norm(p)
     return (f(x + h * p) - r) / h
 
 
-def _extend(pairs: Pairs, p: Array, v: Array, max_error: float) -> bool:
-    """Modified Gram-Schmidt. Returns whether v is a new direction."""
-    given, whole, error = (p, v), norm(v), abs(p).max()
-    for old_p, old_v, old_error in pairs:
-        overlap = np.vdot(old_v, v)
-        p, v, error = p - overlap * old_p, v - overlap * old_v, error + abs(overlap) * old_error
-    if pairs and error > max_error * norm(v):
+def _extend(pairs: deque[_Pair], direction: Array, image: Array, max_error: float) -> bool:
+    """Add a pair by modified Gram-Schmidt on the images. Return whether the image was a new direction."""
+    p = direction
+    v = image
+    error = abs(direction).max()
+    for old in pairs:
+        overlap = np.vdot(old.v, v)
+        p = p - overlap * old.p
+        v = v - overlap * old.v
+        error += abs(overlap) * old.error
+    length = norm(v)
+    if pairs and error > max_error * length:
         pairs.clear()
-        return _extend(pairs, *given, max_error)
-    if is_new := bool(norm(v) > np.finfo(v.dtype).eps ** 0.5 * whole):
-        pairs.append((p / norm(v), v / norm(v), error / norm(v)))
+        return _extend(pairs, direction, image, max_error)
+    is_new = bool(length > np.finfo(v.dtype).eps ** 0.5 * norm(image))
+    if is_new:
+        pairs.append(_Pair(p / length, v / length, error / length))
     return is_new
 
 
-def _searched(f: Residual, x: Array, r: Array, step: Array) -> tuple[Array, Array, bool]:
-    """Halve the step until ‖f‖ does not rise. The last value is whether all of it was taken.
+#: Whether a trial point, with its residual, ends the line search.
+_Acceptance = Callable[[Array, Array], bool]
 
-    A step against f is turned round. It must then lower the cost that f would be the descent of.
-    """
-    is_turned = np.vdot(r, step).real < 0
-    step = -step if is_turned else step
-    for halvings in range(HALVINGS + 1):
+
+def _lowers_residual(r: Array) -> _Acceptance:
+    return lambda _, r_trial: bool(norm(r_trial) <= norm(r))
+
+
+def _lowers_objective(objective: Objective, x: Array) -> _Acceptance:
+    level = objective(x)
+    return lambda trial, _: objective(trial) <= level
+
+
+def _halve_until(accepts: _Acceptance, f: Residual, x: Array, step: Array) -> tuple[Array, Array, bool]:
+    """Return the point that the line search ends at, its residual, and whether it took the whole step."""
+    for halvings in range(MAX_HALVINGS + 1):
         trial = x + step / 2**halvings
         r_trial = f(trial)
-        if np.vdot(r + r_trial, step).real > 0 if is_turned else norm(r_trial) <= norm(r):
+        if accepts(trial, r_trial):
             break
     return trial, r_trial, halvings == 0

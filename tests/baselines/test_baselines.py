@@ -97,7 +97,7 @@ def test_every_second_point_is_that_of_gmres(system, name):
 
 def test_one_pair_is_enough_for_nltgcr_on_a_symmetric_problem():
     A, b = np.diag(np.linspace(0.1, 1, N)), np.ones(N)
-    assert_allclose(visited("nltgcr", A, b, 13, m=1)[-1], gmres(A, b, 6), atol=1e-5)
+    assert_allclose(visited("nltgcr", A, b, 13, m=1, restart=None)[-1], gmres(A, b, 6), atol=1e-5)
     assert_allclose(visited("nltgcr", A, b, 9, m=1, period=5)[-1], gmres(A, b, 6), atol=1e-5)
 
 
@@ -148,9 +148,52 @@ def test_a_port_has_the_residuals_of_its_authors_code(method, first, theirs):
     assert_allclose(history.residual_norm[first : first + 4], theirs, rtol=1e-5)
 
 
-def test_nltgcr_turns_away_from_a_maximum():
-    problem = Problem(lambda x: x - x**3, [0.3, 0.4], summary={"least": min})
-    assert compare(problem, "nltgcr").summary.least[0] == pytest.approx(1)
+def test_scs_follows_its_library_through_three_rejections():
+    """From anderson-acceleration 0.0.3 in its README's loop, which rejects evaluations 12, 24 and 37."""
+    history = compare({"name": "h_equation", "n": 100, "omega": 1.0}, "scs").history
+    assert_allclose(
+        history.residual_norm[[13, 25, 38, 50]],
+        [3.147103e-2, 5.407424e-3, 7.002389e-4, 3.694604e-5],
+        rtol=1e-3,
+    )
+
+
+@pytest.mark.parametrize(("objective", "end"), [(lambda x: sum(x**4 / 4 - x**2 / 2), 1), (None, 0)])
+def test_nltgcr_turns_away_from_a_maximum_only_as_a_minimiser(objective, end):
+    problem = Problem(lambda x: x - x**3, [0.3, 0.4], summary={"least": min}, objective=objective)
+    assert compare(problem, "nltgcr").summary.least[0] == pytest.approx(end, abs=1e-6)
+
+
+@pytest.mark.parametrize("signs", [[1, 1, 1, -1], [-1]], ids=["indefinite", "negative definite"])
+@pytest.mark.parametrize("seed", range(5))
+def test_nltgcr_is_gcr_whatever_the_signs_of_the_eigenvalues(signs, seed):
+    random = np.random.default_rng(seed)
+    Q = np.linalg.qr(random.standard_normal((8, 8)))[0]
+    A = Q * (random.uniform(1, 4, 8) * np.resize(signs, 8)) @ Q.T
+    b = random.standard_normal(8)
+    iterates = visited("nltgcr", A, b, 13, max_error=np.inf)[2::2]
+    assert_allclose(iterates, [gmres(A, b, k) for k in range(1, 7)], atol=1e-4)
+    assert compare(Problem(lambda x: b - A @ x, np.zeros(8)), "nltgcr").summary.status[0] == "converged"
+
+
+def test_nltgcr_restarts_after_five_windows():
+    A = np.diag(np.geomspace(0.01, 1, N))
+    b = np.ones(N)
+    iterates = visited("nltgcr", A, b, 15, m=1, max_error=np.inf)[::2]
+    x = gmres(A, b, 5)
+    assert_allclose(iterates[[5, 7]], [x, x + gmres(A, b - A @ x, 2)], rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("options", "authors", "other"), [({"m": 20}, 100, 50), ({"m": 2, "period": 3}, "-", 10)], ids=str
+)
+def test_nltgcrs_default_restart_is_its_authors(options, authors, other):
+    slopes = np.geomspace(1e-3, 1, 80)
+    entry = {"method": "nltgcr", "max_error": "inf", **options}
+    methods = {"default": entry, "authors": entry | {"restart": authors}, "other": entry | {"restart": other}}
+    results = compare(Problem(lambda x: 1 - slopes * x, np.zeros(80)), methods, max_iterations=2000)
+    counts = results.summary.evaluations
+    assert counts[0] == counts[1] != counts[2]
 
 
 def test_newton_krylov_takes_scipys_options_and_hybr_pays_once_for_its_start():
