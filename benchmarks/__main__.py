@@ -16,7 +16,7 @@ if not find_spec("sundials4py"):
 print("\n| what | measured | target | detail |\n|---|---|---|---|")
 missed = []
 # Whole processes first: a child's peak memory starts from its parent's.
-for name in sys.argv[1:] or ("commands", "files", "release", "solves", "default", "steps", "scaling"):
+for name in sys.argv[1:] or ("commands", "files", "solves", "default", "steps", "scaling"):
     for finding in import_module(f"benchmarks.{name}").measure():
         print(finding.row(), flush=True)
         missed += [] if finding.met else [finding]

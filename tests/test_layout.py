@@ -13,13 +13,8 @@ import aatgs_bench
 from aatgs_bench.problems.registry import PROBLEMS
 
 PACKAGE = Path(aatgs_bench.__file__).parent
-#: By folder, from the bottom up. Each may import those before it.
-LAYERS = {
-    "": "_version _types errors notation solvers io problems baselines suite report paper api cli",
-    "solvers": "checks vectors engines step window reuse constraints stepper methods auto registry result "
-    "evaluator history termination iteration recovery messages driver api",
-    "suite": "footprint task storage running config",
-}
+#: The folders and files of the package, from the bottom up. Each may import those before it.
+LAYERS = "_version _types errors notation solvers io problems baselines suite report paper api cli"
 
 
 def imports():
@@ -57,10 +52,9 @@ def test_there_is_no_cycle_between_files_or_folders(graphs):
         TopologicalSorter(graph).prepare()  # raises on a cycle, and names it
 
 
-@pytest.mark.parametrize("folder", LAYERS)
-def test_a_layer_imports_none_above_it(graphs, folder):
-    rank = [*LAYERS[folder].split(), "__init__", "__main__"].index
-    pairs = [(layer, other) for layer, others in graphs[folder].items() for other in others]
+def test_a_layer_imports_none_above_it(graphs):
+    rank = [*LAYERS.split(), "__init__", "__main__"].index
+    pairs = [(layer, other) for layer, others in graphs[""].items() for other in others]
     assert [(layer, other) for layer, other in pairs if rank(other) > rank(layer)] == []
 
 

@@ -103,6 +103,20 @@ def test_the_callback_sees_each_iterate_and_can_stop():
     assert_array_equal(seen, result.residual_norms)
 
 
+def test_a_callback_may_keep_the_iterates_that_it_is_shown():
+    kept, f = [], chain(20)
+    result = solve(f, np.zeros(20), "AATGS", 1e-8, callback=lambda it: kept.append(it.x))
+    assert_allclose([np.linalg.norm(f(x)) for x in kept], result.residual_norms)
+
+
+def test_a_method_goes_on_to_the_next_problem(kind):
+    method, x = kind(), np.zeros(5)
+    for shift in (0, 0.01):
+        x = iterates(method, lambda x, shift=shift: np.cos(x) / 2 + shift - x, x, 40)[-1]
+        assert_allclose(np.cos(x) / 2 + shift, x, atol=1e-9)
+        method.next_problem()
+
+
 def test_without_convergence_x_has_the_smallest_residual():
     def f(x):
         return -np.array([0.5, 2.5]) * x
