@@ -1,12 +1,11 @@
 """What `reuse` saves on runs of related problems. `python -m benchmarks.sequences FILE` writes the table."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from aatgs_bench import Reuse, solve_fixed_point
-from aatgs_bench.report.table import Table
 
 STEPS = 60
 
@@ -87,6 +86,4 @@ if __name__ == "__main__":
         [name, *(f"{evaluations(*own, reuse):.1f}" for reuse in (None, Reuse()))]
         for name, own in SEQUENCES.items()
     ]
-    table = Table("reuse", "", ["sequence", "afresh", "with reuse"], rows)
-    Path(sys.argv[1]).write_text(table.csv(), encoding="utf-8")
-    print(table.text())
+    pd.DataFrame(rows, columns=["sequence", "afresh", "with reuse"]).to_csv(sys.argv[1], index=False)

@@ -9,10 +9,11 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+import pandas as pd
+
 from aatgs_bench.paper import SECTIONS
 from aatgs_bench.paper.verdicts import NOT_CHECKED, REPRODUCED, judge_all
-from aatgs_bench.report.stored import load_results
-from aatgs_bench.report.table import Table
+from aatgs_bench.report.stored import open_results
 
 TWINS = 10
 FEWER = {"navier_stokes": 1}  # it takes longer than all the others together
@@ -25,7 +26,7 @@ def verdicts(twin):
         subprocess.run(
             [*command, "--set", f"vary={{rounding: true, draw: {twin}}}"], check=True, capture_output=True
         )
-        return [each for each in judge_all(load_results(Path(folder))[0]) if each.outcome != NOT_CHECKED]
+        return [each for each in judge_all(open_results(Path(folder))) if each.outcome != NOT_CHECKED]
 
 
 if __name__ == "__main__":
@@ -35,7 +36,5 @@ if __name__ == "__main__":
             holds[verdict.key] += verdict.outcome == REPRODUCED
             judged[verdict.key] += 1
         print(f"twin {twin + 1} of {TWINS}", flush=True)
-    rows = [[key, str(holds[key]), str(count)] for key, count in judged.items()]
-    Path(sys.argv[1]).write_text(
-        Table("twins", "", ["claim", "holds in", "of"], rows).csv(), encoding="utf-8"
-    )
+    rows = [[key, holds[key], count] for key, count in judged.items()]
+    pd.DataFrame(rows, columns=["claim", "holds in", "of"]).to_csv(sys.argv[1], index=False)
