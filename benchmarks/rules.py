@@ -35,7 +35,7 @@ RULES = {
     "let entries fall to 0": ("auto.trust_region.CROSSINGS", 127),
     "keep signs": ("auto.signs.Signs.may_bind", lambda *_: False),
     "restart when the bounds cut a step short": ("constraints.bounds.MIN_SHARE", 0),
-    "leave a linear problem alone": ("auto.method.Auto._looks_linear", lambda _: False),
+    "leave a linear problem alone": ("auto.run.AutoRun._looks_linear", lambda _: False),
     "allow growth when stagnant": ("auto.window_control.UNCHANGED", 0),
     "stay shallow under convection": ("auto.window_control.UNREDUCED", NEVER),
     "stay shallow once that has done": ("auto.window_control.MAX_SUFFICIENT_STEPS", NEVER),

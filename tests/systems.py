@@ -38,4 +38,4 @@ def iterates(method, f, x, steps):
 
 def stored_pairs(method):
     """The Q and U of a method's window, as columns, oldest first."""
-    return [rows.T for rows in method.window.engine.pairs()]
+    return [rows.T for rows in method._run.window.engine.pairs()]

@@ -16,13 +16,13 @@ from .engines import EngineName
 from .evaluator import Evaluator, Hints
 from .history import Callback, History
 from .iteration import Iteration
-from .methods.accelerator import Accelerator, Method
-from .methods.adapted import constant_beta, proposer
-from .methods.fixed_point import FixedPoint
-from .methods.windowed import Windowed
+from .methods.aa import AA
+from .methods.aatgs import AATGS
+from .methods.accelerator import Accelerator, Method, constant_beta
 from .registry import parse_label
 from .result import Result
 from .reuse import Reuse
+from .run import Setting
 from .termination import Tolerances
 from .vectors.ranks import Communicator, Ranks
 
@@ -154,12 +154,10 @@ def _solve(
         method.comm = comm
         xp = method.xp = method.xp if xp is None else xp
         engine = method.engine = engine or method.engine
-    if isinstance(method, Auto) and not method.seek:
-        method.seek = "stable" if is_map else "any"
 
     if reuse is not None and not isinstance(reuse, Reuse):
         raise TypeError(f"reuse must be a Reuse(), the same one in each call, not {reuse!r:.60}")
-    if reuse is not None and (not isinstance(method, Windowed) or isinstance(method, FixedPoint)):
+    if reuse is not None and not isinstance(method, Auto | AA | AATGS):
         raise TypeError(f"reuse works with Auto, AA and AATGS, but the method is {method!r:.60}")
 
     # An overflow of ours shows in the result. The user's code keeps the user's errstate.
@@ -170,11 +168,16 @@ def _solve(
     if hints.objective is not None and not isinstance(hints.objective, bool):
         hints = hints._replace(objective=_bound("objective", hints.objective, theirs))
     with np.errstate(all="ignore"):
-        ranks, coefficients = Ranks(comm), method.coefficients if isinstance(method, Windowed) else "complex"
+        ranks, coefficients = (
+            Ranks(comm),
+            method.coefficients if isinstance(method, Auto | AA | AATGS) else "complex",
+        )
         evaluator = Evaluator(call, is_map, x0, hints, ranks, xp, coefficients, constant_beta(method))
         history = History(evaluator, max_iterations, callback, until, ranks)
         tolerances = Tolerances(rtol, atol, norm, until is not None)
-        return drive(Iteration(proposer(method, evaluator.layout, comm, engine), history), tolerances, reuse)
+        setting = Setting(ranks, engine, constant_beta(method), is_map, reuse=reuse, keeps_best=True)
+        setting = setting._replace(diagnoses=getattr(method, "diagnoses", False))
+        return drive(Iteration(method, setting, history), tolerances)
 
 
 def _bound(name: str, function: Any, run: Callable[..., Any]) -> Callable[[Any], Any] | None:

@@ -7,14 +7,13 @@ from .history import BudgetSpentError
 from .iteration import Iteration
 from .recovery import Recovery
 from .result import Result, Status
-from .reuse import Reuse
 from .step import Point
 from .termination import Termination, Tolerances
 
 
-def drive(iteration: Iteration, tolerances: Tolerances, reuse: Reuse | None) -> Result:
+def drive(iteration: Iteration, tolerances: Tolerances) -> Result:
     history = iteration.history
-    point = iteration.start(reuse)
+    point = iteration.start()
     termination = Termination(tolerances, history, iteration.state)
     recovery = Recovery(iteration, termination)
     history.record(point)
@@ -30,7 +29,7 @@ def drive(iteration: Iteration, tolerances: Tolerances, reuse: Reuse | None) -> 
             if recovery.has_searched_enough(point):
                 raise BudgetSpentError
     except BudgetSpentError:
-        history.rank(history.best, iteration.stepper.window)
+        history.rank(history.best, iteration.run.window)
         status = Status.STOPPED if history.stopped else Status.MAX_ITERATIONS
         return _result(status, history.best, iteration, termination, recovery)
 
@@ -43,8 +42,8 @@ def _result(
     if status is Status.NON_FINITE:
         evaluator.raise_domain_error()
     if status is Status.CONVERGED:
-        iteration.method.solved(iteration.stepper, point)
-        notes.append(iteration.method.caveat)
+        iteration.commit()
+        notes.append(iteration.auto.caveat if iteration.auto else "")
     elif recovery.unstable is not None and not history.stopped:
         status, point = Status.CONVERGED, history.reserved_probe(recovery.unstable)
         notes.append(messages.REPELS)

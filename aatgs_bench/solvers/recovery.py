@@ -4,6 +4,7 @@ import math
 
 from .._types import Vector
 from .iteration import Iteration
+from .methods.accelerator import Accelerator, constant_beta
 from .methods.fixed_point import FixedPoint
 from .step import Point, Rescaling
 from .termination import Termination
@@ -50,7 +51,12 @@ class Recovery:
         (reason, point, tolerances, escape), iteration = verdict, self._iteration
         method, evaluator = iteration.method, self._history.evaluator
         if reason in (RestartReason.UNSTABLE, RestartReason.RUNAWAY):
-            if method.repelled() and reason is RestartReason.UNSTABLE and self._history.reserve_one():
+            if (
+                iteration.auto
+                and iteration.auto.repelled()
+                and reason is RestartReason.UNSTABLE
+                and self._history.reserve_one()
+            ):
                 self.unstable = point.x
                 can_escape = escape < self._history.evaluations_left
                 effort = SEARCH * (iteration.state.evaluations + (2 * escape if can_escape else 0))
@@ -67,7 +73,7 @@ class Recovery:
         match reason:
             case RestartReason.UNSCALED:
                 by = self._rescaling(point, tolerances)
-                method.solved(iteration.stepper, point)  # as far as old pairs can tell
+                iteration.commit()  # as far as old pairs can tell
                 evaluator.rescale(by)
                 self.unstable = None if self.unstable is None else self.unstable / by.x
                 return self._resume(point, point.x / by.x, point.f / by.f, tolerances / by.f)
@@ -77,20 +83,21 @@ class Recovery:
             case RestartReason.NOT_CONSERVED:
                 evaluator.leave_logarithms()
             case RestartReason.OVERSHOT:
-                iteration.method = FixedPoint(method.beta, comm=method.comm, engine=method.engine)
+                iteration.method = FixedPoint(
+                    method.beta if isinstance(method, Accelerator) else constant_beta(method)
+                )
         return self._restart()
 
     def _resume(self, point: Point, x: Vector, f: Vector, floors: Vector = None) -> Point:
         """From the point, which is x in the new units."""
         iteration, was_evaluated_last = self._iteration, point is self._history.last
-        start = iteration.begin(x, f, on_path=not iteration.state.extrapolated)
+        start = iteration.begin(x, f, on_path=not iteration.state.extrapolated, goes_on=True)
         self._termination.resume(iteration.state, floors)
         return start if was_evaluated_last else iteration.advance(start)
 
     def _restart(self) -> Point:
         """From x0."""
         iteration, evaluator = self._iteration, self._history.evaluator
-        iteration.method.reset()
         self.unstable = None
         if iteration.line_search:
             iteration.line_search.disable()

@@ -104,7 +104,7 @@ def test_memory_caps_the_pairs_and_long_vectors_get_few(n, memory, most):
     method, x, rates, used = Auto(memory=memory), np.zeros(n), np.linspace(1e-3, 1, n), []
     for _ in range(40):
         x = method.step(x, 1 - rates * x)
-        used.append(method.window.pairs + 1)
+        used.append(method._run.window.pairs + 1)
     assert max(used) == most
 
 
@@ -125,5 +125,5 @@ def test_the_default_window_deepens_only_without_symmetry(drift, deepens):
     b = np.random.default_rng(0).standard_normal(5000)
     for _ in range(12):
         x = method.step(x, b - rates * x + drift * np.roll(x, 1))
-        used.append(method.window.pairs + 1)
+        used.append(method._run.window.pairs + 1)
     assert (max(used) > 5) == deepens

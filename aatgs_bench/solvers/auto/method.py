@@ -1,54 +1,15 @@
-"""`Auto`, and the moves between its modes. It is ours, not the paper's; docs/auto.md lists its rules."""
+"""`Auto`, the default method. It is ours, not the paper's."""
 
-import math
-from enum import Enum, auto
 from typing import Any, Literal
 
-from ..._types import Vector
 from .. import checks
 from ..engines import EngineName
-from ..methods.accelerator import Beta, Coefficients
-from ..methods.windowed import Windowed
-from ..step import RETURN, Kind, Point, Step
-from ..stepper import Stepper
-from ..vectors.arrays import copy
+from ..methods.accelerator import Accelerator, Beta, Coefficients, Parameter
 from ..vectors.ranks import Communicator
-from ..window import WindowOptions
-from .backtracking import Backtracking
-from .checkpoint import Checkpoint, PicardRun, Trend
-from .direction import DirectionTest
-from .relaxation import Relaxation
-from .signs import Signs
-from .trust_region import TrustRegion
-from .window_control import WindowControl
-
-_MAY_REPEL = (
-    "The plain iteration did not settle when it was tried, and may move away from this point: it may repel."
-)
-REPEATED, LONGER = 2, 1000  # g repeats if it moves by so many ε of ‖x‖, and x by so many times that
-_FAILED = (Trend.DIVERGED, Trend.OSCILLATES)
+from .run import AutoRun
 
 
-class Mode(Enum):
-    """What a step of `Auto` does. `Auto._next_mode` has all the moves between them."""
-
-    START = auto()  # a plain step that begins an attempt at acceleration
-    ACCELERATE = auto()
-    BACKTRACK = auto()
-    RETURN = auto()  # to the checkpoint
-    PICARD = auto()  # a plain step on from there
-    RESUME = auto()  # those led nowhere: back to where acceleration left off
-    REJOIN = auto()  # a plain step from there, since that point makes no pair with the last
-
-
-class FailureReason(Enum):
-    """Why acceleration is given up, if not just because it has stagnated."""
-
-    REPELLED = auto()  # the stopping test has found a point that repels
-    DIVERGED = auto()  # the expanded Picard steps lead ever further away
-
-
-class Auto(Windowed):
+class Auto(Accelerator):
     """Anderson acceleration that chooses its own window and restarts, and takes back steps that go wrong.
 
     On long vectors it often truncates its window, as AATGS does. On short ones it mostly drops its oldest
@@ -62,18 +23,17 @@ class Auto(Windowed):
             is "stable" in `solve_fixed_point` and `step_map`, and "any" elsewhere.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
         comm, xp, engine: See `Accelerator`.
+
+    Example:
+        >>> from aatgs_bench import solve_fixed_point
+        >>> print(round(solve_fixed_point(lambda m: np.tanh(1.5 * m), 0.1, Auto(memory=5)).x, 5))
+        0.85856
     """
 
     name = "auto"
-    memory = checks.Option(checks.count, "the most pairs that auto keeps", optional=True)
-    seek = checks.Option(checks.OneOf(("stable", "any")), "which roots auto takes", optional=True)
-    window_options = WindowOptions(dx_norm=True, skew=1e-10)
-    takes_image = True
-    _picard_run: PicardRun | None  # what the last one showed
-    _checkpoint: Checkpoint
-    _backtracking: Backtracking
-    _direction_test: DirectionTest
-    _failures: set[FailureReason]
+    _run_type = AutoRun
+    memory = Parameter(checks.count, "the most pairs that auto keeps", optional=True)
+    seek = Parameter(checks.OneOf(("stable", "any")), "which roots auto takes", optional=True)
 
     def __init__(
         self,
@@ -89,208 +49,3 @@ class Auto(Windowed):
         self.memory = memory
         self.seek = seek
         super().__init__(beta, comm, xp, engine, coefficients)
-
-    def reset(self) -> None:
-        super().reset()
-        self._mode: Mode | None = None
-        self._trusts_plain = True  # until it is lost, or fails to lead away from a point that repels
-        self._caveat = ""
-
-    @property
-    def _target(self) -> str:
-        return self.seek or ("stable" if self._is_map else "any")
-
-    @property
-    def depth(self) -> float:
-        return self.memory or self._control.depth.pairs
-
-    @property
-    def recovers(self) -> bool:
-        if self._mode is Mode.ACCELERATE:
-            return True
-        if self._mode in (None, Mode.RESUME) or self._backtracking.norm == math.inf:  # no step to take back
-            return False
-        return self._checkpoint.x is not None or not self._backtracking.exhausted
-
-    @property
-    def seeks_stable(self) -> bool:
-        return self._target == "stable" and self._trusts_plain
-
-    @property
-    def caveat(self) -> str:
-        return self._caveat
-
-    def repelled(self) -> bool:
-        goes_back = self._mode not in (None, Mode.RETURN, Mode.PICARD) and self._checkpoint.x is not None
-        if goes_back:
-            self._failures.add(FailureReason.REPELLED)
-        return goes_back
-
-    def directions(self) -> list[Any]:
-        return self._stable_directions(self._control.w)
-
-    def diagnose(self, step: Step, beta: float) -> None:
-        super().diagnose(step, beta)
-        self.diagnostics["kind"] = list(Kind).index(step.kind)
-
-    def _mixing_diagnostics(self) -> dict[str, float]:
-        return super()._mixing_diagnostics() | {"w": self._control.w[-1] if self._control.w else math.nan}
-
-    def safeguarded(self, point: Point, step: Step, beta: float) -> Step:
-        direction_test = self._direction_test
-        if not direction_test.is_enabled:
-            return step
-        step = direction_test.checked(point, step, beta)
-        if self._trust_region is None:
-            return step
-        return self._trust_region.shortened(point, step, beta, expanded=direction_test.expansions > 0)
-
-    def begin(self, stepper: Stepper, start: Point) -> None:
-        super().begin(stepper, start)
-        space, x = stepper.space, start.x
-        self._control = WindowControl(self.window)
-        self._relaxation = Relaxation(self.window)
-        self._mode = None
-        self._keeps_best = stepper.setting.keeps_best
-        self._signed: Vector = None  # the entries whose signs are kept
-        self._trust_region = None
-        if self._target == "stable" and (signed := stepper.setting.signed) is not False:
-            self._signed = x >= 0.0 if signed is True else (x >= 0.0) & signed
-            if space.anywhere(positive := self._signed & (x > 0.0)):
-                self._trust_region = TrustRegion(
-                    self.window, self._constraints, positive, stepper.setting.probe
-                )
-
-    def propose(self, point: Point, beta: float) -> Step:
-        before = self._mode
-        mode = self._mode = self._next_mode(point, beta)
-        match mode:
-            case Mode.ACCELERATE:
-                return self._accelerate(point, beta)
-            case Mode.START:
-                return self._start_attempt(point, beta, is_first=before is None)
-            case Mode.BACKTRACK:
-                return self._backtracking.shortened(point, beta)
-            case Mode.RETURN:
-                x_next = copy(self._checkpoint.go_back())
-                return self.window.skip(point.x, point.f, x_next, RETURN, restarts=True, on_path=True)
-            case Mode.PICARD:
-                return self._plain_step(point, beta, on_path=True)
-            case Mode.RESUME:
-                return self._resume(point)
-            case _:  # REJOIN
-                self._backtracking.start_from_here()
-                return self._plain_step(point, beta)
-
-    def _next_mode(self, point: Point, beta: float) -> Mode:
-        if self._mode is not Mode.ACCELERATE:
-            if self._mode is None:
-                return Mode.START
-            if self._mode in (Mode.RETURN, Mode.PICARD):
-                return self._after_plain_step(point, beta)
-            if self._mode is Mode.RESUME or self._backtracking.norm == math.inf:
-                return Mode.REJOIN
-        if self._step_went_wrong(point, beta):
-            if not self._backtracking.exhausted or self._checkpoint.x is None:
-                return Mode.BACKTRACK
-            self._left_at = copy(self.window.engine.x_old)
-            return Mode.RETURN
-        if self._has_failed(point):
-            self._left_at = copy(point.x)
-            return Mode.RESUME if self._checkpoint.x is None else Mode.RETURN
-        return Mode.ACCELERATE
-
-    def _after_plain_step(self, point: Point, beta: float) -> Mode:
-        self._picard_run = self._checkpoint.follow(self.window, self._constraints.plain(point, beta))
-        if self._picard_run is None:
-            return Mode.PICARD
-        return Mode.START if self._picard_has_helped(self._picard_run) else Mode.RESUME
-
-    def _picard_has_helped(self, run: PicardRun) -> bool:
-        """Leaving a point that repels raises ‖f‖, and is what the run was for."""
-        if FailureReason.REPELLED in self._failures:
-            return run.trend in (Trend.GAINED, Trend.NO_GAIN)
-        return run.trend is Trend.GAINED
-
-    def _step_went_wrong(self, point: Point, beta: float) -> bool:
-        backtracking, direction_test = self._backtracking, self._direction_test
-        if backtracking.rejects(expanded=direction_test.expansions > 0):
-            return True
-        if direction_test.is_enabled:
-            return False
-        return backtracking.went_uphill(point, beta) and not self._looks_linear()
-
-    def _has_failed(self, point: Point) -> bool:
-        """Accept the point, and tell whether this attempt at acceleration should end."""
-        direction_test = self._direction_test
-        self._backtracking.accept()
-        if direction_test.on_standby and direction_test.has_stalled() and not self._looks_linear():
-            direction_test.enable()
-        if direction_test.best is not None and direction_test.has_diverged(point.x):
-            self._failures.add(FailureReason.DIVERGED)
-        if self._failures:
-            return True
-        if not self._checkpoint.stagnates(self.window.f_norm):
-            return False
-        can_go_back = self._checkpoint.x is not None or direction_test.best is not None
-        return can_go_back and not self._looks_linear()
-
-    def _looks_linear(self) -> bool:
-        """Such a problem gets over a rise or a plateau by itself."""
-        return self._control.is_symmetric()
-
-    def _start_attempt(self, point: Point, beta: float, is_first: bool) -> Step:
-        window = self.window
-        self._direction_test = DirectionTest(window, self._constraints, on_standby=self._target != "stable")
-        if is_first and self._caveat:  # after a rescaling, keep the decision to accept an unstable root
-            self._direction_test.disable()
-        self._backtracking = Backtracking(window, beta)
-        self._relaxation.forget()
-        self._failures = set()
-        self._picard_run = None
-        if self._signed is not None:
-            self._constraints.impose(Signs(self._signed & (point.x >= 0.0), window, self._control))
-        step = self._plain_step(point, beta)
-        if is_first:  # `solve` keeps x0 for us. A user's loop may overwrite it, and may not want to go back
-            x0 = point.x if self._keeps_best else copy(point.x) if self._target == "stable" else None
-            self._checkpoint = Checkpoint(x0, window.f_norm, step.x_norm)
-        return step
-
-    def _accelerate(self, point: Point, beta: float) -> Step:
-        window = self.window
-        if not (window.informative(point.x, beta) and window.dx_norm > 0) or self._g_repeats(point, beta):
-            return self._plain_step(point, beta)
-        any_root = not self._direction_test.is_enabled
-        mixing = self._relaxation.beta(beta, any_root)
-        if window.is_preconditioned:  # the old pairs take care of the steep directions
-            mixing = beta
-        step = self._control.step(point, mixing, any_root, may_deepen=not self.memory)
-        self._relaxation.note_step()
-        return self.safeguarded(point, step, beta)
-
-    def _g_repeats(self, point: Point, beta: float) -> bool:
-        """As it does once an inner solver has met its tolerance. Old pairs would only hold x back from g."""
-        window, rounding = self.window, REPEATED * self.window.space.eps * point.x_norm
-        if not abs(window.df_norm - window.dx_norm) <= rounding < window.dx_norm / LONGER:
-            return False
-        g, engine = point.image, window.engine
-        return beta == 1 and g is not None and window.space.norm(g - engine.x_old - engine.f_old) <= rounding
-
-    def _resume(self, point: Point) -> Step:
-        """If the plain iteration is futile, an unstable root will do, and the direction test ends."""
-        x_next, run = self._left_at, self._picard_run
-        self._direction_test.long_way = run is not None and run.leaving
-        is_futile = (
-            self._checkpoint.x is None or FailureReason.DIVERGED in self._failures or (run and run.is_futile)
-        )
-        if is_futile and self._direction_test.best is not None:
-            nearest = self._direction_test.disable()
-            x_next = x_next if FailureReason.REPELLED in self._failures else nearest
-            self._constraints.impose(None)
-            self._caveat = _MAY_REPEL if self._target == "stable" else ""
-        if FailureReason.REPELLED in self._failures or (run and run.trend in _FAILED):
-            self._trusts_plain = False
-        if FailureReason.REPELLED in self._failures:
-            self._caveat = _MAY_REPEL
-        self._failures = set()
-        return self.window.skip(point.x, point.f, x_next, RETURN, restarts=True)

@@ -126,6 +126,13 @@ def direction_lengths(window: Window, growths: list[float]) -> list[float]:
     return [window.f_norm * (growth < MAX_AMPLIFICATION) for growth in growths[len(growths) - window.pairs :]]
 
 
+def stable_directions(window: Window, growths: list[float]) -> list[Any]:
+    """Return the u_i + βq_i that may steer a step, as the rows of a matrix, if there are any pairs."""
+    if not window.pairs:
+        return []
+    return [window.engine.directions(window.beta, direction_lengths(window, growths))]
+
+
 def stopped_short(x: Vector, plain: Vector, bounds: Bounds, eps: float) -> Vector:
     """The plain step, with each entry that leaves the bounds stopped short of them."""
     xp, nearest = namespace(x), clipped(plain, *bounds)

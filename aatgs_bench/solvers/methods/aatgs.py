@@ -4,33 +4,103 @@ import math
 from operator import mul
 from typing import Any, Literal
 
-from ..._types import Numbers
+from ..._types import Numbers, Vector
 from .. import checks
+from ..constraints.bounds import stable_directions
 from ..engines import EngineName
+from ..run import Run, Setting
 from ..step import Point, Step
-from ..stepper import Stepper
 from ..vectors.ranks import Communicator
 from ..window import WindowOptions
-from .accelerator import Beta, Coefficients
+from .accelerator import RESTART_LENGTH, WINDOW_SIZE, Accelerator, Beta, Coefficients, Parameter
 from .adaptive_beta import AdaptiveBeta
-from .windowed import FixedWindow
 
-LARGEST = 1e300  # an infinite w_i would turn into NaN on meeting s_ij = 0
+MAX_BOUND = 1e300  # an infinite w_i would turn into NaN on meeting s_ij = 0
 
 
 def error_bound(fresh: float, s: Numbers, s_jj: float, w: list[float]) -> float:
-    """The bound on the error that Gram-Schmidt passes on to the new pair,
+    """Return the bound on the error that Gram-Schmidt passes on to the new pair,
 
         w_j = (fresh + Σ |s_ij| w_i) / s_jj,
 
     where `fresh` is what the pair itself brings: in the paper, C ‖Δx‖∞.
     """
+    if not s_jj:
+        return MAX_BOUND
     inherited = sum(map(mul, map(abs, s), w))
-    bound = (fresh + inherited) / s_jj if s_jj else LARGEST
-    return bound if bound < LARGEST else LARGEST
+    bound = (fresh + inherited) / s_jj
+    if bound < MAX_BOUND:
+        return bound
+    return MAX_BOUND
 
 
-class AATGS(FixedWindow):
+class AATGSRun(Run):
+    """One run of `AATGS`.
+
+    Attributes:
+        w: The bounds of the last step's window, oldest first.
+    """
+
+    method: "AATGS"
+    window_options = WindowOptions(dx_max=True)
+
+    def __init__(self, method: "AATGS", x0: Vector, setting: Setting) -> None:
+        super().__init__(method, x0, setting)
+        self.w: list[float] = []
+        self._growth: list[float] = []  # the same with ‖Δf‖ for C ‖Δx‖∞, if there are bounds to steer around
+        self._adaptive = AdaptiveBeta(self.window)
+
+    @property
+    def depth(self) -> float:
+        return min(self.method.m or math.inf, self.method.d or math.inf)
+
+    def propose(self, point: Point, beta: float) -> Step:
+        """Do lines 2-15 of Algorithm 2.1, and then the restart of Algorithm 3.1."""
+        method = self.method
+        window = self.window  # it has measured s_ij and θ_i: lines 7 and 14
+        x = point.x
+        f = point.f
+        if window.informative(x, beta):
+            if not window.orthogonalise(x, f):  # lines 9 and 11
+                window.restart_from_new(x, f, age=0)  # line 12 would divide by zero
+            pairs = window.pairs
+            if self.constraints.apply:
+                self._follow_growth()
+            if method.adapt_beta:
+                beta = self._adaptive.beta(beta)
+            step = window.mix(x, f, beta, pairs + 1 == window.depth)  # lines 8, 12 and 15
+            if method.adapt_beta:
+                self._adaptive.note_step()
+            w = self.w
+            del w[: len(w) - pairs]
+            w.append(error_bound(method.C * window.dx_max, window.s, window.s_jj, w))
+            step.restarts = self._monitored() > method.eta
+        else:
+            step = self._plain_step(point, beta)  # line 2
+        if method.d and window.age >= method.d:
+            step.restarts = True
+        return step
+
+    def _monitored(self) -> float:
+        """Return what is compared with η."""
+        if self.method.monitor == "latest":
+            return self.w[-1]
+        return math.hypot(*self.w)
+
+    def _follow_growth(self) -> None:
+        window = self.window
+        growth = self._growth
+        del growth[: len(growth) - window.pairs]
+        growth.append(error_bound(window.df_norm, window.s, window.s_jj, growth))
+
+    def _directions(self) -> list[Any]:
+        return stable_directions(self.window, self._growth)
+
+    def _mixing_diagnostics(self) -> dict[str, float]:
+        return super()._mixing_diagnostics() | {"w": self._monitored()}
+
+
+class AATGS(Accelerator):
     """Anderson acceleration with truncated Gram-Schmidt, AATGS[m,d].
 
     Each Δf is orthonormalised against the m - 1 vectors before it, to give q_j, and the same
@@ -52,15 +122,23 @@ class AATGS(FixedWindow):
             `beta` then gives the sign and the first few steps. It is ours, and suits symmetric problems.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
         comm, xp, engine: See `Accelerator`.
+
+    Example:
+        >>> from aatgs_bench import solve
+        >>> slopes = np.linspace(0.1, 1, 30)
+        >>> solve(lambda x: 1 - slopes * x, np.zeros(30), AATGS(m=3, eta=np.inf)).success
+        True
     """
 
     name = "AATGS"
-    window_options = WindowOptions(dx_max=True)
-    eta = checks.Option(checks.threshold, "threshold of the automatic restart; inf turns it off")
-    C = checks.Option(checks.positive, "constant in the restart bound")
+    _run_type = AATGSRun
+    m = WINDOW_SIZE
+    d = RESTART_LENGTH
+    eta = Parameter(checks.threshold, "threshold of the automatic restart; inf turns it off")
+    C = Parameter(checks.positive, "constant in the restart bound")
     # The paper prints the first, and its table needs the second.
-    monitor = checks.Option(checks.OneOf(("latest", "window")), "what is compared with eta")
-    adapt_beta = checks.Option(checks.flag, "true chooses the size of beta, for symmetric problems")
+    monitor = Parameter(checks.OneOf(("latest", "window")), "what is compared with eta")
+    adapt_beta = Parameter(checks.flag, "true chooses the size of beta, for symmetric problems")
 
     def __init__(
         self,
@@ -84,39 +162,3 @@ class AATGS(FixedWindow):
         self.monitor = monitor
         self.adapt_beta = adapt_beta
         super().__init__(beta, comm, xp, engine, coefficients)
-
-    def begin(self, stepper: Stepper, start: Point) -> None:
-        super().begin(stepper, start)
-        self._adaptive = AdaptiveBeta(self.window)
-        self.w: list[float] = []  # the bounds of the last step's window, oldest first
-        self._growth: list[float] = []  # the same with ‖Δf‖ for C ‖Δx‖∞, if there are limits to steer around
-
-    def propose(self, point: Point, beta: float) -> Step:
-        """Lines 2-15 of Algorithm 2.1, and then the restart of Algorithm 3.1."""
-        window, x, f = self.window, point.x, point.f  # it has measured s_ij and θ_i: lines 7 and 14
-        unstable = False
-        if window.informative(x, beta):
-            if not window.orthogonalise(x, f):  # lines 9 and 11
-                window.restart_from_new(x, f, age=0)  # line 12 would divide by zero
-            w = self.w[len(self.w) - window.pairs :]
-            if self._constraints.apply:
-                kept = self._growth[len(self._growth) - window.pairs :]
-                self._growth = [*kept, error_bound(window.df_norm, window.s, window.s_jj, kept)]
-            mixing = self._adaptive.beta(beta) if self.adapt_beta else beta
-            step = window.mix(x, f, mixing, drop=window.pairs + 1 == window.depth)  # lines 8, 12 and 15
-            if self.adapt_beta:
-                self._adaptive.note_step()
-            self.w = [*w, error_bound(self.C * window.dx_max, window.s, window.s_jj, w)]
-            unstable = self._monitored() > self.eta
-        else:
-            step = self._plain_step(point, beta)  # line 2
-        return step.restarting() if unstable or (self.d and window.age >= self.d) else step
-
-    def directions(self) -> list[Any]:
-        return self._stable_directions(self._growth)
-
-    def _monitored(self) -> float:
-        return self.w[-1] if self.monitor == "latest" else math.hypot(*self.w)
-
-    def _mixing_diagnostics(self) -> dict[str, float]:
-        return super()._mixing_diagnostics() | {"w": self._monitored()}

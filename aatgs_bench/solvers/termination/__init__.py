@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from ..._types import Vector
-from ..auto.method import Auto
+from ..auto.run import AutoRun
 from ..history import History
 from ..result import Status
 from ..step import Point
@@ -39,7 +39,7 @@ class Termination:
         self.restart(state)
         if history.evaluator.logarithms is not False and state.start.residual_norm < math.inf:
             self._conservation = ConservationTest(state, history.evaluator)
-        if state.space.complex and isinstance(state.method, Auto):
+        if state.space.complex and isinstance(state.run, AutoRun):
             self._holomorphy = HolomorphyTest(state, history.probe)
 
     def restart(self, state: IterationState) -> None:
@@ -58,7 +58,7 @@ class Termination:
     def judge(self, point: Point) -> Verdict | None:
         """None to take the next step."""
         history, state = self._history, self._state
-        if not (point.residual_norm < math.inf or state.method.recovers):
+        if not (point.residual_norm < math.inf or state.run.recovers):
             return Verdict(Status.NON_FINITE, history.best)
         if self._conservation:
             self._conservation.note(point)

@@ -123,7 +123,7 @@ class DefaultTest:
         return point if point is self._state.last else self._probe(point.x, point.x)
 
     def _repels(self, point: Point) -> bool:
-        repels = self._state.method.seeks_stable and self._growth.is_unstable(point)
+        repels = self._state.seeks_stable and self._growth.is_unstable(point)
         if repels:
             self._unmet, self._entry = Unmet.GROWTH, self._growth.growing
         return repels

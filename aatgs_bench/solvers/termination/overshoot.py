@@ -53,7 +53,7 @@ class OvershootTest:
         if self._probed_at >= 0 and state.distance_since(self._probed_at) <= LOOSEST * point.x_norm:
             return False
         suspects = self._suspects(point, is_level=final and self._is_level(point))
-        if suspects is None or not state.method.seeks_stable:
+        if suspects is None or not state.seeks_stable:
             return False
         self._probed_at = state.steps if final else 0
         return self._is_flat_behind(point, suspects, or_ladder=final)

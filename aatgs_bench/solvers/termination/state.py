@@ -5,11 +5,13 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ..._types import Vector
+from ..auto.method import Auto
+from ..auto.run import AutoRun, seeks_stable
 from ..history import History
-from ..methods.windowed import Windowed
+from ..methods.accelerator import Method
 from ..result import Status
+from ..run import Run
 from ..step import PLAIN, Point, Step
-from ..window import Window
 
 
 class RestartReason(Enum):
@@ -44,7 +46,7 @@ class IterationState:
         logarithms, rescaled: Whether all unknowns are logarithms, and whether their units have changed.
     """
 
-    def __init__(self, history: History, method: Windowed, window: Window, start: Step, beta: float) -> None:
+    def __init__(self, history: History, method: Method, run: Run, start: Step, beta: float) -> None:
         self._history = history
         evaluator = history.evaluator
         self.x0 = evaluator.x0
@@ -57,8 +59,9 @@ class IterationState:
         self.entry_name = evaluator.entry_name
         self.rescaled = evaluator.rescaling is not None
         self.method = method
-        self.window = window
-        self.space = window.space
+        self.run = run
+        self.window = run.window
+        self.space = run.space
         self.step = start
         self.beta = beta
         self.steps = 0
@@ -67,6 +70,16 @@ class IterationState:
         self.extrapolated = not start.on_path
         self.is_stuck = False
         self._idle_steps = 0
+
+    @property
+    def seeks_stable(self) -> bool:
+        """Whether a fixed point that the plain iteration would leave is no answer."""
+        if not isinstance(self.method, Auto):
+            return True
+        run = getattr(self.run, "inner", self.run)
+        return seeks_stable(self.method.seek, self.is_map) and (
+            not isinstance(run, AutoRun) or run.trusts_plain
+        )
 
     @property
     def start(self) -> Point:

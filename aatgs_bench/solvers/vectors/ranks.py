@@ -55,6 +55,10 @@ class Ranks:
         """The sum of each value over the ranks."""
         return values if self.comm is None else self.add(values)[0]
 
+    def raise_if_any_failed(self) -> None:
+        """Learn whether the user's code has failed on another rank, where no reduction would tell."""
+        self.total()
+
     def most(self, own: float) -> float:
         """The greatest of the ranks' values."""
         return own if self.comm is None else max(self.add([], own)[1])

@@ -17,7 +17,6 @@ from ...problems.problem import Problem
 from ...solvers import Accelerator, Auto, FixedPoint, Result, solve, solve_fixed_point
 from ...solvers.engines import SHORT
 from ...solvers.history import Callback
-from ...solvers.methods.windowed import Windowed
 from ...solvers.registry import BY_NAME, METHODS
 from ...solvers.vectors.layout import flattened
 from ..task import MethodSpec, Stop
@@ -78,10 +77,10 @@ class Competitor:
         return self.given.bounds and "bounds" not in self._names
 
     def _made(self) -> Any:
-        method = self._source if is_made(self._source) else self._call(self._source, **self._offered())
-        if self._diagnoses and isinstance(method, Windowed) and type(method) in METHODS:
+        method: Any = self._source if is_made(self._source) else self._call(self._source, **self._offered())
+        if self._diagnoses and type(method) in METHODS:
             method = copy.deepcopy(method)
-            method.diagnoses = True
+            vars(method)["diagnoses"] = True
         if self.given.beta is None:
             self.given = replace(self.given, beta=bound_beta(method))
         unaided = isinstance(method, Accelerator) and not (self._enforces_bounds or self.given.safeguard)
@@ -147,7 +146,10 @@ def warm_up(spec: MethodSpec, problem: Problem) -> None:
     """Solve a small problem, so that compiling and importing are not on the first run's clock."""
     if not spec.own:
         like = flattened(problem.x0)
-        _warm_up(spec.name, like.dtype.char, like.size > SHORT, spec.options.get("coefficients"))
+        has_objective = problem.objective is not None
+        _warm_up(
+            spec.name, like.dtype.char, like.size > SHORT, spec.options.get("coefficients"), has_objective
+        )
 
 
 def vectors_held(spec: MethodSpec, problem: Problem, seed: int, stop: Stop) -> float:
@@ -188,7 +190,7 @@ def counting(problem: Problem, calls: list[None]) -> Problem:
 
 
 @cache
-def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None) -> None:
+def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None, has_objective: bool) -> None:
     n = SHORT + 1 if long else 20
     options = {"coefficients": coefficients} if coefficients else {}
     # So few rates soon make the differences dependent, which calls on all the kernels.
@@ -196,4 +198,6 @@ def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None) -> N
     problem = Problem(lambda x: 1 - rates * x - 0.1 * np.sin(x), np.zeros(n, dtype))
     if method in LINEAR_ONLY:
         problem = replace(problem, residual=lambda x: 1 - rates * x, x0=np.zeros(n))
+    if has_objective:
+        problem = replace(problem, objective=lambda x: np.sum(rates * x**2 / 2 - x - 0.1 * np.cos(x)).real)
     Competitor(MethodSpec(method, options), problem, 0).run(Stop(0, 0, 20), None)
