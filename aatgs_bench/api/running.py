@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
 from ..problems.problem import Problem
 from .comparison import Comparison
 
@@ -47,44 +46,31 @@ def compare(
 
     A run that raises gets the status `error` and a warning, and the others go on.
     """
-    from threadpoolctl import threadpool_limits
-
     from ..report.stored import Stored
     from ..suite.config.live import plan_live
-    from ..suite.running import fingerprint
-    from ..suite.running.deadline import Deadline
+    from ..suite.running.backends.here import InProcess
+    from ..suite.running.execution import Execution
     from ..suite.running.preflight import check_runs
-    from ..suite.running.progress import Progress
-    from ..suite.running.repeats import in_turns
-    from ..suite.running.runner import check_metric
-    from ..suite.storage.tabulate import tabulate
     from ..suite.task import ERROR
 
     limits = {"rtol": rtol, "atol": atol, "max_iterations": max_iterations, "timeout": timeout}
     measures = {"metric": metric, "repeats": repeats, "diagnostics": diagnostics, "memory": memory}
     plan = plan_live(problems, methods, limits | measures | {"asymmetry": asymmetry}, seeds, vary)
-    for run in plan.runs if metric else ():
-        if message := check_metric(run.task, lambda _: None).message:
-            raise InputError(f"{run.experiment}: {message}")
-    accounts = check_runs(plan.runs, here=True)
-    doubts = [*plan.warnings, *(each for account in accounts for each in account.warnings)]
-    tasks = {str(k): run.task for k, run in enumerate(plan.runs)}
-    titles = {str(k): run.title for k, run in enumerate(plan.runs)}
-    # One thread, as in the commands, since BLAS rounds differently with more.
-    with Progress("compare", titles) as progress, threadpool_limits(1):
-        finished = {}
-        for key, outcome in in_turns(
-            tasks, lambda due: ((k, Deadline(due[k], progress.listener(k)).run()) for k in due)
-        ):
-            finished[key] = outcome
-            progress.finish(key)
-    outcomes = fingerprint.checked(plan.runs, [finished[key] for key in tasks], {})
-    doubts += fingerprint.doubts(plan.runs, outcomes)
-    for run, outcome in zip(plan.runs, outcomes, strict=True):
-        doubts += [f"{run.title}: {outcome.message}"] if outcome.status == ERROR else []
-    for doubt in dict.fromkeys(doubts):
-        warnings.warn(doubt, stacklevel=2)
-    return Comparison(Stored(Path(plan.name), tabulate(plan, plan.runs, outcomes)))
+    messages = list(plan.warnings)
+    execution = Execution(plan, InProcess(), messages.append)
+    for account in check_runs(plan.runs, here=True):
+        messages += account.warnings
+    execution.check_metrics()
+    execution.complete()
+    tables = execution.tables()
+    assert tables
+    stored = Stored(Path(plan.name), tables)
+    for run, row in zip(plan.runs, stored.rows, strict=True):
+        if row["status"] == ERROR:
+            messages.append(f"{run.title}: {row['message']}")
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, stacklevel=2)
+    return Comparison(stored)
 
 
 def build_problem(name: str, /, seed: int = 0, **parameters: Any) -> Problem:

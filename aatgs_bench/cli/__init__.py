@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
 
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Iterator
@@ -52,31 +53,35 @@ class _Commands(click.Group):
                 stream.reconfigure(errors="replace")
         return super().main(*arguments, **options)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         """Turn what users can put right into one line and an exit code."""
+        from .terminal import say
+
         received: list[int] = []
         try:
             with _ending_signals_interrupt(received):
                 return super().invoke(ctx)
         except InputError as error:
-            message, code = str(error), 2
+            say(str(error), err=True)
+            ctx.exit(2)
         except MemoryError:
-            message, code = "There is not enough memory. Use a smaller problem, or raise the limit", 1
+            say("There is not enough memory. Use a smaller problem, or raise the limit", err=True)
+            ctx.exit(1)
         except BrokenPipeError:
             raise
         except OSError as error:
             cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-            message, code = f"{cause}. Earlier results are whole; put this right and repeat the command", 1
+            say(f"{cause}. Earlier results are whole; put this right and repeat the command", err=True)
+            ctx.exit(1)
         except KeyboardInterrupt as interrupt:
-            kept = str(interrupt) or "Finished runs are kept."
-            message, code = (
-                f"Interrupted. {kept} The same command does the rest",
-                128 + max(received, default=signal.SIGINT),
-            )
-        from .terminal import say
-
-        say(message, err=True)
-        raise click.exceptions.Exit(code)
+            say(f"Interrupted. {interrupt}".rstrip(), err=True)
+            for note in getattr(interrupt, "__notes__", ()):
+                click.echo(note, err=True)  # a command to copy is not wrapped
+            ctx.exit(128 + max(received, default=signal.SIGINT))
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -106,21 +111,37 @@ def main() -> None:
 @click.option("--quick", is_flag=True, help="Use the config's smaller sizes. Full results are left alone.")
 @click.option("--jobs", "-j", type=int, metavar="N", help="Run N at a time; -1 for one a core.  [default: 1]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@click.option("--resume", is_flag=True, help="Reuse the finished runs of your own Python code too.")
 @click.option("--force", is_flag=True, help="Compute even the runs that are stored.")
 @click.option("--dry-run", is_flag=True, help="Check the configs and list their runs.")
 @click.option("--quiet", is_flag=True, help="Print only warnings, errors and a line for each config.")
-def run(configs: tuple[str, ...], jobs: int | None, scheduler: str | None, **options: Any) -> None:
+def run(
+    configs: tuple[str, ...],
+    results: Path | None,
+    overrides: tuple[str, ...],
+    added: tuple[str, ...],
+    quick: bool,
+    jobs: int | None,
+    **flags: Any,
+) -> None:
     """Run configs, store the results and print a summary.
 
     CONFIG is a YAML file, or the name of a shipped config. A config that names Python code runs it.
     """
     if jobs == 0:
         raise click.BadParameter("give at least 1, or -1 for one a core", param_hint="--jobs")
-    if jobs and scheduler:
+    if jobs and flags["scheduler"]:
         raise click.UsageError("--jobs is for this machine and --scheduler for a cluster. Give one of them")
-    from .running import run_configs
+    if flags["force"] and flags["resume"]:
+        raise click.UsageError(
+            "--force computes every run. To go on with an interrupted one, give --resume alone"
+        )
+    from .running import Options, run_configs
 
-    sys.exit(0 if run_configs(configs, jobs or 1, scheduler, **options) else 1)
+    arguments = click.get_current_context().meta["arguments"]
+    words = [word for word in arguments if word not in ("--force", "--resume")]
+    options = Options(jobs or 1, resuming=shlex.join(["aatgs-bench", *words, "--resume"]), **flags)
+    sys.exit(0 if run_configs(configs, results, overrides, added, quick, options) else 1)
 
 
 @main.command()

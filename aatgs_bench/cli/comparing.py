@@ -13,7 +13,7 @@ from ..report import difference
 from ..report.difference import Match
 from ..report.stored import Row, Stored, on_stand_in, open_results
 from ..suite.config.replanning import replan
-from .running import run_plans
+from .running import Options, run_plans
 from .terminal import print_table, warn
 
 MAX_SHOWN = 20
@@ -40,7 +40,7 @@ def reproduce_folder(folder: Path, results: Path, allow_code: bool, jobs: int) -
     for plan, working in plans:
         target = results if working == Path.cwd() else results.resolve()
         with chdir(working):
-            run_plans([plan], [target], jobs, scheduler=None, force=True, dry_run=False)
+            run_plans([plan], [target], Options(jobs, force=True))
     return _diff(before, {name: open_results(results / name)[name] for name in before}, brief=False)
 
 

@@ -9,7 +9,7 @@ from ..notation import short
 from ..solvers import Status
 from ..suite.storage.columns import METRIC
 from ..suite.storage.tabulate import tables_of, totals
-from ..suite.task import ERROR, WRONG
+from ..suite.task import ERROR, WRONG, Stop
 from .stored import REJUDGED, Row, Stored
 
 
@@ -27,8 +27,8 @@ def rejudged(stored: Stored, rtol: float) -> Stored:
 
 def _cut(run: Row, history: dict[str, Any], rtol: float) -> tuple[Row, dict[str, Any]]:
     run = run | {"rtol": rtol}
-    norms = abs(history.get(run.get(METRIC) or "residual_norm", np.full(1, np.nan)))
-    (met,) = np.nonzero(np.isfinite(norms) & (norms <= rtol * norms[0] + run["atol"]))
+    norms = history.get(run[METRIC] or "residual_norm", np.full(1, np.nan))
+    met = np.flatnonzero(Stop(rtol, run["atol"]).is_met(norms, norms[0]))
     is_unchanged = met[:1].tolist() == [len(norms) - 1] and run["status"] == Status.CONVERGED
     if not met.size or run["status"] == ERROR or is_unchanged:
         return run, history

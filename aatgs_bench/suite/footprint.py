@@ -1,73 +1,70 @@
-"""What a result depends on besides its parameters, and whether that has changed since."""
+"""The files and packages that a run is known to depend on, and whether they have changed since."""
 
 import hashlib
-import re
 import stat
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from importlib.metadata import distributions
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from ..io.caching import stamp
 
 PACKAGE = Path(__file__).resolve().parents[1]
-_SETTLED = 2  # seconds, after which a further change of a file is sure to change its times
+#: The packages that our problems and methods compute with.
+LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem")
+MIN_SETTLED_SECONDS = 2  # after which a further change of a file is sure to change its times
 _digests: dict[str, tuple[tuple[int, ...], str]] = {}
 
 
 @dataclass(frozen=True, eq=False)
 class Footprint:
-    """It is taken by the process that computes the run.
+    """What a run has used, as the process that computed it saw it.
 
     Attributes:
-        code: The digest of our own code.
         packages: The version of each package that was imported.
-        files: The `state` of each path that was read or sought. None says that nothing was there.
-        sources: Those of them that are code, or that the config names.
-        foreign: What a cluster's worker had that this machine does not, in words.
-        lasting: Whether the run left something in its process that would affect the next.
+        files: The digest of each file that the config names, and of each of the user's modules. A module
+            that was sought in vain has None.
+        is_lasting: Whether the run left something in its process that would affect the next.
     """
 
-    code: str = ""
     packages: dict[str, str] = field(default_factory=dict)
     files: dict[str, str | None] = field(default_factory=dict)
-    sources: list[str] = field(default_factory=list)
-    foreign: str | None = None
-    lasting: bool = False
+    is_lasting: bool = False
 
     def change(self) -> str | None:
-        """Why the result cannot be used again, if so."""
-        if self.code != own_digest():
-            return "aatgs-bench has changed"
-        for name, version in self.packages.items():
-            if (now := installed().versions.get(name)) != version:
-                return f"{name} was {version}, and is {now or 'not installed'} here"
-        for path, then in self.files.items():
-            if (now := state(path)) != then:
-                fate = "is gone" if now is None else "is new" if then is None else "has changed"
-                return f"{_shown(path)} {fate}"
-        return self.foreign
+        """What is no longer as it was, in words, or None."""
+        for name, then in self.packages.items():
+            if (now := installed_version(name)) != then:
+                return f"{name} was {then}, and is {now or 'not installed'} here"
+        for path, digest in self.files.items():
+            if digest_of(path) != digest:
+                return f"{_shown(path)} has changed"
+        return None
 
     def edited(self) -> str | None:
-        """A source that now has other content than the run saw. One that is gone has none."""
-        sources = (path for path in self.sources if path in self.files)
-        return next((_shown(path) for path in sources if state(path) not in (self.files[path], None)), None)
+        """A file that now has other content than the run saw, or None. One that is gone does not count."""
+        for path, digest in self.files.items():
+            if digest_of(path) not in (digest, None):
+                return _shown(path)
+        return None
 
 
-def state(path: str) -> str | None:
-    """A digest of what is at `path`, or None if there is nothing to read."""
+def digest_of(path: str) -> str | None:
+    """The digest of a file, or None if there is none to read. An unchanged file is read only once."""
     try:
         status = Path(path).stat()
         if not stat.S_ISREG(status.st_mode):
             return None
-        known, digest = _digests.get(path, (None, ""))
-        if known != stamp(status):
-            settled = time.time() - status.st_ctime > _SETTLED
+        known_stamp, digest = _digests.get(path, ((), ""))
+        if known_stamp != stamp(status):
+            is_settled = time.time() - status.st_ctime > MIN_SETTLED_SECONDS
             with Path(path).open("rb") as file:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()
-            _digests[path] = stamp(status) if settled else (), digest
+            if is_settled:
+                _digests[path] = stamp(status), digest
         return digest
     except (OSError, ValueError):
         return None
@@ -75,7 +72,7 @@ def state(path: str) -> str | None:
 
 @cache
 def own_digest() -> str:
-    """Of every source file but those that only present results. So a new folder counts unless it is named."""
+    """The digest of all our source files but those that only present results."""
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py")):
         if not name.startswith(("report/", "paper/")):
@@ -84,45 +81,18 @@ def own_digest() -> str:
     return digest.hexdigest()[:16]
 
 
-@dataclass(frozen=True)
-class Installed:
-    versions: dict[str, str]  # by package
-    providers: dict[str, list[str]]  # the packages, by the name that is imported
-
-
 @cache
-def installed() -> Installed:
-    found = Installed({}, {})
-    for package in distributions():
-        # Parsing all the metadata, as `packages_distributions` does, would take longer than many a run.
-        about = package.read_text("METADATA") or package.read_text("PKG-INFO") or ""
-        name, version = (re.search(rf"^{key}: *(\S+)|\Z", about, re.M) for key in ("Name", "Version"))
-        if not (name and version and name[1]) or name[1] in found.versions or name[1] == "aatgs-bench":
-            continue
-        record = package.read_text("RECORD") or package.read_text("top_level.txt") or ""
-        # One that is built from a folder can change and keep its number.
-        is_local = _is_local(package.read_text("direct_url.json"))
-        local = f"+{hashlib.sha256(record.encode()).hexdigest()[:8]}" if is_local else ""
-        found.versions[name[1]] = f"{version[1]}{local}"
-        for module in set(re.findall(r"\n(\w+)(?=[/.\n])", f"\n{record}\n")):
-            found.providers.setdefault(module, []).append(name[1])
-    return found
+def installed_version(package: str) -> str | None:
+    with suppress(PackageNotFoundError):
+        return version(package)
+    return None
 
 
 def imported_packages() -> dict[str, str]:
-    """The version of each package that this process has imported."""
-    return _imported_packages(len(sys.modules))
-
-
-@lru_cache(4)
-def _imported_packages(modules: int) -> dict[str, str]:
-    found = installed()
-    names = {name for module in list(sys.modules) for name in found.providers.get(module, ())}
-    return {name: found.versions[name] for name in sorted(names)}
-
-
-def _is_local(origin: str | None) -> bool:
-    return origin is not None and '"editable"' not in origin
+    """The versions of our libraries, and of each package that has been imported under its own name."""
+    modules = {name for name in list(sys.modules) if name.isidentifier()}
+    names = {*LIBRARIES, *modules} - {PACKAGE.name, *sys.stdlib_module_names}
+    return {name: found for name in sorted(names) if (found := installed_version(name))}
 
 
 def _shown(path: str) -> str:

@@ -42,6 +42,15 @@ class Stop:
         if self.timeout == math.inf:
             object.__setattr__(self, "timeout", None)
 
+    def tolerance(self, first: float) -> float:
+        """For a run whose residual norm, or metric, starts at `first`."""
+        return self.rtol * abs(first) + self.atol
+
+    def is_met(self, value: Any, first: float) -> Any:
+        """Whether a value of such a run, or each of an array of them, is within the tolerance."""
+        tolerance = self.tolerance(first)
+        return (abs(value) <= tolerance) & (tolerance < math.inf)
+
     @property
     def limits(self) -> dict[str, Any]:
         """The arguments of `solve`."""
@@ -190,8 +199,9 @@ class Task:
         return CODE in self.inputs or self.problem.is_live
 
     @property
-    def has_own_method(self) -> bool:
-        return self.method.own is not None
+    def has_own_code(self) -> bool:
+        """Whether the problem or the method is a user's code."""
+        return self.has_own_problem or self.method.own is not None
 
     @property
     def named_files(self) -> dict[str, Path]:
@@ -240,7 +250,7 @@ class Plan:
     resolved: dict[str, Any]  # an equivalent config, with every default written out
     quick: bool
     warnings: list[str]
-    #: The files that importing the users' code was seen to read.
+    #: The files of the user's modules, as far as importing the named functions has shown them.
     imports: list[str]
     #: Where the config's files are named from.
     folders: list[Path]
@@ -256,6 +266,7 @@ class Outcome:
     footprint: Footprint = field(default_factory=Footprint)
     fingerprint: Fingerprint = field(default_factory=list)
     batch: str = ""  # equal for runs that one command has timed on one machine
+    elapsed: float = 0.0  # the seconds that it took in all, with building the problem
 
     @property
     def seconds(self) -> float:

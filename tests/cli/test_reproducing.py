@@ -80,7 +80,7 @@ def test_results_of_the_first_release_can_be_compared(bench):
 def test_extends_adds_methods_and_reuses_the_runs(bench, write, stored):
     write("loop.py", "def plain(f, x0):\n    while True:\n        x0 = x0 + f(x0)")
     assert "1 computed, 4 cached" in bench(
-        "run", write("more.yaml", "extends: sub/my.yaml\nmethods: [loop.py:plain]")
+        "run", write("more.yaml", "extends: sub/my.yaml\nmethods: [loop.py:plain]"), "--resume"
     )
     assert "5 identical" in bench("reproduce", "results/more", "--allow-code")
     assert "extends itself" in bench("run", write("round.yaml", "extends: round.yaml"), code=2)

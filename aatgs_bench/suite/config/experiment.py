@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...io.text import MissingFileError
+from ...io.files import MissingFileError
 from ...notation import short
 from ...problems.spec import Inputs, ProblemSpec
 from ...solvers import checks

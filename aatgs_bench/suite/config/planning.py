@@ -7,8 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...errors import InputError, suggest
-from ...io.text import as_text
-from ...io.unpacking import read_bytes
+from ...io.files import read_text
 from ..running.usercode.signatures import Signatures
 from ..task import Plan
 from .document import MAX_BYTES, parse
@@ -88,7 +87,7 @@ def plan_stored(root: Node, name: str, quick: bool, folder: Path, allow_code: bo
 
 
 def _planned(name: str, experiments: list[Experiment], reader: "_Reader", download: bool) -> Plan:
-    warnings = reader.warnings
+    warnings: list[str] = []
     total = 0
     for experiment in experiments:
         total += experiment.count()
@@ -128,7 +127,6 @@ class _Reader:
 
     def __init__(self, quick: bool, allow_code: bool = True) -> None:
         self.quick, self.signatures = quick, Signatures(allow_code)
-        self.warnings: list[str] = []
         self.folders: list[Path] = []
         self._open: list[Path] = []
 
@@ -181,9 +179,7 @@ class _Reader:
                 self.add(experiments, method, Path.cwd())
 
     def _parsed(self, path: Path) -> Node:
-        text, warnings = as_text(read_bytes(path, MAX_BYTES), path)
-        self.warnings += warnings
-        return parse(text.decode(), str(path))
+        return parse(read_text(path, MAX_BYTES), str(path))
 
     def _extended(self, top: Settings, folder: Path) -> list[Experiment]:
         """The other config, with this one's methods added and its other keys set, in every experiment."""

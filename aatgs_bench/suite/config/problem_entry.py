@@ -64,6 +64,8 @@ def read_problem(name: Node, written: Mapping[str, Node]) -> ProblemSpec:
 
 
 def _convert(node: Node, annotation: Any) -> Any:
+    if annotation is bool:
+        return node.flag()
     if annotation in (int, float):
         return node.number()
     if annotation is None:  # an argument of the user's factory

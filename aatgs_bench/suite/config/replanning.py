@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...io import madelon
-from ..footprint import state
+from ..footprint import digest_of
 from ..storage.privacy import Place, file_words, texts_in
 from ..storage.saving import recall_origins
 from ..task import LIVE, Plan
@@ -49,7 +49,7 @@ def replan(
             continue
         if not (path := search.find(name)):
             warn(f"{folder}: {name} was read when the results were made, and is not found now.")
-        elif state(str(path)) != digest:
+        elif digest_of(str(path)) != digest:
             warn(f"{folder}: {os.path.relpath(path)} has another digest than when the results were made.")
     name = folder.resolve().name
     with chdir(search.working):
@@ -83,7 +83,7 @@ class _Search:
     def find(self, name: str) -> Path | None:
         """One with the stored digest, or else the likeliest."""
         found = [path.resolve() for path in self._candidates(name) if _is_file(path)]
-        same = (path for path in found if state(str(path)) == self._digests.get(name))
+        same = (path for path in found if digest_of(str(path)) == self._digests.get(name))
         return next(same, found[0] if found else None)
 
     def _candidates(self, name: str) -> Iterator[Path]:

@@ -6,8 +6,7 @@ plain steps on, and the objective, the metrics and the hints. Equal fingerprints
 
 import hashlib
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -20,18 +19,9 @@ from ...solvers.evaluator import Evaluator, Hints
 from ...solvers.vectors.arrays import clipped
 from ...solvers.vectors.layout import Layout, flattened
 from ...solvers.vectors.ranks import Ranks
-from ..storage.cache import instance_key
-from ..task import ERROR, TIMEOUT, Fingerprint, Outcome, Run
+from ..task import Fingerprint
 
-ROUNDING = 0.6  # values agree if they do to the machine epsilon to this power: 4e-10 in double precision
-_SAME = (
-    "Draw all its random numbers from the factory's `seed`, as in np.random.default_rng(seed), and leave "
-    "its files alone while it runs"
-)
-_SHIPPED = (
-    "Name each file that it needs in the config, as an argument of the factory, so that it is sent along; "
-    "and give the workers the same environment variables"
-)
+TOLERANCE_EXPONENT = 0.6  # values must agree to this power of the machine epsilon: 4e-10 for doubles
 RETREAT = 0.01  # the share of a step that is tried if f is not finite at its end
 
 
@@ -85,7 +75,7 @@ def _sketch(vector: Array, eps: float, x: Array | None = None) -> list[float]:
     """A tolerance, and the norm and a few projections of the finite entries."""
     values = _finite(vector).astype(complex if vector.dtype.kind == "c" else float).view(float)
     size = _norm(values)
-    tolerance = eps**ROUNDING * size + (0.0 if x is None else 16 * eps * _norm(_finite(x)))
+    tolerance = eps**TOLERANCE_EXPONENT * size + (0.0 if x is None else 16 * eps * _norm(_finite(x)))
     sums = np.nan_to_num(_weights(values.size) @ values).tolist()
     return [tolerance, size, *sums]
 
@@ -109,52 +99,3 @@ def _finite(vector: Array) -> Array:
 def _norm(vector: Array) -> float:
     top = float(abs(vector).max(initial=0))
     return top and top * float(np.linalg.norm(vector / top))
-
-
-def checked(
-    runs: Sequence[Run], outcomes: Sequence[Outcome], here: Mapping[str, Fingerprint]
-) -> list[Outcome]:
-    """The outcomes, with errors for those of an instance that was not the same for all.
-
-    `here` has the fingerprints of this machine, by instance, if the runs were made on others.
-    """
-    instances: dict[str, list[int]] = defaultdict(list)
-    for k, (run, outcome) in enumerate(zip(runs, outcomes, strict=True)):
-        if outcome.fingerprint:
-            instances[instance_key(run.task)].append(k)
-    judged = list(outcomes)
-    for key, (first, *others) in instances.items():
-        fault = ""
-        if odd := [k for k in others if not agree(outcomes[first].fingerprint, outcomes[k].fingerprint)]:
-            fault = f"{runs[first].label} and {runs[odd[0]].label} met different problems. {_SAME}"
-        elif here.get(key) and not agree(here[key], outcomes[first].fingerprint):
-            fault = f"a worker of the cluster met a different problem from this machine's. {_SHIPPED}"
-        for k in (first, *others) if fault else ():
-            judged[k] = Outcome(ERROR, fault, footprint=outcomes[k].footprint)
-    return judged
-
-
-def doubts(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Iterator[str]:
-    """Warnings about problems that cannot repeat themselves, and about seeds that changed nothing."""
-    pairs = [pair for pair in zip(runs, outcomes, strict=True) if pair[1].status not in (ERROR, TIMEOUT)]
-    erratic = [run for run, own in pairs if run.task.has_own_problem and not own.fingerprint]
-    for name in dict.fromkeys(run.experiment for run in erratic if not run.task.stop.metric):
-        yield (
-            f"{name}: a problem that cannot repeat itself is judged by its own residual, so a run may pass "
-            "as converged by luck. Give it an exact metric, and name that in stop: {metric: NAME}."
-        )
-    for name in dict.fromkeys(run.experiment for run in erratic):
-        yield (
-            f"{name}: the problem cannot repeat itself: f(x0) differs from call to call, as with noise. "
-            "So the methods may not have met the same problem, and the runs are never reused."
-        )
-    histories: dict[str, dict[object, list[bytes]]] = defaultdict(lambda: defaultdict(list))
-    for run, outcome in pairs:
-        settings = id(run.task.problem), run.label, run.task.stop, run.task.vary
-        histories[run.experiment][settings].append(outcome.history["residual_norm"].tobytes())
-    for name, groups in histories.items():
-        if all(len(set(same)) == 1 < len(same) for same in groups.values()):
-            yield (
-                f"{name}: the seeds have no effect, as every seed gives the same runs. "
-                "A problem or a method gets the seed if it has an argument called `seed`."
-            )

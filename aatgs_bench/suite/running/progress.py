@@ -1,6 +1,8 @@
 """Show what is running and how long the rest may take: live on a terminal, and elsewhere now and then."""
 
+import shutil
 import sys
+import textwrap
 import threading
 from collections.abc import Mapping
 from datetime import timedelta
@@ -11,19 +13,21 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from .recorder import Rows
-from .runner import News, Tell
 from .worker import interrupts_held
 
-FIRST, LONGEST = 5.0, 60.0  # seconds before the first plain line; the pauses then double up to the second
-MAX_SHOWN = 8
+MIN_PAUSE = 5.0  # seconds before the first plain line
+MAX_PAUSE = 60.0  # which the pauses double up to
+MAX_SHOWN = 8  # runs under way
 
 
 class Progress:
     """Of the runs with these `titles`, by key. Its methods may be called from any thread."""
 
     def __init__(self, name: str, titles: Mapping[str, str]) -> None:
-        self._name, self._titles, self._done, self._began = name, titles, 0, monotonic()
+        self._name = name
+        self._titles = titles
+        self._done = 0
+        self._began = monotonic()
         self._running: dict[str, str] = {}
         self._ended = threading.Event()
         self._live: Live | None = None
@@ -43,39 +47,34 @@ class Progress:
         if self._live:
             self._live.stop()
 
-    def report(self, key: str, rows: Rows) -> None:
-        norms = rows.get("residual_norm")
-        state = f"iteration {len(norms) - 1:,}, residual {norms[-1]:.2e}" if norms else "starting"
+    def report(self, key: str, state: str) -> None:
         self._running[key] = f"{self._titles[key]}: {state}"
-
-    def listener(self, key: str) -> Tell:
-        """For a run in this process."""
-        norms: list[float] = []
-        self.report(key, {})
-
-        def hear(news: News) -> None:
-            if isinstance(news, dict):
-                norms.extend(news.get("residual_norm", ()))
-                self.report(key, {"residual_norm": norms})
-
-        return hear
 
     def finish(self, key: str) -> None:
         self._running.pop(key, None)
         self._done += 1
 
     def _lines(self) -> list[str]:
-        spent, left = monotonic() - self._began, len(self._titles) - self._done
-        estimate = f", about {timedelta(seconds=round(spent / self._done * left))} left" if self._done else ""
-        head = f"{self._name}: {self._done:,} of {len(self._titles):,} runs done{estimate}"
+        head = f"{self._name}: {self._done:,} of {len(self._titles):,} runs done"
+        if self._done:
+            seconds_each = (monotonic() - self._began) / self._done
+            head += (
+                f", about {timedelta(seconds=round(seconds_each * (len(self._titles) - self._done)))} left"
+            )
         return [head, *list(self._running.values())[:MAX_SHOWN]]
 
     def _text(self) -> Text:
         return Text("\n  ".join(self._lines()), no_wrap=True, overflow="ellipsis")
 
     def _print_now_and_then(self) -> None:
-        pause = FIRST
+        pause = MIN_PAUSE
         while not self._ended.wait(pause):
-            sys.stderr.write("; ".join(self._lines()) + "\n")
+            line = textwrap.shorten(
+                "; ".join(self._lines()),
+                shutil.get_terminal_size().columns,
+                placeholder=" …",
+                break_on_hyphens=False,
+            )
+            sys.stderr.write(line + "\n")
             sys.stderr.flush()
-            pause = min(2 * pause, LONGEST)
+            pause = min(2 * pause, MAX_PAUSE)

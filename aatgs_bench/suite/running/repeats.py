@@ -1,18 +1,20 @@
 """Time runs several times. They take turns, so that a slow spell of the machine does not fall on one."""
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from uuid import uuid4
 
 from ..task import ERROR, TIMEOUT, Outcome, Task
-
-Outcomes = Generator[tuple[str, Outcome], None, None]
+from .backends import Outcomes
 
 
 def in_turns(tasks: Mapping[str, Task], run: Callable[[Mapping[str, Task]], Outcomes]) -> Outcomes:
     """Each task's first outcome, with the times of its quickest repetition."""
-    due, kept, turn, batch = dict(tasks), dict[str, Outcome](), 0, uuid4().hex
+    due = dict(tasks)
+    kept: dict[str, Outcome] = {}
+    batch = uuid4().hex
+    turn = 0
     while due:
         turn += 1
         with closing(run(dict(due))) as outcomes:

@@ -1,10 +1,11 @@
-"""Run one task: in a worker process or, for `compare`, in the caller's."""
+"""The jobs that a back end does with a task: run it, take its problem's fingerprint, or check its metric."""
 
 import platform
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral, Real
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -15,60 +16,60 @@ from ...problems.spec import AUTO
 from ...solvers import Result, Status
 from ...solvers.vectors.layout import flattened
 from ..storage.columns import HISTORY, SKETCH, SUMMARY, UNKNOWNS
-from ..task import ERROR, WRONG, Fingerprint, Outcome, Task
+from ..task import ERROR, WRONG, Fingerprint, Outcome, Stop, Task
 from . import fingerprint, solving
-from .recorder import Recorder, Rows, history_of
+from .events import Send, Solved, StageBegun
+from .history import history_of
+from .recorder import Recorder
 from .usercode.isolation import Isolation
 from .variation import Variation
 
-#: What a run tells as it goes: None when a stage with a time limit begins, no rows when one without does,
-#: new rows, or its outcome while the fingerprint has yet to be taken.
-News = Rows | Outcome | None
-Tell = Callable[[News], None]
 
-
-def run_task(task: Task, tell: Tell) -> Outcome:
+def run_task(task: Task, send: Send) -> Outcome:
     """The task's outcome. Whatever it raises becomes an outcome with status `error`."""
-    tell(None)
-    recorders: list[Recorder] = []
-    with np.errstate(all="ignore"), Isolation(task) as isolation:  # an overflow shows in the status
+    send(StageBegun())
+    began = perf_counter()
+    recorder = Recorder(task, send)
+    with Isolation(task) as isolation:
         try:
             problem = task.problem.build(task.seed, task.inputs)
-            outcome = _run(task, problem, tell, recorders)
+            outcome = _run(task, problem, recorder, send)
         except (Exception, SystemExit) as error:
-            outcome = Outcome(
-                ERROR, isolation.describe(error), history_of(recorders[0].rows if recorders else {})
-            )
-        outcome = replace(outcome, footprint=isolation.footprint(), batch=f"{platform.node()} ")
+            outcome = Outcome(ERROR, isolation.describe(error), history_of(recorder.rows))
+        elapsed = perf_counter() - began
+        outcome = replace(
+            outcome, footprint=isolation.footprint(), batch=f"{platform.node()} ", elapsed=elapsed
+        )
         if outcome.status == ERROR or not task.has_own_problem:
             return outcome
-        tell(outcome)
+        send(Solved(outcome))
+        send(StageBegun())
         # After the run, so that a function with a memory is not disturbed.
-        found = _fingerprint(lambda: problem, recorders[0].first or None)
+        found = _fingerprint(lambda: problem, recorder.first)
     if not found:  # it has a memory, or is noisy. A new one may yet begin as this one did
-        found = take_fingerprint(task, tell, recorders[0].first or None).fingerprint
+        found = take_fingerprint(task, send, recorder.first).fingerprint
     return replace(outcome, fingerprint=found)
 
 
-def take_fingerprint(task: Task, tell: Tell, first: list[float] | None = None) -> Outcome:
+def take_fingerprint(task: Task, send: Send, first: list[float] | None = None) -> Outcome:
     """An outcome with only the fingerprint of a new instance, if it has one, and the footprint."""
-    tell(None)
+    send(StageBegun())
     task.problem.forget()
-    with np.errstate(all="ignore"), Isolation(task) as isolation:
+    with Isolation(task) as isolation:
         found = _fingerprint(lambda: task.problem.build(task.seed, task.inputs), first)
         task.problem.forget()
         return Outcome("", "", footprint=isolation.footprint(), fingerprint=found)
 
 
-def check_metric(task: Task, tell: Tell) -> Outcome:
+def check_metric(task: Task, send: Send) -> Outcome:
     """It is `wrong` if the problem lacks the metric of `stop`. Other faults are left to the runs."""
-    tell(None)
-    with np.errstate(all="ignore"), Isolation(task), suppress(Exception, SystemExit):
+    send(StageBegun())
+    with Isolation(task) as isolation, suppress(Exception, SystemExit):
         names = list(task.problem.build(task.seed, task.inputs).metrics)
         if (metric := str(task.stop.metric)) not in names:
             advice = suggest(metric, names, lists=True) if names else "It has none"
             return Outcome(WRONG, f'stop.metric: the problem has no metric "{metric}". {advice}')
-    return Outcome("", "")
+    return Outcome("", "", footprint=isolation.footprint())
 
 
 def _fingerprint(build: Callable[[], Problem], first: list[float] | None) -> Fingerprint:
@@ -80,60 +81,62 @@ def _fingerprint(build: Callable[[], Problem], first: list[float] | None) -> Fin
     return found if first is None or fingerprint.agree([first], found[:1]) else []
 
 
-def _run(task: Task, problem: Problem, tell: Tell, recorders: list[Recorder]) -> Outcome:
+def _run(task: Task, problem: Problem, recorder: Recorder, send: Send) -> Outcome:
     _check_names(problem)
-    method, calls = task.method, list[None]()
     if problem.beta is None and task.problem.beta != AUTO:
         problem = replace(problem, beta=float(task.problem.beta))
     variation = Variation(problem, task.vary, task.seed)
-    counted = solving.counting(variation.problem, calls)
-    competitor = solving.Competitor(method, counted, task.seed, task.measure.diagnostics)
-    tell({})  # compiling is on nobody's clock
-    solving.warm_up(method, problem)
-    tell(None)
-    recorder = Recorder(variation, task, tell)
-    recorders.append(recorder)
+    objective_calls: list[None] = []
+    counted = solving.counting(variation.problem, objective_calls)
+    competitor = solving.Competitor(task.method, counted, task.seed, task.measure.diagnostics)
+    send(StageBegun(is_timed=False))
+    solving.warm_up(task.method, problem)
+
+    send(StageBegun())
     stop = replace(task.stop, rtol=0.0, atol=0.0) if task.is_judged_apart else task.stop
+    recorder.start(variation)
     result = competitor.run(stop, recorder)
     if task.is_judged_apart:
-        result = _judged(result, recorder, task.stop.metric or "the true |f|")
-    chosen = competitor.given.columns | {SKETCH: fingerprint.answer_sketch(result.x)}
-    chosen[UNKNOWNS] = flattened(result.x).size
+        result = _judged(result, recorder, task.stop)
+    status, message = _verdict(problem, result)
 
-    status, message = str(result.status), result.message
-    if result.success and (objection := problem.objection(result.x)) is not None:
-        status = WRONG
-        message += f" But that is not the answer that the problem wants{': ' * bool(objection)}{objection}."
+    summary = competitor.given.columns | {SKETCH: fingerprint.answer_sketch(result.x)}
+    summary[UNKNOWNS] = flattened(result.x).size
     if problem.objective:
-        chosen["objective_calls"] = len(calls)
+        summary["objective_calls"] = len(objective_calls)
     if task.measure.memory:
-        tell(None)
+        send(StageBegun())
         again = Variation(problem, task.vary, task.seed).problem
-        chosen["vectors"] = solving.vectors_held(
-            method, again, task.seed, replace(stop, max_iterations=result.nit)
-        )
+        as_long = replace(stop, max_iterations=result.nit)
+        summary["vectors"] = solving.vectors_held(task.method, again, task.seed, as_long)
     if task.measure.asymmetry and status == Status.CONVERGED:
-        chosen["asymmetry"] = solving.asymmetry(problem, result.x)
+        summary["asymmetry"] = solving.asymmetry(problem, result.x)
+    summary |= {name: _scalar(function(result.x)) for name, function in problem.summary.items()}
     pictured = result.x if recorder.snapshot is None else recorder.snapshot
-    return Outcome(
-        status,
-        message,
-        history_of(recorder.rows, result.restarts),
-        chosen | {name: _scalar(function(result.x)) for name, function in problem.summary.items()},
-        {name: np.array(function(pictured), np.float32) for name, function in problem.fields.items()},
-    )
+    fields = {name: np.array(function(pictured), np.float32) for name, function in problem.fields.items()}
+    return Outcome(status, message, history_of(recorder.rows, result.restarts), summary, fields)
 
 
-def _judged(result: Result, recorder: Recorder, name: str) -> Result:
+def _judged(result: Result, recorder: Recorder, stop: Stop) -> Result:
     """The result of a run that had no tolerance of its own, by the recorder's test."""
-    reached = f"{name} = {recorder.last:.3g}, against a tolerance of {recorder.tolerance:.3g}"
+    tolerance = stop.tolerance(recorder.judged[0])
+    name = stop.metric or "the true |f|"
+    reached = f"{name} = {abs(recorder.judged[-1]):.3g}, against a tolerance of {tolerance:.3g}"
     if recorder.answer is not None:
         message = f"Converged at iteration {result.nit}, with {reached}."
         return replace(result, x=recorder.answer, status=Status.CONVERGED, message=message)
     status = Status.STOPPED if result.success else result.status
-    return replace(
-        result, status=status, message=f"It ended at iteration {result.nit} ({status}), with {reached}."
-    )
+    message = f"It ended at iteration {result.nit} ({status}), with {reached}."
+    return replace(result, status=status, message=message)
+
+
+def _verdict(problem: Problem, result: Result) -> tuple[str, str]:
+    """The status and the message. A small residual is not enough if the problem wants another answer."""
+    objection = problem.objection(result.x) if result.success else None
+    if objection is None:
+        return str(result.status), result.message
+    reason = f": {objection}" if objection else ""
+    return WRONG, f"{result.message} But that is not the answer that the problem wants{reason}."
 
 
 def _check_names(problem: Problem) -> None:

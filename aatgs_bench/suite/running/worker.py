@@ -15,6 +15,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import IO, Any, Self, TypeVar
 
 import psutil
@@ -44,15 +45,15 @@ class WorkerDiedError(Exception):
 class Worker:
     def __init__(self, folder: str | None = None) -> None:
         watched, self._held = os.pipe()  # nothing is written to it, so reading it ends only when we do
-        paths, pipe = map(os.path.abspath, sys.path), subprocess.PIPE
+        paths = map(os.path.abspath, sys.path)
         command = [sys.executable, "-u", "-c", _START.format(watched), *paths]
         environment = os.environ | dict.fromkeys(_THREADS, "1")
         with interrupts_held():
             process = self._process = subprocess.Popen(
                 command,
-                stdin=pipe,
-                stdout=pipe,
-                stderr=pipe,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
                 env=environment,
                 cwd=folder,
                 start_new_session=True,
@@ -62,24 +63,26 @@ class Worker:
             self._printer = threading.Thread(target=_pass_on, args=(process.stderr,), daemon=True)
             self._printer.start()
         assert process.stdin and process.stdout
-        self._requests, self._replies, self._ready = process.stdin, process.stdout, False
+        self._requests = process.stdin
+        self._replies = process.stdout
+        self._ready = False
 
     def call(
-        self, function: Callable[..., Value], *arguments: Any, hear: Callable[[Any], None] | None = None
+        self, function: Callable[..., Value], *arguments: Any, receive: Callable[[Any], None] | None = None
     ) -> Value:
         """The function's result. An InputError that it raises is raised here.
 
-        With `hear`, its last argument is a function whose calls come here.
+        With `receive`, its last argument is a function whose calls come here.
         """
-        request = pickle.dumps((function, arguments, hear is not None))
+        request = pickle.dumps((function, arguments, receive is not None))
         try:
             pickle.dump(request, self._requests)
             self._requests.flush()
             # Python's start-up files may have printed something.
             self._ready = self._ready or any(line.endswith(_READY) for line in self._replies)
             kind, value = pickle.load(self._replies)
-            while hear and kind == "news":
-                hear(value)
+            while receive and kind == "event":
+                receive(value)
                 kind, value = pickle.load(self._replies)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             raise WorkerDiedError from None
@@ -145,7 +148,8 @@ def _pass_on(printed: IO[bytes]) -> None:
 def serve(watched: int) -> None:
     """The worker's side."""
     _fork_watchdog(watched)
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
@@ -157,9 +161,11 @@ def serve(watched: int) -> None:
     replies.write(_READY)
     with suppress(EOFError, pickle.UnpicklingError):
         while request := pickle.load(requests):
-            function, arguments, tells = pickle.loads(request)
+            function, arguments, sends_events = pickle.loads(request)
+            if sends_events:
+                arguments = (*arguments, partial(send, "event"))
             try:
-                send("result", function(*arguments, *([lambda news: send("news", news)] if tells else [])))
+                send("result", function(*arguments))
             except InputError as error:
                 send("fault", str(error))
 

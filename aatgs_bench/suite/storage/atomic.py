@@ -16,7 +16,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         scratch.unlink(missing_ok=True)
 
 
-def private_folder(results: Path, name: str = ".cache") -> Path:
+def private_folder(results: Path, name: str) -> Path:
     """A folder for working files, which tells git to ignore it."""
     folder = results / name
     if not (folder / ".gitignore").is_file():

@@ -4,54 +4,62 @@ import base64
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..footprint import Footprint, own_digest
-from ..task import Outcome, Plan, Task
+from ..task import Outcome, Task
 from .atomic import private_folder, write_atomically
+
+CACHE = ".cache"  # beside the configs' folders
+
+
+class OutdatedError(Exception):
+    """A cached run cannot be used. The message says why."""
 
 
 class RunCache:
-    """With the digest of a `command`, it is that command's journal: what only its repetition may use."""
-
-    def __init__(self, results: Path, warn: Callable[[str], None], command: str = "") -> None:
-        self._results, self._warn, self._prefix = results, warn, f"journal-{command}-" if command else ""
-
-    def delete(self) -> None:
-        for path in (self._results / ".cache").glob(f"{self._prefix}*.run"):
-            path.unlink(missing_ok=True)
+    def __init__(self, results: Path) -> None:
+        self._results = results
 
     def get(self, key: str) -> Outcome | None:
-        key = self._prefix + key.partition("-")[0]
-        path = self._results / ".cache" / f"{key}.run"
+        """The outcome, or None if there is none. It raises an OutdatedError if its footprint has changed."""
+        path = self._path(key)
         try:
             checksum, _, body = path.read_bytes().partition(b"\n")
         except (FileNotFoundError, NotADirectoryError):
             return None
-        if checksum != _checksum(key, body):
-            self._warn(f"{path} is damaged. Its run will be computed again.")
-            return None
+        if checksum != _checksum(path, body):
+            raise OutdatedError(f"{path} is damaged")
         content = json.loads(body)
-        if content["footprint"]["code"] != own_digest():  # and the rest may have another form
-            return Outcome("", "", {"seconds": np.zeros(1)})
-        arrays = {part: {name: _decode(*item) for name, item in content[part].items()} for part in _ARRAYS}
-        return Outcome(**content | arrays | {"footprint": Footprint(**content["footprint"])})
+        if content.pop("code", None) != own_digest():
+            raise OutdatedError("aatgs-bench has changed")
+        content["footprint"] = Footprint(**content["footprint"])
+        if change := content["footprint"].change():
+            raise OutdatedError(change)
+        for part in ("history", "fields"):
+            content[part] = {name: _decode(*array) for name, array in content[part].items()}
+        return Outcome(**content)
 
     def put(self, key: str, outcome: Outcome) -> None:
-        key = self._prefix + key.partition("-")[0]
-        body = json.dumps(vars(outcome) | {"footprint": vars(outcome.footprint)}, default=_encode).encode()
-        write_atomically(private_folder(self._results) / f"{key}.run", _checksum(key, body) + b"\n" + body)
+        content = vars(outcome) | {"footprint": vars(outcome.footprint), "code": own_digest()}
+        body = json.dumps(content, default=_encode).encode()
+        path = self._path(key)
+        private_folder(self._results, CACHE)
+        write_atomically(path, _checksum(path, body) + b"\n" + body)
+
+    def discard(self, key: str) -> None:
+        self._path(key).unlink(missing_ok=True)
+
+    def _path(self, key: str) -> Path:
+        return self._results / CACHE / f"{key.partition('-')[0]}.run"
 
 
-_ARRAYS = ("history", "fields")
-
-
-def _checksum(key: str, body: bytes) -> bytes:
-    return hashlib.sha256(key.encode() + body).hexdigest().encode()
+def _checksum(path: Path, body: bytes) -> bytes:
+    return hashlib.sha256(path.stem.encode() + body).hexdigest().encode()
 
 
 def _encode(array: Any) -> list[Any]:
@@ -64,28 +72,25 @@ def _decode(dtype: str, shape: list[int], data: str) -> Any:
 
 def task_keys(tasks: Iterable[Task]) -> list[str]:
     """A timeout follows after a dash, since it does not change a run that has finished."""
-    return [
-        _digest(_content(task)) + (f"-{task.stop.timeout}" if task.stop.timeout else "") for task in tasks
-    ]
-
-
-def command_key(plans: Iterable[Plan], force: bool) -> str:
-    return _digest([force, *([plan.name, task_keys(run.task for run in plan.runs)] for plan in plans)])[:12]
+    return [f"{_task_digest(task)}-{task.stop.timeout}" for task in tasks]
 
 
 def instance_key(task: Task) -> str:
     """It is the same for the tasks that must meet the same problem."""
-    return _digest(
-        [task.problem.name, task.problem.parameters, task.seed, list(map(str, task.inputs.values()))]
-    )
+    files = list(map(str, task.inputs.values()))
+    return _digest([task.problem.name, task.problem.parameters, task.seed, files])
 
 
-def _content(task: Task) -> list[object]:
-    problem, method = task.problem, task.method
-    search_path = os.environ.get("PYTHONPATH") if task.code else None
-    content = [problem.name, problem.parameters, method.name, method.own, method.settings, task.stop.limits]
-    content += [task.stop.metric, vars(task.vary), vars(task.measure)]
-    return [*content, task.seed, list(map(str, task.files)), search_path]
+def _task_digest(task: Task) -> str:
+    method = task.method
+    content: list[object] = [instance_key(task), vars(task.vary), vars(task.measure)]
+    content += [task.stop.limits, task.stop.metric]
+    content += [method.name, method.own, method.settings, list(map(str, method.inputs.values()))]
+    if task.code:
+        content.append(os.environ.get("PYTHONPATH"))
+    if method.live is not None:
+        content.append(id(method.live))
+    return _digest(content)
 
 
 def _digest(content: list[object]) -> str:

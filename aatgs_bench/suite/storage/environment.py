@@ -6,18 +6,17 @@ import re
 import subprocess
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._version import __version__
+from ..footprint import LIBRARIES, installed_version
 
 
-def library_versions() -> dict[str, str]:
-    """Of the libraries that the shipped problems and methods compute with."""
-    return {library: version(library) for library in ("numpy", "scipy", "numba", "scikit-fem")}
+def library_versions() -> dict[str, str | None]:
+    return {library: installed_version(library) for library in LIBRARIES}
 
 
 @cache
@@ -28,12 +27,12 @@ def describe_environment() -> dict[str, Any]:
         "git commit": _commit(),
         "python": platform.python_version(),
         **library_versions(),
-        "pyarrow": version("pyarrow"),
+        "pyarrow": installed_version("pyarrow"),
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": _cpu(),
         "cores": os.cpu_count(),
         "blas": f"{blas['name']} {blas.get('version', '')}".strip(),
-        "threads": 1,  # a run; the executors see to it
+        "threads": 1,  # for each run; the back ends see to it
     }
 
 

@@ -38,11 +38,12 @@ def _description(run: Row, metadata: Mapping[str, Any]) -> str:
             function = value.rpartition(":")[2] if key == "problem.factory" else ""
             parameters[key] = f"{digest}:{function}"
         elif key not in STOPPING:
-            parameters[key] = _canonical(decoded(value))
+            parameters[key] = canonical(value)
     return json.dumps(parameters, sort_keys=True)
 
 
-def _canonical(value: Any) -> Any:
-    """50 is stored as 50.0 if another run has 0.5 in its column."""
+def canonical(value: Any) -> Any:
+    """A stored value, whatever its column's type. Beside other runs' values, 50 may be 50.0 or "50"."""
+    value = decoded(value)
     is_whole = isinstance(value, float) and value.is_integer()
     return int(value) if is_whole else value

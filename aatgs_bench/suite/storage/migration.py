@@ -28,7 +28,7 @@ _FILE_KEYS = ("data", "matrix", "rhs", "x0", "labels")
 
 
 def migrated_metadata(metadata: Mapping[str, Any]) -> dict[str, Any]:
-    defaults = {
+    defaults: dict[str, Any] = {
         "files": {},
         "packages": {},
         "places": {},
@@ -79,7 +79,7 @@ def _least_norms(history: Any) -> dict[int, float]:
     run_ids = history["run_id"].to_numpy()
     least = np.full(run_ids.max(initial=-1) + 1, np.nan)
     np.fmin.at(least, run_ids, history["residual_norm"].to_numpy())
-    return {int(run_id): least[run_id] for run_id in np.unique(run_ids)}
+    return {int(run_id): float(least[run_id]) for run_id in np.unique(run_ids)}
 
 
 def _method_columns(run: Row, swept: list[str]) -> dict[str, str]:

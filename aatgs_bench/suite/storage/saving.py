@@ -1,99 +1,153 @@
-"""Replace a config's tables. Those before are kept for one generation, out of git."""
+"""Replace a config's results. The batch before is kept, with its figures, unless nothing would be lost."""
 
+import hashlib
 import json
+import os
 import re
+import shlex
+import shutil
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from . import store
+import numpy as np
+from filelock import FileLock
+
+from ..task import ERROR
+from . import columns, store
 from .atomic import private_folder, write_atomically
+from .cache import CACHE
+from .identity import canonical
+from .plotted import RECORD, Record
 
 PREVIOUS = ".previous"  # beside the configs' folders, and itself a results folder
-#: What shows that a page is ours.
-MARK = "<!-- Written by aatgs-bench verify. -->"
-_OUTDATED = (
-    "The results of {} have changed since this page was written, so what it says of them is out of date."
-)
+MAX_UNMENTIONED_BYTES = 100_000_000  # of that folder
+#: The pages that show all results of a folder, with the commands that write them.
+_PAGES = {"README.md": "verify", "studies.md": "verify", "report.html": "report"}
+#: The columns that may differ between two runs with the same numbers.
+_INCIDENTAL = {
+    "run_id",
+    "experiment",
+    "label",
+    "message",
+    "seconds",
+    "timeout",
+    columns.PROBLEM_ID,
+    columns.BASE_LABEL,
+    columns.VARIED,
+    columns.SWEPT,
+    columns.TUNED_ON,
+    columns.OBJECT,
+}
 
 
 def save_tables(folder: Path, tables: store.Tables) -> list[str]:
-    """Returns what to tell the user."""
-    changed, notice = _replace(folder, tables)
+    """Store the tables in a config's folder, and return what to tell the user."""
+    notices = []
+    with FileLock(private_folder(folder.parent, CACHE) / "tables.lock"):
+        is_covered, is_equal = _coverage(folder, tables)
+        exhibits = [] if is_equal else _plotted_files(folder)
+        if exhibits or not is_covered:
+            notices += _keep(folder, exhibits)
+        if store.holds_results(folder) and not is_equal:
+            notices += _outdated_pages(folder)
+        for path in exhibits:
+            path.unlink()
+        store.write(folder, tables)
     if tables.origins:
         _note_origins(folder, tables.origins)
-    for page, mark, marked in (
-        ("README.md", MARK, _marked_markdown),
-        ("report.html", "aatgs-bench", _marked_html),
-    ):
-        path = folder.parent / page
-        if changed and path.is_file() and mark in (text := path.read_text("utf-8", "replace")):
-            write_atomically(path, marked(text, folder.name).encode())
-    return [f"{notice}."] if notice else []
+    return notices
 
 
-def _marked_markdown(page: str, name: str) -> str:
-    """With a notice in each chapter that shows these results, and then in the opening, which sums them up."""
-    notice = f"\n\n> **{_OUTDATED.format(quote(name))}** Run `aatgs-bench verify` to write it again."
-    parts = re.split(r"(?m)^(?=##? )", page)
-    showing = [k for k, part in enumerate(parts) if f"]({quote(name)}/" in part]
-    for k in {1, *showing} if showing else ():
-        if notice not in parts[k]:
-            parts[k] = parts[k].replace("\n", f"{notice}\n", 1)
-    return "".join(parts)
-
-
-def _marked_html(page: str, name: str) -> str:
-    notice = f"<p><strong>{_OUTDATED.format(quote(name))}</strong> Run: aatgs-bench report</p>"
-    return page if notice in page else page.replace("<body>", f"<body>{notice}", 1)
-
-
-def _replace(folder: Path, tables: store.Tables) -> tuple[bool, str | None]:
-    """Write the tables. Returns whether they are new, and a notice if those before were of another kind."""
+def _coverage(folder: Path, new: store.Tables) -> tuple[bool, bool]:
+    """Whether the new tables have all the folder's runs, and whether they would give the same exhibits."""
     try:
         old = store.read(folder)
-    except (store.AbsentError, store.DamagedError):
-        store.write(folder, tables)
-        return True, None
-    kept = private_folder(folder.parent, PREVIOUS) / folder.name
-    other = _what_differs(old, tables)
-    changed = bool(other) or repr(old.summary.to_pydict()) != repr(tables.summary.to_pydict())
-    # Neither a copy of the new tables nor a part of them is worth more than the generation before.
-    if not store.holds_results(kept) or (changed and (other or not old.metadata.get("incomplete"))):
-        store.write(kept, old)
-    store.write(folder, tables)
-    if not other and tables.metadata.get("incomplete") and not old.metadata.get("incomplete"):
-        other = "all its runs"
-    return changed, other and f"{folder} held the results of {other}. They are kept in {kept}"
+    except store.AbsentError:
+        return True, False
+    except store.DamagedError:  # a part of it may still be of use
+        return False, False
+    before = _run_digests(old, old)
+    after = _run_digests(new, old)
+    runs = zip(before, old.summary["status"].to_pylist(), old.summary["evaluations"].to_pylist(), strict=True)
+    with_numbers = {digest for digest, status, evaluations in runs if status != ERROR or evaluations}
+    is_same_config = all(old.metadata[key] == new.metadata[key] for key in ("config", "quick"))
+    return with_numbers <= set(after), before == after and is_same_config
 
 
-def _what_differs(old: store.Tables, new: store.Tables) -> str | None:
-    if old.metadata["config"] != new.metadata["config"]:
-        return "another config"
-    datasets = [set(each.summary.to_pydict().get("dataset", ())) for each in (old, new)]
-    before, now = old.metadata.get("files", {}), new.metadata.get("files", {})
-    if any(before[name] != now[name] for name in before.keys() & now.keys()):
-        return "other data or code"
-    if old.metadata.get("incomplete") or new.metadata.get(
-        "incomplete"
-    ):  # what follows depends on which runs ended
-        return None
-    if datasets[0] != datasets[1]:
-        return "other data or code"
-    prints = old.metadata.get("fingerprints"), new.metadata.get("fingerprints")
-    return "other data or code" if all(prints) and prints[0] != prints[1] else None
+def _run_digests(tables: store.Tables, model: store.Tables) -> list[bytes]:
+    """For each run, a digest of its settings and numbers in the columns that the `model` has."""
+    names = [name for name in model.summary.column_names if name not in _INCIDENTAL]
+    digests = {}
+    for run in tables.summary.to_pylist():
+        values = [canonical(run.get(name)) for name in names]
+        digests[run["run_id"]] = hashlib.sha256(repr(values).encode())
+
+    history = tables.history.sort_by([("run_id", "ascending"), ("iteration", "ascending")])
+    run_ids, starts = np.unique(history["run_id"].to_numpy(), return_index=True)
+    for name in sorted({*model.history.column_names} & {*history.column_names} - _INCIDENTAL):
+        for run_id, part in zip(run_ids, np.split(history[name].to_numpy(), starts[1:]), strict=False):
+            digests[run_id].update(name.encode() + part.tobytes())
+
+    for field in tables.fields.to_pylist():
+        digests[field["run_id"]].update(np.array(field["values"]).tobytes())
+    return [digest.digest() for digest in digests.values()]
+
+
+def _plotted_files(folder: Path) -> list[Path]:
+    """The figures and tables that `plot` has written there, edited or not, and their record."""
+    record = Record.read(folder)
+    paths = [folder / name for name in (*record.files, RECORD)] if record else []
+    return [path for path in paths if path.is_file()]
+
+
+def _keep(folder: Path, exhibits: list[Path]) -> list[str]:
+    """Copy the folder's batch to a new folder in `PREVIOUS`, which appears only when it is whole."""
+    previous = private_folder(folder.parent, PREVIOUS)
+    taken = (re.fullmatch(rf"{re.escape(folder.name)}-([0-9]+)", path.name) for path in previous.iterdir())
+    kept = previous / f"{folder.name}-{1 + max((int(match[1]) for match in taken if match), default=0)}"
+    store.finish_renames(folder)
+    scratch = folder.parent / CACHE / "kept.partial"
+    scratch.mkdir(exist_ok=True)
+    try:
+        for path in filter(Path.exists, [*store.files(folder), *exhibits]):
+            shutil.copy2(path, scratch)
+        shutil.move(scratch, kept)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+    what = "results, figures and tables" if exhibits else "results"
+    notices = [f"The earlier {what} are kept in {kept}."]
+    size = sum(path.stat().st_size for path in previous.rglob("*") if path.is_file())
+    if size > MAX_UNMENTIONED_BYTES:
+        command = "rmdir /s" if os.name == "nt" else "rm -r"
+        notices.append(
+            f"{previous} now holds {size / 1e6:,.0f} MB. If you need none of it, clear it with: "
+            f"{command} {shlex.quote(str(previous))}"
+        )
+    return notices
+
+
+def _outdated_pages(folder: Path) -> list[str]:
+    notices = []
+    for page, command in _PAGES.items():
+        path = folder.parent / page
+        text = path.read_text("utf-8", "replace") if path.is_file() else ""
+        if "aatgs-bench" in text and (folder.name in text or quote(folder.name) in text):
+            notices.append(f"{path} is now out of date. aatgs-bench {command} writes it again.")
+    return notices
 
 
 def _note_origins(folder: Path, paths: dict[str, str]) -> None:
     """Results must not say where their files are on this machine, so that is noted beside the cache."""
     content = json.dumps([str(Path.cwd()), paths]).encode()
-    write_atomically(private_folder(folder.parent) / f"{folder.name}.origins", content)
+    write_atomically(folder.parent / CACHE / f"{folder.name}.origins", content)
 
 
 def recall_origins(folder: Path) -> tuple[list[Path], dict[str, str]]:
     """The working folder, and each file's path by its stored name, if the results were made here."""
     folder = folder.resolve()
     with suppress(OSError, ValueError, TypeError):
-        working, paths = json.loads((folder.parent / ".cache" / f"{folder.name}.origins").read_bytes())
+        working, paths = json.loads((folder.parent / CACHE / f"{folder.name}.origins").read_bytes())
         return [Path(working)], dict(paths)
     return [], {}

@@ -12,10 +12,8 @@ from uuid import uuid4
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from filelock import FileLock
 
 from ...errors import InputError
-from .atomic import private_folder
 from .columns import HISTORY, REQUIRED
 from .migration import migrated_metadata, migrated_summary
 
@@ -53,6 +51,18 @@ def holds_results(folder: Path) -> bool:
     return any(path.exists() for path in files(folder))
 
 
+def results_folder(given: Path | None, name: str, quick: bool) -> Path:
+    """The folder that a config's own folder goes in. Quick results never take the place of full ones."""
+    results = given or Path("results")
+    if not quick:
+        return results
+    try:
+        holds_full = not read(results / name).metadata["quick"]
+    except (AbsentError, DamagedError):
+        holds_full = False
+    return results / QUICK if given is None or holds_full else results
+
+
 def files(folder: Path) -> list[Path]:
     return [folder / f"{part}.parquet" for part in _PARTS]
 
@@ -62,20 +72,19 @@ def write(folder: Path, tables: Tables) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     metadata = json.dumps({"format_version": FORMAT_VERSION, "batch": uuid4().hex, **tables.metadata})
     contents = {part: _serialise(getattr(tables, part), metadata) for part in _PARTS}
-    with FileLock(private_folder(folder.parent) / "tables.lock"):
-        _finish_renames(folder)
-        for part, content in contents.items():
-            try:
-                with _staged(folder, part).open("wb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
-            except OSError as error:
-                for other in _PARTS:
-                    _staged(folder, other).unlink(missing_ok=True)
-                raise OSError(error.errno, error.strerror, str(folder / f"{part}.parquet")) from None
-        for part in _PARTS:
-            _staged(folder, part).replace(folder / f"{part}.parquet")
+    finish_renames(folder)
+    for part, content in contents.items():
+        try:
+            with _staged(folder, part).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            for other in _PARTS:
+                _staged(folder, other).unlink(missing_ok=True)
+            raise OSError(error.errno, error.strerror, str(folder / f"{part}.parquet")) from None
+    for part in _PARTS:
+        _staged(folder, part).replace(folder / f"{part}.parquet")
 
 
 def read(folder: Path) -> Tables:
@@ -119,7 +128,8 @@ def _waiting(folder: Path, part: str, batch: str) -> Path | None:
     return None
 
 
-def _finish_renames(folder: Path) -> None:
+def finish_renames(folder: Path) -> None:
+    """Put in place what a writer that was killed has left staged."""
     for part in ("summary", "fields"):
         with suppress(DamagedError):
             if _staged(folder, part).exists():

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..._types import Array
-from ..footprint import own_digest
+from ..footprint import digest_of, own_digest
 from ..task import Fingerprint, MethodSpec, Outcome, Plan, Run, changed
 from . import columns
 from .columns import HISTORY, SUMMARY
@@ -28,8 +28,9 @@ Arrays = Mapping[str, Any]  # by name
 
 def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Tables:
     """The tables of these `runs`: all of the plan's, or those that finished before an interruption."""
-    files = {path: found for outcome in outcomes for path, found in outcome.footprint.files.items() if found}
-    portable, shortened = Anonymiser(plan.resolved), Anonymiser(list(files))
+    files = _files(runs, outcomes)
+    portable = Anonymiser(plan.resolved)
+    shortened = Anonymiser(list(files))
     named = {words: path for run in runs for words, path in run.task.named_files.items()}
     here = Path.cwd().resolve()
     origins = {shortened(path): str(here / path) for path in files}
@@ -76,6 +77,14 @@ def tables_of(
     }
     table = pa.table(summary | {"run_id": pa.array(range(len(rows)), pa.int64())})
     return Tables(_history(table, histories), table, _fields(fields), metadata)
+
+
+def _files(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> dict[str, str]:
+    """The digest of each file that the runs used. One that was ended has no footprint to tell it."""
+    seen = {path: digest for outcome in outcomes for path, digest in outcome.footprint.files.items()}
+    unseen = {str(path) for run in runs for path in run.task.files} - seen.keys()
+    seen |= {path: digest_of(path) for path in sorted(unseen)}
+    return {path: digest for path, digest in seen.items() if digest}
 
 
 def _portable_words(words: str, portable: Anonymiser) -> str:

@@ -60,7 +60,7 @@ def test_other_spellings_mean_the_same(write, clean, typed):
     )
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_other_encodings_mean_the_same(write, encoding):
     typed = CLEAN.replace("3,-", "3,–").encode(encoding)
     assert meaning(write("typed.yaml", typed)) == meaning(write("a.yaml", CLEAN))

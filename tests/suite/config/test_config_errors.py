@@ -53,6 +53,7 @@ MISTAKES = [
     ("a: " + "[" * 40, "nested more than"),
     (GOOD + "seeds: 100001", "over 100,000 runs"),
     ("problem: {name: bratu, n: 1e6}\nmethods: [auto]", "GB of memory"),
+    ("problem: {name: bratu, n: 1000}\nmethods: [hybr]\nstop: {max_iterations: 1e7}", "about 12,000 GB"),
     ("problem: {name: h_equation, n: 1e7}\nmethods: [auto]", "GB of memory"),
 ]
 
@@ -89,7 +90,6 @@ def test_bad_usage_is_named(bench, arguments, message):
             "problem: {name: logistic, target: y}\nmethods: [auto]",
             "my.yaml:1: problem.target: target has no effect",
         ),
-        (f"{GOOD}name: Тест".encode("cp1251"), "my.yaml is read as Windows-1252, which is a guess"),
     ],
 )
 def test_a_likely_slip_gets_a_warning_and_no_error(write, bench, content, warning):

@@ -1,55 +1,47 @@
-"""Nothing is computed twice."""
+"""No run of our own problems and methods is computed twice."""
 
+import os
+import shutil
 import subprocess
+from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
+
+from aatgs_bench.suite import footprint
 
 
 def builds():
     return sum(len(path.read_text().split()) for path in Path().glob("built *"))
 
 
-def test_only_what_changed_is_computed(bench, write, three_runs):
-    assert "3 computed, 0 cached" in bench("run", three_runs)
+def test_only_what_changed_is_computed(bench, write):
+    text = "problem: h_equation\nsweep: {problem.n: [3, 4, 5]}\nmethods:\n- fixed-point\n"
+    assert "3 computed, 0 cached" in bench("run", write("my.yaml", text))
     first = pd.read_parquet("results/my/history.parquet")
-    assert "0 computed, 3 cached" in bench("run", three_runs)
+    assert "0 computed, 3 cached" in bench("run", "my.yaml")
     assert first.equals(pd.read_parquet("results/my/history.parquet"))
-    assert builds() == 3 + 3  # to run each, and to check its fingerprint
 
-    text = three_runs.read_text()
     write("my.yaml", text + "- {method: fixed-point, beta: 0.5}\n")
-    assert "3 computed, 3 cached" in bench("run", three_runs)
+    assert "3 computed, 3 cached" in bench("run", "my.yaml")
     write("my.yaml", text.replace("- fixed", "- {method: fixed-point, beta: 5e-1, label: damped}\n- fixed"))
-    assert "0 computed, 6 cached" in bench("run", three_runs)
+    assert "0 computed, 6 cached" in bench("run", "my.yaml")
     assert pd.read_parquet("results/my/summary.parquet").label[0] == "damped"
-    assert "6 computed" in bench("run", three_runs, "--force")
+    assert "6 computed" in bench("run", "my.yaml", "--force")
 
 
-def test_editing_a_users_file_or_what_it_imports_or_reads_runs_what_it_affects(bench, write):
-    source = """
-        from pathlib import Path
-        from aatgs_bench import Problem
-        from constants import SCALE
-        def make(table):
-            value = 1 * SCALE * float(Path(table).read_text())
-            return Problem(lambda x: value - x, 0.0)
-    """
-    text = """
-        methods: [fixed-point]
-        experiments:
-          - problem: {name: python, factory: mine.py:make, table: value.txt}
-          - problem: {name: bratu, n: 2}
-    """
-    config = write("sub/my.yaml", text)
-    files = {"mine.py": source, "constants.py": "SCALE = 1", "value.txt": "1"}
-    for name, content in files.items():
-        write(f"sub/{name}", content)
-    bench("run", config)
-    for edits, (name, content) in enumerate(files.items(), 1):
-        write(f"sub/{name}", content.replace("1", "2"))
-        assert "1 computed, 1 cached" in bench("run", config)
-        assert pd.read_parquet("results/my/history.parquet").residual_norm[0] == 2**edits
+def test_an_edited_data_file_or_another_version_of_a_package_is_seen(bench, write, monkeypatch):
+    config = write("my.yaml", "problem: {name: linear, matrix: A.csv}\nmethods: [fixed-point]")
+    for entry in "12":
+        os.utime(write("A.csv", f"0.{entry},0\n0,1\n"), (1e9, 1e9))
+        output = bench("run", config)
+    assert "computing 1 run again, as A.csv has changed" in output
+
+    versions = {"pytest": "0.1"}
+    monkeypatch.setattr(footprint, "installed_version", lambda name: versions.get(name) or version(name))
+    assert "0 to compute" in bench("run", config, "--dry-run")
+    versions["numpy"] = "0.1"
+    assert "computing 1 run again, as numpy was" in bench("run", config, "--dry-run")
 
 
 def test_getting_the_real_data_replaces_the_stand_ins_runs(real_madelon, no_madelon, bench, monkeypatch):
@@ -67,7 +59,7 @@ def test_errors_are_reported_and_not_cached_and_the_other_runs_go_on(bench, writ
     assert pd.read_parquet("results/my/summary.parquet").status.tolist() == ["error", "error", "converged"]
     bench("plot")
     write("mended", "")
-    assert "2 computed, 1 cached" in bench("run", three_runs, "--set", "problem.fault=raise")
+    assert "2 computed, 1 cached" in bench("run", three_runs, "--set", "problem.fault=raise", "--resume")
 
 
 def test_a_dry_run_builds_and_writes_nothing(bench, three_runs):
@@ -92,3 +84,32 @@ def test_quick_results_never_replace_full_ones(bench, write):
             pd.read_parquet(f"results/{name}/summary.parquet")["problem.n"][0] for name in ("my", "quick/my")
         ]
         assert sizes == [3, 2]
+
+
+def test_data_files_of_one_name_stay_apart_in_the_tables(bench, write):
+    for name in "ab":
+        write(f"{name}/data.csv", f"1,0\n2,1\n{ord(name)},1\n")
+    text = "problem: logistic\nmethods: [auto, aa]\nsweep: {problem.data: [a/data.csv, b/data.csv]}"
+    output = bench("run", write("my.yaml", text))
+    assert output.count("data.csv:") == 2
+    assert pd.read_parquet("results/my/summary.parquet").problem_id.nunique() == 2
+
+
+def test_a_tilde_in_results_is_the_home_folder(bench, three_runs, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    bench("run", three_runs, "--results=~/out")
+    assert Path("home/out/my/summary.parquet").exists()
+
+
+def test_an_edit_to_any_of_our_folders_is_seen_unless_it_only_presents_results(tmp_path, monkeypatch):
+    copy = shutil.copytree(footprint.PACKAGE, tmp_path / "ours", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(footprint, "PACKAGE", copy)
+    digest, unseen = footprint.own_digest.__wrapped__, set()
+    (copy / "new").mkdir()
+    (copy / "new" / "__init__.py").touch()
+    for path in {path.parent: path for path in copy.rglob("*.py")}.values():
+        before = digest()
+        path.write_bytes(path.read_bytes() + b"# edited\n")
+        if digest() == before:
+            unseen.add(path.parent.name)
+    assert unseen == {"report", "paper"}

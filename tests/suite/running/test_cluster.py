@@ -11,7 +11,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from aatgs_bench.suite.running.cluster import client, remote
+from aatgs_bench.suite.running.backends import cluster as client
+from aatgs_bench.suite.running.backends import remote
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -88,17 +89,19 @@ def test_a_worker_never_keeps_an_old_helper_or_data_file(bench, write, cluster):
     source = """
         from pathlib import Path
         from aatgs_bench import Problem
+        import numpy
         from helpers.constants import SCALE
         def make():
-            value = SCALE * float(Path("value").read_text())
+            value = SCALE * float(Path("value").read_text()) + numpy.loadtxt(Path(__file__).with_name("zero"))
             return Problem(lambda x: value - x, 0.0)
     """
     write("mine.py", source)
     config = write("my.yaml", "problem: {name: python, factory: mine.py:make}\nmethods: [fixed-point]")
+    write("zero", "0")
     for scale, value, computed in [(1, 1, 1), (2, 1, 1), (2, 3, 1), (2, 3, 0)]:
         write("helpers/constants.py", f"SCALE = {scale}")
         write("value", str(value))
-        assert f"{computed} computed" in bench("run", config, "--scheduler", cluster.address)
+        assert f"{computed} computed" in bench("run", config, "--scheduler", cluster.address, "--resume")
         assert residuals("results/my").residual_norm[0] == scale * value
 
 
@@ -116,7 +119,7 @@ def test_a_wait_for_workers_is_told_and_can_be_interrupted(write, three_runs, cl
     assert command.returncode == 130
     assert all(path.exists() for path in finished)
 
-    command = start("aatgs_bench", *arguments)
+    command = start("aatgs_bench", *arguments, "--resume")
     assert any("The cluster has no workers" in line for line in command.stdout)
     cluster.add_worker("second")
     assert "0 cached" not in command.communicate(timeout=120)[0]

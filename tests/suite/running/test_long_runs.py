@@ -53,13 +53,13 @@ def summary():
 
 
 def test_a_timeout_ends_f_and_its_programs_and_keeps_the_history(bench, config, wait_for, monkeypatch):
-    monkeypatch.setattr(progress, "FIRST", 0.3)
+    monkeypatch.setattr(progress, "MIN_PAUSE", 0.3)
     output = bench("run", config("hang", "stop: {timeout: 4}"))
     assert summary() == [["converged", 28], ["timeout", 4]]
     assert "fixed-point: iteration 3, residual 8.84e-02" in output
     wait_for(has_ended)
     bench("plot")
-    assert "1 to compute" in bench("run", config("hang", "stop: {timeout: 9}"), "--dry-run")
+    assert "1 to compute" in bench("run", config("hang", "stop: {timeout: 9}"), "--dry-run", "--resume")
 
 
 def test_a_run_that_raises_keeps_its_history(bench, config):

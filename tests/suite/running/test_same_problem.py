@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -46,7 +45,6 @@ def test_a_run_does_not_depend_on_those_before_it(bench, write, problem, top, b)
     write("helper.py", "import numpy\nrng = numpy.random.default_rng(1)")
     bench("run", problem(top, b))
     assert norms().nunique() == 1
-    assert "3 cached" in bench("run", "my.yaml")
 
 
 def test_a_problem_that_is_drawn_anew_each_time_is_an_error(bench, problem):
@@ -54,12 +52,9 @@ def test_a_problem_that_is_drawn_anew_each_time_is_an_error(bench, problem):
     assert "met different problems. Draw all its random numbers from the factory's `seed`" in output
 
 
-def test_a_noisy_problem_runs_with_a_warning_and_is_not_reused(bench, problem):
+def test_a_noisy_problem_runs_with_a_warning(bench, problem):
     config = problem(f="b - x + 1e-3 * np.random.default_rng().random(3)", more="stop: {rtol: 0.1}")
-    for _ in range(2):
-        output = bench("run", config)
-        assert "cannot repeat itself" in output
-        assert "3 computed" in output
+    assert "cannot repeat itself" in bench("run", config)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +72,7 @@ def test_a_change_that_only_shows_away_from_x0_is_seen(bench, write, problem, mo
         monkeypatch.setenv("VALUE", str(number))
         write("script.py", f"print({number})")
         pd.DataFrame({"v": [float(number)]}).to_parquet("value.parquet")
-        assert "3 computed" in bench("run", config)
+        assert "3 computed" in bench("run", config, "--resume")
         second.append(norms(1).iloc[0])
         write("flag", "")
     assert second[1] == pytest.approx(2 * second[0])
@@ -87,7 +82,7 @@ def test_files_that_f_exchanges_with_a_simulator_are_no_inputs(bench, problem):
     top = "def simulate(x):\n    np.savetxt('in.txt', x)\n    subprocess.run(['cp', 'in.txt', 'out.txt'])\n"
     config = problem(top + "    return np.loadtxt('out.txt')", f="b - simulate(x)")
     assert "Warning" not in bench("run", config)
-    assert "3 cached" in bench("run", config)
+    assert "3 cached" in bench("run", config, "--resume")
 
 
 def test_a_module_keeps_its_name_for_numba_and_for_spawned_processes(bench, problem):
@@ -121,14 +116,16 @@ def test_seeds_that_change_nothing_are_named(bench, problem):
     assert "the seeds have no effect" in bench("run", problem(more="seeds: 2"))
 
 
-def test_replaced_tables_are_kept_and_an_outdated_page_is_marked(bench):
-    bench("run", "h_equation")
-    bench("verify")
-    assert "reproduced" in Path("results/README.md").read_text(encoding="utf-8")
-    assert "kept in" not in bench("run", "h_equation")
-    assert "reproduced" in Path("results/README.md").read_text(encoding="utf-8")
-    for _ in range(2):
-        output = bench("run", "h_equation", "--set", "methods=auto")
-        assert len(pd.read_parquet("results/.previous/h_equation/summary.parquet")) == 15
-        assert ("kept in results/.previous/h_equation" in output) == (_ == 0)
-    assert "Run `aatgs-bench verify`" in Path("results/README.md").read_text(encoding="utf-8")
+def test_a_safeguard_with_no_objective_is_named(bench, write):
+    text = "methods: [aa]\nsafeguard: true\nstop: {max_iterations: 3}\nproblem: "
+    assert "safeguard: true has no effect" in bench("run", write("my.yaml", text + "{name: bratu, n: 3}"))
+    assert "no effect" not in bench("run", write("my.yaml", text + "{name: field, case: hasselblad-0}"))
+
+
+def test_testing_where_a_method_was_tuned_gets_a_warning(bench, write):
+    config = write("my.yaml", "problem: {name: h_equation, n: 5}\nmethods: [aa]")
+    bench("run", config)
+    (problem_id,) = pd.read_parquet("results/my/summary.parquet").problem_id
+    tuned = write("tuned.yaml", f"- {{method: aa, m: 2, label: best, tuned_on: [{problem_id}]}}")
+    assert 'were used to tune "best"' in bench("run", config, "--add", tuned, "--set", "stop.rtol=1e-3")
+    assert "Warning" not in bench("run", config, "--add", tuned, "--set", "problem.n=6")

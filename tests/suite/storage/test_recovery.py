@@ -2,26 +2,23 @@
 
 import errno
 import gzip
-import itertools
 import os
-import re
 import signal
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
 
-from aatgs_bench.suite.storage import saving, store
+from aatgs_bench.suite.storage import store
 
 FOLDER = Path("results/my")
 
 
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill -9"])
-def test_the_same_command_finishes_after_an_interruption(bench, write, three_runs, start, wait_for, how):
+def test_resume_finishes_after_an_interruption(bench, write, three_runs, start, wait_for, how):
     arguments, hold = ("run", three_runs, "--set", "problem.hold=2"), write("hold", "")
     command = start("aatgs_bench", *arguments)
     worker = psutil.Process(int(wait_for(lambda: Path("built 2").exists() and Path("built 2").read_text())))
@@ -33,31 +30,27 @@ def test_the_same_command_finishes_after_an_interruption(bench, write, three_run
         command.kill()
     wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
     hold.unlink()
-    output = bench(*arguments)
+    output = bench(*arguments, "--resume")
     assert "1 computed, 2 cached" in output
-    assert "other data" not in output
+    assert "kept in" not in output
 
 
-def test_a_copy_that_a_full_disk_cuts_short_does_not_replace_the_one_before(bench, three_runs, monkeypatch):
-    for beta in (1, 0.5):
-        bench("run", three_runs, "--set", f"beta={beta}")
-    calls, fsync = itertools.count(), os.fsync
-    monkeypatch.setattr(os, "fsync", lambda file: fsync(file if next(calls) < 1 else -1))
-    with pytest.raises((OSError, ValueError)):
-        saving.save_tables(
-            FOLDER, replace(tables := store.read(FOLDER), metadata=tables.metadata | {"config": {}})
-        )
-    betas = [
-        store.read(Path(f"results/{name}")).summary["beta"][0].as_py() for name in (".previous/my", "my")
-    ]
-    assert betas == [1, 0.5]
+def test_results_that_cannot_be_kept_are_not_replaced(bench, three_runs, monkeypatch):
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    bench("run", three_runs)
+    monkeypatch.setattr("shutil.copy2", full)
+    assert "No space left" in bench("run", three_runs, "--set", "beta=0.5", code=1)
+    assert store.read(FOLDER).summary["beta"].to_pylist() == [1] * 3
+    assert not list(Path("results/.previous").glob("my*"))
 
 
 def test_a_worker_that_dies_costs_only_its_own_run(bench, write, three_runs):
     arguments = "run", three_runs, "--set", "problem.fault=die", "--jobs", 2
     assert "the worker process died" in bench(*arguments, code=1)
     write("mended", "")
-    assert "1 computed, 2 cached" in bench(*arguments)
+    assert "1 computed, 2 cached" in bench(*arguments, "--resume")
 
 
 @pytest.mark.parametrize("writer", ["pathlib.Path.write_bytes", "os.fsync"], ids=["cache", "tables"])
@@ -101,7 +94,7 @@ def test_damaged_files_are_named_and_restored(bench, three_runs, damage):
     for path in paths:
         path.write_bytes(damage(path.read_bytes()))
     assert f"{paths[1]} is damaged" in bench("plot", code=2)
-    output = bench("run", three_runs)
+    output = bench("run", three_runs, "--resume")
     assert all(text in output for text in (f"{paths[0]} is damaged", f"{paths[1]} is damaged", "1 computed"))
     assert pd.read_parquet(FOLDER / "history.parquet").residual_norm.equals(expected)
 
@@ -114,38 +107,6 @@ def test_results_of_a_newer_format_are_refused_and_left_alone(bench, three_runs,
     for command in (["plot"], ["verify"], ["report"], ["run", three_runs, "--force"]):
         assert "format version 99" in bench(*command, code=2)
     assert (FOLDER / "summary.parquet").read_bytes() == before
-
-
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
-def test_runs_of_ones_own_method_are_resumed_but_never_reused(
-    bench, write, three_runs, start, wait_for, sign
-):
-    write("loop.py", "def plain(f, x):\n    while True:\n        x = x + f(x)")
-    arguments = "run", three_runs, "--set", "problem.hold=2", "--set", "methods=loop.py:plain"
-    hold, command = write("hold", ""), start("aatgs_bench", *arguments)
-    wait_for(Path("built 2").exists)
-    command.send_signal(sign)
-    assert "2 of 3 runs are in results/my" in command.communicate()[0]
-    assert command.returncode == 128 + sign
-    hold.unlink()
-    if sign == signal.SIGTERM:
-        assert "1 computed, 2 cached" in bench(*arguments)
-    else:
-        write("loop.py", "def plain(f, x):\n    while True:\n        x = x + f(x) / 2")
-    assert "3 computed" in bench(*arguments)
-    assert not list(Path("results/.cache").glob("journal*"))
-
-
-def test_a_run_marks_only_its_own_part_of_the_page_as_out_of_date(bench, write):
-    for name in "ab":
-        bench("run", write(f"{name}.yaml", "problem: {name: bratu, n: 3}\nmethods: [aa]"))
-    bench("verify")
-    before = Path("results/README.md").read_text()
-    for n in (4, 5):
-        bench("run", "b.yaml", "--set", f"problem.n={n}")
-    after = Path("results/README.md").read_text()
-    assert [part.count("out of date") for part in after.split("\n## ")] == [1, 0, 1]
-    assert re.sub("\n\n> .*", "", after) == before
 
 
 def test_a_file_is_refused_if_it_would_not_fit_under_ulimit(write):

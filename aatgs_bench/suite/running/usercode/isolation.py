@@ -4,6 +4,7 @@ The user's modules are imported anew for each run, under their own names, and th
 start from the run's seed. Afterwards all is put back, since `compare` runs in the user's own process.
 """
 
+import multiprocessing
 import os
 import random
 import sys
@@ -15,20 +16,22 @@ from typing import Self
 import numpy as np
 
 from ....errors import InputError
-from ...footprint import Footprint
+from ...footprint import Footprint, digest_of, imported_packages
 from ...task import Task
-from . import loading
-from .watching import Watch
+from .modules import UserModules
 
 
 class Isolation:
     def __init__(self, task: Task | None) -> None:
         """With no task, it is for importing alone."""
-        self._seed, self._has_code = (task.seed, bool(task.code)) if task else (0, True)
-        self._watch = Watch(task.files if task else ())
+        self._seed = task.seed if task else 0
+        self._has_code = task is None or bool(task.code)
+        self._named = {str(path): digest_of(str(path)) for path in task.files} if task else {}
+        self._modules = UserModules()
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
+            stack.enter_context(np.errstate(all="ignore"))  # an overflow shows in the status
             stack.callback(random.setstate, random.getstate())
             stack.callback(np.random.set_state, np.random.get_state())  # noqa: NPY002
             random.seed(self._seed)
@@ -39,7 +42,7 @@ class Isolation:
             if self._has_code:
                 stack.callback(os.chdir, Path.cwd())
                 stack.callback(_restore_environment, os.environ.copy())
-                stack.enter_context(loading.importing(self._watch))
+                stack.enter_context(self._modules)
             self._stack = stack.pop_all()
         return self
 
@@ -47,16 +50,22 @@ class Isolation:
         self._stack.close()
 
     def footprint(self) -> Footprint:
-        return self._watch.footprint()
+        # Neither a library in machine code nor a pool of processes can be imported anew.
+        is_lasting = self._has_code and (
+            self._modules.has_machine_code() or multiprocessing.active_children()
+        )
+        return Footprint(imported_packages(), self._modules.files | self._named, bool(is_lasting))
 
     def describe(self, error: BaseException) -> str:
         """An exception in one line, with the last place in the user's files that it passed through."""
         frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if self._watch.is_users(frame.filename)]
+        own = [frame for frame in frames if frame.filename in self._modules.files]
         place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-        if isinstance(error, InputError):
-            return f"{error}{f': {self.describe(error.__cause__)}' if error.__cause__ else place}"
-        return f"{type(error).__name__}: {error}{place}"
+        if not isinstance(error, InputError):
+            return f"{type(error).__name__}: {error}{place}"
+        if error.__cause__:
+            return f"{error}: {self.describe(error.__cause__)}"
+        return f"{error}{place}"
 
 
 def _restore_environment(before: dict[str, str]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import InputError
-from ....io.text import find_file
+from ....io.files import find_file
 from ....problems.spec import Inputs
 from ...task import CODE
 
@@ -17,7 +17,10 @@ from ...task import CODE
 def input_files(function: str, arguments: Mapping[str, Any], folder: Path) -> Inputs:
     """The function's own file unless it is ours, and the files beside the config that its arguments name."""
     source, _ = split(function)
-    main = find_file(folder, source, like="*.py") if source.endswith(".py") else _find_module(source, folder)
+    if source.endswith(".py"):
+        main = find_file(folder, source, like="*.py").resolve()
+    else:
+        main = _find_module(source, folder)
     files = {} if is_ours(source) else {CODE: main}
     for key, value in arguments.items():
         # Path.is_file would raise for text that is too long to be a name.

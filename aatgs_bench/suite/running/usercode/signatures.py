@@ -50,7 +50,7 @@ class Signatures:
     No run can be planned without its functions' signatures, so permission to run code is checked here.
 
     Attributes:
-        imports: The files that importing them has read.
+        imports: The files of the user's modules that were imported with them.
     """
 
     def __init__(self, allow_code: bool = True) -> None:

@@ -1,35 +1,33 @@
-"""Hand tasks to a Dask scheduler, and gather their outcomes."""
+"""Run tasks on a Dask cluster that shares no folder with this machine. `remote` is the workers' side."""
 
-import hashlib
 import logging
 import os
 import pickle
 import queue
 import threading
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 from ....errors import InputError
-from ...footprint import Footprint, state
 from ...task import ERROR, Outcome, Task
 from ..worker import interrupts_held
-from . import remote
+from . import Job, Outcomes, Report, remote
 
 TIMEOUT = 10  # seconds, to reach the scheduler
 POLL = 1  # seconds without an outcome, before asking whether there are workers
 # Sent as text, so that the scheduler needs nothing of ours, and a worker that lacks it fails in a plain way.
 _REMOTE = f"__import__('importlib').import_module('{remote.__name__}')"
 _CALL = f"{_REMOTE}.run(expected, order, contents)"
+_KILLED = "the worker died each time: the run crashed it, or ran out of memory"
 _ALIKE = "Install the same versions of Python, aatgs-bench and its libraries on all machines"
 
 
 class Bundle:
-    """The files that travel to the workers: those known to be needed, and then those that a run looks for.
+    """The files that travel to the workers: those known to be needed, and then those that a run misses.
 
     Attributes:
         contents: Each file's bytes by its absolute path.
@@ -41,71 +39,52 @@ class Bundle:
         self.needs_folder = False
         self.extend(paths)
 
-    @property
-    def digest(self) -> str:
-        digest = hashlib.sha256()
-        for name, content in sorted(self.contents.items()):
-            digest.update(os.fsencode(name) + hashlib.sha256(content).digest())
-        return digest.hexdigest()[:16]
-
     def extend(self, paths: Iterable[str]) -> None:
-        for path in paths:
+        for path in filter(self.lacks, paths):
             self.needs_folder |= not Path(path).is_absolute()
-            if (name := _absolute(path)) not in self.contents and Path(name).is_file():
-                self.contents[name] = Path(name).read_bytes()
+            self.contents[_absolute(path)] = Path(path).read_bytes()
 
-    def lacks(self, mirrored: dict[str, str | None], own: dict[str, str | None]) -> list[str]:
-        """Of the paths that a run used in the mirror, and on the worker's `own` disk, those to send."""
-        relative = {path: found for path, found in own.items() if not Path(path).is_absolute()}
-        differing = [
-            path for path, found in (mirrored | relative).items() if state(path) not in (found, None)
-        ]
-        return [
-            path
-            for path in differing
-            if (path in relative and not self.needs_folder) or _absolute(path) not in self.contents
-        ]
-
-
-def as_seen_here(footprint: Footprint, mirrored: dict[str, str | None]) -> Footprint:
-    """A remote run's footprint, whose own files are the worker's. They count only where ours are the same."""
-    same = {path: found for path, found in footprint.files.items() if state(path) == found}
-    other = next((path for path, found in footprint.files.items() if found and path not in same), None)
-    foreign = other and f"a worker read its own {other}, which is not the same here"
-    return replace(footprint, files=same | mirrored, foreign=foreign)
+    def lacks(self, path: str) -> bool:
+        """Whether it is a file of this machine that a run would not find on a worker."""
+        is_sent = _absolute(path) in self.contents and (self.needs_folder or Path(path).is_absolute())
+        return not is_sent and os.path.isfile(path)  # noqa: PTH113  (Path's raises if a name is too long)
 
 
 def _absolute(path: str) -> str:
     return os.path.abspath(path)  # noqa: PTH100  (links stay as the run named them)
 
 
-def run_on_cluster(
-    tasks: Mapping[str, Task], needed: Sequence[str], address: str, warn: Callable[[str], None]
-) -> Generator[tuple[str, Outcome], None, None]:
-    """Each task's key and outcome, as they finish. `needed` are files that the runs are known to read."""
-    named = {str(path) for task in tasks.values() for path in task.files}
-    bundle = Bundle([*named, *needed])
-    waiting, suspects = sorted(tasks, key=lambda key: tasks[key].code), list[str]()
-    with _connected(address) as client:
-        while waiting or suspects:
-            # Dask blames all the tasks that were sent to a worker for its death. Alone, only one can be.
-            alone = not waiting
-            keys, waiting, wanted = [suspects.pop()] if alone else waiting, [], set()
-            for key, reply in _replies(client, {key: tasks[key] for key in keys}, bundle, warn):
-                if reply is None and alone:
-                    yield (
-                        key,
-                        Outcome(ERROR, "the worker died each time: the run crashed it, or ran out of memory"),
-                    )
-                elif reply is None:
-                    suspects.append(key)
-                elif lacking := bundle.lacks(reply[1], reply[0].footprint.files):
-                    waiting.append(key)
-                    wanted.update(lacking)
-                else:
-                    outcome = replace(reply[0], footprint=as_seen_here(reply[0].footprint, reply[1]))
-                    yield key, outcome
-            bundle.extend(wanted)
+class Cluster:
+    """The workers of the scheduler at an address. They get the `modules`, and the files that tasks name."""
+
+    def __init__(self, address: str, modules: Iterable[str], warn: Callable[[str], None]) -> None:
+        self._address = address
+        self._bundle = Bundle(modules)
+        self._warn = warn
+
+    def run(self, tasks: Mapping[str, Task], job: Job, report: Report) -> Outcomes:
+        """Nothing is reported of a task until it has finished."""
+        self._bundle.extend(str(path) for task in tasks.values() for path in task.files)
+        waiting = sorted(tasks, key=lambda key: tasks[key].code)
+        suspects: list[str] = []
+        with _connected(self._address) as client:
+            while waiting or suspects:
+                # Dask blames all the tasks that were sent to a worker for its death. Alone, only one can be.
+                is_alone = not waiting
+                sent = {key: tasks[key] for key in waiting or [suspects.pop()]}
+                waiting = []
+                missed = []
+                for key, reply in _replies(client, sent, job, self._bundle, self._warn):
+                    if reply is None and is_alone:
+                        yield key, Outcome(ERROR, _KILLED)
+                    elif reply is None:
+                        suspects.append(key)
+                    elif any(map(self._bundle.lacks, reply.missed)):
+                        waiting.append(key)
+                        missed += reply.missed
+                    else:
+                        yield key, reply.outcome
+                self._bundle.extend(missed)
 
 
 @contextmanager
@@ -133,19 +112,21 @@ def _connected(address: str) -> Iterator[Any]:
 
 
 def _replies(
-    client: Any, tasks: Mapping[str, Task], bundle: Bundle, warn: Callable[[str], None]
-) -> Iterator[tuple[str, Any]]:
+    client: Any, tasks: Mapping[str, Task], job: Job, bundle: Bundle, warn: Callable[[str], None]
+) -> Iterator[tuple[str, remote.Reply | None]]:
     """What `remote.run` gives for each task, or None if its workers died."""
     from distributed import KilledWorker
 
     # A task and not scattered data, which would be lost with the worker that holds it.
     contents = client.submit(pickle.loads, pickle.dumps(bundle.contents), pure=False)
-    common = uuid4().hex[:8], bundle.digest, str(Path.cwd()) if bundle.needs_folder else None
+    round_ = uuid4().hex[:8]
+    folder = str(Path.cwd()) if bundle.needs_folder else None
+    orders = [remote.Order(task, job, round_, folder) for task in tasks.values()]
     shared = {"expected": remote.versions(), "contents": contents}
-    names = [shared | {"order": pickle.dumps(remote.Order(task, *common))} for task in tasks.values()]
+    names = [shared | {"order": pickle.dumps(order)} for order in orders]
     futures = client.map(eval, [_CALL] * len(names), names, pure=False)
     keys = dict(zip((future.key for future in futures), tasks, strict=True))
-    for future, result in _finished(client, futures, common[0], warn):
+    for future, result in _finished(client, futures, round_, warn):
         if future.status == "cancelled":
             raise ConnectionError("the scheduler has gone")
         if isinstance(result, bytes):
@@ -189,12 +170,14 @@ def _arrivals(client: Any, futures: list[Any], warn: Callable[[str], None]) -> I
 
     with interrupts_held():
         threading.Thread(target=gather, daemon=True).start()
-    left, idle = len(futures), False
+    left = len(futures)
+    idle = False
     while left:
         try:
             item = arrived.get(timeout=POLL)
         except queue.Empty:
-            was_idle, idle = idle, not _has_workers(client)
+            was_idle = idle
+            idle = not _has_workers(client)
             if idle and not was_idle:
                 warn(f"The cluster has no workers. Waiting, with {left:,} to run; Ctrl-C loses nothing.")
             continue
