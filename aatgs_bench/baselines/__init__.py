@@ -34,6 +34,7 @@ BASELINES: dict[str, Callable[..., Any]] = {
     "df-sane": scipy_solvers.df_sane,
     "scipy-anderson": scipy_solvers.anderson,
     "hybr": scipy_solvers.hybr,
+    "l-bfgs": scipy_solvers.l_bfgs,
     "gmres": scipy_solvers.gmres,
     "minres": scipy_solvers.minres,
 }

@@ -24,7 +24,7 @@ from ..task import Stop
 from .given import Given
 
 OFFERED = ("objective", "bounds", "rtol", "atol", "max_iterations", "seed")
-FAR = 2.0**100  # so far out, b is lost in the rounding of Ax
+MAX_QUOTED_LENGTH = 200  # of a solver's error; SciPy's can hold a whole vector
 
 
 class _Ended(BaseException):
@@ -34,7 +34,8 @@ class _Ended(BaseException):
 def evaluator_of(problem: Problem, bounds: Any) -> Evaluator:
     """The problem on the flat vectors that every method works on."""
     hints = Hints(problem.scale, bounds, problem.positive)
-    function, is_map = problem.map or problem.residual, problem.map is not None
+    function = problem.map or problem.residual
+    is_map = problem.map is not None
     return Evaluator(function, is_map, problem.x0, hints, Ranks(None), beta=problem.beta or 1.0)
 
 
@@ -51,43 +52,63 @@ def objective_on(evaluator: Evaluator, problem: Problem) -> Objective:
 
 
 class Referee:
+    """One run of such a solver. It records each call of f, and ends the solver's loop in time."""
+
     def __init__(self, problem: Problem, stop: Stop, callback: Callback | None) -> None:
-        self._problem, self._stop, self._callback = problem, stop, callback
-        self._evaluator = evaluator_of(problem, None)  # only some solvers can keep to them
+        self._problem = problem
+        self._stop = stop
+        self._callback = callback
+        self._evaluator = evaluator_of(problem, None)  # only some solvers can keep to the bounds
         self._norms: list[float] = []
         self._status: Status | None = None
 
     def run(
         self, solver: Callable[..., Any], named: Container[str], given: Given, seed: int, is_krylov: bool
     ) -> Result:
-        """The solver gets what it has `named`. An x that it returns is evaluated: it may be the answer."""
-        problem = self._problem
+        """Call the solver with what it has `named`. An x that it returns is evaluated too."""
         x0, f0 = self._evaluator.start()
-        self._norm, self._start, self._last = Space(x0, "portable", Ranks(None)).norm, (x0, f0.copy()), x0
-        self._best, self._least = self._start, self._norm(f0)
-        self._tolerance = self._stop.rtol * self._least + self._stop.atol
-        offered: dict[str, Any] = {"seed": seed, **self._stop.limits}
-        offered |= {"product": self._product, "estimate": self._estimate} if is_krylov else {}
-        offered["bounds"] = evaluator_of(problem, problem.bounds).bounds if given.bounds else None
-        offered["objective"] = objective_on(self._evaluator, problem) if given.objective else None
+        self._norm = Space(x0, "portable", Ranks(None)).norm
+        self._start = (x0, f0.copy())
+        self._last = x0
+        self._best = self._start
+        self._least = self._norm(f0)
+        offers = self._offers(given, seed, is_krylov)
+        options = {name: value for name, value in offers.items() if name in named}
         if given.objective:
-            offered["objective"](x0)  # whatever it compiles is not on the clock
+            offers["objective"](x0)  # whatever it compiles is not on the clock
 
         reason = "it returned"
         with suppress(_Ended):
             self._record(x0, f0)
             try:
-                answer = solver(self._f, x0.copy(), **{k: v for k, v in offered.items() if k in named})
+                answer = solver(self._f, x0.copy(), **options)
             except Exception as error:
                 if not (_gives_up(error) and len(self._norms) > 1):
                     raise
-                reason = f"it raised {type(error).__name__}" + f": {error}" * (len(str(error)) < 200)
+                reason = f"it raised {type(error).__name__}"
+                if len(str(error)) < MAX_QUOTED_LENGTH:
+                    reason += f": {error}"
             else:
                 answer = getattr(answer, "x", answer)  # as SciPy's results have it
                 is_point = isinstance(answer, np.ndarray) and answer.size == x0.size
                 if is_point and (answer.ravel() != self._last).any():
                     self._f(answer)
         return self._result(reason)
+
+    def _offers(self, given: Given, seed: int, is_krylov: bool) -> dict[str, Any]:
+        """Return the values of `OFFERED`, and of the arguments that only the baselines ask for."""
+        problem = self._problem
+        offers: dict[str, Any] = {"seed": seed, "bounds": None, "objective": None, **self._stop.limits}
+        if given.bounds:
+            offers["bounds"] = evaluator_of(problem, problem.bounds).bounds
+        if given.objective:
+            offers["objective"] = objective_on(self._evaluator, problem)
+        offers["machine_epsilon"] = self._evaluator.eps
+        offers["is_own_residual"] = not problem.map and problem.positive is False and problem.scale is None
+        if is_krylov:
+            offers["product"] = self._product
+            offers["estimate"] = self._estimate
+        return offers
 
     def _f(self, given: Any) -> Array:
         if self._status:
@@ -104,41 +125,62 @@ class Referee:
         return f.reshape(np.shape(given)).copy()
 
     def _product(self, v: Array) -> Array:
-        """Av for f(x) = b - Ax. A Krylov method pays for it with the residual of its next iterate."""
-        return self._evaluator(FAR * v.ravel(), is_trial=False) / -FAR
+        """Return Av for f(x) = b - Ax. A Krylov method pays for it with the residual of its next iterate."""
+        # So far out, b is lost in the rounding of Ax. Half the range of exponents is left for A's units.
+        far = 2.0 ** (np.finfo(v.dtype).maxexp // 2)
+        return self._evaluator(far * v.ravel(), is_trial=False) / -far
 
     def _estimate(self, norm: float) -> None:
-        """Such a residual, where the method knows its norm and has not formed the iterate."""
-        self._record(*self._best, estimate=norm)
+        """Count such a residual, where the method knows its norm and has not formed the iterate."""
+        self._judge(*self._best, norm)
 
-    def _record(self, x: Array, f: Array, estimate: float | None = None) -> None:
-        norm, j = estimate or (self._norm(f) if np.isfinite(x).all() else math.nan), len(self._norms)
+    def _record(self, x: Array, f: Array) -> None:
+        """Count an evaluation."""
+        norm = self._norm(f) if np.isfinite(x).all() else math.nan
+        if norm < self._least:
+            self._best = (x, f.copy())
+            self._least = norm
+        self._judge(x, f, norm)
+
+    def _judge(self, x: Array, f: Array, norm: float) -> None:
+        """Add a row to the history, and end the solver's loop if that is the last."""
+        iteration = len(self._norms)
         self._norms.append(norm)
         self._last = x
-        if norm < self._least and not estimate:
-            self._best, self._least = (x, f.copy()), norm
-        seen = self._evaluator.user_x(x, own=False), self._evaluator.user_f(x, f, own=False)
-        is_met = self._callback is not None and self._callback(Iterate(j, *seen, norm)) is True
-        if not (j or math.isfinite(norm)):
+        user_x = self._evaluator.user_x(x, own=False)
+        user_f = self._evaluator.user_f(x, f, own=False)
+        is_accepted = self._callback and self._callback(Iterate(iteration, user_x, user_f, norm)) is True
+        if iteration == 0 and not math.isfinite(norm):
             self._status = Status.NON_FINITE
-        elif is_met or norm <= self._tolerance:
+        elif is_accepted or self._stop.is_met(norm, self._norms[0]):
             self._status = Status.CONVERGED
-        elif j == self._stop.max_iterations:
+        elif iteration == self._stop.max_iterations:
             self._status = Status.MAX_ITERATIONS
         if self._status:
             raise _Ended
 
     def _result(self, reason: str) -> Result:
-        j, (x, f) = len(self._norms) - 1, self._best
-        reached = f"The smallest |f| was {self._least:.3g}, against a tolerance of {self._tolerance:.3g}."
-        message = {
-            Status.CONVERGED: f"Converged at iteration {j}, with |f| = {self._least:.3g}.",
-            Status.MAX_ITERATIONS: f"No convergence in {j} iterations. {reached}",
+        status = self._status or Status.STOPPED
+        last = len(self._norms) - 1
+        tolerance = self._stop.tolerance(self._norms[0])
+        reached = f"The smallest |f| was {self._least:.3g}, against a tolerance of {tolerance:.3g}."
+        messages = {
+            Status.CONVERGED: f"Converged at iteration {last}, with |f| = {self._least:.3g}.",
+            Status.MAX_ITERATIONS: f"No convergence in {last} iterations. {reached}",
             Status.NON_FINITE: "x or f(x) is not finite at iteration 0. Check x0 and f.",
-            Status.STOPPED: f"The solver gave up at iteration {j}: {reason.rstrip('.: ')}. {reached}",
-        }[status := self._status or Status.STOPPED]
-        x, f = self._evaluator.user_x(x), self._evaluator.user_f(x, f)
-        return Result(x, status, message, j, j + 1, np.array(self._norms), [], f)
+            Status.STOPPED: f"The solver gave up at iteration {last}: {reason.rstrip('.: ')}. {reached}",
+        }
+        x, f = self._best
+        return Result(
+            x=self._evaluator.user_x(x),
+            status=status,
+            message=messages[status],
+            nit=last,
+            nfev=last + 1,
+            residual_norms=np.array(self._norms),
+            restarts=[],
+            fun=self._evaluator.user_f(x, f),
+        )
 
 
 def _gives_up(error: Exception) -> bool:
