@@ -1,7 +1,7 @@
 # Ours, on problems that are not: all 51 square systems of CUTEst in S2MPJ, at their default sizes and starts.
 # f is -F and β is 1. Any root is right. The methods are those of baselines. It needs the extra s2mpj.
 problem: s2mpj
-stop: {rtol: 1e-8, max_iterations: 999}
+stop: {rtol: 0, atol: 1e-8, max_iterations: 999}  # first residuals reach 1e10, so no rtol would mean a root
 compact: true
 quick: {sweep.problem.case: [HYPCIR, BOOTH], stop.max_iterations: 20}
 methods:

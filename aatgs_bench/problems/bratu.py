@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from .._types import Array
 from ..solvers.engines.jit import inlined, kernel, minus
@@ -22,6 +22,14 @@ class Bratu(ProblemSpec):
     n: int = Field(200, ge=1, description="interior points a side")
     alpha: float = Field(0.0, description="convection; 0 makes the Jacobian symmetric")
     lambda_: float = Field(1.0, alias="lambda", description="strength of the source")
+    objective: bool = Field(False, description="whether methods are offered the energy; it needs alpha: 0")
+
+    @field_validator("objective")
+    @classmethod
+    def _has_energy(cls, objective: bool, others: ValidationInfo) -> bool:
+        if objective and others.data.get("alpha"):
+            raise ValueError("with convection f is no gradient, so objective: true needs alpha: 0")
+        return objective
 
     def unknowns(self, inputs: Inputs) -> int:
         return self.n**2
@@ -35,9 +43,16 @@ class Bratu(ProblemSpec):
             _stencil(f.reshape(n, n), np.asarray(v, float).reshape(n, n), drift, source)
             return f
 
+        def energy(v: Array) -> float:
+            """½ Σ (differences along the grid's edges)² - h²λ Σ (exp(v) - 1), so that f = -∇E."""
+            padded = np.pad(np.reshape(v, (n, n)), 1)
+            edges = (np.diff(padded, axis=axis) for axis in (0, 1))
+            return float(sum(np.vdot(rises, rises) for rises in edges) / 2 - source * np.expm1(v).sum())
+
         return Problem(
             residual,
             np.zeros(n * n),
+            objective=energy if self.objective else None,
             wanted=lambda v: _is_stable(v, n, drift, source),
             unwanted="it is the unstable, upper solution",
         )

@@ -27,6 +27,7 @@ class LennardJones(ProblemSpec):
 
     cells: int = Field(3, ge=1, description="unit cells a side, of four atoms each")
     perturbation: float = Field(0.1, ge=0, description="each coordinate moves uniformly within ± this")
+    objective: bool = Field(False, description="whether methods are offered the energy")
 
     def unknowns(self, inputs: Inputs) -> int:
         return 12 * self.cells**3
@@ -40,6 +41,8 @@ class LennardJones(ProblemSpec):
         energy = Objective(_energy_and_forces)
         fields = {"start": lambda x: start.reshape(-1, 3), "end": lambda x: x.reshape(-1, 3)}
         problem = Problem(energy.descent, start, {"energy": energy.value}, fields=fields)
+        if self.objective:
+            problem = replace(problem, objective=energy.value)
         return replace(problem, wanted=_is_minimum, unwanted="it is no minimum of the energy")
 
 
