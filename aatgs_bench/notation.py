@@ -1,10 +1,11 @@
 """Numbers and parameters as people like to read them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
+MAX_NAMES = 6  # in a list
 _SYMBOLS = {"alpha": "α", "beta": "β", "eta": "η", "lambda": "λ", "omega": "ω", "reynolds": "Re"}
 
 
@@ -28,7 +29,17 @@ def count(iterations: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Such as "1 run" or "1,200 runs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(names: Iterable[str], most: int = MAX_NAMES) -> str:
+    """Such as "a, b and c". Names with commas of their own are quoted."""
+    distinct = [f'"{name}"' if ", " in name else name for name in dict.fromkeys(names)]
+    if len(distinct) > most:
+        distinct[most - 1 :] = [f"{len(distinct) - most + 1:,} more"]
+    *first, last = distinct
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def symbol(key: str) -> str:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..report.stored import Stored
+    from ..report.table import Table
     from ..report.view import View
 
 Limits = tuple[float, float] | None
@@ -39,55 +40,142 @@ class Comparison:
         return self._stored.tables.history.to_pandas()
 
     def plot(
-        self, *, methods: Sequence[str] = (), cases: Sequence[str] = (), x: str = "iterations",
-        y: str | None = None, xlim: Limits = None, ylim: Limits = None,
-        width: str | float | None = None, style: str | Path | None = None, math: bool = False, ax: Any = None,
-        label: Names = None, color: Names = None, rtol: float | None = None,
-        rows: int | None = None, columns: int | None = None, restarts: bool = False,
-    ) -> "Figure":  # fmt: skip
-        """The convergence figure, a panel a problem. The keywords are the flags of `aatgs-bench plot`.
+        self,
+        *,
+        methods: Sequence[str] = (),
+        cases: Sequence[str] = (),
+        seed: int | None = None,
+        x: str = "iterations",
+        y: str | None = None,
+        xlim: Limits = None,
+        ylim: Limits = None,
+        width: str | float | None = None,
+        style: str | Path | None = None,
+        math: bool = False,
+        ax: Any = None,
+        label: Names = None,
+        color: Names = None,
+        rtol: float | None = None,
+        rows: int | None = None,
+        columns: int | None = None,
+        restarts: bool = False,
+    ) -> "Figure":
+        """Draw the convergence, with a panel for each problem, and return the Matplotlib figure.
 
-        `label` and `color` are dicts. With `ax`, one Matplotlib Axes for each problem, it draws there.
+        Args:
+            methods, cases, seed: Show only these methods, in this order; these problems; this seed.
+            x: "iterations", "evaluations" or "seconds".
+            y: A problem's metric or a method's diagnostic, in the place of the residual.
+            xlim, ylim: The limits of the axes.
+            width: Of the figure, in inches or as in "8.6cm".
+            style: A Matplotlib style, which is laid over ours.
+            math: Whether what stands between dollar signs in a label is mathematics.
+            ax: Draw on these Matplotlib axes, one for each problem.
+            label, color: Dicts of new names for methods or panels, and of colours for methods.
+            rtol: Judge the stored histories by this looser tolerance.
+            rows, columns: Of the panels.
+            restarts: Mark the restarts, on the curves of one seed.
+
+        Example:
+            comparison.plot(methods=["auto", "squarem"], x="evaluations").savefig("convergence.pdf")
         """
         from ..report.convergence import convergence_figures
 
-        choices = Choices(
-            _listed(methods), _listed(cases), x, y, xlim, ylim, inches(width), style, math=math,
-            labels=_pairs(label), colours=_pairs(color), rtol=rtol, rows=rows, columns=columns,
-            restarts=restarts,
-        )  # fmt: skip
-        for drawing in convergence_figures(self._view(choices)):
-            return drawing.figure(choices, _axes(ax))
-        raise InputError("there is nothing to draw, as every experiment has plot: false")
+        look = _look(width, style, math, label, color)
+        axes = {"x": x, "y": y, "xlim": xlim, "ylim": ylim, "rows": rows, "columns": columns}
+        view = self._view(methods, cases, seed=seed, rtol=rtol, restarts=restarts, **axes, **look)
+        drawing = next(convergence_figures(view), None)
+        if not drawing:
+            raise InputError("there is nothing to draw, as every experiment has plot: false")
+        return drawing.figure(view.choices, _axes(ax))
+
+    def ratios(
+        self,
+        *,
+        baseline: str | None = None,
+        methods: Sequence[str] = (),
+        cases: Sequence[str] = (),
+        x: str = "evaluations",
+        width: str | float | None = None,
+        style: str | Path | None = None,
+        math: bool = False,
+        ax: Any = None,
+        label: Names = None,
+        color: Names = None,
+        rtol: float | None = None,
+    ) -> "Figure":
+        """Draw each method's ratio to a baseline with its interval, and return the Matplotlib figure.
+
+        Args:
+            baseline: A method's label; by default the first.
+            x: The cost, "evaluations" or "seconds". The other keywords are those of `plot`.
+
+        Example:
+            comparison.ratios(baseline="AA[5,-]").savefig("ratios.pdf")
+        """
+        from ..report.ratio_figure import ratio_figure
+
+        look = _look(width, style, math, label, color)
+        view = self._view(methods, cases, baseline=baseline, x=x, rtol=rtol, **look)
+        if not view.contests:
+            raise InputError("ratios need methods that met on several problems or seeds, with a tolerance")
+        return ratio_figure(view, view.contests[0]).figure(view.choices, _axes(ax))
 
     def profile(
-        self, *, methods: Sequence[str] = (), cases: Sequence[str] = (), x: str = "evaluations",
-        xlim: Limits = None, ylim: Limits = None,
-        width: str | float | None = None, style: str | Path | None = None, math: bool = False, ax: Any = None,
-        label: Names = None, color: Names = None, rtol: float | None = None, data: bool = False,
-    ) -> "Figure":  # fmt: skip
-        """The performance profile: the share of problems solved within τ times the least cost.
+        self,
+        *,
+        methods: Sequence[str] = (),
+        cases: Sequence[str] = (),
+        x: str = "evaluations",
+        xlim: Limits = None,
+        ylim: Limits = None,
+        width: str | float | None = None,
+        style: str | Path | None = None,
+        math: bool = False,
+        ax: Any = None,
+        label: Names = None,
+        color: Names = None,
+        rtol: float | None = None,
+        data: bool = False,
+    ) -> "Figure":
+        """Draw the share of problems solved within τ times the least cost, and return the Matplotlib figure.
 
-        With `data` it is the data profile.
+        Args:
+            data: Draw the data profile, and not the performance profile.
+            x: The cost, "evaluations" or "seconds". The other keywords are those of `plot`.
+
+        Example:
+            comparison.profile(xlim=(1, 16)).savefig("profile.pdf")
         """
+        from ..report.contest import Contest
         from ..report.profile import data_profile, performance_profile
 
-        choices = Choices(
-            _listed(methods), _listed(cases), x, None, xlim, ylim, inches(width), style, math=math,
-            labels=_pairs(label), colours=_pairs(color), rtol=rtol,
-        )  # fmt: skip
-        view = self._view(choices)
-        if not view.contest.labels:
+        look = _look(width, style, math, label, color)
+        view = self._view(methods, cases, x=x, xlim=xlim, ylim=ylim, rtol=rtol, **look)
+        if view.scored.empty:
             raise InputError("a profile needs problems with a tolerance")
-        return (data_profile if data else performance_profile)(view, choices).figure(choices, _axes(ax))
+        profile = data_profile if data else performance_profile
+        everyone = Contest(view.scored, baseline=view.scored.label.iloc[0])
+        return profile(view, everyone).figure(view.choices, _axes(ax))
 
     def table(
-        self, name: str, *, methods: Sequence[str] = (), cases: Sequence[str] = (), rtol: float | None = None,
+        self,
+        name: str,
+        *,
+        methods: Sequence[str] = (),
+        cases: Sequence[str] = (),
+        rtol: float | None = None,
         baseline: str | None = None,
-    ) -> Any:  # fmt: skip
-        """A table of `aatgs-bench plot`, such as "comparison", as a DataFrame with its caption in `attrs`."""
-        import pandas as pd
+    ) -> Any:
+        """Return a table of `aatgs-bench plot` as a DataFrame, with its caption in `attrs["caption"]`.
 
+        Args:
+            name: Such as "outcomes", "comparison", "tuning" or "overview".
+            baseline: The method that ratios refer to. The other keywords are those of `plot`.
+
+        Example:
+            comparison.table("outcomes", baseline="auto")[["method", "right", "ratio", "low", "high"]]
+        """
         from ..paper import PROBLEM_PLOTS
         from ..report.exhibits import exhibits
         from ..report.table import Table
@@ -97,9 +185,7 @@ class Comparison:
         tables = {each.name: each for each in made if isinstance(each, Table)}
         if name not in tables:
             raise InputError(f'these results have no table "{name}". The choices are {", ".join(tables)}')
-        frame = pd.DataFrame(tables[name].values(), columns=tables[name].header)
-        frame.attrs["caption"] = tables[name].caption
-        return frame
+        return tables[name].frame()
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store it where every command finds it, as in save("results/mine"). What it replaces is kept."""
@@ -114,29 +200,37 @@ class Comparison:
             print(notice)
 
     def __repr__(self) -> str:
-        from ..report.overview import overview
-
-        return overview(self._stored).text()
+        return self._overview().text()
 
     def _repr_html_(self) -> str:
-        from ..report.html import html_table
+        from ..report.html import blocks_html
+
+        return blocks_html([self._overview()])
+
+    def _overview(self) -> "Table":
         from ..report.overview import overview
 
-        return html_table(overview(self._stored))
+        return overview(self._view())
 
-    def _view(self, choices: Choices) -> "View":
+    def _view(self, methods: Sequence[str] = (), cases: Sequence[str] = (), **choices: Any) -> "View":
         from ..paper import PROBLEM_PLOTS
+        from ..report.stored import TIMED_APART
         from ..report.view import View
 
-        if choices.x == "seconds" and self._stored.timing_caveat:
-            warnings.warn(self._stored.timing_caveat, stacklevel=3)
-        return View.of(self._stored, choices, PROBLEM_PLOTS)
+        if choices.get("x") == "seconds" and self._stored.metadata["timed_apart"]:
+            warnings.warn(TIMED_APART, stacklevel=3)
+        return View.of(self._stored, Choices(_listed(methods), _listed(cases), **choices), PROBLEM_PLOTS)
 
 
 def load_results(folder: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Comparison:
-    """The results of one config, such as "results/bratu", from any release; and those of any others too.
+    """Open stored results, from any release, and return a `Comparison`.
 
-    Runs are set side by side only if they met the same problem and stopping test.
+    Args:
+        folder: That of one config.
+        others: More folders, whose runs are set beside those that met the same problem and stopping test.
+
+    Example:
+        load_results("results/bratu").table("overview")
     """
     from ..report.joining import counterpart, joined_results
     from ..report.stored import open_results
@@ -155,8 +249,17 @@ def _listed(names: Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def _pairs(names: Names) -> list[str]:
-    return [f"{old}={new}" for old, new in (names or {}).items()]
+def _look(
+    width: str | float | None, style: str | Path | None, math: bool, label: Names, color: Names
+) -> dict[str, Any]:
+    """The keywords that all figures share, as `Choices` has them."""
+    return {
+        "width": inches(width),
+        "style": style,
+        "math": math,
+        "labels": [f"{old}={new}" for old, new in (label or {}).items()],
+        "colours": [f"{name}={colour}" for name, colour in (color or {}).items()],
+    }
 
 
 def _axes(ax: Any) -> list[Any]:

@@ -1,6 +1,7 @@
 """What `list` does."""
 
 import inspect
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
@@ -12,36 +13,49 @@ from ..problems.field import CASES
 from ..suite.config.method_entry import DEFAULTS, SHIPPED
 from ..suite.config.planning import shipped_configs
 from ..suite.config.problem_entry import PROBLEMS
-from .terminal import print_table
+from .terminal import print_table, say
 
 
 def list_all() -> None:
-    print_table("Problems", ["name", "key", "default", "meaning"], _problems(), limit=None)
-    methods = [
-        [name, ", ".join(f"{key}: {short(value)}" for key, value in DEFAULTS[name].items()), _summary(method)]
-        for name, method in SHIPPED.items()
+    """Print the shipped configs, and all that a config can name."""
+    lists = {
+        "Shipped configs": (["name", "what it runs"], _configs()),
+        "Methods (beta defaults to the problem's)": (["name", "what it is, and its defaults"], _methods()),
+        "Problems": (["problem", "key", "default", "meaning"], _problems()),
+        "Cases of the problem field": (["family", "cases", "what they are"], _families()),
+        f"The gallery: {{name: python, factory: {gallery.__name__}:NAME}}": (
+            ["name", "keys", "what it is"],
+            _gallery(),
+        ),
+    }
+    for title, (header, rows) in lists.items():
+        print_table(title, header, rows, limit=None, grouped=header[0] in ("problem", "family"))
+        say("")
+
+
+def _methods() -> Iterator[list[str]]:
+    for name, method in SHIPPED.items():
+        defaults = ", ".join(f"{key}: {short(value)}" for key, value in DEFAULTS[name].items())
+        yield [name, f"{_summary(method)} {{{defaults}}}" if defaults else _summary(method)]
+    yield [
+        "FILE.py:NAME",
+        "Your own: a class with step and reset, or a function of f and x0 with its own loop.",
     ]
-    methods += [
-        ["python", "factory", "Your own: an object with step and reset. Other keys are its arguments."],
-        ["python", "solver", "Your own: a function of f and x0 that runs its own loop."],
-    ]
-    print_table("Methods (beta defaults to the problem's)", ["name", "defaults", ""], methods)
-    print_table("Cases of the problem field", ["family", "cases", ""], _families(), limit=None)
-    factories = inspect.getmembers(gallery, lambda item: getattr(item, "__module__", "") == gallery.__name__)
-    rows = [[name, ", ".join(inspect.signature(make).parameters), _summary(make)] for name, make in factories]
-    print_table(
-        f"The gallery: {{name: python, factory: {gallery.__name__}:NAME}}", ["name", "keys", ""], rows
-    )
-    print_table("Shipped configs", ["name", "in the paper", ""], _configs())
+
+
+def _gallery() -> Iterator[list[str]]:
+    for name, make in inspect.getmembers(gallery):
+        if getattr(make, "__module__", "") == gallery.__name__:
+            yield [name, ", ".join(inspect.signature(make).parameters), _summary(make)]
 
 
 def _problems() -> Iterator[list[str]]:
     for name, spec in PROBLEMS.items():
-        yield [name, "", "", _summary(spec)]
+        title = f"{name}: {_summary(spec)}"
         for key, field in spec.model_fields.items():
             default = "required" if field.is_required() else short(field.default)
-            yield ["", field.alias or key, default, field.description or ""]
-        yield ["", "(beta)", short(spec.beta), "the methods' mixing parameter"]
+            yield [title, field.alias or key, default, field.description or ""]
+        yield [title, "(beta)", short(spec.beta), "the methods' mixing parameter"]
 
 
 def _families() -> Iterator[list[str]]:
@@ -53,10 +67,15 @@ def _families() -> Iterator[list[str]]:
 
 
 def _configs() -> Iterator[list[str]]:
-    numbers = {section.config: section.number for section in SECTIONS}
-    for name, path in shipped_configs().items():
+    """The paper's come first, in its order. Any other is described by the first sentence of its comment."""
+    paths = dict(shipped_configs())
+    for section in SECTIONS:
+        del paths[section.config]
+        yield [section.config, f"{section.number} of the paper: {section.title}."]
+    for name, path in paths.items():
         comment = takewhile(lambda line: line.startswith("#"), path.read_text(encoding="utf-8").splitlines())
-        yield [name, numbers.get(name, ""), " ".join(line.lstrip("# ") for line in comment)]
+        text = " ".join(line.lstrip("# ") for line in comment)
+        yield [name, re.split(r"(?<=[.?]) ", text)[0]]
 
 
 def _summary(documented: object) -> str:

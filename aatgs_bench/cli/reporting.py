@@ -1,6 +1,6 @@
 """What `plot`, `verify` and `report` do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
@@ -9,103 +9,144 @@ from joblib import Parallel, cpu_count, delayed
 from ..errors import InputError
 from ..paper import PROBLEM_PLOTS
 from ..paper.gram_schmidt import GRAM_SCHMIDT
-from ..paper.page import results_page, sections_in
-from ..paper.verdicts import judge_all, tally
+from ..paper.markdown import markdown_pages
+from ..paper.page import Chapters, opening, sections_in, with_all_exhibits
+from ..paper.verdicts import DIFFERS, NOT_CHECKED, Verdict, judge_all, tally
 from ..report import fonts, latex
+from ..report.captions import tuned_here
 from ..report.choices import Choices
 from ..report.exhibits import exhibits
 from ..report.html import html_page
-from ..report.markdown import markdown_page, readme_path
-from ..report.stored import TIMED_APART, Stored, find_results, load_results
-from ..report.writing import PlottedFiles, save
+from ..report.stored import TIMED_APART, Stored, config_folders
+from ..report.tuning import tuning_doubts, tunings
+from ..report.view import View
+from ..report.writing import Rendered, is_current, render, render_results, write
 from ..suite.storage import store
 from ..suite.storage.atomic import write_atomically
-from .terminal import print_table, warn
+from .terminal import print_table, say, warn
+
+DEFAULT_FOLDER = Path("results")
 
 
 def plot_results(
     names: Sequence[str], given: Path | None, choices: Choices, out: Path | None, force: bool = False
 ) -> None:
+    """Write the figures and tables of the named results, or of all. A damaged folder spares the others."""
     parents = {Path(name).parent for name in names if store.holds_results(Path(name))}
     if not given and len(parents) > 1:
         raise InputError("these results are in different folders. Plot each by itself, or use --with")
-    folder = find_results(given or next(iter(parents), None))
-    results, faults = load_results(folder, names)
-    for name, stored in results.items():
-        for remark in stored.remarks if stored.metadata.get("incomplete") else ():
-            warn(f"{name}: {remark}.")
-        if choices.others or (choices.x == "seconds" and stored.timing_caveat):
-            warn(f"{name}: {TIMED_APART}")
+    folder = _results_folder(given or next(iter(parents), None))
+    results = {}
+    faults = []
+    for path in config_folders(folder, names):
+        try:
+            results[path.name] = Stored.read(path)
+        except InputError as error:
+            faults.append(str(error))
+    for stored in results.values():
+        _warn_of_doubts(View.of(stored, choices))
+
     if out:
-        _warn_of_missing_glyphs(results)
-        places = {name: out / name if len(results) > 1 else out for name in results}
-        paths = [
-            save(each, places[name], choices)
-            for name in results
-            for each in exhibits(results[name], choices, PROBLEM_PLOTS)
+        rendered = [
+            render(exhibits(stored, choices, PROBLEM_PLOTS), out / name if len(results) > 1 else out, choices)
+            for name, stored in results.items()
         ]
     else:
-        paths = _plot(results, choices)
+        rendered = _render_in_parallel(list(results.values()), choices)
     if sections_in(results) and not names:
-        paths.append(save(GRAM_SCHMIDT, out or folder, Choices(formats=choices.formats)))
-    for path in paths:
+        rendered.append(render([GRAM_SCHMIDT], out or folder, Choices(formats=choices.formats)))
+    for path in write(rendered, force):
         click.echo(path)
-    _raise_any(faults)
+    if faults:
+        raise InputError("\n".join(faults))
 
 
 def verify_results(given: Path | None, brief: bool = False) -> bool:
-    """Returns whether every difference from the paper is a known one."""
-    folder = find_results(given)
-    results, faults = load_results(folder)
-    _raise_any(faults)
+    """Print the verdicts and write the pages. Returns whether every difference from the paper is known."""
+    folder = _results_folder(given)
+    results = _read_all(folder)
     verdicts = judge_all(results)
-    rows = [[v.section.config, v.claim.statement, v.claim.paper, v.ours, v.wording] for v in verdicts]
-    print_table("The paper's claims", ["config", "claim", "paper", "ours", "verdict"], rows, limit=None)
-    click.echo(tally(verdicts))
+    if not brief:
+        _print_claims(verdicts)
+    for verdict in verdicts:
+        if verdict.outcome == DIFFERS:
+            say(verdict.account)
+    say(tally(verdicts))
 
-    path, page, stale = readme_path(folder), results_page(results, verdicts), {}
-    for chapter in page.chapters:
-        if not chapter.stored:
-            for exhibit in chapter.shown:
-                if not (folder / exhibit.file).exists():
-                    save(exhibit, folder, Choices())
-        elif not PlottedFiles(chapter.stored, PROBLEM_PLOTS).is_current([*chapter.shown, *chapter.linked]):
-            stale[chapter.stored.folder.name] = chapter.stored
-    _plot(stale, Choices())
-    write_atomically(path, markdown_page(page, folder).encode())
-    click.echo(path)
-    return not any(each.unexpected for each in verdicts)
+    chapters = Chapters.of(folder, results, verdicts)
+    pages = markdown_pages(folder, chapters, verdicts)
+    stale = [each.stored for each in chapters.all if each.stored and not is_current(each.stored, each.needed)]
+    rendered = _render_in_parallel(stale, Choices())
+    if chapters.paper and not (folder / GRAM_SCHMIDT.file).exists():
+        rendered.append(render([GRAM_SCHMIDT], folder, Choices()))
+    write(rendered)
+    for path, text in pages.items():
+        write_atomically(path, text.encode())
+        click.echo(path)
+    return not any(verdict.unexpected for verdict in verdicts)
 
 
 def write_report(given: Path | None) -> None:
-    folder = find_results(given)
-    results, faults = load_results(folder)
-    _raise_any(faults)
-    _warn_of_missing_glyphs(results)
-    write_atomically(folder / "report.html", html_page(results_page(results, judge_all(results))).encode())
+    """Write report.html, with every figure and table of every result."""
+    folder = _results_folder(given)
+    results = _read_all(folder)
+    for stored in results.values():
+        _warn_of_doubts(View.of(stored))
+    verdicts = judge_all(results)
+    chapters = Chapters.of(folder, results, verdicts)
+    lead = list(opening(verdicts)) if chapters.paper else []
+    write_atomically(
+        folder / "report.html", html_page(lead, list(map(with_all_exhibits, chapters.all))).encode()
+    )
     click.echo(folder / "report.html")
 
 
-def _plot(results: Mapping[str, Stored], choices: Choices) -> list[Path]:
-    _warn_of_missing_glyphs(results)
+def _results_folder(given: Path | None) -> Path:
+    """The default one gives way to its quick results if it has no others."""
+    if given:
+        return given
+    for folder in (DEFAULT_FOLDER, DEFAULT_FOLDER / store.QUICK):
+        if any(map(store.holds_results, folder.glob("*"))):
+            return folder
+    return DEFAULT_FOLDER
+
+
+def _read_all(folder: Path) -> dict[str, Stored]:
+    return {path.name: Stored.read(path) for path in config_folders(folder)}
+
+
+def _render_in_parallel(results: Sequence[Stored], choices: Choices) -> list[Rendered]:
     in_parallel = Parallel(max(min(len(results), cpu_count()), 1))
-    saved = in_parallel(
-        delayed(PlottedFiles(stored, PROBLEM_PLOTS).plot)(choices) for stored in results.values()
-    )
-    return [
-        stored.folder / file for files, stored in zip(saved, results.values(), strict=True) for file in files
-    ]
+    return in_parallel(delayed(render_results)(stored, PROBLEM_PLOTS, choices) for stored in results)
 
 
-def _warn_of_missing_glyphs(results: Mapping[str, Stored]) -> None:
-    for name, stored in results.items():
-        text = "".join(case.title + "".join(case.runs) for case in stored.cases)
-        if signs := fonts.missing(text):
-            warn(f'{name}: no installed font has "{signs[:20]}". Install one, or figures show boxes.')
-        if signs := latex.unsettable(text):
-            warn(f'{name}: pdflatex cannot set "{signs[:20]}", so .tex tables have code points. Use --label.')
+def _print_claims(verdicts: Sequence[Verdict]) -> None:
+    rows = []
+    unchecked = []
+    for verdict in verdicts:
+        section = verdict.section
+        if verdict.outcome == NOT_CHECKED:
+            unchecked.append(f"{section.number} ({section.config}) is {verdict.wording}.")
+        else:
+            rows.append([f"{section.number}: {section.title}", verdict.evidence, verdict.standing])
+    if rows:
+        print_table("", ["section", "claim", "verdict"], rows, limit=None, grouped=True)
+        say("")
+    for line in dict.fromkeys(unchecked):
+        say(line)
 
 
-def _raise_any(faults: Sequence[InputError]) -> None:
-    if faults:
-        raise InputError("\n".join(map(str, faults)))
+def _warn_of_doubts(view: View) -> None:
+    """What a user should know before publishing these figures and tables."""
+    doubts = [tuned_here(view.runs), tuning_doubts(tunings(view))]
+    if view.stored.metadata["incomplete"]:
+        doubts.append(view.caveat)
+    if view.choices.others or (view.choices.x == "seconds" and view.stored.metadata["timed_apart"]):
+        doubts.append(TIMED_APART)
+    text = "".join([*view.runs.title.unique(), *view.runs.label.unique()])
+    if signs := fonts.missing(text):
+        doubts.append(f'no installed font has "{signs[:20]}". Install one, or figures show boxes.')
+    if signs := latex.unsettable(text):
+        doubts.append(f'pdflatex cannot set "{signs[:20]}", so .tex tables have code points. Use --label.')
+    for doubt in filter(None, doubts):
+        warn(f"{view.stored.folder.name}: {doubt}")

@@ -5,7 +5,7 @@ Nothing is read as markup, so that AA[m,d] and users' labels stay as they are.
 
 import re
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import zip_longest
 
 import click
@@ -13,7 +13,8 @@ from rich.cells import cell_len
 
 MAX_ROWS = 60
 GAP = "  "  # between columns, and before an indented line
-_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?|-?inf|nan|F|W|")
+_WORD = re.compile(r"\S+(?: = \S+)?")  # "β = 1" stays together
+_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+| of \d+)?|-?inf|nan|F|W|")
 
 
 def terminal_width() -> int:
@@ -47,6 +48,7 @@ def print_table(
     rows: Iterable[Sequence[str]],
     limit: int | None = MAX_ROWS,
     grouped: bool = False,
+    optional: Collection[str] = (),
 ) -> None:
     """Print a table whose cells wrap between words. If it cannot fit so, each row becomes a paragraph.
 
@@ -56,6 +58,7 @@ def print_table(
         rows: The texts of the cells.
         limit: The most rows to print.
         grouped: Whether the first column stands above the rows that share it, and not beside them.
+        optional: The columns to leave out if the table does not fit with them.
     """
     rows = list(rows)
     shown = rows[:limit]
@@ -66,6 +69,11 @@ def print_table(
         shown = [row[1:] for row in shown]
     indent = GAP if grouped else ""
     widths = _column_widths(header, shown, terminal_width() - len(indent))
+    if not widths and optional:
+        kept = [j for j, name in enumerate(header) if name not in optional]
+        header = [header[j] for j in kept]
+        shown = [[row[j] for j in kept] for row in shown]
+        widths = _column_widths(header, shown, terminal_width() - len(indent))
     is_numeric = [all(_NUMBER.fullmatch(row[j]) for row in shown) for j in range(len(header))]
 
     def print_row(cells: Sequence[str], bold: bool | None = None) -> None:
@@ -93,7 +101,7 @@ def _column_widths(header: Sequence[str], rows: Sequence[Sequence[str]], room: i
     """Narrow the headings, and then the widest columns, until all fit. Empty if the words do not fit."""
     columns = list(zip(header, *rows, strict=True))
     room -= len(GAP) * (len(columns) - 1)
-    longest_words = [max(map(cell_len, " ".join(column).split()), default=0) for column in columns]
+    longest_words = [max(map(cell_len, _WORD.findall(" ".join(column))), default=0) for column in columns]
     if sum(longest_words) > room:
         return []
     whole_cells = [
@@ -121,7 +129,7 @@ def _wrapped(text: str, width: int) -> list[str]:
     if cell_len(text) <= width and "\n" not in text:
         return [text]
     lines: list[str] = []
-    for word in text.split():
+    for word in _WORD.findall(text):
         if lines and cell_len(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._types import Array
 from ..notation import count
-from ..report.stored import Row, Stored, cost, on_stand_in
+from ..report.runs import Row, costs
+from ..report.stored import Stored, on_stand_in
 from ..report.view import Kind, Picture, Quantity
 from ..suite.task import ERROR, TIMEOUT, WRONG
 
@@ -36,9 +37,11 @@ class Evidence:
             raise NotCheckedError("stand-in data")
         if stored.metadata["quick"]:
             raise NotCheckedError("quick sizes")
-        if stored.metadata.get("incomplete"):
+        if stored.metadata["incomplete"]:
             raise NotCheckedError("incomplete results")
-        self._stored, self._setup, self._seeds = stored, {**DEFAULTS, **setup}, seeds
+        self._stored = stored
+        self._setup = {**DEFAULTS, **setup}
+        self._seeds = seeds
 
     def where(self, seeds: int | None = None, **columns: Any) -> "Evidence":
         """The same, with more of the setup. A problem's parameter needs no prefix."""
@@ -65,7 +68,8 @@ class Evidence:
 
     def iterations(self, method: str) -> float:
         """The median number of iterations to the tolerance; infinite if it was not reached."""
-        return cost(self.runs(method), "iterations")
+        runs = self._stored.runs.loc[[run["run_id"] for run in self.runs(method)]]
+        return float(costs(runs, "iterations").median())
 
     def series(self, method: str, column: str = "residual_norm") -> list[Array]:
         return [self._stored.series(run, column) for run in self.runs(method)]
@@ -181,7 +185,6 @@ class Section:
         caption: The settings and what to see. It is shown only if the claims bear it out.
         setup: The summary columns, with their values, that the claims assume beyond the `DEFAULTS`.
         exhibit: The name of ours that stands for the paper's.
-        repeats: The names of those that give the same numbers again, which the page leaves out.
         quantity, picture, table: What the paper shows of this problem, besides or for the residual.
     """
 
@@ -193,7 +196,6 @@ class Section:
     claims: list[Claim]
     seeds: int = 1
     exhibit: str = "convergence"
-    repeats: tuple[str, ...] = ()
     quantity: Quantity | None = None
     picture: Picture | None = None
     table: Kind | None = None

@@ -1,16 +1,17 @@
 """Section 4.5: the table of iterations for each penalty λ and restart threshold η."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
+import pandas as pd
 
 from ..io.madelon import REAL
 from ..notation import count, short
-from ..report.stored import Row, cost_cell
-from ..report.table import Cell, Number, Table
+from ..report.runs import Row, records
+from ..report.table import Cell, Table, cost_cells, pivoted
 from ..report.view import View
 from ..suite.task import ERROR
 from .claim import (
@@ -48,6 +49,7 @@ SENSITIVE = {  # by (λ, η)
     (1e-5, 1e5): KnownDifference(Interval(240, 246), "with other rounding, 1 run in 10 gives 242-245"),
 }
 GOOD = (1e3, 1e4, 1e5)
+_KEYS = ["problem.lambda", "eta"]
 _SETUP = {key: (DEFAULTS | MADELON)[key] for key in ("beta", "C", "rtol", "atol", "max_iterations")}
 _SETUP |= {"dataset": REAL, "method": "AATGS[3,-]"}
 
@@ -58,68 +60,57 @@ def paper_count(penalty: float, eta: float) -> float:
 
 def _tables(view: View) -> Iterator[Table]:
     """For a sweep of one method over λ and η: the table under each reading of the paper's stopping rule."""
-    stored = view.stored
-    experiment, *others = stored.experiments.values()
-    if (
-        others
-        or isinstance(experiment["sweep"], list)
-        or stored.metadata.get("incomplete")
-        or set(experiment["sweep"]) != {"problem.lambda", "eta"}
-        or experiment["problem"]["name"] != "logistic"
-    ):
+    runs = view.runs
+    if not _is_whole_grid(runs):
         return
-    cells = {(run["problem.lambda"], run["eta"]): run for run in stored.rows}
-    finished = [run for run in stored.rows if run["status"] != ERROR]
-    if len(cells) < len(stored.rows) or not finished:
-        return
-    first = finished[0]
+    first = records(runs[runs.status != ERROR])[0]
     setting = "Iterations of {method} with the {monitor} monitor on {dataset} data".format_map(first)
     limit = f"F: not within {first['max_iterations']} iterations."
-    least = dict.fromkeys((penalty for penalty, _ in cells), math.inf)
-    for run in finished:
-        least[run["problem.lambda"]] = min(
-            least[run["problem.lambda"]], np.nanmin(stored.series(run, "loss"))
-        )
-
-    def by_loss(run: Row) -> Cell:
-        reached = np.flatnonzero(
-            stored.series(run, "loss") <= least[run["problem.lambda"]] * (1 + run["rtol"])
-        )
-        return ERROR if run["status"] == ERROR else Number(reached[0]) if reached.size else "F"
-
     tolerance = short(first["rtol"])
     caption = f"{setting} until the gradient's norm is {tolerance} of its first. {limit}"
-    yield _table("eta_table", caption, cells, first, lambda run: cost_cell([run], "iterations"))
+    yield _table("eta_table", "the table", caption, runs, first)
     caption = f"{setting} until the loss is within a relative {tolerance} of the least. {limit}"
-    yield _table("eta_table_by_loss", caption, cells, first, by_loss)
-
-
-def _table(
-    name: str, caption: str, cells: dict[tuple[float, float], Row], first: Row, ours: Callable[[Row], Cell]
-) -> Table:
-    comparable = all(first[key] == value for key, value in _SETUP.items())
-    penalties, etas = (list(dict.fromkeys(axis)) for axis in zip(*cells, strict=True))
-
-    def cell(penalty: float, eta: float) -> Cell:
-        own = ours(cells[penalty, eta])
-        if not (comparable and penalty in PAPER and eta in ETAS):
-            return own
-        theirs = count(paper_count(penalty, eta))
-        return own._replace(note=theirs) if isinstance(own, Number) else f"{own} ({theirs})"
-
-    header = [
-        "λ: ours (paper)" if comparable else f"λ ({first['dataset']} data)",
-        *(f"η = {short(eta)}" for eta in etas),
-    ]
-    otherwise = " This is not the paper's setting, so its values are left out."
-    caption += " The paper's value is in brackets." if comparable else otherwise
-    return Table(
-        name,
-        caption,
-        header,
-        [[short(penalty), *(cell(penalty, eta) for eta in etas)] for penalty in penalties],
-        "the table under the loss's stopping rule" if name.endswith("loss") else "the table",
+    yield _table(
+        "eta_table_by_loss", "the table under the loss's stopping rule", caption, _by_loss(view), first
     )
+
+
+def _is_whole_grid(runs: pd.DataFrame) -> bool:
+    """Whether there is one run for each λ and η, and not all of them raised."""
+    if (runs.problem != "logistic").any() or any(set(swept) != set(_KEYS) for swept in runs.swept):
+        return False
+    cells = runs[_KEYS].nunique().prod()
+    return len(runs) == cells and not runs.duplicated(_KEYS).any() and (runs.status != ERROR).any()
+
+
+def _by_loss(view: View) -> pd.DataFrame:
+    """The runs as if each had stopped once its loss was near the least of any run with its λ."""
+    runs = view.runs
+    losses = [view.stored.series(run, "loss") for run in records(runs)]
+    least = pd.Series([np.fmin.reduce(loss, initial=np.inf) for loss in losses], runs.index)
+    targets = least.groupby(runs["problem.lambda"]).transform("min") * (1 + runs.rtol)
+    reached = [np.flatnonzero(loss <= target) for loss, target in zip(losses, targets, strict=True)]
+    iterations = np.array([steps[0] if steps.size else np.inf for steps in reached])
+    return runs.assign(iterations=iterations, right=np.isfinite(iterations), wrong=False)
+
+
+def _table(name: str, title: str, caption: str, runs: pd.DataFrame, first: Row) -> Table:
+    cells = cost_cells(runs, _KEYS, "iterations")
+    if all(first[key] == value for key, value in _SETUP.items()):
+        cells[:] = [_with_papers(cell, *place) for place, cell in cells.items()]
+        corner = "λ: ours (paper)"
+        caption += " The paper's value is in brackets."
+    else:
+        corner = f"λ ({first['dataset']} data)"
+        caption += " This is not the paper's setting, so its values are left out."
+    grid = pivoted(cells, "").rename(index=short, columns=lambda eta: f"η = {short(eta)}")
+    return Table(name, caption, grid.rename_axis(corner), title)
+
+
+def _with_papers(cell: Cell, penalty: float, eta: float) -> Cell:
+    if penalty in PAPER and eta in ETAS:
+        return f"{cell} ({count(paper_count(penalty, eta))})"
+    return cell
 
 
 def _ours(e: Evidence, penalty: float, eta: float) -> float:
@@ -169,7 +160,6 @@ SECTION = Section(
         "1e5 serves at every λ."
     ),
     exhibit="eta_table",
-    repeats=("sweep", "comparison", "profile", "overview"),
     table=_tables,
     setup=MADELON,
     claims=[

@@ -1,45 +1,44 @@
 """Section 4.3: a Lennard-Jones cluster. Counts are medians over 20 starts."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.collections import LineCollection
+from scipy.spatial import KDTree
 
-from ..report.figure import BELOW, verbatim
-from ..report.stored import Row, Stored
+from ..report.figure import BELOW, room, verbatim
+from ..report.runs import Row
+from ..report.stored import Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
 from .claim import Claim, Evidence, Interval, KnownDifference, Measurement, Section, better, ratio, similar
 
 TGS, SHORT, LONG, DEEP = "AATGS[3,-]", "AA[3,10]", "AA[3,100]", "AA[20,100]"
+BOND = 2 ** (1 / 6)  # the distance at which two atoms have the least energy
 
 
 def _displacement(e: Evidence) -> Measurement:
     moves = np.array(e.fields(TGS, "end")) - np.array(e.fields(TGS, "start"))
-    furthest = np.linalg.norm(moves, axis=-1).max() / 2 ** (1 / 6)
+    furthest = np.linalg.norm(moves, axis=-1).max() / BOND
     return Measurement(furthest, f"{furthest:.2f} bond lengths")
 
 
 def _geometry(axes: Axes, stored: Stored, run: Row) -> None:
-    """The atoms at the start and at the end."""
-    figure, place = axes.figure, axes.get_subplotspec()
-    axes.remove()
-    space: Any = figure.add_subplot(place, projection="3d", computed_zorder=False)
-    start, end = stored.field(run, "start"), stored.field(run, "end")
-    space.scatter(*start.T, s=7, color=BLUE, marker="o", linewidths=0, depthshade=False, label="start")
-    hollow = {"edgecolors": VERMILION, "facecolors": "none", "linewidths": 0.7}
-    space.scatter(*end.T, s=18, marker="^", depthshade=False, label="end", **hollow)
-    title = verbatim(f"{len(end)} atoms, {run['label']}, seed {run['seed']}")
-    space.set(xlabel="$x$", ylabel="$y$", zlabel="$z$", title=title)
-    space.set_box_aspect((1, 1, 1), zoom=1.1)
-    space.view_init(elev=14, azim=-70)
-    space.tick_params(pad=-2)
-    for axis in (space.xaxis, space.yaxis, space.zaxis):
-        axis.labelpad = -6
-        axis.set_pane_color("white")
-        axis.set_major_locator(MaxNLocator(3, integer=True))
-    space.legend(**BELOW)
+    """One layer of the lattice, at the start and at the end. All layers at once would hide each other."""
+    start = stored.field(run, "start")
+    end = stored.field(run, "end")
+    layers = np.array_split(np.argsort(start[:, 2]), 2 * run["problem.cells"])
+    layer = layers[len(layers) // 2]
+    pairs = KDTree(end[layer]).query_pairs(1.2 * BOND, output_type="ndarray")
+    axes.add_collection(LineCollection(list(end[layer][pairs, :2]), colors="0.8", linewidths=0.8, zorder=1))
+    size = (54 / run["problem.cells"]) ** 2 * room(axes) / 9
+    axes.scatter(
+        start[layer, 0], start[layer, 1], s=size, facecolors="none", edgecolors=BLUE, label="start", zorder=3
+    )
+    axes.scatter(end[layer, 0], end[layer, 1], s=size, color=VERMILION, linewidths=0, label="end", zorder=2)
+    title = f"one layer of the {len(end)} atoms\n{verbatim(run['label'])}, seed {run['seed']}"
+    axes.set(xlabel="$x$", ylabel="$y$", title=title, aspect="equal")
+    axes.margins(0.08)
+    axes.legend(**BELOW, markerscale=0.6)
 
 
 SECTION = Section(
@@ -48,9 +47,9 @@ SECTION = Section(
     title="a Lennard-Jones cluster",
     caption=(
         "108 atoms, from 20 perturbed lattices, with β = 1.5e-4, until the force falls to 1e-8 of its "
-        "start. Left: the atoms move little. Right: the energy above the least that any method reaches, as "
-        "the median and the range over the starts. AATGS is ahead of AA with the same three pairs, and near "
-        "AA with twenty."
+        "start. Left: the atoms of one layer, which move little. Right: the energy above the least that any "
+        "method reaches, as the median over the starts, with bars for the range. AATGS is ahead of AA with "
+        "the same three pairs, and near AA with twenty."
     ),
     quantity=Quantity(
         "energy", "The energy above the least reached", r"shifted energy $E_j - E_{\min}$", True

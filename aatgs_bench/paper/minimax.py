@@ -8,7 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from .._types import Array
 from ..report.figure import BELOW
-from ..report.stored import Row, Stored
+from ..report.runs import Row
+from ..report.stored import Stored
 from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
 from .claim import Claim, Evidence, Interval, KnownDifference, Measurement, Section
@@ -66,8 +67,8 @@ SECTION = Section(
     caption=(
         "Alternating descent-ascent with 100 + 100 unknowns and β = 1e-4, for 2,000 iterations. Left: the "
         "eigenvalues lie on or near the imaginary axis, so the Jacobian is nearly skew-symmetric. Right: "
-        "the distance to the solution, as the median and the range over 20 draws. AATGS typically gains two "
-        "decades, most of them in one burst, where restarted AA hardly moves."
+        "the distance to the solution, as the median over 20 draws, with bars for the range. AATGS "
+        "typically gains two decades, most of them in one burst, where restarted AA hardly moves."
     ),
     quantity=Quantity("distance", "The distance to the solution", "relative distance to the solution"),
     picture=_spectra,

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from ..notation import count
 from ..problems.navier_stokes import PICTURED_STEP
 from ..report.figure import BELOW, verbatim
-from ..report.stored import Row, Stored
+from ..report.runs import Row
+from ..report.stored import Stored
 from ..report.styles import BLACK, VERMILION
 from .claim import Claim, Evidence, Interval, Measurement, Section, similar, spread
 

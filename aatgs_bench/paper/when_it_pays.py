@@ -1,95 +1,86 @@
 """AATGS against AA, by the asymmetry of the problem: the results of the config aatgs_vs_aa."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-from statistics import median
 
+import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from ..report.contest import Contest
-from ..report.figure import Drawing, legends, panels
-from ..report.ratios import Ratio, ratio, runs_of
-from ..report.stored import Case, Stored
+from ..report.figure import Drawing, label_threshold, legends, panels, round_log_ticks
+from ..report.ratios import log_ratios, ratio_cell, ratios
 from ..report.styles import BLUE, VERMILION
-from ..report.table import Cell, Table
+from ..report.table import Table
 from ..report.view import Exhibit, View
+from .answers import verdict
 
-SYMMETRIC = 0.1  # the ‖J - Jᵀ‖ / ‖J‖ below which a problem counts as symmetric
-FLOOR = 1e-4  # in the figure. Differences cannot tell much less from 0
-WINDOWS, DEEP = (3, 5, 10), "AA(50)"
+MAX_SYMMETRIC = 0.1  # the ‖J - Jᵀ‖ / ‖J‖ below which a problem counts as symmetric
+MIN_DRAWN = 1e-4  # differences cannot tell a much smaller asymmetry from 0
+WINDOWS = (3, 5, 10)
+DEEP = "AA(50)"
 KINDS = {"": ("fixed β", VERMILION, "o"), ", adaptive": ("adaptive β", BLUE, "+")}
 PAIRS = [(f"AATGS({m}){kind}", rival) for m in WINDOWS for kind in KINDS for rival in (f"AA({m})", DEEP)]
-CAPTION = (
-    f"A problem is symmetric if ‖J - Jᵀ‖ / ‖J‖ is below {SYMMETRIC} at its answer. Beside each ratio are the "
-    "problems that AATGS wins, ties and loses. A failure loses."
+TABLE_CAPTION = (
+    f"A problem is symmetric if ‖J - Jᵀ‖ / ‖J‖ is below {MAX_SYMMETRIC} at its answer. Beside each ratio of "
+    "evaluations are the problems that AATGS wins, ties and loses."
+)
+FIGURE_CAPTION = (
+    "A point is a problem that both get right. Below 1, AATGS needs fewer evaluations. "
+    f"An asymmetry under {MIN_DRAWN:g} is drawn there."
 )
 
 
 def exhibits(view: View) -> Iterator[Exhibit]:
-    if groups := _groups(view.contest):
-        rows: list[list[Cell]] = []
-        for pair in PAIRS:
-            ratios = [_ratio(cases, pair) for cases in groups.values()]
-            rows.append([*pair, *(f"{each}; {each.wins}-{each.ties}-{each.losses}" for each in ratios)])
-        header = ["method", "over", *(f"{len(cases)} {name} problems" for name, cases in groups.items())]
-        caption = "A point is a problem that both get right. Below 1, AATGS needs fewer evaluations. "
-        caption += f"An asymmetry under {FLOOR:g} is drawn there."
-        yield Drawing("asymmetry", caption, partial(_draw, cases=view.contest.cases), "by asymmetry")
-        yield Table("asymmetry", CAPTION, header, rows, "ratios by asymmetry", keys=2)
+    if not (groups := _groups(view.scored)):
+        return
+    cells = pd.DataFrame(index=pd.MultiIndex.from_tuples(PAIRS, names=["method", "over"]))
+    for name, runs in groups.items():
+        against = {rival: ratios(runs, rival) for rival in cells.index.unique("over")}
+        found = [against[rival].loc[own] for own, rival in PAIRS]
+        cells[name] = [f"{ratio_cell(row)}; {row.wins:g}-{row.ties:g}-{row.losses:g}" for row in found]
+    yield Drawing("asymmetry", FIGURE_CAPTION, partial(_draw, runs=view.scored), "by asymmetry")
+    yield Table("asymmetry", TABLE_CAPTION, cells, "ratios by asymmetry", worded=list(groups))
 
 
-def findings(stored: Stored) -> list[str]:
-    """For the smallest window. The words follow the intervals."""
-
-    def told(cases: Sequence[Case], own: str, rival: str) -> str:
-        found = _ratio(cases, (own, rival))
-        verdict = "beats" if found.high < 1 else "loses to" if found.low > 1 else "cannot be told from"
-        return f"{own.replace(', adaptive', ' with the adaptive β')} {verdict} {rival}: {found}."
-
+def findings(view: View) -> list[str]:
+    """For the smallest window, with a fixed β."""
     return [
-        f"On the {len(cases)} {name} problems, {' '.join(told(cases, *pair) for pair in PAIRS[:4])}"
-        for name, cases in _groups(Contest(stored.cases)).items()
+        f"On {name}, " + " ".join(f"{own} {verdict(runs, own, rival)}" for own, rival in PAIRS[:2])
+        for name, runs in _groups(view.scored).items()
     ]
 
 
-def _groups(contest: Contest) -> dict[str, list[Case]]:
-    """Empty for other results. A problem that no method gets right has no answer to measure at."""
-    known = [(case, value) for case in contest.cases if (value := _asymmetry(case)) is not None]
-    if not known or not {label for pair in PAIRS for label in pair} <= set(contest.labels):
-        return {}
+def _groups(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """By a name such as "11 symmetric problems". It is empty for other results.
+
+    A problem that no method gets right has no answer to measure at, and is in neither group.
+    """
+    asymmetry = runs.groupby("problem_number").asymmetry.transform("median")
+    groups = {"symmetric": runs[asymmetry < MAX_SYMMETRIC], "other": runs[asymmetry >= MAX_SYMMETRIC]}
     return {
-        "symmetric": [case for case, value in known if value < SYMMETRIC],
-        "other": [case for case, value in known if value >= SYMMETRIC],
+        f"{own.problem_number.nunique()} {kind} problems": own
+        for kind, own in groups.items()
+        if {label for pair in PAIRS for label in pair} <= set(own.label)
     }
 
 
-def _asymmetry(case: Case) -> float | None:
-    values = [run["asymmetry"] for run in case.all_runs if run.get("asymmetry") is not None]
-    known = [value for value in values if value >= 0]  # and not NaN
-    return median(known) if known else None
-
-
-def _ratio(cases: Sequence[Case], pair: tuple[str, str]) -> Ratio:
-    return ratio(cases, runs_of(pair[0]), runs_of(pair[1]))
-
-
-def _draw(figure: Figure, cases: Sequence[Case]) -> None:
-    entries = []
-    known = {case: max(value, FLOOR) for case in cases if (value := _asymmetry(case)) is not None}
+def _draw(figure: Figure, runs: pd.DataFrame) -> None:
+    asymmetry = runs.groupby("problem_number").asymmetry.median().clip(lower=MIN_DRAWN)
     places = panels(figure, len(WINDOWS))
+    entries = []
     for axes, m in zip(places, WINDOWS, strict=True):
+        by_problem = np.exp(log_ratios(runs, f"AA({m})").groupby("problem_number").mean())
         marks: dict[str, Artist] = {}
         for kind, (name, colour, marker) in KINDS.items():
-            ratios = [_ratio([case], (f"AATGS({m}){kind}", f"AA({m})")).value for case in known]
-            (marks[name],) = axes.loglog(list(known.values()), ratios, marker, color=colour, mfc="none")
+            own = by_problem[f"AATGS({m}){kind}"]
+            (marks[name],) = axes.loglog(asymmetry, own, marker, color=colour, markerfacecolor="none")
         axes.axhline(1, color="0.3", linewidth=0.8)
-        axes.axvline(SYMMETRIC, color="0.3", linewidth=0.8, linestyle=":")
+        label_threshold(axes, r"$\leftarrow$ symmetric", x=MAX_SYMMETRIC)
         axes.set(title=f"AATGS({m}) over AA({m})", xlabel=r"$\Vert J - J^T\Vert\,/\,\Vert J\Vert$")
         axes.sharey(places[0])
         entries.append((axes, marks))
     places[0].set_ylabel("ratio of evaluations")
     places[0].autoscale()
-    places[0].yaxis.set_major_formatter("{x:g}")
-    places[0].yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "2357" else "")
+    round_log_ticks(places[0].yaxis, *places[0].get_ylim(), most=7)
     legends(figure, entries)

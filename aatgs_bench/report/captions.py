@@ -1,115 +1,145 @@
 """Sentences for captions, made from what was run."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..notation import assignments, count, counted, short, symbol
-from ..suite.storage.columns import METRIC
-from .stored import Case, Row, cost
+import pandas as pd
+
+from ..notation import assignments, count, counted, listed, short, symbol
+from ..suite.storage.columns import METRIC, PROBLEM_ID, TUNED_ON
+from .runs import costs, labels_of
 
 _STOP = ("rtol", "atol", "max_iterations")
-MAX_NAMES = 6
-MAX_GROUPS = 4  # of methods that were given the same; a list of more would crowd a caption
 MAX_VALUE = 60  # characters; a longer parameter is left to the config
+MAX_SENTENCE = 130  # characters; a longer account of who was given what names no methods
+_GIVEN = {"beta": "β", "bounds": "the bounds", "objective": "the objective", "safeguard": "the safeguard"}
 
 
-def listed(names: Iterable[str], most: int = MAX_NAMES) -> str:
-    """Such as "a, b and c"."""
-    *first, last = distinct = list(dict.fromkeys(names))
-    if len(distinct) > most:
-        first, last = first[: most - 1], f"{len(distinct) - most + 1:,} more"
-    return f"{', '.join(first)} and {last}" if first else last
+def joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
-def settings(cases: Sequence[Case]) -> str:
+def settings(runs: pd.DataFrame) -> str:
     """The problem, β, the stopping test and the seeds, as far as all these runs share them."""
-    runs = [run for case in cases for run in case.all_runs]
     sentences = [_problem(runs)]
     if shared := _shared(runs, ["beta"]):
         sentences.append(f"All methods have {assignments(shared)}.")
-    sentences.append(stopping(runs) if len(_shared(runs, _STOP)) == len(_STOP) else "")
-    if (seeds := len({run["seed"] for run in runs})) > 1:
-        sentences.append(f"There are {'up to ' * (len(runs) % seeds > 0)}{seeds} seeds.")
-    return joined(*sentences, unequal(cases))
+    if len(_shared(runs, _STOP)) == len(_STOP):
+        sentences.append(stopping(runs))
+    seeds = runs.groupby("case").seed.nunique()
+    if seeds.max() > 1:
+        sentences.append(f"There are {_range(seeds)} seeds.")
+    return joined(*sentences, fairness(runs))
 
 
-def stopping(runs: Sequence[Row]) -> str:
+def stopping(runs: pd.DataFrame) -> str:
     """The tolerance and the budget, or their ranges."""
-    rtol, atol, budget = (sorted({run[key] for run in runs}) for key in _STOP)
-    levels = [f"{_range(rtol)} of its start"] * any(rtol) + [_range(atol)] * any(atol)
-    measure = " or ".join(dict.fromkeys(run.get(METRIC) or "‖f‖" for run in runs))
-    measure += ", without the noise," * any(run.get("vary.noise") for run in runs)
-    test = f"when {measure} falls to {' plus '.join(levels)}, or " * bool(levels)
-    least = f"{budget[0]:,} to " * (len(budget) > 1)
-    varies = ", depending on the problem" * (max(map(len, (rtol, atol, budget))) > 1)
-    return f"A run stops {test}after {least}{counted(budget[-1], 'iteration')}{varies}."
+    levels = []
+    if runs.rtol.any():
+        levels.append(f"{_range(runs.rtol)} of its start")
+    if runs.atol.any():
+        levels.append(_range(runs.atol))
+    measure = " or ".join(runs[METRIC].fillna("‖f‖").unique())
+    if "vary.noise" in runs:
+        measure += ", without the noise,"
+    budget = counted(runs.max_iterations.max(), "iteration")
+    if runs.max_iterations.nunique() > 1:
+        budget = f"{runs.max_iterations.min():,} to {budget}"
+    end = f"after {budget}"
+    if levels:
+        end = f"when {measure} falls to {' plus '.join(levels)}, or {end}"
+    if len(_shared(runs, _STOP)) < len(_STOP):
+        end += ", depending on the problem"
+    return f"A run stops {end}."
 
 
-def _range(values: Sequence[float]) -> str:
-    return short(values[0]) if len(values) == 1 else f"between {short(values[0])} and {short(values[-1])}"
+def fairness(runs: pd.DataFrame) -> str:
+    """What gave some of the methods an advantage, if anything did."""
+    return joined(_given(runs), _betas(runs), tuned_here(runs))
 
 
-def unequal(cases: Sequence[Case]) -> str:
-    """What each method was given, if that differed on any one problem."""
-    had: dict[str, dict[str, None]] = defaultdict(dict)
-    differs = other_beta = False
-    for case in cases:
-        runs = [run for run in case.all_runs if isinstance(run.get("given"), str)]
-        for run in runs:
-            had[run["label"]] |= dict.fromkeys(filter(None, run["given"].split(", ")))
-        differs |= len({run["given"] for run in runs}) > 1
-        betas = {(run["seed"], run["beta"]) for run in runs if run["beta"] is not None}
-        other_beta |= len(betas) > len({seed for seed, _ in betas})
-    groups = defaultdict(list)
-    for label, names in had.items():
-        groups[listed(map(symbol, sorted(names))) if names else "nothing"].append(label)
-    parts = "; ".join(f"{listed(labels, len(labels))} had {names}" for names, labels in groups.items())
-    if len(groups) > MAX_GROUPS:
-        parts = "the summary's column given says what each had of β, bounds and objective"
-    return joined(
-        f"The methods were given different things: {parts}." if differs else "",
-        "The methods had different values of β." if other_beta else "",
-    )
+def quickest(runs: pd.DataFrame) -> str:
+    """Which method needs the fewest iterations, among scored runs."""
+    runs = runs[runs.groupby("problem_number").label.transform("nunique") > 1]
+    if runs.empty:
+        return ""
+    medians = costs(runs, "iterations").groupby([runs.problem_number, runs.label], sort=False).median()
+    best = medians[(medians == medians.groupby("problem_number").transform("min")) & (medians < float("inf"))]
+    winners = best.index.get_level_values("label")
+    problems = runs.problem_number.nunique()
+    if best.empty:
+        return "No method reaches the tolerance."
+    if problems == 1:
+        verb = "are" if len(best) > 1 else "is"
+        return f"The quickest {verb} {listed(winners)}, at {count(best.iloc[0])}."
+    wins = winners.value_counts(sort=False)
+    return f"No method needs fewer iterations than {wins.idxmax()} on {wins.max()} of {problems} problems."
 
 
-def joined(*parts: str) -> str:
-    return " ".join(filter(None, parts))
+def _given(runs: pd.DataFrame) -> str:
+    """Who was given what another method on the same problem was not."""
+    runs = runs[runs.given.notna()]
+    things_of: dict[tuple[str, ...], list[str]] = {}
+    for key, thing in _GIVEN.items():
+        has = runs.given.astype(str).str.contains(key)
+        if has.groupby(runs.case).nunique().max() > 1:
+            things_of.setdefault(tuple(labels_of(runs[has])), []).append(thing)
+    sentences = []
+    for labels, things in things_of.items():
+        others = [label for label in labels_of(runs) if label not in labels]
+        if 0 < len(others) < len(labels):
+            sentences.append(f"All but {listed(others, len(others))} were given {listed(things)}.")
+        else:
+            verb = "were" if len(labels) > 1 else "was"
+            sentences.append(f"Only {listed(labels, len(labels))} {verb} given {listed(things)}.")
+    if len(joined(*sentences)) <= MAX_SENTENCE:
+        return joined(*sentences)
+    everything = (thing for things in things_of.values() for thing in things)
+    return f"Not every method was given {listed(everything)}."
 
 
-def quickest(cases: Sequence[Case]) -> str:
-    """Which method needs the fewest iterations, if there is a contest."""
-    contests = [case for case in cases if case.has_tolerance and len(case.runs) > 1]
-    winners = []
-    for case in contests:
-        costs = {label: cost(runs, "iterations") for label, runs in case.runs.items()}
-        least = min(costs.values())
-        winners.append([label for label in costs if costs[label] == least < float("inf")])
-    if not (labels := [label for some in winners for label in some]):
-        return "No method reaches the tolerance." if contests else ""
-    if len(contests) == 1:
-        return f"The quickest {'are' if len(labels) > 1 else 'is'} {listed(labels)}, at {count(least)}."
-    best = max(labels, key=labels.count)
-    return (
-        f"No method needs fewer iterations than {best} on {labels.count(best)} of {len(contests)} problems."
-    )
+def _betas(runs: pd.DataFrame) -> str:
+    """A β that is swept is in the labels already."""
+    unswept = runs[["beta" not in swept and "beta_factor" not in swept for swept in runs.swept]]
+    differs = unswept.groupby(["case", "seed"]).beta.nunique().gt(1).any()
+    return "The methods had different values of β." if differs else ""
 
 
-def _problem(runs: Sequence[Row]) -> str:
-    names = [str(run.get("problem.factory") or run["problem"]) for run in runs]
-    if len(set(names)) > 1:
+def tuned_here(runs: pd.DataFrame) -> str:
+    """Which methods were tuned on the problems that they ran on, if any were."""
+    pairs = zip(runs[PROBLEM_ID], runs[TUNED_ON], strict=True)
+    seen = runs[[problem in training.split() for problem, training in pairs]]
+    if seen.empty:
+        return ""
+    share = f"{seen[PROBLEM_ID].nunique()} of these {runs[PROBLEM_ID].nunique()} problems"
+    if runs[PROBLEM_ID].nunique() == 1:
+        share = "this very problem"
+    verb = "were" if seen.label.nunique() > 1 else "was"
+    return f"{listed(seen.label)} {verb} tuned on {share}, so this is no fair test."
+
+
+def _range(values: pd.Series) -> str:
+    least, most = values.min().item(), values.max().item()
+    return short(least) if least == most else f"between {short(least)} and {short(most)}"
+
+
+def _problem(runs: pd.DataFrame) -> str:
+    names = runs.get("problem.factory", runs.problem).fillna(runs.problem).unique()
+    if len(names) > 1:
         return f"The problems are {listed(names)}."
-    keys = [key for key in runs[0] if key.startswith("problem.") and key != "problem.factory"]
+    keys = runs.filter(regex=r"^problem\.(?!factory$)").dropna(axis="columns", how="all").columns
     shared = _shared(runs, keys)
-    varied = [symbol(key) for key in keys if key not in shared and any(run[key] is not None for run in runs)]
-    brief = {key: value for key, value in shared.items() if len(short(value)) <= MAX_VALUE}
-    given = [assignments(brief)] * bool(brief) + ([f"several values of {listed(varied)}"] if varied else [])
-    return f'The problem is "{names[0]}"' + f", with {' and '.join(given)}" * bool(given) + "."
+    parts = []
+    if brief := {key: value for key, value in shared.items() if len(short(value)) <= MAX_VALUE}:
+        parts.append(assignments(brief))
+    if varied := [symbol(key) for key in keys if key not in shared]:
+        parts.append(f"several values of {listed(varied)}")
+    if not parts:
+        return f'The problem is "{names[0]}".'
+    return f'The problem is "{names[0]}", with {" and ".join(parts)}.'
 
 
-def _shared(runs: Sequence[Row], keys: Iterable[str]) -> dict[str, Any]:
-    return {
-        key: value
-        for key in keys
-        if (value := runs[0][key]) is not None and all(run[key] == value for run in runs)
-    }
+def _shared(runs: pd.DataFrame, keys: Iterable[str]) -> dict[str, Any]:
+    """The values that all the runs have."""
+    values: dict[str, Sequence[Any]] = {key: runs[key].drop_duplicates().tolist() for key in keys}
+    return {key: own[0] for key, own in values.items() if len(own) == 1 and pd.notna(own[0])}

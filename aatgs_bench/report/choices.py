@@ -11,14 +11,17 @@ from ..errors import InputError, suggest
 AXES = ("iterations", "evaluations", "seconds")
 _UNITS = {"in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 MOST_IN_LINE = 12  # panels in a row or a column
-NARROWEST, WIDEST = 2, 40  # inches
+NARROWEST = 2  # inches
+WIDEST = 40
 
 
 @dataclass(frozen=True)
 class Choices:
-    """Attributes:
+    """The flags of `plot`.
+
+    Attributes:
     methods: The labels to show, in this order; by default all.
-    cases: Show the problems whose titles contain one of these texts; by default all.
+    cases: Show the problems with these names, or whose titles hold these texts; by default all.
     x, y: One of `AXES`, and a metric in the place of the residual.
     width: Of the whole figure, in inches.
     style: A Matplotlib style file or name, which is laid over ours.
@@ -64,6 +67,15 @@ class Choices:
         for name, count in (("rows", self.rows), ("columns", self.columns)):
             if count is not None and count not in range(1, MOST_IN_LINE + 1):
                 raise InputError(f"{name} must be a whole number from 1 to {MOST_IN_LINE}, not {count}")
+
+    @property
+    def cost(self) -> str:
+        """The column that ratios and profiles measure."""
+        return "seconds" if self.x == "seconds" else "evaluations"
+
+    def name_by_cost(self, name: str) -> str:
+        """For the files of a figure of the `cost`."""
+        return f"{name}_seconds" if self.x == "seconds" else name
 
 
 def inches(width: str | float | None) -> float | None:

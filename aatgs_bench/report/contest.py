@@ -1,77 +1,91 @@
-"""Who met what: the problems and the methods that tables and profiles compare."""
+"""Who met whom: the runs that tables, ratios and profiles compare."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import cached_property
 
-from ..notation import counted
-from .captions import listed
-from .stored import Case, Row, method_of, problem_of
+import pandas as pd
 
-NOT_RUN = "not run"
+from ..notation import counted, listed
+from .runs import has_tolerance, labels_of
+
+FEWEST_MEETINGS = 2  # problems or seeds that two methods must share, for a comparison to say more than a run
 
 
+def scored(runs: pd.DataFrame) -> pd.DataFrame:
+    """The plotted runs that have a tolerance, with a column `problem_number`.
+
+    A problem that several experiments share stands once, unless they run one label with different settings.
+    """
+    runs = runs[runs.plotted & has_tolerance(runs)]
+    settings = runs.groupby(["task", "label"]).settings.transform("nunique")
+    is_shared = settings.groupby(runs.task).transform("max") == 1
+    number = runs.groupby([runs.task, runs.case.mask(is_shared, -1)], sort=False).ngroup()
+    return runs.assign(
+        problem_number=number,
+        title=runs.title.groupby(number).transform(lambda titles: " + ".join(titles.unique())),
+        family=runs.family.groupby(number).transform("first"),
+    ).drop_duplicates(["problem_number", "label", "seed"])
+
+
+@dataclass(frozen=True, eq=False)
 class Contest:
-    """Attributes:
-    cases: The plotted problems that have a tolerance. One that several experiments share stands once.
-    labels: Every method that ran on any of them.
+    """The problems that one baseline ran on, with the runs of every method that met it there.
+
+    Attributes:
+        runs: Part of what `scored` gives.
+        baseline: The label of the method that ratios refer to.
+        suffix: For the names of its tables and figures. It is empty for the first contest.
     """
 
-    def __init__(self, cases: Sequence[Case]) -> None:
-        self._left_out = [case for case in cases if not (case.plotted and case.has_tolerance)]
-        self.cases = _merged(case for case in cases if case.plotted and case.has_tolerance)
-        self.labels = list(dict.fromkeys(label for case in self.cases for label in case.runs))
+    runs: pd.DataFrame
+    baseline: str
+    suffix: str = ""
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return labels_of(self.runs)
+
+    @cached_property
+    def problems(self) -> int:
+        return self.runs.problem_number.nunique()
+
+    @cached_property
+    def problems_met(self) -> pd.Series:
+        """How many of the problems each method ran on."""
+        return self.runs.groupby("label", sort=False).problem_number.nunique()
 
     @property
     def is_complete(self) -> bool:
-        """Whether every method ran on every problem."""
-        return all(len(case.runs) == len(self.labels) for case in self.cases)
-
-    def met_by(self, label: str) -> list[Case]:
-        return [case for case in self.cases if label in case.runs]
+        """Whether every method ran on every problem and seed."""
+        return len(self.runs) == len(self.labels) * self.runs.groupby(["problem_number", "seed"]).ngroups
 
     def coverage(self) -> str:
-        """For a caption: which problems a mean or a profile covers."""
-        sentences = [f"It covers {counted(len(self.cases), 'problem')}."]
-        groups = defaultdict(list)
-        for label in self.labels:
-            if len(met := self.met_by(label)) < len(self.cases):
-                groups[listed(f'"{case.title}"' for case in met)].append(label)
-        sentences += [
-            f"{listed(labels, len(labels))} ran only on {titles}." for titles, labels in groups.items()
-        ]
-        if groups:
-            sentences.append("Each method is judged on the problems that it ran on.")
-        reasons = defaultdict(list)
-        for case in self._left_out:
-            reasons["having no tolerance" if case.plotted else "not being plotted"].append(f'"{case.title}"')
-        sentences += [f"Left out for {reason}: {listed(titles)}." for reason, titles in reasons.items()]
-        return " ".join(sentences)
+        """For a caption: which methods did not run on every problem."""
+        partial = self.problems_met[self.problems_met < self.problems]
+        if partial.empty:
+            return ""
+        return f"{listed(partial.index)} ran on only some of the {counted(self.problems, 'problem')}."
 
 
-def _merged(cases: Iterable[Case]) -> list[Case]:
-    merged: list[Case] = []
-    places: dict[str, list[int]] = defaultdict(list)
-    for case in cases:
-        twins = places[repr(problem_of(case.first))]
-        k = next((k for k in twins if _labels_agree(merged[k], case)), None)
-        if k is None:
-            twins.append(len(merged))
-            merged.append(case)
+def contests(runs: pd.DataFrame, chosen: str | None, fewest: int = FEWEST_MEETINGS) -> list[Contest]:
+    """Share the scored runs out, so that no method is set against a baseline that it never met.
+
+    Args:
+        runs: What `scored` gives.
+        chosen: The first baseline. Otherwise each is the first of the methods with the most runs.
+        fewest: The problems or seeds on which a baseline must have met some other method.
+    """
+    found: list[Contest] = []
+    counts = runs.groupby("label", sort=False).size()
+    for baseline in sorted(counts.index, key=lambda label: (label != chosen, -counts[label])):
+        instances = runs.loc[runs.label == baseline, ["problem_number", "seed"]]
+        meetings = runs[["problem_number", "seed", "label"]].merge(instances).label.value_counts()
+        if instances.empty or max(meetings.drop(baseline), default=0) < fewest:
             continue
-        runs = dict(merged[k].runs)
-        for label, more in case.runs.items():
-            runs[label] = _by_seed([*more, *runs.get(label, ())])
-        merged[k] = replace(merged[k], experiment=f"{merged[k].experiment} + {case.experiment}", runs=runs)
-    return merged
-
-
-def _labels_agree(one: Case, other: Case) -> bool:
-    """Experiments that run a label with other settings, such as another β, are different contests."""
-    shared = one.runs.keys() & other.runs.keys()
-    return all(method_of(one.runs[label][0]) == method_of(other.runs[label][0]) for label in shared)
-
-
-def _by_seed(runs: Sequence[Row]) -> list[Row]:
-    distinct = {run["seed"]: run for run in runs}
-    return [distinct[seed] for seed in sorted(distinct)]
+        is_covered = runs.problem_number.isin(instances.problem_number)
+        suffix = f"_{len(found) + 1}" if found else ""
+        found.append(Contest(runs[is_covered & runs.label.isin(meetings.index)], baseline, suffix))
+        runs = runs[~is_covered]
+        if runs.empty:
+            break
+    return found

@@ -1,9 +1,10 @@
-"""The convergence figures of a config: a panel a case."""
+"""The convergence figures of a config, with a panel for each case."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -12,134 +13,137 @@ from ..notation import assignments
 from ..problems.spec import STAND_IN
 from ..suite.storage.columns import METRIC
 from ..suite.task import ERROR, TIMEOUT
-from .captions import quickest, settings
+from .captions import joined, quickest, settings
 from .curves import draw_curves
 from .figure import NARROWEST_PANEL, PAGE, Drawing, label_edges, legends, panels, room, verbatim
-from .stored import Case, Row, cost, is_right
+from .runs import Row, costs, records
 from .view import RESIDUAL, Picture, Quantity, View
 
 MAX_PANELS = 12
-CROWDED, FEW = 6, 4  # with more panels than the first, only so many methods are shown unless chosen
+MAX_UNCROWDED = 6  # panels, and methods in each
+CROWDED_CURVES = 4  # in each panel of a crowded figure, unless the user chooses the methods
+_AGAINST = {"iterations": "at each iteration", "evaluations": "at each evaluation", "seconds": "against time"}
 
 
 def convergence_figures(view: View) -> Iterator[Drawing]:
     """A single problem has its own look, and the residuals too if that does not show them."""
-    cases = [case for case in view.stored.cases if case.plotted]
-    if not cases:
+    runs = view.runs[view.runs.plotted]
+    if runs.empty:
         return
-    problem = cases[0].first["problem"] if len(cases) == 1 else ""
-    judged_by = {case.first.get(METRIC) for case in cases}
-    if y := view.choices.y or (judged_by.pop() if len(judged_by) == 1 else None):
-        metric = Quantity(y, f'The metric "{y}"', "$w_j$" if y == "w" else "")
-        yield _figure("convergence", view, cases, RESIDUAL if y == RESIDUAL.column else metric, None)
+    column = view.choices.y
+    if not column and runs[METRIC].notna().all() and runs[METRIC].nunique() == 1:
+        column = runs[METRIC].iloc[0]
+    if column:
+        metric = Quantity(column, f'The metric "{column}"', "$w_j$" if column == "w" else "")
+        yield _figure("convergence", view, runs, RESIDUAL if column == RESIDUAL.column else metric)
         return
+    problem = runs.problem.iloc[0] if runs.case.nunique() == 1 else ""
     quantity = view.plots.quantities.get(problem, RESIDUAL)
-    narrow = (view.choices.width or PAGE) < 2 * NARROWEST_PANEL or _most_panels(view) == 1
-    yield _figure("convergence", view, cases, quantity, None if narrow else view.plots.pictures.get(problem))
+    has_room = (view.choices.width or PAGE) >= 2 * NARROWEST_PANEL and _most_panels(view) > 1
+    yield _figure("convergence", view, runs, quantity, view.plots.pictures.get(problem) if has_room else None)
     if quantity is not RESIDUAL:
-        yield _figure("residuals", view, cases, RESIDUAL, None)
+        yield _figure("residuals", view, runs, RESIDUAL)
 
 
-def _figure(name: str, view: View, cases: list[Case], quantity: Quantity, picture: Picture | None) -> Drawing:
-    x, most = view.choices.x, _most_panels(view)
-    sentences = [
-        f"{quantity.words} {'against time' if x == 'seconds' else 'at each ' + x.removesuffix('s')}.",
-        f"These are the first {most} of {len(cases):,} problems." if len(cases) > most else "",
-        settings(cases),
-        quickest(view.contest.cases),
-    ]
-    draw = partial(_draw, view=view, cases=cases, quantity=quantity, picture=picture)
-    return Drawing(
-        name if x == "iterations" else f"{name}_{x}", " ".join(filter(None, sentences)), draw, name
-    )
+def _figure(
+    name: str, view: View, runs: pd.DataFrame, quantity: Quantity, picture: Picture | None = None
+) -> Drawing:
+    axis = view.choices.x
+    sentences = [f"{quantity.words} {_AGAINST[axis]}."]
+    if runs.case.nunique() > _most_panels(view):
+        sentences.append(f"These are the first {_most_panels(view)} of {runs.case.nunique():,} problems.")
+    caption = joined(*sentences, settings(runs), quickest(view.scored))
+    draw = partial(_draw, view=view, runs=runs, quantity=quantity, picture=picture)
+    return Drawing(name if axis == "iterations" else f"{name}_{axis}", caption, draw, name)
 
 
 def _draw(
     figure: Figure,
     view: View,
-    cases: list[Case],
+    runs: pd.DataFrame,
     quantity: Quantity,
     picture: Picture | None,
     axes: Sequence[Axes] = (),
 ) -> None:
-    if axes and len(axes) != len(cases):
+    count = runs.case.nunique()
+    if axes and len(axes) != count:
         raise InputError(
-            f"there are {len(cases)} problems and {len(axes)} axes. Give one for each, or choose with cases"
+            f"there are {count} problems and {len(axes)} axes. Give one for each, or choose with cases"
         )
-    shown, pictured = (
-        cases if axes else cases[: _most_panels(view)],
-        _pictured_run(cases[0]) if picture and not axes else None,
-    )
-    places = list(axes) or panels(figure, len(shown) + bool(pictured))
-    if picture and pictured:
-        picture(places.pop(0), view.stored, pictured)
-    few, entries, notes = _few(view, shown), [], []
-    for panel, case in zip(places, shown, strict=True):
-        lines, own = draw_curves(panel, view, case, quantity, few)
-        entries.append((panel, lines))
-        notes.append(own)
-    is_crowded = len(places) > CROWDED and not axes
+    places = list(axes)
+    if not axes:
+        runs = runs[runs.case.isin(runs.case.unique()[: _most_panels(view)])]
+        pictured = _pictured_run(runs) if picture else None
+        places = panels(figure, runs.case.nunique() + bool(pictured))
+        if picture and pictured:
+            picture(places.pop(0), view.stored, pictured)
+
+    few = _few_labels(view, runs)
+    cases = [case for _, case in runs.groupby("case", sort=False)]
+    drawn = [draw_curves(panel, view, case, quantity, few) for panel, case in zip(places, cases, strict=True)]
+    lines, notes = zip(*drawn, strict=True)
+    is_crowded = len(places) > MAX_UNCROWDED and not axes
     shared = [note for note in notes[0] if is_crowded and all(note in own for own in notes)]
-    for panel, title, own in zip(places, _titles(shown, is_crowded), notes, strict=True):
-        texts = [text for text in (title, *own) if text and text not in shared]
+    for panel, title, own in zip(places, _titles(runs, is_crowded), notes, strict=True):
+        texts = filter(None, [title, "; ".join(note for note in own if note not in shared)])
         panel.set_title("\n".join(verbatim(text, int(14 * room(panel))) for text in texts))
     if is_crowded:
         label_edges(places)
-    legends(figure, entries, inside=bool(axes))
-    remarks = view.stored.remarks
-    remarks += [f"the first {len(shown)} of {len(cases):,} problems"] if len(shown) < len(cases) else []
-    remarks += [f"the {len(few)} methods that solve the most, and soonest"] if few else []
+    legends(figure, list(zip(places, lines, strict=True)), inside=bool(axes))
+
+    remarks = view.remarks
+    if len(cases) < count:
+        remarks.append(f"the first {len(cases)} of {count:,} problems")
+    if few:
+        remarks.append(f"the {len(few)} methods that solve the most, and soonest")
     if (remarks or shared) and not axes:
         heading = verbatim("; ".join(remarks + shared), int(15 * figure.get_figwidth()))
         figure.suptitle(heading, fontsize="medium", color="0.35")
 
 
-def _titles(cases: Sequence[Case], is_crowded: bool) -> Iterator[str]:
+def _titles(runs: pd.DataFrame, is_crowded: bool) -> Iterator[str]:
     """In a crowded figure they leave out the experiment's name, if there is only one."""
-    differing = _differing(cases)
-    is_brief = is_crowded and len({case.experiment for case in cases}) == 1
-    for case in cases:
-        if case.name is not None:
-            yield case.title if case.name else f"{STAND_IN} data" * case.stand_in
+    cases = runs.drop_duplicates("case")
+    differing = _differing_numbers(cases)
+    is_brief = is_crowded and cases.experiment.nunique() == 1
+    for case in records(cases):
+        if case["heading"] is not None:
+            yield ", ".join(filter(None, [case["heading"], f"{STAND_IN} data" if case["stand_in"] else ""]))
             continue
-        brief = case.title.removeprefix(f"{case.experiment}, ").removeprefix("case = ")
-        title = brief if is_brief else case.title
-        parameters = assignments({key: case.first[key] for key in differing if key not in case.swept})
+        title = case["title"]
+        if is_brief:
+            title = title.removeprefix(f"{case['experiment']}, ").removeprefix("case = ")
+        parameters = assignments({key: case[key] for key in differing if key not in case["swept"]})
         yield ", ".join(filter(None, [title, parameters]))
 
 
-def _most_panels(view: View) -> int:
-    rows, columns = view.choices.rows, view.choices.columns
-    return rows * columns if rows and columns else MAX_PANELS
-
-
-def _few(view: View, cases: Sequence[Case]) -> list[str]:
-    """For a crowded figure, the methods that solve the most of its problems, and do so soonest."""
-    labels = list(cases[0].runs)
-    is_one_contest = all(list(case.runs) == labels for case in cases)
-    if view.choices.methods or len(cases) <= CROWDED or len(labels) <= CROWDED or not is_one_contest:
-        return []
-
-    def rank(label: str) -> tuple[int, float]:
-        costs = [cost(case.runs[label]) for case in cases]
-        return costs.count(math.inf), sum(math.log(each) for each in costs if each < math.inf)
-
-    return sorted(labels, key=rank)[:FEW]
-
-
-def _pictured_run(case: Case) -> Row | None:
-    """The first run of AATGS, or else the first that converged."""
-    finished = [run for run in case.all_runs if run["status"] not in (ERROR, TIMEOUT)]
-    ranked = sorted(finished, key=lambda run: (not run["method"].startswith("AATGS"), not is_right(run)))
-    return ranked[0] if ranked else None
-
-
-def _differing(cases: Sequence[Case]) -> list[str]:
+def _differing_numbers(cases: pd.DataFrame) -> list[str]:
     """The numeric parameters that differ between cases of one and the same problem."""
-    rows = [case.first for case in cases]
-    if len({(row["problem"], row.get("problem.factory")) for row in rows}) > 1:
+    if len(cases.filter(["problem", "problem.factory"]).drop_duplicates()) > 1:
         return []
-    numeric = [
-        key for key, value in rows[0].items() if key.startswith("problem.") and type(value) in (int, float)
-    ]
-    return [key for key in numeric if len({row[key] for row in rows}) > 1]
+    parameters = cases.filter(regex=r"^problem\.").infer_objects().select_dtypes("number")
+    return [key for key in parameters if parameters[key].nunique() > 1]
+
+
+def _most_panels(view: View) -> int:
+    if view.choices.rows and view.choices.columns:
+        return view.choices.rows * view.choices.columns
+    return MAX_PANELS
+
+
+def _few_labels(view: View, runs: pd.DataFrame) -> list[str]:
+    """For a crowded figure of one contest, the methods that solve the most of its problems, and soonest."""
+    medians = costs(runs).groupby([runs.case, runs.label], sort=False).median().unstack(sort=False)
+    if view.choices.methods or min(medians.shape) <= MAX_UNCROWDED or medians.isna().any(axis=None):
+        return []
+    is_solved = np.isfinite(medians)
+    ranks = pd.DataFrame({"unsolved": (~is_solved).sum(), "cost": np.log(medians[is_solved]).sum()})
+    return list(ranks.sort_values(["unsolved", "cost"]).index[:CROWDED_CURVES])
+
+
+def _pictured_run(runs: pd.DataFrame) -> Row | None:
+    """The first run of AATGS, or else the first that is right."""
+    finished = records(runs[~runs.status.isin([ERROR, TIMEOUT])])
+    return min(
+        finished, key=lambda run: (not run["method"].startswith("AATGS"), not run["right"]), default=None
+    )

@@ -1,68 +1,79 @@
 """The cost of each method against one swept number."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.lines import Line2D
 
 from ..notation import short, symbol
-from .figure import verbatim
-from .ratios import charged
-from .stored import Row, is_right, swept_value
+from .curves import widen_hidden
+from .figure import round_log_ticks, verbatim
+from .runs import geometric_means, penalised
 from .view import View
 
 CAPTION = (
-    "A line has the evaluations of f, as a geometric mean over problems and seeds. A run that is not right "
-    "counts as twice the budget, and is marked by a cross."
+    "Evaluations of f, as a geometric mean over problems and seeds. A run that is not right counts as twice "
+    "the budget, and is marked by a cross."
 )
-MAX_TICKS = 7
-WIDE = 8  # numbers that span this factor get a logarithmic axis, unless they are integers
+MIN_TICK_GAP = 0.11  # as a share of the axis
+MIN_LOGARITHMIC_SPAN = 8  # numbers that span this factor get a logarithmic axis, unless they are integers
 
 
-def is_number(runs: Sequence[Row], key: str) -> bool:
-    """Whether the key has several values, all of them numbers. None is an unlimited m or d."""
-    values = {short(value): value for value in (swept_value(run, key) for run in runs)}.values()
-    return sum(type(value) in (int, float) for value in values) >= max(2, len(values) - (key in ("m", "d")))
-
-
-def draw(axes: Axes, view: View, key: str, methods: Mapping[str, Sequence[Row]]) -> dict[str, Artist]:
-    """Returns the lines, by their names."""
-    values = sorted({_value(run, key) for runs in methods.values() for run in runs})
+def draw(axes: Axes, view: View, key: str, runs: pd.DataFrame) -> dict[str, Artist]:
+    """Draw a line for each value of the runs' column `line`. Returns the lines, by their names."""
+    numbers = [math.inf if swept.get(key) is None else swept[key] for swept in runs.swept]
+    values = sorted(set(numbers))
     places = dict(zip(values, _places(values), strict=True))
-    lines: dict[str, Artist] = {}
-    for name, runs in methods.items():
-        points = defaultdict(list)
-        for run in runs:
-            points[places[_value(run, key)]].append(run)
-        at, style = sorted(points), view.styles[runs[0]["label"]]
-        (lines[verbatim(name, 36)],) = axes.plot(at, [charged(points[x]) for x in at], mfc="white", **style)
-        failed = [x for x in at if not all(map(is_right, points[x]))]
-        axes.scatter(failed, [charged(points[x]) for x in failed], 50, style["color"], marker="x", zorder=3)
-    ticks = values[:: -(-len(values) // MAX_TICKS)]
+    runs = runs.assign(place=[places[number] for number in numbers]).sort_values("place", kind="stable")
+    means = geometric_means(penalised(runs), [runs.line, runs.place], runs.case)
+    is_right = runs.groupby(["line", "place"]).right.all()
+    lines: dict[str, Line2D] = {}
+    for k, (name, own) in enumerate(runs.groupby("line", sort=False)):
+        style = view.styles[own.label.iloc[len(own) // 2]]  # the middle of an ordered palette
+        points = means[name]
+        failed = points[~is_right[name]]
+        (line,) = axes.plot(points.index, points, markerfacecolor="white", zorder=2.4 - k / 1000, **style)
+        axes.scatter(failed.index, failed, 50, style["color"], marker="x", zorder=3)
+        lines[verbatim(name, 36)] = line
+    ticks = _spaced(places)
     names = [verbatim(short(float(f"{value:.3g}"))) for value in ticks]
     axes.set_xticks([places[value] for value in ticks], names)
-    axes.set(xlabel=verbatim(symbol(key)), ylabel="evaluations of $f$; $\\times$ has a failure", yscale="log")
-    axes.yaxis.set_major_formatter(LogFormatter())
-    axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+    axes.set(xlabel=verbatim(symbol(key)), ylabel="evaluations of $f$", yscale="log")
+    round_log_ticks(axes.yaxis, *axes.get_ylim())
     axes.grid(visible=True)
-    return lines
+    widen_hidden(axes, list(lines.values()))
+    if is_right.all():
+        return dict(lines)
+    return {
+        **lines,
+        "not all runs right": Line2D([], [], color="0.2", marker="x", linestyle="", markersize=6),
+    }
 
 
-def _value(run: Row, key: str) -> float:
-    return math.inf if (value := swept_value(run, key)) is None else value
+def _spaced(places: Mapping[float, float]) -> list[float]:
+    """As many of the values, from the first on, as have room for their names."""
+    gap = MIN_TICK_GAP * (max(places.values()) - min(places.values()))
+    kept: list[float] = []
+    for value, place in places.items():
+        if not kept or place - places[kept[-1]] >= gap:
+            kept.append(value)
+    return kept
 
 
 def _places(values: Sequence[float]) -> list[float]:
     """Infinity, and 0 on a logarithmic axis, stand a step beyond the others."""
     finite = [value for value in values if value < math.inf]
     positive = [value for value in finite if value > 0]
-    is_wide = len(positive) > 1 and values[0] >= 0 and positive[-1] >= WIDE * positive[0]
+    is_wide = len(positive) > 1 and values[0] >= 0 and positive[-1] >= MIN_LOGARITHMIC_SPAN * positive[0]
     is_logarithmic = is_wide and not all(isinstance(value, int) for value in finite)
-    places = np.log(positive).tolist() if is_logarithmic else finite
+    places = np.log(positive).tolist() if is_logarithmic else list(finite)
     step = (places[-1] - places[0]) / max(len(places) - 1, 1) or 1.0
-    has_zero, has_infinity = len(places) < len(finite), len(finite) < len(values)
-    return [places[0] - step] * has_zero + places + [places[-1] + step] * has_infinity
+    if len(places) < len(finite):
+        places.insert(0, places[0] - step)
+    if len(finite) < len(values):
+        places.append(places[-1] + step)
+    return places

@@ -1,9 +1,9 @@
-"""Draw one case's convergence: a curve a method, with its spread over seeds."""
+"""Draw one case's convergence: a curve for each method, with its spread over seeds."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -12,187 +12,219 @@ from matplotlib.ticker import MaxNLocator
 from .._types import Array
 from ..errors import InputError
 from ..notation import short
-from ..suite.task import WRONG
-from .figure import verbatim
-from .stored import Case, Row, Stored, cost, is_right, median
+from .figure import label_threshold, verbatim
+from .histories import Curve, Spread, curves_of, middle, spread_of
+from .runs import costs, labels_of
 from .styles import Style
 from .view import RESIDUAL, Quantity, View
 
 MAX_CURVES = 12
-MAX_BANDS = 4  # with more methods, the bands over seeds would hide the curves
-ROUNDING = 16 * np.finfo(float).eps  # of a sum of thousands of terms, relative to its value
-BAND_POINTS = 200  # a band over seeds is the envelope of at most so many stretches, to keep PDFs small
+MAX_RANGES = 6  # with more methods, the bars of their ranges would hide the curves
+MARKERS = 5  # on a curve
 HEADROOM = 1e6  # a diverging curve leaves the panel this far above its start
 MAX_COUNT = 1e4  # whole numbers below this, such as sizes of a window, get a linear axis
 BELOW_ALL = 1e-3  # where 0 is drawn on a logarithmic axis, as a share of the least other value
+MIN_FALL = 0.25  # of the panel's decades, by which an unfinished curve must fall to lengthen the panel
+MAX_GAP = 0.015  # of the panel's side; curves that are nearer hide each other
+MIN_HIDDEN = 0.9  # the share of a curve that must be hidden for it to be widened
 _AXIS = {"iterations": "iteration $j$", "evaluations": "evaluations of $f$", "seconds": "seconds"}
-
-Curve = tuple[Array, Array]
-
-
-def _shown_labels(view: View, case: Case) -> list[str]:
-    """The methods that the user has chosen, or else the best."""
-
-    def rank(label: str) -> tuple[float, float]:
-        runs = case.runs[label]
-        return cost(runs), median(
-            [np.inf if run["residual_norm"] is None else run["residual_norm"] for run in runs]
-        )
-
-    best = set(sorted(case.runs, key=rank)[: None if view.choices.methods else MAX_CURVES])
-    return [label for label in case.runs if label in best]
 
 
 def draw_curves(
-    axes: Axes, view: View, case: Case, quantity: Quantity, only: Sequence[str]
+    axes: Axes, view: View, case: pd.DataFrame, quantity: Quantity, only: Collection[str]
 ) -> tuple[dict[str, Artist], list[str]]:
-    """Of `only` some methods, if there are any. Returns the lines by label, and notes for the title."""
-    shown = [label for label in case.runs if label in only] or _shown_labels(view, case)
-    x = view.choices.x
-    curves = {label: found for label, found in _curves(view, case, quantity, shown).items() if found}
-    horizon = view.choices.xlim[1] if view.choices.xlim else _horizon(case, shown, x)
-    seeds = len(case.runs[shown[0]])
-    banded = len(curves) <= MAX_BANDS
-    notes = [f"median{' and range' if banded else ''} of {seeds} seeds"] if seeds > 1 else []
-    notes += [f"the best {len(shown)} of {len(case.runs)}"] * (len(shown) < len(case.runs) and not only)
-    notes += ["a tick marks a restart" + " of the first seed" * (seeds > 1)] if view.choices.restarts else []
-    wrong = {label: sum(run["status"] == WRONG for run in case.runs[label]) for label in shown}
-    if any(wrong.values()):
-        names = (f"{label} ({count})" if seeds > 1 else label for label, count in wrong.items() if count)
-        notes.append(f"wrong: {', '.join(names)}")
+    """Draw the runs of one case: those of `only` some methods, or else those of the best.
 
-    values = np.concatenate([np.empty(0), *(y for found in curves.values() for _, y in found)])
+    Returns the lines by their names, and notes for the title.
+    """
+    choices = view.choices
+    notes = []
+    is_diagnostic = (
+        quantity.column in view.stored.metrics and quantity.column not in view.stored.final_metrics
+    )
+    if (choices.restarts or is_diagnostic) and case.seed.nunique() > 1:
+        # These belong to one run, and say nothing of a median.
+        case = case[case.seed == case.seed.min()]
+        notes.append(f"seed {case.seed.min()}")
+    shown = case[case.label.isin(only or _best_labels(view, case))]
+    labels = labels_of(shown)
+    curves = curves_of(view.stored, case, quantity, choices.x)
+    curves = {label: curves[label] for label in labels if label in curves}
+    has_ranges = len(curves) <= MAX_RANGES
+    notes += _notes(view, shown, has_ranges)
+    if not only and len(shown) < len(case):
+        notes.append(f"the best {len(labels)} of {case.label.nunique()}")
+
+    values = np.concatenate([np.empty(0), *(curve.y for own in curves.values() for curve in own)])
     are_counts = quantity is not RESIDUAL and (values == values.round().clip(max=MAX_COUNT)).all()
-    logarithmic = (values > 0).any() and not (values < 0).any() and not are_counts
-    if logarithmic and (values == 0).any():
+    is_logarithmic = (values > 0).any() and not (values < 0).any() and not are_counts
+    if is_logarithmic and (values == 0).any():
         floor = max(BELOW_ALL * values[values > 0].min(), 1e-307)
-        curves = {label: [(at, np.maximum(y, floor)) for at, y in found] for label, found in curves.items()}
+        for own in curves.values():
+            own[:] = [curve._replace(y=np.maximum(curve.y, floor)) for curve in own]
         notes.append("0 is drawn at the bottom")
-    lines: dict[str, Artist] = {}
-    for k, (label, found) in enumerate(curves.items()):
-        line = _draw(axes, found, view.styles[label], (k + 0.5) / len(shown), banded, horizon)
-        line.set_zorder(2.4 - k / 1000)  # the first method is the subject, and lies on top
-        line.set_label(name := verbatim(label, 36))
-        lines[name + " " * (name in lines) * k] = line  # two long labels may be cut to the same text
-        if view.choices.restarts:
-            _mark_restarts(axes, view, case.runs[label][0], found[0], view.styles[label])
-    etas = {run["eta"] for label in curves for run in case.runs[label]} - {None, np.inf}
-    thresholds = etas if quantity.column == "w" else set()
+    spreads = {label: spread_of(own) for label, own in curves.items()}
+    horizon = choices.xlim[1] if choices.xlim else _horizon(shown, spreads, choices.x)
+
+    lines: dict[str, Line2D] = {}
+    for k, (label, spread) in enumerate(spreads.items()):
+        style = view.styles[label] | {"zorder": 2.4 - k / 1000}  # the first method lies on top
+        marks = _marks(spread.x, horizon, phase=(k + 0.5) / len(spreads))
+        line = _draw(axes, spread, style, marks, has_ranges and len(curves[label]) > 1)
+        if choices.restarts:
+            _mark_restarts(axes, curves[label][0], style)
+        name = verbatim(label, 36)
+        line.set_label(name)
+        while name in lines:  # two long labels may be cut to the same text
+            name += " "
+        lines[name] = line
+
+    thresholds = _thresholds(shown, quantity)
+    if is_logarithmic:
+        _scale(axes, list(spreads.values()), has_ranges, horizon, thresholds, choices.ylim)
+    elif choices.ylim:
+        axes.set_ylim(choices.ylim)
     for eta in thresholds:
-        lines[f"$\\eta$ = {short(eta)}"] = axes.axhline(eta, color="0.3", linestyle="--", linewidth=0.8)
-    if logarithmic:
-        drawn = [curve for found in curves.values() for curve in found]
-        drawn += [(np.zeros(1), np.array([eta])) for eta in thresholds]
-        _scale(axes, drawn, horizon, view.choices.ylim)
-    elif view.choices.ylim:
-        axes.set_ylim(view.choices.ylim)
+        label_threshold(axes, f"$\\eta$ = {short(eta)}", y=eta)
     if are_counts:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     if not lines:
         axes.text(0.5, 0.5, "no run gave a finite value", ha="center", transform=axes.transAxes)
-    if x != "seconds":
+    if choices.x != "seconds":
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 2.5, 5, 10]))
-    axes.set(xlabel=_AXIS[x], ylabel=quantity.label or verbatim(quantity.column))
-    axes.set_xlim(view.choices.xlim or (0, min(horizon, axes.get_xlim()[1])))
+    axes.set(xlabel=_AXIS[choices.x], ylabel=quantity.label or verbatim(quantity.column))
+    axes.set_xlim(choices.xlim or (0, min(horizon, axes.get_xlim()[1])))
     axes.grid(visible=True)
-    return lines, notes
+    widen_hidden(axes, list(lines.values()))
+    return dict(lines), notes
 
 
-def _curves(view: View, case: Case, quantity: Quantity, shown: Sequence[str]) -> dict[str, list[Curve]]:
-    stored = view.stored
-    values = _shifted(stored, case, quantity.column) if quantity.shifted else {}
-    curves: dict[str, list[Curve]] = {label: [] for label in shown}
-    for label in shown:
-        for run in case.runs[label]:
-            y = values[run["run_id"]] if quantity.shifted else stored.series(run, quantity.column)
-            if (finite := np.isfinite(y)).any():
-                curves[label].append((_abscissae(view, run)[: y.size][finite], y[finite]))
-    return curves
+def widen_hidden(axes: Axes, lines: Sequence[Line2D]) -> None:
+    """Make each line that lies under an earlier one a pale, wider band, which shows on both sides."""
+    tracks = [_track(axes, line) for line in lines]
+    depths: list[int] = []
+    for line, track in zip(lines, tracks, strict=True):
+        covering = [depth for depth, other in zip(depths, tracks, strict=False) if _follows(track, other)]
+        depths.append(max(covering, default=-1) + 1)
+        if depths[-1]:
+            width = line.get_linewidth() * (1.8 + 1.8 * min(depths[-1], 3))
+            line.set(linewidth=width, linestyle="-", alpha=0.55)
 
 
-def _abscissae(view: View, run: Row) -> Array:
-    seconds = view.stored.series(run, "seconds")
-    counts = np.arange(seconds.size) + (view.choices.x == "evaluations")
-    return seconds if view.choices.x == "seconds" else counts
+def _track(axes: Axes, line: Line2D) -> Array:
+    """Points at equal steps along the visible part of a line, as complex numbers in the unit square."""
+    x, y = (axes.transScale + axes.transLimits).transform(np.asarray(line.get_xydata())).T
+    points = (x + 1j * y)[(x <= 1) & (y <= 1) & (y >= 0)]
+    if points.size < 2:
+        return np.empty(0)
+    lengths = np.append(0, abs(np.diff(points)).cumsum())
+    return np.interp(np.linspace(0, lengths[-1], 200), lengths, points)
 
 
-def _mark_restarts(axes: Axes, view: View, run: Row, curve: Curve, style: Style) -> None:
-    """Those of the first seed, on its own values."""
-    at = _abscissae(view, run)[view.stored.series(run, "restarted").astype(bool)]
-    at = at[at <= curve[0][-1]]
-    axes.scatter(at, np.interp(at, *curve), 40, style["color"], marker="|", linewidths=0.9, zorder=3)
+def _follows(track: Array, other: Array) -> bool:
+    if not (track.size and other.size):
+        return False
+    gaps = abs(track[:, None] - other).min(axis=1)
+    return bool(np.mean(gaps < MAX_GAP) > MIN_HIDDEN)
 
 
-def _horizon(case: Case, shown: Sequence[str], x: str) -> float:
-    """Where the panel ends, so that a slow or failing method does not squeeze the others onto the axis."""
-    ends = [_middle([run[x] if is_right(run) else np.inf for run in case.runs[label]]) for label in shown]
-    finite = [end for end in ends if 0 < end < np.inf]
-    return min(2 * max(finite), 8 * _middle(finite)) if finite else np.inf
+def _best_labels(view: View, case: pd.DataFrame) -> list[str]:
+    """All that the user has chosen, or else the quickest, and then those that get furthest."""
+    if view.choices.methods or case.label.nunique() <= MAX_CURVES:
+        return labels_of(case)
+    ranks = pd.DataFrame({"cost": costs(case), "residual": case.residual_norm.fillna(np.inf)})
+    return list(
+        ranks.groupby(case.label, sort=False).median().sort_values(["cost", "residual"]).index[:MAX_CURVES]
+    )
 
 
-def _middle(values: Sequence[float]) -> float:
-    """The least value that more than half do not exceed."""
-    return sorted(values)[len(values) // 2]
+def _notes(view: View, runs: pd.DataFrame, has_ranges: bool) -> list[str]:
+    notes = []
+    seeds = runs.seed.nunique()
+    if seeds > 1:
+        notes.append(f"median and range of {seeds} seeds" if has_ranges else f"median of {seeds} seeds")
+    if view.choices.restarts:
+        notes.append("a tick marks a restart")
+    wrong = runs.label[runs.wrong].value_counts(sort=False)
+    if not wrong.empty:
+        names = [f"{label} ({count})" if seeds > 1 else label for label, count in wrong.items()]
+        notes.append(f"wrong: {', '.join(names)}")
+    return notes
 
 
-def _scale(axes: Axes, curves: Sequence[Curve], horizon: float, limits: tuple[float, float] | None) -> None:
+def _thresholds(runs: pd.DataFrame, quantity: Quantity) -> list[float]:
+    """The values of η, which w is held against."""
+    if quantity.column != "w":
+        return []
+    return runs.eta[np.isfinite(runs.eta)].unique().tolist()
+
+
+def _horizon(runs: pd.DataFrame, spreads: Mapping[str, Spread], axis: str) -> float:
+    """Where the panel ends: just after the last method that converges, or later if another is getting on.
+
+    A method that is far slower than most does not squeeze them onto the axis.
+    """
+    ends = costs(runs, axis).groupby(runs.label).agg(middle)
+    finished = [label for label in spreads if 0 < ends[label] < np.inf]
+    if not finished:
+        return np.inf
+    reach = {label: min(ends[label], spreads[label].x[-1]) for label in finished}
+    last = max(reach.values())
+
+    def decades(spread: Spread) -> float:
+        logs = np.log10(abs(spread.median[spread.x <= max(2 * last, spread.x[0])]).clip(min=1e-307))
+        return float(logs[0] - logs.min())
+
+    fall = max(decades(spreads[label]) for label in finished)
+    is_getting_on = any(
+        decades(spreads[label]) > MIN_FALL * fall for label in spreads if label not in finished
+    )
+    return min((2 if is_getting_on else 1.1) * last, 8 * middle(list(reach.values()))) or np.inf
+
+
+def _scale(
+    axes: Axes,
+    spreads: Sequence[Spread],
+    has_ranges: bool,
+    horizon: float,
+    thresholds: Sequence[float],
+    limits: tuple[float, float] | None,
+) -> None:
+    """Give the panel a logarithmic axis that holds what is drawn before the horizon."""
     if limits and limits[0] <= 0:
         raise InputError(f"the vertical axis is logarithmic, so ylim must be positive, not {limits[0]:g}")
-    seen = np.concatenate([y[(at <= horizon) | (at == at[0])] for at, y in curves])
-    top = min(seen.max(), HEADROOM * max(y[0] for _, y in curves), 1e300)
-    margin = np.exp(max(0.04 * (np.log(top) - np.log(seen.min())), 0.2))
-    axes.set_ylim(limits or (max(min(seen.min(), top) / margin, 1e-307), min(top, 1e290) * margin))
+    parts = [np.array(thresholds)]
+    for spread in spreads:
+        is_seen = spread.x <= max(horizon, spread.x[0])
+        parts += [spread.least[is_seen], spread.most[is_seen]] if has_ranges else [spread.median[is_seen]]
+    seen = np.concatenate(parts)
+    start = max([*(spread.most[0] for spread in spreads), *thresholds])
+    top = min(seen.max(), HEADROOM * min(start, 1e280))
+    bottom = min(seen.min(), top)
+    margin = np.exp(max(0.04 * (np.log(top) - np.log(bottom)), 0.2))
+    axes.set_ylim(limits or (max(bottom / margin, 1e-307), top * margin))
     axes.set_yscale("log")
-    if top > 1e4 * seen.min():
+    if top > 1e4 * bottom:
         axes.minorticks_off()
 
 
-def _draw(
-    axes: Axes, curves: Sequence[Curve], style: Style, phase: float, banded: bool, horizon: float
-) -> Line2D:
-    at, y = curves[0]
-    if len(curves) > 1:
-        # A run that has ended keeps its last value. The median goes on until it is one of those.
-        ends = [at[-1] for at, _ in curves]
-        is_count, end = at.dtype.kind == "i", max(ends)
-        at = np.arange(at[0], end + 1) if is_count else np.union1d(np.linspace(0, end, 500), ends)
-        held = np.array([np.interp(at, *curve) for curve in curves])
-        if banded:
-            seen = max(int(np.count_nonzero(at <= horizon)), 1)
-            starts = np.arange(0, seen, -(-seen // BAND_POINTS))
-            low, high = (
-                np.minimum.reduceat(held.min(axis=0)[:seen], starts),
-                np.maximum.reduceat(held.max(axis=0)[:seen], starts),
-            )
-            axes.fill_between(at[starts], low, high, color=style["color"], alpha=0.1, linewidth=0)
-        going = at <= _middle(ends)
-        at, y = at[going], np.median(held, axis=0)[going]
-    # Staggered, so that curves which coincide all show.
-    marks = np.unique(
-        np.searchsorted(at, (np.arange(5) + phase) / 5 * min(at[-1], horizon)).clip(max=at.size - 1)
-    )
-    (line,) = axes.plot(at, y, markevery=marks.tolist(), markeredgewidth=0.8, mfc="white", **style)
+def _marks(x: Array, horizon: float, phase: float) -> Array:
+    """The indices of a curve's markers. Each has its own phase, so that curves which coincide all show."""
+    places = (np.arange(MARKERS) + phase) / MARKERS * min(x[-1], horizon)
+    return np.unique(np.searchsorted(x, places).clip(max=x.size - 1))
+
+
+def _draw(axes: Axes, spread: Spread, style: Style, marks: Array, has_range: bool) -> Line2D:
+    """Ranges are bars at the markers, since bands that overlap would merge."""
+    (line,) = axes.plot(spread.x, spread.median, markevery=marks.tolist(), markerfacecolor="white", **style)
+    if has_range:
+        ends = spread.least[marks], spread.most[marks]
+        axes.vlines(spread.x[marks], *ends, color=style["color"], linewidth=0.6, zorder=2)
+        for end in ends:
+            axes.scatter(spread.x[marks], end, 12, style["color"], marker="_", linewidths=0.6, zorder=2)
     return line
 
 
-def _shifted(stored: Stored, case: Case, column: str) -> dict[int, Array]:
-    """Each run's values above the least for its seed, up to where that least is too uncertain to tell."""
-    by_seed: dict[int, list[Row]] = defaultdict(list)
-    for runs in case.runs.values():
-        for run in runs:
-            by_seed[run["seed"]].append(run)
-    shifted = {}
-    for runs in by_seed.values():
-        series = {
-            run["run_id"]: np.nan_to_num(stored.series(run, column), nan=np.inf, posinf=np.inf)
-            for run in runs
-        }
-        best = min((y for y in series.values() if y.size), key=np.min, default=np.zeros(1))
-        # Unless the best run has settled, the minimum is known no better than that run's last gains.
-        last = best.size // (30 if any(map(is_right, runs)) else 10)
-        floor = max(ROUNDING * abs(best.min()), best[: best.size - last].min() - best.min())
-        for run_id, y in series.items():
-            gap = y - best.min()
-            reached = np.flatnonzero(gap <= floor)
-            shifted[run_id] = np.maximum(gap[: reached[0] + 1 if reached.size else None], floor)
-    return shifted
+def _mark_restarts(axes: Axes, curve: Curve, style: Style) -> None:
+    heights = np.interp(curve.restarts, curve.x, curve.y)
+    axes.scatter(curve.restarts, heights, 40, style["color"], marker="|", linewidths=0.9, zorder=3)

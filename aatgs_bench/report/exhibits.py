@@ -5,43 +5,40 @@ from dataclasses import replace
 from .captions import stopping
 from .choices import Choices
 from .convergence import convergence_figures
-from .figure import Drawing
-from .outcomes import comparison_table, outcomes_tables
+from .outcomes import comparison_tables, outcomes_tables
 from .overview import overview
 from .profile import profile_figures
+from .ratio_figure import ratio_figures
 from .stored import Stored
 from .sweeps import sweep_exhibits
 from .table import Table
 from .tuning import tuning_table
 from .view import Exhibit, Kind, ProblemPlots, View
 
-#: A page shows all the figures and the first of the tables, in this order.
+#: A page shows the figures and the first of the tables, in this order.
 KINDS: list[Kind] = [
+    ratio_figures,
     convergence_figures,
     profile_figures,
     tuning_table,
     outcomes_tables,
-    comparison_table,
+    comparison_tables,
     sweep_exhibits,
-    lambda view: [overview(view.stored)],
+    lambda view: [overview(view)],
 ]
 
 
 def exhibits(
     stored: Stored, choices: Choices | None = None, plots: ProblemPlots | None = None
 ) -> list[Exhibit]:
-    view = View.of(stored, choices or Choices(), plots or ProblemPlots())
-    own = [exhibit for kind in view.plots.kinds for exhibit in kind(view)]  # these tell their own conditions
-    usual = [exhibit for kind in KINDS for exhibit in kind(view)]
-    conditions = stopping(view.stored.rows)
-    return [
-        replace(each, source=stored.folder.resolve().name, conditions="" if each in own else conditions)
-        if isinstance(each, Table)
-        else each
-        for each in [*own, *usual]
-    ]
-
-
-def worth_showing(stored: Stored, plots: ProblemPlots) -> list[Exhibit]:
-    """For a page."""
-    return [each for each in exhibits(stored, plots=plots) if not isinstance(each, Drawing) or each.shown]
+    """All the figures and tables of these results. A figure is drawn only when it is asked for."""
+    view = View.of(stored, choices, plots)
+    source = stored.folder.resolve().name
+    made: list[Exhibit] = []
+    # The tables of particular problems tell their own conditions.
+    for kinds, conditions in ((view.plots.kinds, ""), (KINDS, stopping(view.runs))):
+        for exhibit in (each for kind in kinds for each in kind(view)):
+            if isinstance(exhibit, Table):
+                exhibit = replace(exhibit, source=source, conditions=conditions)
+            made.append(exhibit)
+    return made

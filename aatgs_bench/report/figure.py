@@ -1,20 +1,24 @@
 """A figure that is drawn when it is needed, in the one look that all figures share."""
 
 import io
+import math
 import shutil
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import NullLocator
 from PIL import Image
 
 from ..errors import InputError
@@ -22,13 +26,25 @@ from . import fonts, latex
 from .choices import Choices
 
 # In inches:
-COLUMN, PAGE = 4.2, 7.0  # the widths of one panel alone, and of several
-NARROWEST_PANEL, SQUEEZED_PANEL = 2.1, 1.5  # the second if there would be over MOST_ROWS rows
-TALLEST, FLATTEST_PANEL = 7.0, 1.15  # the panels together leave room on a page for a legend and a caption
+COLUMN = 4.2  # the width of one panel alone
+PAGE = 7.0  # and of several
+NARROWEST_PANEL = 2.1
+SQUEEZED_PANEL = 1.5  # if there would be over MOST_ROWS rows
+TALLEST = 7.0  # the panels together leave room on a page for a legend and a caption
+FLATTEST_PANEL = 1.15
+
 MOST_ROWS = 4
 DPI = 160
 #: A legend's place, clear of the axis label.
 BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.6, "ncols": 2}
+_LOG_STEPS: list[Sequence[float]] = [
+    [tenths / 10 for tenths in range(10, 100)],
+    (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+    (1, 1.5, 2, 3, 5, 7),
+    (1, 2, 5),
+    (1, 3),
+    (1,),
+]
 #: Matplotlib writes this command into PGF, and leaves it undefined.
 _MATHDEFAULT = b"\\providecommand{\\mathdefault}[1]{#1}%\n"
 _LOOK: dict[Any, Any] = {
@@ -45,6 +61,11 @@ _LOOK: dict[Any, Any] = {
     "grid.linewidth": 0.6,
     "lines.linewidth": 1.1,
     "lines.markersize": 4,
+    "lines.markeredgewidth": 0.8,
+    "lines.scale_dashes": False,
+    "lines.dashed_pattern": (4.5, 1.8),
+    "lines.dashdot_pattern": (7, 1.8, 1.2, 1.8),
+    "lines.dotted_pattern": (1.2, 1.8),
     "legend.frameon": False,
     "legend.handlelength": 2.8,
     "legend.columnspacing": 1.2,
@@ -71,7 +92,7 @@ class Drawing:
     caption: str
     draw: Callable[..., None]  # on a figure, or on the `axes` that are given
     title: str = ""  # for a link
-    shown: bool = True  # whether it says enough for a page to show it
+    shown: bool = True  # whether a page shows it, or only links to it
 
     @property
     def file(self) -> str:
@@ -151,12 +172,13 @@ def _saved(figure: Figure, form: str, choices: Choices) -> bytes:
         raise InputError(
             f"the figure's text cannot be set. Check the labels and the style: {cause}"
         ) from None
-    return _MATHDEFAULT * (form == "pgf") + buffer.getvalue()
+    return _MATHDEFAULT + buffer.getvalue() if form == "pgf" else buffer.getvalue()
 
 
 def _png(figure: Figure) -> bytes:
     """With a palette of 256 colours, which is plenty for a plot and a third of the size."""
-    full, small = io.BytesIO(), io.BytesIO()
+    full = io.BytesIO()
+    small = io.BytesIO()
     figure.savefig(full, format="png", pil_kwargs={"compress_level": 0})
     image = Image.open(full)
     image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT).save(small, "png", dpi=image.info["dpi"])
@@ -168,7 +190,7 @@ def panels(figure: Figure, count: int, height: float = 0.0) -> list[Axes]:
     choices = _drawing.get()[0]
     width = choices.width or (COLUMN if count == 1 or choices.columns == 1 else PAGE)
     columns = min(choices.columns or _columns(count, width, choices.rows), count)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     usual = min(max(0.75 * width / columns, 2.0), 3.2, max(TALLEST / rows, FLATTEST_PANEL))
     figure.set_size_inches(width, rows * max(usual, height))
     return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
@@ -176,9 +198,9 @@ def panels(figure: Figure, count: int, height: float = 0.0) -> list[Axes]:
 
 def _columns(count: int, width: float, rows: int | None) -> int:
     if rows:
-        return -(-count // rows)
+        return math.ceil(count / rows)
     roomy = min(2 if count == 4 else count, 4, int(width / NARROWEST_PANEL))
-    return max(roomy, min(-(-count // MOST_ROWS), int(width / SQUEEZED_PANEL)), 1)
+    return max(roomy, min(math.ceil(count / MOST_ROWS), int(width / SQUEEZED_PANEL)), 1)
 
 
 def label_edges(places: Sequence[Axes]) -> None:
@@ -204,34 +226,69 @@ def room(axes: Axes) -> float:
 
 
 def legends(figure: Figure, entries: Sequence[tuple[Axes, dict[str, Artist]]], inside: bool = False) -> None:
-    """One legend below the figure, or else one below each panel. The figure grows to hold them."""
-    union = {label: line for _, lines in entries for label, line in lines.items()}
-    shared = len(entries) > 1 and any(len(lines) == len(union) for _, lines in entries)
-    if not union or inside:
-        for axes, lines in entries[:1] if shared else entries:
-            if lines:
-                axes.legend(lines.values(), lines, fontsize="small")
+    """One legend below the figure, or else one below each panel. The figure grows to hold them.
+
+    Args:
+        entries: Each panel, with its lines by their names.
+        inside: Whether the legends go inside the panels, as they must on axes of the user's.
+    """
+    entries = [(axes, lines) for axes, lines in entries if lines]
+    if not entries:
         return
-    size, added = Text(fontsize=matplotlib.rcParams["legend.fontsize"]).get_fontsize(), 0.0
-
-    def columns(labels: dict[str, Artist], width: float) -> int:
-        nonlocal added
-        longest = max(len(line) for label in labels for line in label.splitlines() or [""])
-        fitting = min(max(int(72 * width / (float(size) * (0.58 * longest + 4.8))), 1), len(labels))
-        added = max(added, -(-len(labels) // fitting) * 1.6 * float(size) / 72)
-        return fitting
-
-    if shared or len(figure.axes) == 1:
-        order = max((lines for _, lines in entries), key=len)
-        figure.legend(
-            order.values(), order, loc="outside lower center", ncols=columns(order, figure.get_figwidth())
-        )
-    else:
+    union = {name: line for _, lines in entries for name, line in lines.items()}
+    is_shared = len(entries) > 1 and any(len(lines) == len(union) for _, lines in entries)
+    if is_shared:
+        entries = [max(entries, key=lambda entry: len(entry[1]))]
+    if inside:
         for axes, lines in entries:
-            if lines:
-                axes.legend(lines.values(), lines, **BELOW | {"ncols": columns(lines, room(axes) - 0.4)})
-        added *= _grid(entries[0][0])[0]
-    figure.set_figheight(figure.get_figheight() + added + 0.1)
+            axes.legend(lines.values(), lines, fontsize="small")
+        return
+    if is_shared or len(figure.axes) == 1:
+        lines = entries[0][1]
+        columns, height = _legend_size(lines, figure.get_figwidth())
+        figure.legend(lines.values(), lines, loc="outside lower center", ncols=columns)
+    else:
+        height = 0.0
+        for axes, lines in entries:
+            columns, own = _legend_size(lines, room(axes) - 0.4)
+            axes.legend(lines.values(), lines, **BELOW | {"ncols": columns})
+            height = max(height, own * _grid(axes)[0])
+    figure.set_figheight(figure.get_figheight() + height + 0.1)
+
+
+def _legend_size(names: Collection[str], width: float) -> tuple[int, float]:
+    """The columns of a legend that is to fit this width, and its height. Both lengths are in inches."""
+    em = float(Text(fontsize=matplotlib.rcParams["legend.fontsize"]).get_fontsize()) / 72
+    longest = max(len(line) for name in names for line in name.split("\n"))
+    fitting = max(int(width / (em * (0.58 * longest + 4.8))), 1)
+    rows = math.ceil(len(names) / fitting)
+    return math.ceil(len(names) / rows), 1.6 * em * rows
+
+
+def label_threshold(axes: Axes, text: str, *, x: float | None = None, y: float | None = None) -> None:
+    """Draw an upright line at `x` or a level one at `y`, with its name at the top or the right end."""
+    line: dict[str, Any] = {"color": "0.3", "linestyle": "--", "linewidth": 0.8}
+    name: dict[str, Any] = {"textcoords": "offset points", "ha": "right", "color": "0.2", "fontsize": "small"}
+    name["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85}
+    if x is not None:
+        axes.axvline(x, **line)
+        axes.annotate(text, (x, 1), (-2, -1), xycoords=("data", "axes fraction"), va="top", **name)
+    if y is not None:
+        axes.axhline(y, **line)
+        axes.annotate(text, (1, y), (-1, 2), xycoords=("axes fraction", "data"), va="bottom", **name)
+
+
+def round_log_ticks(axis: Axis, low: float, high: float, most: int = 6) -> None:
+    """Give a logarithmic axis the finest round ticks, up to `most` of them, as plain numbers."""
+    decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in _LOG_STEPS:
+        ticks = np.outer(decades, steps).ravel()
+        ticks = ticks[(low <= ticks) & (ticks <= high)]
+        if len(ticks) <= most:
+            break
+    ticks = ticks[:: math.ceil(len(ticks) / most) or 1]
+    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    axis.set_minor_locator(NullLocator())
 
 
 def verbatim(text: str, width: int = 44) -> str:

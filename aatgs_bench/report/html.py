@@ -1,89 +1,62 @@
 """One HTML page that needs no other file and no network."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import Any
 
 import yaml
+from markdown_it import MarkdownIt
 
 from ..notation import counted
 from ..suite.storage.columns import SKETCH
 from .figure import Drawing
-from .page import Block, Chapter, Link, Page
+from .page import Block, Chapter, blocks_markdown
 from .stored import Stored
-from .table import Table
-from .view import Exhibit
+
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
-def html_page(page: Page) -> str:
-    links, sections = [], []
-    for number, chapter in enumerate(page.chapters):
+def html_page(opening: Sequence[Block], chapters: Sequence[Chapter]) -> str:
+    """What a Markdown page would link to is folded away under its chapter."""
+    links = []
+    sections = []
+    for number, chapter in enumerate(chapters):
         links.append(f'<li><a href="#s{number}">{escape(chapter.title)}</a></li>')
         sections += [f'<section id="s{number}">', *_chapter(chapter), "</section>"]
     template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    opening = "\n".join(map(_block, page.opening))
-    return template.substitute(opening=opening, links="".join(links), body="\n".join(sections))
+    return template.substitute(opening=blocks_html(opening), links="".join(links), body="\n".join(sections))
+
+
+def blocks_html(blocks: Sequence[Block]) -> str:
+    return _MARKDOWN.render(blocks_markdown(blocks, _embedded))
+
+
+def _embedded(drawing: Drawing) -> str:
+    return f"data:image/png;base64,{base64.b64encode(drawing.render('png')[0]).decode()}"
 
 
 def _chapter(chapter: Chapter) -> Iterator[str]:
     yield f"<h2>{escape(chapter.title)}</h2>"
-    yield from map(_block, chapter.lead)
-    yield from map(_exhibit, chapter.shown)
-    yield from map(_block, chapter.blocks)
-    yield from (_folded(exhibit.title or exhibit.name, _exhibit(exhibit)) for exhibit in chapter.linked)
+    yield blocks_html(chapter.blocks)
+    for exhibit in chapter.linked:
+        yield _folded(exhibit.title or exhibit.name, blocks_html([exhibit]))
     if chapter.stored:
         yield from _records(chapter.stored)
 
 
-def _block(block: Block) -> str:
-    if isinstance(block, Table):
-        return html_table(block, "prose")
-    if isinstance(block, Link):  # the page must stand alone
-        return f"<p>{escape(block.text)}</p>"
-    if isinstance(block, list):
-        return f"<ul>{''.join(f'<li>{escape(point)}</li>' for point in block)}</ul>"
-    return f"<p>{escape(block)}</p>"
-
-
 def _records(stored: Stored) -> Iterator[str]:
-    columns = [name for name in stored.rows[0] if any(run[name] is not None for run in stored.rows)]
-    columns.sort(key=lambda name: name in ("message", SKETCH))
-    rows = [[_text(run[name]) for name in columns] for run in stored.rows]
-    runs = Table("runs", "Click a heading to sort.", columns, rows)
-    yield _folded(counted(len(stored.rows), "run"), html_table(runs, "sortable"))
-    for part in ("config", "environment"):
-        flow = None if part == "config" else False
+    runs = stored.tables.summary.to_pandas().dropna(axis="columns", how="all")
+    runs = runs[sorted(runs, key=lambda name: name in ("message", SKETCH))]  # the long ones last
+    table = runs.to_html(index=False, na_rep="", float_format="{:.6g}".format, classes="sortable", border=0)
+    yield _folded(counted(len(runs), "run"), f"<p>Click a heading to sort.</p>{table}")
+    for part, flow in (("config", None), ("environment", False)):
         text = yaml.safe_dump(
             stored.metadata[part], sort_keys=False, allow_unicode=True, default_flow_style=flow
         )
         yield _folded(part, f"<pre>{escape(text)}</pre>")
 
 
-def _exhibit(exhibit: Exhibit) -> str:
-    if not isinstance(exhibit, Drawing):
-        return html_table(exhibit)
-    source = base64.b64encode(exhibit.render("png")[0]).decode()
-    image = f'<img alt="{escape(exhibit.title)}" src="data:image/png;base64,{source}">'
-    return f"<figure>{image}<figcaption>{escape(exhibit.caption)}</figcaption></figure>"
-
-
 def _folded(title: str, content: str) -> str:
     return f"<details><summary>{escape(title)}</summary>{content}</details>"
-
-
-def html_table(table: Table, kind: str = "") -> str:
-    cell = "<th><button>{}</button></th>" if kind == "sortable" else "<th>{}</th>"
-    head = "".join(cell.format(escape(name)) for name in table.header)
-    rows = "\n".join(
-        "<tr>" + "".join(f"<td>{escape(text)}</td>" for text in row) + "</tr>" for row in table.texts()
-    )
-    caption = f'<p class="caption">{escape(table.caption)}</p>' if table.caption else ""
-    content = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"
-    return f'{caption}<div class="scroll"><table class="{kind}">{content}</table></div>'
-
-
-def _text(value: Any) -> str:
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)

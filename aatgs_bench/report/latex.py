@@ -1,8 +1,11 @@
 """Text and tables for pdflatex. Tables need booktabs alone, and fit a text width of 5.125 inches."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from ..errors import InputError
 
@@ -25,14 +28,16 @@ _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 MATH = re.compile(r"((?<!\\)\$.+?(?<!\\)\$)")
 
 # In points, at \footnotesize:
-TEXT_WIDTH, PADDING, WIDEST_CELL = 365, 6, 125
-LINES = 40  # of one float; a longer table goes on in another
+TEXT_WIDTH = 365
+PADDING = 6
+WIDEST_CELL = 125
+MAX_LINES = 40  # of one float; a longer table goes on in another
 
 
-def escape(text: str, math: bool = False) -> str:
-    """With `math`, what stands between dollar signs is left as it is."""
+def escape(text: str, has_math: bool = False) -> str:
+    """With `has_math`, what stands between dollar signs is left as it is."""
     text = unicodedata.normalize("NFC", text)
-    parts = MATH.split(text) if math else [text]
+    parts = MATH.split(text) if has_math else [text]
     return "".join(part if k % 2 else "".join(map(sign_of, part)) for k, part in enumerate(parts))
 
 
@@ -71,40 +76,82 @@ def sign_of(sign: str) -> str:
     return escape(plain) if plain != sign else " " if sign.isspace() else f"(U+{ord(sign):04X})"
 
 
-def table(
-    caption: str, label: str, header: Sequence[str], rows: Sequence[Sequence[str]],
-    best: Collection[tuple[int, int]], keys: int, math: bool,
-) -> str:  # fmt: skip
-    """Floats, as many as it takes. Each repeats the first `keys` columns. The `best` cells are bold."""
-    cells = [[*name.split(), *(row[j] for row in rows)] for j, name in enumerate(header)]
-    widths = [min(max([*map(_width, texts), 10]), WIDEST_CELL / keys**0.5) for texts in cells]
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A table's texts, and how to set them.
 
-    def cell(text: str, j: int, bold: bool = False, align: str = "t") -> str:
-        wraps = _width(text) > widths[j]
-        content = _breakable(text, math) if wraps else escape(text, math)
-        content = rf"\textbf{{{content}}}" if bold else content
-        side = "right" if j < keys else "left"
-        return (
-            rf"\parbox[{align}]{{{widths[j]:.0f}pt}}{{\ragged{side} {content}\strut}}" if wraps else content
-        )
+    Attributes:
+        is_bold: For each cell of the rows.
+        is_left: For each column, whether it is aligned on the left.
+        keys: How many of the first columns name a row. Each float repeats them.
+        has_math: Whether what stands between dollar signs is mathematics.
+    """
 
-    heading = rf"\caption{{{escape(caption, math)}}}\label{{tab:{re.sub('[^A-Za-z0-9_-]+', '-', label)}}}"
-    lines = ["% Needs \\usepackage{booktabs}."]
-    for columns in _runs(widths[keys:], TEXT_WIDTH - sum(widths[:keys]) - keys * PADDING, PADDING):
-        shown = [*range(keys), *(keys + j for j in columns)]
-        heights = [
-            max(-(-1.1 * _width(row[j]) // widths[j]) if _width(row[j]) > widths[j] else 1 for j in shown)
-            for row in rows
-        ]
-        for part in _runs(heights, LINES, 0):
-            continued = len(lines) > 1
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    is_bold: Sequence[Sequence[bool]]
+    is_left: Sequence[bool]
+    keys: int
+    has_math: bool
+
+    def floats(self, caption: str, label: str, bold_note: str) -> str:
+        """As many floats as the table takes. The note stands below each that has a bold cell."""
+        label = re.sub("[^A-Za-z0-9_-]+", "-", label)
+        heading = rf"\caption{{{escape(caption, self.has_math)}}}\label{{tab:{label}}}"
+        lines = [r"% Needs \usepackage{booktabs}."]
+        for rows, columns in self._parts():
             lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-            lines += [r"\addtocounter{table}{-1}\caption[]{Continued.}" if continued else heading]
-            lines += [rf"\begin{{tabular}}{{{'l' * keys}{'r' * len(columns)}}}", r"\toprule"]
-            lines += [" & ".join(cell(header[j], j, align="b") for j in shown) + r" \\", r"\midrule"]
-            lines += [" & ".join(cell(rows[i][j], j, (i, j) in best) for j in shown) + r" \\" for i in part]
-            lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}"]
-    return "\n".join([*lines, ""])
+            lines += [heading, r"\smallskip", *self._tabular(rows, columns)]
+            if bold_note and any(self.is_bold[i][j] for i in rows for j in columns):
+                lines.append(rf"\par\smallskip Bold: {escape(bold_note)}.")
+            lines.append(r"\end{table}")
+            heading = r"\addtocounter{table}{-1}\caption[]{Continued.}"
+        return "\n".join([*lines, ""])
+
+    @cached_property
+    def _widths(self) -> list[float]:
+        """Of the columns. Headings are broken between their words only if the table would not fit."""
+        limit = WIDEST_CELL / self.keys**0.5
+        columns = list(zip(self.header, *self.rows, strict=True))
+        whole = [max(map(_width, column)) for column in columns]
+        if sum(whole) + PADDING * len(whole) <= TEXT_WIDTH:
+            return whole
+        return [min(max([*map(_width, [*name.split(), *cells]), 10]), limit) for name, *cells in columns]
+
+    def _parts(self) -> Iterator[tuple[range, list[int]]]:
+        """The rows and the columns of each float."""
+        room = TEXT_WIDTH - sum(self._widths[: self.keys]) - self.keys * PADDING
+        for some in _ranges(self._widths[self.keys :], room, PADDING):
+            columns = [*range(self.keys), *(self.keys + j for j in some)]
+            heights = [max(self._lines(row[j], j) for j in columns) for row in self.rows]
+            for rows in _ranges(heights, MAX_LINES, 0):
+                yield rows, columns
+
+    def _lines(self, text: str, column: int) -> int:
+        if _width(text) <= self._widths[column]:
+            return 1
+        return math.ceil(1.1 * _width(text) / self._widths[column])
+
+    def _tabular(self, rows: range, columns: Sequence[int]) -> Iterator[str]:
+        alignment = "".join("l" if self.is_left[j] else "r" for j in columns)
+        yield rf"\begin{{tabular}}{{{alignment}}}"
+        yield r"\toprule"
+        yield " & ".join(self._cell(self.header[j], j, anchor="b") for j in columns) + r" \\"
+        yield r"\midrule"
+        for i in rows:
+            yield " & ".join(self._cell(self.rows[i][j], j, self.is_bold[i][j]) for j in columns) + r" \\"
+        yield r"\bottomrule"
+        yield r"\end{tabular}"
+
+    def _cell(self, text: str, column: int, bold: bool = False, anchor: str = "t") -> str:
+        wraps = self._lines(text, column) > 1
+        content = _breakable(text, self.has_math) if wraps else escape(text, self.has_math)
+        if bold:
+            content = rf"\textbf{{{content}}}"
+        if not wraps:
+            return content
+        ragged = r"\raggedright" if self.is_left[column] else r"\raggedleft"
+        return rf"\parbox[{anchor}]{{{self._widths[column]:.0f}pt}}{{{ragged} {content}\strut}}"
 
 
 def _width(text: str) -> float:
@@ -114,19 +161,21 @@ def _width(text: str) -> float:
     return sum(3.0 if s in " .,:;()[]il-" else 4.9 if re.match("[0-9a-ln-vx-z]", s) else 7.5 for s in text)
 
 
-def _breakable(text: str, math: bool) -> str:
+def _breakable(text: str, has_math: bool) -> str:
     """Escaped, with places to break a long word."""
-    if math and MATH.search(text):
-        return escape(text, math)
+    if has_math and MATH.search(text):
+        return escape(text, has_math)
     return r"\allowbreak{}".join(map(escape, re.findall(r"(?s).*?\S{14}(?=\S)|.+", text)))
 
 
-def _runs(sizes: Sequence[float], room: float, gap: float) -> Iterator[range]:
+def _ranges(sizes: Sequence[float], room: float, gap: float) -> Iterator[range]:
     """Consecutive indices whose sizes fit the room. There is always at least one range."""
-    start, used = 0, 0.0
+    start = 0
+    used = 0.0
     for k, size in enumerate(sizes):
         if k > start and used + size + gap > room:
             yield range(start, k)
-            start, used = k, 0.0
+            start = k
+            used = 0.0
         used += size + gap
     yield range(start, len(sizes))

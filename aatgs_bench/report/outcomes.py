@@ -1,175 +1,147 @@
 """The tables that set methods side by side: right and wrong answers, failures, and their cost."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from statistics import geometric_mean, mean, median
+from collections.abc import Iterator
 
-from ..solvers import Status
-from ..suite.task import WRONG
-from .captions import joined, listed, unequal
-from .contest import NOT_RUN, Contest
-from .ratios import Ratio, charged, family_of, ratio, ratio_cells, runs_of
-from .stored import FAILURES, Case, Row, cost, cost_cell, is_right
-from .table import Cell, Number, Table, with_least_in_bold
+import numpy as np
+import pandas as pd
+
+from .captions import fairness, joined
+from .contest import Contest, contests
+from .ratios import ratio_cells, ratio_number, ratios, scope, tied_for_best
+from .runs import costs, geometric_means, penalised
+from .table import FAILURES, Cell, Number, Table, cost_cells, least_in_bold, numbers, pivoted
 from .view import View
 
-_MEANING = (
-    "A wrong run met the tolerance at a point that the problem does not want; a failed one never met it."
-)
-_COUNTS = "problems in that ratio", "wins", "ties", "losses"
-_RATIO = (
-    "A ratio is a geometric mean over problems, of runs paired by seed. Its interval is at 95%, over "
-    "families of problems where they have any. Wins, ties and losses count problems, and a failure loses."
-)
+NOT_RUN = "not run"
 
 
 def outcomes_tables(view: View) -> Iterator[Table]:
-    """The second is for problems that name their `family`, or that have turned an answer down."""
-    contest = view.contest
-    has_families = any(run.get("family") or run["status"] == WRONG for run in view.stored.rows)
-    if contest.labels and (has_families or _has_comparison(contest)):
-        yield _summary(view)
-    if not (contest.labels and has_families):
-        return
-    groups: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for case in contest.cases:
-        for label, runs in case.runs.items():
-            groups[family_of(case) or case.title][label] += runs
-    rows = [[name, *(_cell(group[label]) for label in contest.labels)] for name, group in groups.items()]
-    caption = joined(
-        "Evaluations of f, as a geometric mean over each method's own right runs.",
-        _MEANING,
-        unequal(contest.cases),
-    )
-    yield Table("families", caption, ["family", *contest.labels], rows, "evaluations by family")
+    """Wrong answers and families are worth counting even where there is little to compare."""
+    has_families = view.scored.family.notna().any() or view.scored.wrong.any()
+    found = view.contests
+    if has_families and not found:
+        found = contests(view.scored, view.baseline, fewest=0)
+    for contest in found:
+        yield outcomes_table(view, contest)
+        if has_families:
+            yield _families_table(view, contest)
 
 
-def _summary(view: View) -> Table:
-    contest, labels = view.contest, view.contest.labels
-    by_instance = [
-        {(k, run["seed"]): run for k, case in enumerate(contest.cases) for run in case.runs.get(label, ())}
-        for label in labels
+def outcomes(contest: Contest) -> pd.DataFrame:
+    """A row for each method, by label. docs/results.md explains the columns."""
+    runs = contest.runs
+    by_method = runs.groupby("label", sort=False)
+    by_problem = runs.groupby(["label", "problem_number"], sort=False)
+    counts = by_method.agg(runs=("right", "size"), right=("right", "sum"), wrong=("wrong", "sum"))
+    counts["failed"] = counts.runs - counts.right - counts.wrong
+    seconds = ratios(runs, contest.baseline, "seconds")[["ratio", "low", "high"]].add_prefix("seconds_")
+    frame = counts.join([ratios(runs, contest.baseline), seconds])
+    frame["problems_right"] = by_problem.right.all().groupby("label").sum()
+    frame["problems_wrong"] = by_problem.wrong.any().groupby("label").sum()
+    frame["mean_with_penalties"] = geometric_means(penalised(runs), [runs.label], runs.problem_number)
+    of_right = runs[runs.right].groupby(["label", "problem_number"])
+    frame["objective_calls"] = of_right.objective_calls.mean().groupby("label").mean()
+    frame["vectors"] = of_right.vectors.median().groupby("label").median()
+    frame["given"] = by_method.given.agg(_everything_given)
+    return frame.rename_axis("method")
+
+
+def outcomes_table(view: View, contest: Contest) -> Table:
+    found = outcomes(contest)
+    is_most_right = (found.right == found.right.max()) & contest.is_complete & (found.right.nunique() > 1)
+    cells = pd.DataFrame(index=found.index)
+    cells["right"] = [
+        Number(row.right, out_of=row.runs, bold=is_most_right[row.Index]) for row in found.itertuples()
     ]
-    runs = [list(own.values()) for own in by_instance]
-    instances = len({key for own in by_instance for key in own})
-    missed = [instances - len(own) for own in runs]
-    mark = list if any(missed) else with_least_in_bold  # totals over different problems have no winner
-    tallies = [_tally(own) for own in runs]
-    most = -1 if any(missed) else max(each["right"] for each in tallies)
-    rows: list[list[Cell]] = [
-        [name, *(Number(each[name], bold=(name, each[name]) == ("right", most)) for each in tallies)]
-        for name in _tally([])
-    ]
-    right = [{key for key, run in own.items() if is_right(run)} for own in by_instance]
-    both = [len(own & right[labels.index(view.baseline)]) for own in right]
-    rows.append([f"both right, with {view.baseline}", *map(Number, both)])
-    ratios = _ratios(view, "evaluations")
-    few = [label for label, each in ratios.items() if each.lacks_interval]
-    rows += _ratio_rows(view, ratios, "evaluations", "interval")
-    counts = zip(*(map(Number, each[3:]) for each in ratios.values()), strict=True)
-    rows += [[name, *own] for name, own in zip(_COUNTS, counts, strict=True)]
-    rows += _ratio_rows(view, _ratios(view, "seconds"), "seconds", "interval of seconds")
-    for column, name, average in (
-        ("objective_calls", "calls of the objective, mean of right runs that have one", mean),
-        ("vectors", "vectors in memory, median of right runs", median),
-    ):
-        values = [
-            [run[column] for run in filter(is_right, own) if run.get(column) is not None] for own in runs
-        ]
-        if any(map(any, values)):
-            rows.append([name, *(Number(average(own), ".0f") if own else "" for own in values)])
-    caption = joined(
-        _MEANING,
-        _RATIO,
-        f"Too few problems or families for an interval: {listed(few)}." if few else "",
-        view.stored.timing_caveat,
-        "In the mean with penalties, a wrong or failed run costs twice the budget.",
-        contest.coverage(),
-        unequal(contest.cases),
+    if found.wrong.any():
+        cells["wrong"] = numbers(found.wrong)
+    over = scope(contest.runs)
+    caption = "The runs that end at the right answer."
+    if len(found) > 1:
+        cells["ratio"] = ratio_cells(found, contest.baseline, tied_for_best(contest.runs, found))
+        for name in ("wins", "ties", "losses"):
+            cells[name] = numbers(found[name].mask(found.index == contest.baseline))
+        matches = "seeds" if over.is_seeds else "problems"
+        caption = (
+            f"Right runs, evaluations of f as a ratio to {contest.baseline} where both are right, "
+            f"and {matches} won against it. {over.sentence}"
+        )
+    if found.vectors.notna().any():
+        cells["vectors"] = numbers(found.vectors, ".0f")
+    return Table(
+        f"outcomes{contest.suffix}",
+        joined(caption, _notes(view, contest)),
+        cells,
+        "outcomes",
+        data=found.reset_index(),
+        worded=["ratio"],
+        bold="the most right runs; the least ratio, and any that an interval cannot tell from it",
     )
-    if any(missed):
-        rows.append([NOT_RUN, *map(Number, missed)])
-    if instances > len(contest.cases):
-        rows += _by_problem(contest)
-    rows.append(["evaluations, mean with penalties", *mark([Number(charged(own), ".1f") for own in runs])])
-    return Table("outcomes", caption, ["runs", *labels], rows, "outcomes")
 
 
-def _by_problem(contest: Contest) -> list[list[Cell]]:
-    """Seeds of one problem tend to fail together, so runs alone would overstate the evidence."""
-    tallies = [[_tally(case.runs[label]) for case in contest.met_by(label)] for label in contest.labels]
-    flawless = (sum(not (each["wrong"] or each["failed"]) for each in own) for own in tallies)
-    misled = (sum(each["wrong"] > 0 for each in own) for own in tallies)
-    return [
-        ["problems with every seed right", *map(Number, flawless)],
-        ["problems with a wrong run", *map(Number, misled)],
-    ]
+def comparison_tables(view: View) -> Iterator[Table]:
+    for contest in view.contests:
+        if contest.problems > 1:
+            yield _comparison_table(view, contest)
 
 
-def _ratios(view: View, column: str) -> dict[str, Ratio]:
-    cases, reference = view.contest.cases, runs_of(view.baseline)
-    return {label: ratio(cases, runs_of(label), reference, column) for label in view.contest.labels}
+def _comparison_table(view: View, contest: Contest) -> Table:
+    runs = contest.runs
+    cells = pivoted(cost_cells(runs, ["problem_number", "label"], "evaluations"), NOT_RUN)
+    cells = cells.apply(least_in_bold, axis="columns")
+    cells = cells.rename(index=runs.groupby("problem_number").title.first())
 
-
-def _ratio_rows(view: View, ratios: Mapping[str, Ratio], column: str, name: str) -> Iterator[list[Cell]]:
-    cells = ratio_cells(view.contest.cases, ratios, column)
-    yield [f"{column} over {view.baseline}, where both are right", *cells]
-    for end in ("low", "high"):
-        ends = ("" if own.lacks_interval else Number(getattr(own, end), ".2f") for own in ratios.values())
-        yield [f"{name}, {end}", *ends]
-
-
-def _tally(runs: Sequence[Row]) -> dict[str, int]:
-    statuses = [run["status"] for run in runs]
-    right, wrong = statuses.count(Status.CONVERGED), statuses.count(WRONG)
-    return {"right": right, "wrong": wrong, "failed": len(runs) - right - wrong}
-
-
-def _cell(runs: Sequence[Row]) -> Cell:
-    if not runs:
-        return NOT_RUN
-    faults = ", ".join(f"{count} {name}" for name, count in _tally(runs).items() if count and name != "right")
-    right = [run["evaluations"] for run in runs if is_right(run)]
-    return Number(geometric_mean(right), ".0f", faults) if right else f"({faults})"
-
-
-def _has_comparison(contest: Contest) -> bool:
-    return len(contest.cases) > 1 and len(contest.labels) > 1
-
-
-def _cheapest(case: Case) -> list[Row]:
-    """For each seed, the right run of any method that took the fewest evaluations."""
-    right = [run for run in case.all_runs if is_right(run)]
-    return list({run["seed"]: run for run in sorted(right, key=lambda run: -run["evaluations"])}.values())
-
-
-def comparison_table(view: View) -> Iterator[Table]:
-    contest = view.contest
-    cases, labels = contest.cases, contest.labels
-    if not _has_comparison(contest):
-        return
-    solved = [sum(cost(case.runs[label]) < math.inf for case in contest.met_by(label)) for label in labels]
-    rows: list[list[Cell]] = []
-    for case in cases:
-        cells = [cost_cell(case.runs.get(label, ()), "evaluations") or NOT_RUN for label in labels]
-        rows.append([case.title, *with_least_in_bold(cells)])
-    if contest.is_complete:
-        rows.append([f"solved, of {len(cases)}", *map(Number, solved)])
-    else:
-        tallies = zip(solved, map(contest.met_by, labels), strict=True)
-        rows.append(["solved, of those run", *(f"{count} of {len(met)}" for count, met in tallies)])
-    name, reference = f"geometric mean over {view.baseline}, where both solve", runs_of(view.baseline)
-    if not view.choices.baseline and len(contest.met_by(view.baseline)) < len(cases):
-        name, reference = "geometric mean over the fewest of any, where it solves", _cheapest
-    ratios = {label: ratio(cases, runs_of(label), reference) for label in labels}
-    rows.append([name, *ratio_cells(cases, ratios, "evaluations")])
-    rows.append(["problems in that mean", *(Number(each.problems) for each in ratios.values())])
-    caption = joined(
-        "Evaluations of f to the tolerance, as the median over seeds.",
-        FAILURES,
-        "The mean pairs the runs by seed; the table of outcomes has its interval.",
-        contest.coverage(),
-        unequal(cases),
+    medians = costs(runs).groupby([runs.label, runs.problem_number]).median()
+    solved = np.isfinite(medians).groupby("label").sum()
+    found = ratios(runs, contest.baseline)
+    is_best = tied_for_best(runs, found)
+    totals = {
+        f"solved, of {contest.problems}": numbers(solved),
+        f"geometric mean over {contest.baseline}, where both solve": {
+            label: ratio_number(ratio, bold=is_best[label]) for label, ratio in found.ratio.dropna().items()
+        },
+        "problems in that mean": numbers(found.problems),
+    }
+    footer = pd.DataFrame(totals, index=contest.labels).fillna("").T
+    caption = f"Evaluations of f to the tolerance, as the median over seeds. {FAILURES}"
+    return Table(
+        f"comparison{contest.suffix}",
+        joined(caption, _notes(view, contest)),
+        pd.concat([cells, footer]).rename_axis("problem"),
+        "evaluations by problem",
+        may_turn=True,
+        bold="the fewest; of the means, also any that an interval cannot tell from it",
     )
-    yield Table("comparison", caption, ["problem", *labels], rows, "evaluations by problem")
+
+
+def _families_table(view: View, contest: Contest) -> Table:
+    runs = contest.runs
+    keys = [runs.family.where(runs.family.notna(), runs.title).astype(str), runs.label]
+    faults = pd.DataFrame({"wrong": runs.wrong, "failed": ~runs.right & ~runs.wrong})
+    found = faults.groupby(keys, sort=False).sum()
+    found["mean"] = geometric_means(runs.evaluations.where(runs.right), keys, runs.problem_number)
+
+    def cell(wrong: int, failed: int, mean: float) -> Cell:
+        counts = {"wrong": wrong, "failed": failed}
+        note = ", ".join(f"{count} {fault}" for fault, count in counts.items() if count)
+        return f"({note})" if np.isnan(mean) else Number(mean, ".0f", note)
+
+    cells = pd.Series([cell(*row) for row in found.itertuples(index=False)], found.index, object)
+    caption = "Evaluations of f, as a geometric mean over each method's own right runs."
+    return Table(
+        f"families{contest.suffix}",
+        joined(caption, _notes(view, contest)),
+        pivoted(cells, NOT_RUN),
+        "evaluations by family",
+        may_turn=True,
+    )
+
+
+def _notes(view: View, contest: Contest) -> str:
+    return joined(view.caveat, contest.coverage(), fairness(contest.runs))
+
+
+def _everything_given(given: pd.Series) -> str:
+    return ", ".join(
+        sorted({thing for text in given.dropna().unique() for thing in text.split(", ") if thing})
+    )

@@ -1,53 +1,75 @@
-"""A page of results, before it is Markdown or HTML."""
+"""A page of results, as Markdown."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from urllib.parse import quote
 
 from .figure import Drawing
 from .stored import Stored
-from .table import Table
+from .table import Table, escape_markdown
 from .view import Exhibit
 
 MAX_OPEN_ROWS = 40  # a longer table is linked or folded
-
-
-@dataclass(frozen=True)
-class Link:
-    """A paragraph that ends in a link."""
-
-    lead: str
-    name: str
-    target: str
-
-    @property
-    def text(self) -> str:
-        return f"{self.lead} {self.name}."
-
-
-#: A paragraph, a list of points, or a table that has no file.
-Block = str | Link | list[str] | Table
+#: A figure or a table, or text that is Markdown already.
+Block = Exhibit | str
 
 
 @dataclass(frozen=True, eq=False)
 class Chapter:
-    """After its title come the `lead`, the exhibits that are `shown`, the `blocks` and the links."""
+    """A part of a page.
+
+    Attributes:
+        stored: The results that it shows. The exhibits' files are in their folder, or else beside the page.
+        linked: The exhibits that it does not show, but leads to.
+    """
 
     title: str
-    stored: Stored | None  # the exhibits' files are in its folder, or else beside the page
-    shown: Sequence[Exhibit]
-    blocks: Sequence[Block] = ()
+    blocks: Sequence[Block]
+    stored: Stored | None = None
     linked: Sequence[Exhibit] = ()
-    lead: Sequence[Block] = ()
+
+    @classmethod
+    def of(cls, stored: Stored, exhibits: Sequence[Exhibit]) -> "Chapter":
+        """For any results: the main figures, and the first table that is not long."""
+        figures = [each for each in exhibits if isinstance(each, Drawing) and each.shown]
+        tables = [each for each in exhibits if isinstance(each, Table) and len(each.cells) <= MAX_OPEN_ROWS]
+        shown: list[Exhibit] = [*figures, *tables[:1]]
+        return cls(stored.folder.name, shown, stored, [each for each in exhibits if each not in shown])
+
+    @property
+    def needed(self) -> list[Exhibit]:
+        """The exhibits whose files must be there."""
+        return [*(block for block in self.blocks if isinstance(block, Drawing)), *self.linked]
+
+    def markdown(self) -> str:
+        """With links to the exhibits' files, from the folder above the results."""
+        parts = [f"## {escape_markdown(self.title)}", blocks_markdown(self.blocks, self._path)]
+        if self.linked:
+            parts.append(f"More: {', '.join(_link(each, self._path(each)) for each in self.linked)}.")
+        return "\n\n".join(parts)
+
+    def _path(self, exhibit: Exhibit) -> str:
+        return quote(f"{self.stored.folder.name}/{exhibit.file}" if self.stored else exhibit.file)
 
 
-@dataclass(frozen=True, eq=False)
-class Page:
-    opening: list[Block] = field(default_factory=list)
-    chapters: list[Chapter] = field(default_factory=list)
+def blocks_markdown(blocks: Sequence[Block], address: Callable[[Drawing], str]) -> str:
+    """`address` says where the image of a figure is."""
+    parts = []
+    for block in blocks:
+        if isinstance(block, Drawing):
+            parts += [f"!{_link(block, address(block))}", escape_markdown(block.caption)]
+        elif isinstance(block, Table):
+            parts.append(block.markdown().strip())
+        else:
+            parts.append(block)
+    return "\n\n".join(filter(None, parts))
 
 
-def chapter_of(title: str, stored: Stored, exhibits: Sequence[Exhibit]) -> Chapter:
-    """For any results: the figures, and the first table unless it is long."""
-    shown: list[Exhibit] = [each for each in exhibits if isinstance(each, Drawing)]
-    shown += [each for each in exhibits if isinstance(each, Table) and len(each.rows) <= MAX_OPEN_ROWS][:1]
-    return Chapter(title, stored, shown, linked=[each for each in exhibits if each not in shown])
+def bullets(points: Sequence[str]) -> str:
+    """Plain texts, as a list in Markdown."""
+    return "\n".join(f"- {escape_markdown(point)}" for point in points)
+
+
+def _link(exhibit: Exhibit, address: str) -> str:
+    title = escape_markdown(exhibit.title or exhibit.name).replace("[", r"\[").replace("]", r"\]")
+    return f"[{title}]({address})"

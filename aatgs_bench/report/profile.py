@@ -2,14 +2,14 @@
 
 The performance profile (Dolan and Moré, 2002) measures the cost against the least of any method. The data
 profile (Moré and Wild, 2009) measures it against the size of the problem, so no method's curve depends on
-another's.
+another's. Each seed counts by itself, so that a median hides no failure, and each problem weighs the same.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,133 +17,105 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from .._types import Array
-from ..notation import counted
+from ..notation import counted, listed
 from ..suite.storage.columns import UNKNOWNS
-from .captions import joined, listed, settings
-from .choices import Choices
+from .captions import joined, settings
+from .contest import Contest
+from .curves import MAX_CURVES, widen_hidden
 from .figure import Drawing, legends, panels, verbatim
-from .stored import cost
+from .runs import costs
 from .styles import Style
 from .view import View
 
-FEWEST_PROBLEMS = 5  # with fewer, the steps of a profile say less than the table, so pages leave it out
-
-
-@dataclass(frozen=True, eq=False)
-class _Costs:
-    """A row for each seed of each problem, so that a median hides no failure, and a column for each method.
-
-    A failure costs infinitely much. Where a method did not run there is a NaN.
-    """
-
-    values: Array
-    weights: Array  # which make each problem weigh the same
-    sizes: Array  # NaN where that is not known
-
-
-MAX_METHODS = 40  # the legend of more would leave no room for the profile
+BEST_COLOURED = 6  # methods, besides the user's own
+MARKERS = 4  # on a curve
+_OTHERS: Style = {"color": "0.8", "linewidth": 0.8, "zorder": 1.5}
 
 
 def profile_figures(view: View) -> Iterator[Drawing]:
-    if len(view.contest.cases) >= 2 and 2 <= len(view.contest.labels) <= MAX_METHODS:
-        choices = Choices(x=view.choices.x)  # the limits are for the convergence figure
-        yield performance_profile(view, choices)
-        yield data_profile(view, choices)
+    # The user's limits are for the convergence figure.
+    unlimited = replace(view, choices=replace(view.choices, xlim=None, ylim=None))
+    for contest in view.contests:
+        if contest.problems > 1:
+            yield performance_profile(unlimited, contest)
+            yield data_profile(unlimited, contest)
 
 
-def performance_profile(view: View, choices: Choices) -> Drawing:
-    cases, labels, measure = view.contest.cases, view.contest.labels, _measure(choices)
-    costs = _costs(view, measure)
-    ratios = _ratios(costs.values)
-    quickest, solved = profile(costs.values, np.array([1, np.finfo(float).max]), costs.weights).T
+def performance_profile(view: View, contest: Contest) -> Drawing:
+    measure = view.choices.cost
+    runs = contest.runs
+    tau = _over_least(runs, measure)
+    quickest, solved = shares_within(runs, tau, np.array([1, np.finfo(float).max])).T.to_numpy()
     caption = joined(
-        f"The share of {len(cases):,} problems that each method solves within τ times the fewest {measure} "
-        "of any. Higher is better, and a wrong answer is not a solution.",
-        view.contest.coverage(),
-        settings(cases),
-        f"Most often the quickest: {_leaders(labels, quickest)}.",
-        f"Most often right: {_leaders(labels, solved)}.",
+        f"The share of {counted(contest.problems, 'problem')} that each method solves within τ times the "
+        f"fewest {measure} of any. Higher is better, and a wrong answer is not a solution.",
+        contest.coverage(),
+        settings(runs),
+        f"Most often the quickest: {_leaders(contest.labels, quickest)}.",
+        f"Most often right: {_leaders(contest.labels, solved)}.",
     )
 
     def draw(figure: Figure, axes: Sequence[Axes] = ()) -> None:
-        end = 1.3 * ratios[np.isfinite(ratios)].max(initial=1.6)
-        panel = _draw(figure, axes, view, ratios, costs.weights, (1, end), choices)
+        end = 1.3 * tau[np.isfinite(tau)].to_numpy().max(initial=1.6)
+        panel = _draw(figure, axes, view, contest, tau, (1, end))
         panel.set_xscale("log", base=2)
         panel.xaxis.set_major_formatter("{x:g}")
-        if end < 4 and not choices.xlim:
+        if end < 4 and not view.choices.xlim:
             panel.set_xticks([tick for tick in (1, 1.25, 1.5, 2, 3) if tick < end])
         panel.set(xlabel=f"τ: {measure} over the fewest of any method", ylabel="share solved within τ")
 
-    shown = len(cases) >= FEWEST_PROBLEMS
-    return Drawing(_name("profile", measure), caption, draw, "performance profile", shown)
+    name = view.choices.name_by_cost(f"profile{contest.suffix}")
+    return Drawing(name, caption, draw, "performance profile", shown=False)
 
 
-def data_profile(view: View, choices: Choices) -> Drawing:
+def data_profile(view: View, contest: Contest) -> Drawing:
     """In plain evaluations if the results do not have the sizes of their problems."""
-    unit = measure = _measure(choices)
-    costs = _costs(view, measure)
-    values, unsolved = costs.values, ~np.isfinite(costs.values).any(axis=1)
-    if measure == "evaluations" and (unsolved | np.isfinite(costs.sizes)).all():
-        values = values / (np.nan_to_num(costs.sizes)[:, None] + 1)
+    runs = contest.runs
+    unit = view.choices.cost
+    kappa = _costs(runs, unit)
+    if unit == "evaluations" and runs[UNKNOWNS][runs.right].notna().all():
+        kappa = kappa / (runs[UNKNOWNS].fillna(0) + 1)
         unit = "evaluations over n + 1, for n unknowns"
     caption = joined(
-        f"The share of {len(view.contest.cases):,} problems that each method solves within a budget of κ "
+        f"The share of {counted(contest.problems, 'problem')} that each method solves within a budget of κ "
         f"{unit}. Higher is better, and a wrong answer is not a solution.",
-        view.contest.coverage(),
-        settings(view.contest.cases),
+        contest.coverage(),
+        settings(runs),
     )
 
     def draw(figure: Figure, axes: Sequence[Axes] = ()) -> None:
-        finite = values[np.isfinite(values)]
+        finite = kappa[np.isfinite(kappa)]
         limits = (finite.min() / 1.3, finite.max() * 1.3) if finite.size else (1, 10)
-        panel = _draw(figure, axes, view, values, costs.weights, limits, choices)
-        panel.set(xscale="log", xlabel=f"κ: {unit}", ylabel="share solved within κ")
+        panel = _draw(figure, axes, view, contest, kappa, limits)
+        panel.set(xlabel=f"κ: {unit}", ylabel="share solved within κ")
         if 5 < limits[1] / limits[0] < 100:  # the usual minor ticks would get labels that overlap
             panel.xaxis.set_minor_locator(LogLocator(subs=(3,)))
 
-    return Drawing(_name("data_profile", measure), caption, draw, "data profile", shown=False)
+    name = view.choices.name_by_cost(f"data_profile{contest.suffix}")
+    return Drawing(name, caption, draw, "data profile", shown=False)
 
 
-def profile(costs: Array, tau: Array, weights: Array | None = None) -> Array:
-    """For each method (column of `costs`), the share of all problems with a cost within τ of the least."""
-    return shares_within(_ratios(costs), tau, np.ones(len(costs)) if weights is None else weights)
+def shares_within(runs: pd.DataFrame, values: pd.Series, limits: Array) -> pd.DataFrame:
+    """For each method and limit, the share of its own problems on which its value is within the limit.
+
+    A failure has an infinite value, and stays in the denominator.
+    """
+    weights = 1 / runs.groupby(["label", "problem_number"]).seed.transform("size")
+    ordered = pd.DataFrame({"value": values, "weight": weights}).sort_values("value").groupby(runs.label)
+    shares = {}
+    for label, own in ordered:
+        totals = np.append(0, own.weight.cumsum())
+        shares[label] = totals[np.searchsorted(own.value, limits, "right")] / totals[-1]
+    return pd.DataFrame(shares).T.loc[runs.label.unique()]
 
 
-def shares_within(costs: Array, limits: Array, weights: Array) -> Array:
-    """A failure stays in the denominator. A problem that the method did not run on is left out."""
-    shares = []
-    for own in costs.T:
-        order = np.argsort(own)
-        within = np.append(0, weights[order].cumsum())[np.searchsorted(own[order], limits, "right")]
-        shares.append(within / weights[~np.isnan(own)].sum())
-    return np.array(shares)
+def _costs(runs: pd.DataFrame, measure: str) -> pd.Series:
+    return costs(runs, measure).clip(lower=1e-9)  # a run may be too short for the clock
 
 
-def _measure(choices: Choices) -> str:
-    return "seconds" if choices.x == "seconds" else "evaluations"
-
-
-def _name(stem: str, measure: str) -> str:
-    return f"{stem}_seconds" if measure == "seconds" else stem
-
-
-def _costs(view: View, measure: str) -> _Costs:
-    rows, weights, sizes = [], [], []
-    for case in view.contest.cases:
-        runs = {(run["seed"], run["label"]): run for run in case.all_runs}
-        seeds = dict.fromkeys(seed for seed, _ in runs)
-        for seed in seeds:
-            met = [runs.get((seed, label)) for label in view.contest.labels]
-            rows.append([max(cost([run], measure), 1e-9) if run else np.nan for run in met])
-            sizes.append(next((run[UNKNOWNS] for run in met if run and run.get(UNKNOWNS)), np.nan))
-        weights += [1 / len(seeds)] * len(seeds)
-    return _Costs(np.array(rows), np.array(weights), np.array(sizes, float))
-
-
-def _ratios(costs: Array) -> Array:
-    return np.divide(
-        costs, np.nanmin(costs, axis=1, keepdims=True), out=costs.astype(float), where=costs < np.inf
-    )
+def _over_least(runs: pd.DataFrame, measure: str) -> pd.Series:
+    own = _costs(runs, measure)
+    return (own / own.groupby([runs.problem_number, runs.seed]).transform("min")).fillna(np.inf)
 
 
 def _leaders(labels: list[str], shares: Array) -> str:
@@ -151,28 +123,51 @@ def _leaders(labels: list[str], shares: Array) -> str:
     return f"{listed(best)} ({shares.max():.0%})" if shares.any() else "none"
 
 
+def _coloured(view: View, contest: Contest) -> set[str]:
+    """The user's own methods, and those with the most area under their performance profiles."""
+    if view.choices.methods:
+        return set(contest.labels)
+    runs = contest.runs
+    tau = _over_least(runs, view.choices.cost)
+    limits = np.geomspace(1, tau[np.isfinite(tau)].to_numpy().max(initial=2), 100)
+    ranked = shares_within(runs, tau, limits).mean(axis="columns").sort_values(ascending=False, kind="stable")
+    own = ranked.index[ranked.index.isin(runs.label[runs.is_own])]
+    return {*ranked.index[:BEST_COLOURED], *own[:MAX_CURVES]}
+
+
 def _draw(
-    figure: Figure, axes: Sequence[Axes], view: View, costs: Array, weights: Array,
-    limits: tuple[float, float], choices: Choices,
-) -> Axes:  # fmt: skip
-    cases, labels = view.contest.cases, view.contest.labels
-    share = partial(shares_within, costs, weights=weights)
-    steps = np.unique(np.append(costs[np.isfinite(costs)], limits))
+    figure: Figure,
+    axes: Sequence[Axes],
+    view: View,
+    contest: Contest,
+    values: pd.Series,
+    limits: tuple[float, float],
+) -> Axes:
     panel = axes[0] if axes else panels(figure, 1)[0]
+    panel.set(xscale="log", xlim=view.choices.xlim or limits, ylim=view.choices.ylim or (-0.02, 1.02))
+    steps = np.unique(np.append(values[np.isfinite(values)], limits))
+    heights = shares_within(contest.runs, values, steps)
+    coloured = _coloured(view, contest)
+    greyed = [label for label in contest.labels if label not in coloured]
+    curves = []
     lines: dict[str, Artist] = {}
-    for k, (label, heights) in enumerate(zip(labels, share(steps), strict=True)):
+    for k, label in enumerate(label for label in contest.labels if label in coloured):
         style: Style = view.styles[label] | {"markerfacecolor": "white", "zorder": 2.4 - k / 1000}
-        line: Style = style | {"marker": ""}
+        # Each curve's markers have their own phase, so that curves which coincide all show.
+        marks = np.geomspace(*limits, MARKERS * len(coloured) + 2)[1 + k : -1 : len(coloured)]
+        shares = heights.loc[label].to_numpy()
+        line: Style = style | {"marker": "", "label": verbatim(label, 36)}
         points: Style = style | {"linestyle": ""}
-        marks = limits[0] * (limits[1] / limits[0]) ** ((np.arange(4) + (k + 0.5) / len(labels)) / 4)
-        panel.step(steps, heights, where="post", **line)
-        panel.plot(marks, share(marks)[k], **points)
-        met = len(view.contest.met_by(label))
-        name = label if met == len(cases) else f"{label} (on {met} of {len(cases)})"
-        lines[verbatim(name, 36)] = Line2D([], [], **style)
+        curves += panel.step(steps, shares, where="post", **line)
+        panel.plot(marks, shares[np.searchsorted(steps, marks, "right") - 1], **points)
+        if (met := contest.problems_met[label]) < contest.problems:
+            label = f"{label} (on {met} of {contest.problems})"
+        lines[verbatim(label, 36)] = Line2D([], [], **style)
+    widen_hidden(panel, curves)
+    for label in greyed:
+        name = greyed[0] if len(greyed) == 1 else f"{len(greyed)} others"
+        (lines[verbatim(name, 36)],) = panel.step(steps, heights.loc[label], where="post", **_OTHERS)
     legends(figure, [(panel, lines)], inside=bool(axes))
-    notes = [counted(len(cases), "problem"), *view.stored.remarks]
-    notes += ["stand-in data"] if any(case.stand_in for case in cases) else []
-    panel.set(xlim=choices.xlim or limits, ylim=choices.ylim or (-0.02, 1.02), title="; ".join(notes))
+    panel.set_title(view.heading(contest))
     panel.grid(visible=True)
     return panel

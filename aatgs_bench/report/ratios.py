@@ -2,99 +2,142 @@
 
 Runs are paired by problem and seed, and count where both are right. The ratio is the geometric mean over the
 problems of each problem's own geometric mean. Its interval is Student's t on the logarithms, with the
-jackknife's variance over families, since the problems of one family tend to err together.
+jackknife's variance over the largest units that vary: families, or else problems, or else seeds.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
-from .stored import Case, Row, is_right, problem_of
+from ..notation import counted
+from .runs import labels_of
 from .table import Cell, Number
 
 LEVEL = 0.95
-FEWEST_UNITS = 3  # families or problems, for an interval
-PENALTY = 2  # budgets, which a run costs that does not end at the right answer
-#: A method's runs on a problem, one a seed.
-Side = Callable[[Case], Sequence[Row]]
+FEWEST_UNITS = 3  # for an interval
 
 
-class Ratio(NamedTuple):
-    """A number that the runs cannot give is NaN. Wins, ties and losses count problems."""
+class Scope(NamedTuple):
+    """What an interval is taken over.
 
-    value: float
-    low: float
-    high: float
-    problems: int
-    wins: int
-    ties: int
-    losses: int
+    Attributes:
+        units: For each run, its family, problem or seed.
+        words: Such as "9 families of 18 problems".
+        limit: For a caption, what the interval covers if that is less than a reader would expect.
+        is_seeds: Whether there is one problem, so that wins count seeds.
+    """
+
+    units: pd.Series
+    words: str
+    limit: str = ""
+    is_seeds: bool = False
 
     @property
-    def lacks_interval(self) -> bool:
-        return math.isnan(self.low)
-
-    def __str__(self) -> str:
-        ends = f"{self.low:.2f} to {self.high:.2f}" if self.low > 0 else "too few problems for an interval"
-        return f"{self.value:.2f} ({ends})" if self.problems else "no problem that both get right"
+    def sentence(self) -> str:
+        if self.units.nunique() < FEWEST_UNITS:
+            return f"With {self.words} there is no interval."
+        return f"The {LEVEL:.0%} intervals are over {self.words}{self.limit}."
 
 
-def runs_of(label: str) -> Side:
-    return lambda case: case.runs.get(label, ())
+def scope(runs: pd.DataFrame) -> Scope:
+    """The problems of one family tend to err together, and so do the variations of one problem."""
+    families = runs.family.where(runs.family.notna(), runs.system).astype(str)
+    problems = counted(runs.system.nunique(), "problem")
+    if runs.system.nunique() == 1:
+        seeds = counted(runs.seed.nunique(), "seed")
+        return Scope(runs.seed, f"{seeds} of one problem", ", and hold for that problem alone", is_seeds=True)
+    if families.nunique() == 1:
+        return Scope(runs.system, f"{problems} of one family", ", and hold for that family alone")
+    if families.nunique() == runs.system.nunique():
+        return Scope(runs.system, problems)
+    return Scope(families, f"{families.nunique()} families of {problems}")
 
 
-def ratio(cases: Iterable[Case], own: Side, reference: Side, column: str = "evaluations") -> Ratio:
-    """A problem is won by the method with more right runs or, if they have as many, by the cheaper."""
-    by_unit, leads = defaultdict(list), []
-    for case in cases:
-        theirs = {run["seed"]: run for run in reference(case)}
-        if not (pairs := [(run, theirs[run["seed"]]) for run in own(case) if run["seed"] in theirs]):
-            continue
-        both = [(a[column], b[column]) for a, b in pairs if is_right(a) and is_right(b)]
-        logs = [math.log(a) - math.log(b) for a, b in both if a and b]
-        if logs:
-            by_unit[_unit(case)].append(fmean(logs))
-        leads.append(sum(is_right(a) - is_right(b) for a, b in pairs) or -round(math.fsum(logs), 12))
-    value, low, high = np.exp(_mean_and_interval(list(by_unit.values()))).tolist()
-    wins, losses = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
-    return Ratio(value, low, high, sum(map(len, by_unit.values())), wins, len(leads) - wins - losses, losses)
+def ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd.DataFrame:
+    """Compare every method with the baseline.
+
+    Args:
+        runs: Scored runs.
+        baseline: One of their labels.
+        column: The cost.
+
+    Returns:
+        By label: `ratio`, the ends `low` and `high` of its interval, `wins`, `ties` and `losses`, and the
+        number of `problems` in the ratio. A number that the runs cannot give is NaN. A problem is won by the
+        method with more right runs or, if both have as many, by the cheaper.
+    """
+    over = scope(runs)
+    runs = runs.assign(unit=over.units)
+    logs = log_ratios(runs, baseline, column)
+    pairs = logs.notna().astype(float)
+    weights = (pairs / pairs.groupby("problem_number").transform("sum")).fillna(0)
+    sums = (weights * logs).groupby("unit").sum()
+    sizes = weights.groupby("unit").sum()
+    mean = sums.sum() / sizes.sum()
+
+    units = (sizes > 0).sum().where(lambda count: count >= FEWEST_UNITS)
+    without_each = ((sums.sum() - sums) / (sizes.sum() - sizes)).where((sizes > 0) & units.notna())
+    half_width = stdtrit(units - 1, (1 + LEVEL) / 2) * np.sqrt((units - 1) * without_each.var(ddof=0))
+
+    matches = ["problem_number", "seed"] if over.is_seeds else ["problem_number"]
+    right = _by_label(runs, runs.right.astype(float))
+    more_right = right.sub(right[baseline], axis="index").groupby(matches).sum(min_count=1)
+    lead = more_right.mask(more_right == 0, -logs.groupby(matches).sum().round(12))
+    return pd.DataFrame(
+        {
+            "ratio": np.exp(mean),
+            "low": np.exp(mean - half_width),
+            "high": np.exp(mean + half_width),
+            "wins": (lead > 0).sum(),
+            "ties": (lead == 0).sum(),
+            "losses": (lead < 0).sum(),
+            "problems": sizes.sum().round().astype(int),
+        }
+    )
 
 
-def ratio_cells(cases: Sequence[Case], ratios: Mapping[str, Ratio], column: str) -> list[Cell]:
-    """In bold is every method that cannot be told from the one with the least ratio."""
-    ranks = {label: (own.lacks_interval, own.value) for label, own in ratios.items() if own.problems}
-    best = runs_of(min(ranks, key=ranks.__getitem__, default=""))
-    gaps = {label: ratio(cases, runs_of(label), best, column) for label in ranks}
-    bold = [label for label, gap in gaps.items() if len(ranks) > 1 and gap.problems and not gap.low > 1]
-    return [Number(own.value, ".2f", bold=key in bold) if key in ranks else "" for key, own in ratios.items()]
+def log_ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd.DataFrame:
+    """A row for each problem and seed, and a column for each method. NaN unless both runs are right."""
+    logs = _by_label(runs, np.log(runs[column].where(runs.right & (runs[column] > 0))))
+    return logs.sub(logs[baseline], axis="index")
 
 
-def charged(runs: Iterable[Row]) -> float:
-    """The geometric mean of the evaluations, with penalties."""
-    costs = [run["evaluations"] if is_right(run) else PENALTY * (run["max_iterations"] + 1) for run in runs]
-    return math.exp(fmean(map(math.log, costs)))
+def _by_label(runs: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
+    keys = runs.filter(["unit", "problem_number", "seed", "label"])
+    return values.set_axis(pd.MultiIndex.from_frame(keys)).unstack("label")[labels_of(runs)]
 
 
-def family_of(case: Case) -> str | None:
-    return next((str(run["family"]) for run in case.all_runs if run.get("family")), None)
+def tied_for_best(runs: pd.DataFrame, found: pd.DataFrame) -> pd.Series:
+    """Mark the method with the least ratio, and each that an interval cannot tell from it.
+
+    Without an interval, only an equal cost is a tie.
+    """
+    ranked = found.assign(lacks_interval=found.low.isna()).dropna(subset="ratio")
+    if len(ranked) < 2:
+        return pd.Series(False, found.index)
+    gaps = ratios(runs, ranked.sort_values(["lacks_interval", "ratio"]).index[0])
+    return gaps.low.fillna(gaps.ratio).round(12) <= 1
 
 
-def _unit(case: Case) -> str:
-    """Variations of a problem, and other tolerances on it, are no new evidence."""
-    problem = [item for item in problem_of(case.first).items() if item[0].startswith("problem")]
-    return family_of(case) or repr(problem)
+def ratio_cell(found: Any, bold: bool = False) -> Cell:
+    """A row of `ratios`, such as 0.67 (0.52 to 0.86). It has none if the two are never both right."""
+    if np.isnan(found.ratio):
+        return "none"
+    note = "" if np.isnan(found.low) else f"{ratio_number(found.low)} to {ratio_number(found.high)}"
+    return ratio_number(found.ratio, note, bold)
 
 
-def _mean_and_interval(units: Sequence[Sequence[float]]) -> tuple[float, float, float]:
-    sums, sizes = np.array([math.fsum(unit) for unit in units]), np.array([len(unit) for unit in units])
-    mean = sums.sum() / sizes.sum() if units else math.nan
-    if len(units) < FEWEST_UNITS:
-        return mean, math.nan, math.nan
-    without_each = (sums.sum() - sums) / (sizes.sum() - sizes)
-    half_width = stdtrit(len(units) - 1, (1 + LEVEL) / 2) * math.sqrt((len(units) - 1) * without_each.var())
-    return mean, mean - half_width, mean + half_width
+def ratio_cells(found: pd.DataFrame, baseline: str, is_bold: pd.Series) -> list[Cell]:
+    """A column for a table. The baseline's own ratio needs no interval."""
+    cells = {row.Index: ratio_cell(row, is_bold[row.Index]) for row in found.itertuples()}
+    if found.problems[baseline]:
+        cells[baseline] = Number(1, bold=is_bold[baseline])
+    return list(cells.values())
+
+
+def ratio_number(value: float, note: str = "", bold: bool = False) -> Number:
+    """With two or three digits that count."""
+    forms = {0.1: ".2g", 10: ".2f", 100: ".1f", 1e5: ".0f"}
+    return Number(value, next((form for limit, form in forms.items() if value < limit), ".2g"), note, bold)

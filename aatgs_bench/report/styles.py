@@ -1,101 +1,139 @@
-"""One style a method. The first colours are Okabe and Ito's. Dashes and markers tell curves apart in grey."""
+"""A style for each method of a result. No two share a colour. Dashes and markers differ too, for print."""
 
+import colorsys
+import math
 from collections import Counter
-from collections.abc import Iterable
-from itertools import product
+from collections.abc import Iterator, Mapping
+from itertools import chain, count
 from typing import Any
-from zlib import crc32
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 
 from ..notation import short
 from ..solvers import AATGS
-from .stored import Row
+from ..suite.storage.columns import BASE_LABEL
 
-VERMILION, BLUE, GREEN, ORANGE = "#D55E00", "#0072B2", "#009E73", "#E69F00"
-PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#777777"
-INDIGO, OLIVE, WINE = "#332288", "#999933", "#882255"
-_LONG = (0, (8, 1.6))
+Style = dict[str, Any]  # keywords of a Matplotlib line
 
-Style = dict[str, Any]
-_Look = tuple[str, Any, str]  # colour, dash and marker
+# Okabe and Ito's colours, and then some of Paul Tol's.
+VERMILION = "#d55e00"
+BLUE = "#0072b2"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+BLACK = "#000000"
+INDIGO = "#332288"
+OLIVE = "#999933"
+WINE = "#882255"
+BROWN = "#7f4f24"
+GREY = "#777777"
 
-# The methods of the shipped configs. AATGS as the paper recommends it is always vermilion.
-_USUAL: dict[str, _Look] = {
+_COLOURS = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INDIGO, OLIVE, WINE, BLACK, BROWN, GREY]
+_HUES = [0.58, 0.06, 0.38, 0.8, 0.95, 0.14, 0.48, 0.68]
+_DASHES = ["-", "--", "-.", ":"]
+_MARKERS = "os^vDX<>pPh*"
+#: The colour, dash and marker that the methods of the shipped configs have if that colour is free.
+#: AATGS is followed by its η, unless that is the default.
+_USUAL = {
     "auto": (BLACK, "-", "*"),
-    "auto, no hints": (BLACK, "--", "P"),
+    "auto, no hints": (BROWN, "--", "P"),
     "daarem": (INDIGO, "--", "s"),
     "acx": (ORANGE, "-.", "^"),
     "squarem": (SKY, "-", "o"),
     "speedmapping": (PURPLE, "-", "D"),
-    "speedmapping, no hints": (PURPLE, "--", "d"),
-    "nltgcr": (WINE, "--", "h"),
-    "nltgcr, adaptive": (WINE, ":", "p"),
+    "speedmapping, no hints": (WINE, "--", "h"),
     "fixed-point": (GREY, ":", "x"),
     "AATGS[3,-]": (VERMILION, "-", "o"),
-    "AATGS[5,-]": (VERMILION, _LONG, "D"),
-    "AATGS[20,-]": (VERMILION, ":", "+"),
-    "AATGS[3,-] ∞": (VERMILION, "--", "h"),
-    "AATGS[5,-] ∞": (WINE, "-", "p"),
-    "AATGS[5,50] ∞": (SKY, ":", "P"),
-    "AATGS[3,-] 10": (BLUE, ":", "1"),
-    "AATGS[3,-] 100": (GREEN, ":", "<"),
-    "AATGS[3,-] 1e4": (SKY, "-.", ">"),
-    "AATGS[3,-] 1e5": (BLACK, "-.", "+"),
-    "AATGS[3,-] 1e6": (PURPLE, ":", "2"),
+    "AATGS[5,-]": (VERMILION, "-", "D"),
+    "AATGS[20,-]": (SKY, "-", "s"),
+    "AATGS[3,-] ∞": (ORANGE, "-", "o"),
+    "AATGS[5,-] ∞": (WINE, "-.", "p"),
+    "AATGS[5,50] ∞": (SKY, "--", "P"),
     "AA[3,10]": (BLUE, "--", "^"),
-    "AA[3,100]": (BLACK, ":", "v"),
-    "AA[5,-]": (BLUE, "-", "<"),
-    "AA[5,20]": (INDIGO, "-.", "v"),
-    "AA[5,50]": (BLUE, _LONG, ">"),
+    "AA[3,100]": (PURPLE, "-.", "v"),
+    "AA[5,-]": (BLUE, "--", "<"),
+    "AA[5,20]": (INDIGO, "--", "v"),
+    "AA[5,50]": (INDIGO, "-.", ">"),
     "AA[10,-]": (GREEN, "-.", "d"),
-    "AA[10,-], safeguarded": (GREEN, "-", "v"),
-    "AA[10,20]": (SKY, "--", "d"),
+    "AA[10,-], safeguarded": (OLIVE, "-", "v"),
+    "AA[10,20]": (BLUE, "--", "d"),
     "AA[20,-]": (BLUE, "-.", "p"),
-    "AA[20,20]": (OLIVE, "-.", "^"),
-    "AA[20,50]": (GREEN, _LONG, "s"),
-    "AA[20,100]": (OLIVE, "--", "P"),
-    "AA[100,-]": (GREEN, "--", "X"),
+    "AA[20,20]": (GREEN, "-.", "^"),
+    "AA[20,50]": (GREEN, "--", "s"),
+    "AA[20,100]": (GREEN, "--", "s"),
+    "AA[100,-]": (PURPLE, "--", "X"),
 }
-_COLOURS = [BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, BLACK, INDIGO, OLIVE, WINE, GREY]
-_DASHES = ["-", "--", "-.", ":"]
-_MARKERS = "Xs^vDo<>pPh"
 
 
-def styles_of(runs: Iterable[Row]) -> dict[str, Style]:
-    """For each label of a whole result, so that no choice of methods or cases changes one.
-
-    No two share both colour and dash, until those run out.
-    """
-    methods: dict[str, set[str]] = {}
-    for run in runs:
-        methods.setdefault(run["label"], set()).add(_identity(run))
-    looks: dict[str, _Look] = {}
-    for label, identities in methods.items():
-        # A label that means other methods on other problems has none of their styles.
-        usual = _USUAL.get(label) or (_USUAL.get(min(identities)) if len(identities) == 1 else None)
-        if usual and usual not in looks.values():
-            looks[label] = usual
-    for label in [label for label in methods if label not in looks]:
-        looks[label] = _rarest(list(looks.values()), crc32(label.encode()))
-    return {
-        label: dict(zip(("color", "linestyle", "marker"), looks[label], strict=True)) for label in methods
-    }
-
-
-def _rarest(taken: list[_Look], turn: int) -> _Look:
-    """The choice among equals depends on the label, so a method tends to look the same in other results."""
-    pairs = Counter((colour, "--" if dash == _LONG else dash) for colour, dash, _ in taken)  # too much alike
-    colours, dashes, markers = (Counter(look[part] for look in taken) for part in range(3))
-    colour, dash = min(
-        product(_turned(_COLOURS[:-1], turn) + _COLOURS[-1:], _DASHES),
-        key=lambda pair: (pairs[pair], colours[pair[0]], dashes[pair[1]]),
-    )
-    return colour, dash, min(_turned(list(_MARKERS), turn // 11), key=markers.__getitem__)
+def styles_of(runs: pd.DataFrame, colours: Mapping[str, str]) -> dict[str, Style]:
+    """By label. The `colours` that the user has chosen come first, then those of sweeps, then the usual."""
+    styles = _swept_styles(runs)
+    taken = {to_hex(colour) for colour in colours.values()}
+    for label, (colour, dash, marker) in _usual_styles(runs).items():
+        if label not in styles and (label in colours or colour not in taken):
+            styles[label] = _style(colour, dash, marker)
+            taken.add(colour)
+    free = (colour for colour in chain(_COLOURS, _further_colours()) if colour not in taken)
+    dashes = Counter(style["linestyle"] for style in styles.values())
+    markers = Counter(style["marker"] for style in styles.values())
+    for label in runs.label.unique():
+        if label not in styles:
+            dash = min(_DASHES, key=dashes.__getitem__)
+            marker = min(_MARKERS, key=markers.__getitem__)
+            styles[label] = _style(next(free), dash, marker)
+            dashes[dash] += 1
+            markers[marker] += 1
+    return styles | {label: styles[label] | {"color": colour} for label, colour in colours.items()}
 
 
-def _turned(options: list[str], turn: int) -> list[str]:
-    return [options[(turn + k) % len(options)] for k in range(len(options))]
+def _style(colour: str, dash: str, marker: str) -> Style:
+    return {"color": colour, "linestyle": dash, "marker": marker}
 
 
-def _identity(run: Row) -> str:
-    is_usual = run["eta"] in (None, AATGS.defaults()["eta"])
-    return run["method"] if is_usual else f"{run['method']} {short(run['eta'])}"
+def _usual_styles(runs: pd.DataFrame) -> dict[str, tuple[str, str, str]]:
+    """A label that means other methods on other problems has none of their styles."""
+    has_other_eta = runs.eta.notna() & (runs.eta != AATGS.defaults()["eta"])
+    methods = runs.method.mask(has_other_eta, runs.method + " " + runs.eta.map(short).astype(str))
+    usual = {}
+    for label, names in methods.groupby(runs.label, sort=False).unique().items():
+        name = label if label in _USUAL or len(names) > 1 else names[0]
+        if name in _USUAL:
+            usual[label] = _USUAL[name]
+    return usual
+
+
+def _swept_styles(runs: pd.DataFrame) -> dict[str, Style]:
+    """The settings of a method with swept numbers get colours in the order of those numbers."""
+    methods = runs.drop_duplicates("label")
+    methods = methods.assign(numbers=methods.swept.map(_swept_numbers))
+    methods = methods[methods.numbers.map(len) > 0].sort_values("numbers", kind="stable")
+    sweeps = [labels for labels in methods.groupby(BASE_LABEL, sort=False).label.unique() if len(labels) > 1]
+    styles = {}
+    for k, labels in enumerate(sweeps):
+        shares = np.linspace(0, 1, len(labels))
+        for j, (label, share) in enumerate(zip(labels, shares, strict=True)):
+            if len(labels) == runs.label.nunique():
+                colour = to_hex(colormaps["viridis"](0.88 * share))
+            else:
+                colour = _shade(k, lightness=0.72 - 0.5 * share)
+            styles[label] = _style(colour, _DASHES[k % len(_DASHES)], _MARKERS[(j + k) % len(_MARKERS)])
+    return styles
+
+
+def _swept_numbers(swept: Mapping[str, Any]) -> tuple[float, ...]:
+    """Those of the method. None is an unlimited m or d."""
+    values = (math.inf if value is None else value for key, value in swept.items() if "." not in key)
+    return tuple(value for value in values if type(value) in (int, float))
+
+
+def _shade(hue: int, lightness: float) -> str:
+    rounds, place = divmod(hue, len(_HUES))
+    return to_hex(colorsys.hls_to_rgb((_HUES[place] + 0.037 * rounds) % 1, lightness, 0.7))
+
+
+def _further_colours() -> Iterator[str]:
+    return (_shade(hue, lightness=(0.68, 0.33)[hue // len(_HUES) % 2]) for hue in count())

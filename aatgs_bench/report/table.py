@@ -1,29 +1,36 @@
 """A table of numbers and text, as Markdown, CSV and LaTeX. A user's text stays text in all three."""
 
-import csv
-import io
 import math
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import NamedTuple
 
+import pandas as pd
+
+from ..suite.task import ERROR
 from . import latex
 from .choices import Choices
+from .runs import costs
 
-PAGE_WIDTH, PRINTED_WIDTH = 200, 100  # characters
-WIDEST_COLUMN = 30  # a longer cell is wrapped
+PAGE_WIDTH = 200  # characters, above which a Markdown table is turned on its side
+PRINTED_WIDTH = 100  # likewise in LaTeX
+WIDEST_COLUMN = 30  # characters; a longer cell is wrapped
+FAILURES = "F is a failure, and W a wrong answer."
 
 
-class Number(NamedTuple):
+@dataclass(frozen=True)
+class Number:
     value: float
     form: str = "g"
     note: str = ""  # which follows it in brackets
     bold: bool = False  # in LaTeX
+    out_of: int | None = None  # as in "3 of 4"
 
     def __str__(self) -> str:
-        return format(self.value, self.form) + (f" ({self.note})" if self.note else "")
+        text = format(self.value, self.form)
+        if self.out_of is not None:
+            text += f" of {self.out_of}"
+        return f"{text} ({self.note})" if self.note else text
 
 
 Cell = Number | str
@@ -31,97 +38,153 @@ Cell = Number | str
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    name: str  # of its files
+    """A table, ready to be written.
+
+    Attributes:
+        name: That of its files.
+        cells: What a reader sees. The index holds the first columns, which name a row.
+        title: For a link or a heading.
+        data: For the CSV file and the DataFrame, if they have other columns than the cells.
+        worded: The columns that LaTeX aligns on the left, besides those of the index.
+        may_turn: Whether it is turned on its side if that makes a wide table much narrower.
+        bold: What a bold number means. LaTeX prints it below the table.
+        source: The name of the results, which goes into the LaTeX label.
+        conditions: For LaTeX's caption, which must stand by itself.
+        attached: The texts of more files, by name.
+    """
+
+    name: str
     caption: str
-    header: list[str]
-    rows: Sequence[Sequence[Cell]]
-    title: str = ""  # for a link
-    keys: int = 1  # how many of the first columns name a row
-    source: str = ""  # the name of the results, which goes into its LaTeX label
-    conditions: str = ""  # for LaTeX's caption, which must stand by itself
-    attached: Mapping[str, str] = field(default_factory=dict)  # the texts of more files, by name
+    cells: pd.DataFrame
+    title: str = ""
+    data: pd.DataFrame = None
+    worded: Sequence[str] = ()
+    may_turn: bool = False
+    bold: str = ""
+    source: str = ""
+    conditions: str = ""
+    attached: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def file(self) -> str:
         """The one of its files that a page links to."""
         return f"{self.name}.md"
 
-    def files(self, choices: Choices) -> dict[str, bytes]:
-        texts = {"csv": self.csv(), "tex": self.latex(choices.math), "md": self.markdown()}
-        named = {f"{self.name}.{ending}": text for ending, text in texts.items()}
-        return {name: text.encode() for name, text in (named | dict(self.attached)).items()}
-
-    def fitted(self, room: int) -> "Table":
-        """On its side, if it is wider than so many characters and that makes it much narrower."""
-        if self.keys > 1 or self.width <= room:
-            return self
-        header, *rows = map(list, zip(self.header, *self.rows, strict=True))
-        turned = replace(self, header=list(map(str, header)), rows=rows)
-        return turned if turned.width < 0.8 * self.width else self
-
     @property
-    def width(self) -> int:
-        return sum(column_widths(self.header, self.texts()))
-
-    def values(self) -> list[list[str | float]]:
-        """For a DataFrame."""
-        return [[*map(str, row[: self.keys]), *map(_value, row[self.keys :])] for row in self.rows]
+    def header(self) -> list[str]:
+        return [*self.cells.index.names, *self.cells.columns]
 
     def texts(self) -> list[list[str]]:
-        return [list(map(str, row)) for row in self.rows]
+        return [list(map(str, row)) for row in self._rows()]
+
+    def frame(self) -> pd.DataFrame:
+        """With numbers as numbers, and the caption in `attrs`."""
+        if self.data is None:
+            frame = self.cells.map(_value).reset_index(allow_duplicates=True).rename_axis(columns=None)
+        else:
+            frame = self.data.copy()
+        frame.attrs["caption"] = self.caption
+        return frame
+
+    def files(self, choices: Choices) -> dict[str, bytes]:
+        texts = {
+            f"{self.name}.csv": self.csv(),
+            f"{self.name}.tex": self.latex(choices.math),
+            f"{self.name}.md": self.markdown(),
+            **self.attached,
+        }
+        return {name: text.encode() for name, text in texts.items()}
 
     def markdown(self) -> str:
-        table = self.fitted(PAGE_WIDTH)
-        header, *rows = (
-            f"| {' | '.join(map(escape_markdown, row))} |" for row in [table.header, *table.texts()]
-        )
-        lines = [escape_markdown(self.caption), "", header, "|---" * len(table.header) + "|", *rows, ""]
-        return "\n".join(lines).lstrip()
+        table = self._fitted(PAGE_WIDTH)
+        rows = [list(map(escape_markdown, row)) for row in [table.header, *table.texts()]]
+        lines = [f"| {' | '.join(row)} |" for row in rows]
+        lines.insert(1, "|---" * len(table.header) + "|")
+        return "\n".join([escape_markdown(self.caption), "", *lines, ""]).lstrip()
 
     def csv(self) -> str:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(
-            map(_inert, row) for row in [self.header, *self.texts()]
-        )
-        return text.getvalue()
+        frame = pd.DataFrame(self.texts(), columns=self.header) if self.data is None else self.data
+        frame = frame.map(_inert).rename(columns=_inert)
+        return frame.to_csv(index=False, float_format="%.6g", lineterminator="\n")
 
     def latex(self, has_math: bool = False) -> str:
-        caption = f"{self.caption} {self.conditions}".strip()
-        label = f"{self.source}-{self.name}" if self.source else self.name
-        table = self.fitted(PRINTED_WIDTH)
-        cells = ((i, j, cell) for i, row in enumerate(table.rows) for j, cell in enumerate(row))
-        bold = {(i, j) for i, j, cell in cells if isinstance(cell, Number) and cell.bold}
-        return latex.table(caption, label, table.header, table.texts(), bold, self.keys, has_math)
+        table = self._fitted(PRINTED_WIDTH)
+        keys = table.cells.index.nlevels
+        layout = latex.Layout(
+            header=table.header,
+            rows=table.texts(),
+            is_bold=[[isinstance(cell, Number) and cell.bold for cell in row] for row in table._rows()],
+            is_left=[j < keys or name in table.worded for j, name in enumerate(table.header)],
+            keys=keys,
+            has_math=has_math,
+        )
+        label = "-".join(filter(None, [self.source, self.name]))
+        return layout.floats(f"{self.caption} {self.conditions}".strip(), label, self.bold)
 
     def text(self) -> str:
-        widths = [max(map(len, column)) for column in zip(self.header, *self.texts(), strict=True)]
-        return "\n".join(
-            "  ".join(map(str.ljust, row, widths)).rstrip() for row in [self.header, *self.texts()]
-        )
+        """In columns of plain text."""
+        rows = [self.header, *self.texts()]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+    def _rows(self) -> list[list[Cell]]:
+        return self.cells.reset_index(allow_duplicates=True).to_numpy(object).tolist()
+
+    def _fitted(self, room: int) -> "Table":
+        if not self.may_turn or self._width() <= room:
+            return self
+        turned = replace(self, cells=self.cells.T.rename_axis(self.cells.index.name))
+        return turned if turned._width() < 0.8 * self._width() else self
+
+    def _width(self) -> int:
+        """In characters, with the gaps. A heading may be broken between its words."""
+        columns = zip(self.header, *self.texts(), strict=True)
+        longest = [max(map(len, [*name.split(), *cells, ""])) for name, *cells in columns]
+        return sum(min(width, WIDEST_COLUMN) + 3 for width in longest)
 
 
-def column_widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
-    """In characters, with a gap. A heading may be broken between its words."""
-    return [
-        min(max(map(len, [*name.split(), *cells, ""])), WIDEST_COLUMN) + 3
-        for name, *cells in zip(header, *rows, strict=True)
-    ]
+def numbers(values: pd.Series, form: str = "g") -> pd.Series:
+    """As cells. NaN gives an empty one."""
+    return values.map(lambda value: "" if math.isnan(value) else Number(value, form)).astype(object)
 
 
-def read_table(path: Path) -> Table | None:
-    """From a CSV file, if it is there."""
-    lines = path.read_text(encoding="utf-8", errors="replace").splitlines() if path.is_file() else []
-    rows = list(csv.reader(lines))
-    return Table(path.stem, "", rows[0], rows[1:]) if rows else None
+def cost_cells(runs: pd.DataFrame, keys: Sequence[str], column: str) -> pd.Series:
+    """The median cost of each group of runs, as a cell. A median must not hide a wrong answer."""
+    groups = runs.assign(cost=costs(runs, column), raised=runs.status == ERROR).groupby(keys, sort=False)
+    found = groups.agg(
+        cost=("cost", "median"),
+        runs=("cost", "size"),
+        wrong=("wrong", "sum"),
+        raised=("raised", "all"),
+    )
+
+    def cell(cost: float, runs: int, wrong: int, raised: bool) -> Cell:
+        if raised:
+            return ERROR
+        if wrong == runs:
+            return "W"
+        note = f"{wrong} W" if wrong else ""
+        if cost < math.inf:
+            return Number(cost, note=note)
+        return f"F ({note})" if note else "F"
+
+    return pd.Series([cell(*row) for row in found.itertuples(index=False)], found.index, object)
 
 
-def with_least_in_bold(cells: Sequence[Cell], among: Container[int] | None = None) -> list[Cell]:
-    """Numbers that print alike count as equal. One with a note does not compete, nor one not `among` them."""
-    places = [k for k in range(len(cells)) if among is None or k in among]
-    numbers = {k: cell for k in places if isinstance(cell := cells[k], Number) and not cell.note}
-    least = str(min(numbers.values())) if numbers and len(places) > 1 else None
-    bold = {k: number._replace(bold=True) for k, number in numbers.items() if str(number) == least}
-    return [bold.get(k, cell) for k, cell in enumerate(cells)]
+def pivoted(cells: pd.Series, missing: Cell | float) -> pd.DataFrame:
+    """A row for each value of the index's first level and a column for each of its second, in their order."""
+    rows = cells.index.unique(0)
+    columns = cells.index.unique(1)
+    return cells.unstack(fill_value=missing).reindex(index=rows, columns=columns)
+
+
+def least_in_bold(cells: pd.Series) -> pd.Series:
+    """Numbers that print alike count as equal. One with a note does not compete."""
+    plain = [cell for cell in cells if isinstance(cell, Number) and not cell.note]
+    if not plain or len(cells) < 2:
+        return cells
+    least = str(min(plain, key=lambda number: number.value))
+    return cells.map(lambda cell: replace(cell, bold=True) if str(cell) == least else cell)
 
 
 def escape_markdown(text: str) -> str:
@@ -131,10 +194,13 @@ def escape_markdown(text: str) -> str:
 
 
 def _value(cell: Cell) -> str | float:
-    return cell.value if isinstance(cell, Number) and not cell.note else str(cell) or math.nan
+    if isinstance(cell, Number) and not cell.note:
+        return cell.value
+    return str(cell) or math.nan
 
 
-def _inert(cell: str) -> str:
+def _inert(cell: object) -> object:
     """A spreadsheet would take text that starts with one of these signs for a formula."""
-    harmless = re.fullmatch(r"-|[-+]?[\d.]+(e[-+]?\d+)?", cell)
-    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) and not harmless else cell
+    if not isinstance(cell, str) or re.fullmatch(r"-|[-+]?[\d.]+(e[-+]?\d+)?", cell):
+        return cell
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell

@@ -1,87 +1,155 @@
-"""Which setting of each method is best over all the problems, and that setting as an entry of a config."""
+"""Which setting of each method is best over all the problems."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import chain
-from math import isnan
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
-import yaml
+import pandas as pd
 
-from ..notation import short
-from ..solvers import AATGS
-from ..suite.config.method_entry import DEFAULTS
-from ..suite.config.problem_entry import PROBLEMS
-from ..suite.storage.columns import SWEPT
+from ..notation import assignments, listed
+from ..suite.storage.columns import BASE_LABEL
 from .captions import joined
-from .ratios import charged, ratio, runs_of
-from .stored import Row, Stored, decoded, is_right, method_of, swept_keys, swept_value
-from .sweeps import stem
-from .table import Cell, Number, Table
+from .ratios import ratio_cells, ratios, scope
+from .runs import geometric_means, penalised
+from .table import Number, Table, numbers
+from .tuned import tuned_yaml
 from .view import View
 
-_USE = "# The best settings. Enter them with: aatgs-bench run CONFIG --add tuned.yaml\n"
-HEADER = ["method", "setting", "problems right", "of", "ratio to its best", "interval, low", "interval, high"]
 CAPTION = (
-    "A problem is right if all its seeds are. A method's best setting has the most problems right, and "
-    "then the fewest evaluations, with twice the budget for a run that is not right. The ratio is of "
-    "evaluations, where both are right, and has a 95% interval if there are enough problems. tuned.yaml "
-    "has the best settings."
+    "Each setting's problems with every seed right, its mean evaluations of f with penalties, and their "
+    "ratio to the best setting's where both are right."
 )
 
 
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """One method's swept settings, on the problems that all of them ran on.
+
+    Attributes:
+        method: Its label without the swept options.
+        settings: By label, the swept `options`, the problems `right`, the `mean` evaluations with
+            penalties, and the options that are `at_edge` of their grids.
+    """
+
+    method: str
+    runs: pd.DataFrame
+    settings: pd.DataFrame
+
+    @property
+    def best(self) -> str:
+        """The label with the most problems right, and then the least mean. In a tie, one off the edge."""
+        settings = self.settings
+        ranks = zip(-settings.right, settings["mean"].round(9), settings.at_edge.map(len), strict=True)
+        return min(zip(ranks, settings.index, strict=True), key=lambda pair: pair[0])[1]
+
+
+def tunings(view: View) -> list[Tuning]:
+    found = []
+    for method, runs in view.scored.groupby(BASE_LABEL, sort=False):
+        if (count := runs.label.nunique()) < 2:
+            continue
+        runs = runs[runs.groupby("problem_number").label.transform("nunique") == count]
+        if not runs.empty:
+            found.append(Tuning(method, runs, _settings(runs)))
+    return found
+
+
+def tuning_doubts(found: list[Tuning]) -> str:
+    """Sentences on the best settings that a wider grid might improve, if there are any."""
+    hopeless = [each.method for each in found if not each.runs.right.any()]
+    edges = [
+        f"{assignments(options)} for {each.method}"
+        for each in found
+        if each.method not in hopeless and (options := each.settings.at_edge[each.best])
+    ]
+    sentences = []
+    if edges:
+        sentences.append(f"A best value is at the edge of its grid: {'; '.join(edges)}.")
+    if hopeless:
+        sentences.append(f"No setting of {listed(hopeless)} gets a run right.")
+    return joined(*sentences)
+
+
 def tuning_table(view: View) -> Iterator[Table]:
-    """For methods with swept options."""
-    contest, methods = view.contest, defaultdict(list)
-    for label in contest.labels:
-        run = contest.met_by(label)[0].runs[label][0]
-        if swept := _swept_options(view.stored, run):
-            methods[stem(run, swept)].append((label, run))
-    rows: list[list[Cell]] = []
-    entries = []
-    for method, settings in methods.items():
-        runs = {label: [case.runs[label] for case in contest.met_by(label)] for label, _ in settings}
-        right = {label: sum(all(map(is_right, seeds)) for seeds in own) for label, own in runs.items()}
-        costs = {label: charged(chain(*own)) for label, own in runs.items()}
-        best = min(runs, key=lambda label: (-right[label], costs[label]))
-        entries.append(_entry(view.stored, dict(settings)[best], method))
-        for label in runs:
-            own = ratio(contest.cases, runs_of(label), runs_of(best))
-            numbers = ["" if isnan(each) else Number(each, ".2f", bold=label == best) for each in own[:3]]
-            rows.append([method, label, Number(right[label]), Number(len(runs[label])), *numbers])
-    if len(rows) > len(methods):
-        text = yaml.safe_dump(entries, sort_keys=False, allow_unicode=True, default_flow_style=None)
-        caption = joined(CAPTION, contest.coverage())
-        yield Table("tuning", caption, HEADER, rows, "tuning", keys=2, attached={"tuned.yaml": _USE + text})
+    if not (found := tunings(view)):
+        return
+    data, cells = zip(*map(_rows, found), strict=True)
+    winners = [(each.runs[each.runs.label == each.best], each.settings.options[each.best]) for each in found]
+    over = scope(pd.concat(each.runs for each in found))
+    yield Table(
+        "tuning",
+        joined(CAPTION, over.sentence, view.caveat, tuning_doubts(found)),
+        pd.concat(cells),
+        "tuning",
+        data=pd.concat(data, ignore_index=True),
+        worded=["ratio to its best"],
+        bold="each method's best setting",
+        attached={"tuned.yaml": tuned_yaml(view.stored, winners)},
+    )
 
 
-def _swept_options(stored: Stored, run: Row) -> dict[str, str]:
-    shared = [key for key in swept_keys(stored.experiments[run["experiment"]]) if "." not in key]
-    own: Sequence[str] = run[SWEPT].split(", ") if run.get(SWEPT) else ()
-    return {key: short(swept_value(run, key)) for key in (*shared, *own)}
+def _settings(runs: pd.DataFrame) -> pd.DataFrame:
+    by_problem = runs.groupby(["label", "problem_number"], sort=False).right.all()
+    swept = runs.drop_duplicates("label").set_index("label").swept
+    options = swept.map(lambda own: {key: value for key, value in own.items() if "." not in key})
+    return pd.DataFrame(
+        {
+            "options": options,
+            "right": by_problem.groupby("label").sum(),
+            "mean": geometric_means(penalised(runs), [runs.label], runs.problem_number),
+            "at_edge": options.map(lambda own: _at_edge(own, options.tolist())),
+        },
+        index=swept.index,
+    )
 
 
-def _entry(stored: Stored, run: Row, method: str) -> dict[str, Any]:
-    """A β that was only the problem's is left to the next problem."""
-    options = {key.removeprefix("method."): decoded(value) for key, value in method_of(run).items()}
-    usual = AATGS.defaults() if run["method"].startswith("AATGS[") else {}
-    options = {key: value for key, value in options.items() if value != usual.get(key)}
-    if run["method"].endswith("]"):  # a label such as AA[5,-] has m and d in it
-        options = {key: value for key, value in options.items() if key not in ("m", "d")}
-    elif "m" in DEFAULTS.get(run["method"], ()):  # it may be unlimited
-        options["m"] = run["m"]
-    given = [entry.get("beta") for entry in stored.experiments[run["experiment"]]["methods"]]
-    is_chosen = run["beta"] in given and run["beta"] != PROBLEMS[run["problem"]].beta
-    options.pop("beta", None)
-    if run["beta"] is not None and (is_chosen or "beta" in _swept_options(stored, run)):
-        options["beta"] = run["beta"]
-    if kind := next((key for key in ("factory", "solver") if key in options), None):
-        options[kind] = _from_working_folder(stored, options[kind])
-    return options | {"method": "python" if kind else run["method"], "label": f"{method}, tuned"}
+def _at_edge(options: dict[str, Any], grid: list[dict[str, Any]]) -> dict[str, Any]:
+    """The numbers that are the least or the greatest tried. Nothing lies beyond 0, ∞ or a count of 1."""
+    edges = {}
+    for key, value in options.items():
+        tried = {
+            math.inf if each[key] is None else each[key] for each in grid if _is_number(each.get(key, ""))
+        }
+        if not _is_number(value) or len(tried) < 2 or value in (None, 0, math.inf):
+            continue
+        is_least_count = value == 1 and all(isinstance(each, int) or each == math.inf for each in tried)
+        if value == max(tried) or (value == min(tried) and not is_least_count):
+            edges[key] = value
+    return edges
 
 
-def _from_working_folder(stored: Stored, function: str) -> str:
-    """A config names FILE.py:NAME from its own folder."""
-    file = stored.metadata.get("named", {}).get(f"methods {function}")
-    place = stored.metadata.get("places", {}).get(file)
-    return f"{place}:{function.rpartition(':')[2]}" if place and ".py:" in function else function
+def _is_number(value: Any) -> bool:
+    """None is an unlimited m or d."""
+    return value is None or type(value) in (int, float)
+
+
+def _rows(tuning: Tuning) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The method's part of the table's data, and of its cells."""
+    settings = tuning.settings
+    best = tuning.best
+    problems = tuning.runs.problem_number.nunique()
+    found = ratios(tuning.runs, best)
+    data = pd.DataFrame(
+        {
+            "method": tuning.method,
+            "setting": settings.index,
+            "problems right": settings.right,
+            "of": problems,
+            "ratio to its best": found.ratio,
+            "interval, low": found.low,
+            "interval, high": found.high,
+            "mean with penalties": settings["mean"],
+        },
+        index=settings.index,
+    )
+    cells = pd.DataFrame(
+        {
+            "problems right": [Number(right, out_of=problems) for right in settings.right],
+            "mean": numbers(settings["mean"], ".1f"),
+            "ratio to its best": ratio_cells(found, best, pd.Series(found.index == best, found.index)),
+        },
+        index=settings.index,
+    )
+    keys = data.assign(setting=settings.options.map(assignments))[["method", "setting"]]
+    return data, cells.set_axis(pd.MultiIndex.from_frame(keys))

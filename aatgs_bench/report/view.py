@@ -1,24 +1,26 @@
-"""What an exhibit is made from."""
+"""What an exhibit is made from: stored results, as the user has chosen to see them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import is_color_like
 
 from ..errors import InputError, suggest
-from ..solvers.registry import squeezed
+from ..notation import counted
+from ..problems.spec import STAND_IN
+from . import selection
 from .choices import Choices
-from .contest import Contest
+from .contest import Contest, contests, scored
 from .figure import Drawing
 from .joining import JOINED, counterpart, joined_results
 from .rejudging import rejudged
-from .stored import Row, Stored
+from .runs import Row
+from .stored import Stored
 from .styles import Style, styles_of
 from .table import Table
 
-_COLOURS = "black, grey, red, orange, green, blue, purple or brown, any other CSS name, or one like #0072B2"
 Exhibit = Drawing | Table
 #: A kind of figure or table. It yields nothing for results that do not suit it.
 Kind = Callable[["View"], Iterable[Exhibit]]
@@ -50,30 +52,26 @@ class ProblemPlots:
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """Stored results with the user's choices applied.
+
+    Attributes:
+        runs: Those of `stored.runs` that are chosen, in the chosen order and under the chosen names.
+        styles: By label.
+        baseline: The label that the user has chosen for it, if any.
+    """
+
     stored: Stored
+    runs: pd.DataFrame
     choices: Choices
     plots: ProblemPlots
-    styles: Mapping[str, Style]  # by label
-
-    @cached_property
-    def contest(self) -> Contest:
-        return Contest(self.stored.cases)
-
-    @cached_property
-    def baseline(self) -> str:
-        """The method that ratios refer to."""
-        labels = self.contest.labels
-        if (chosen := self.choices.baseline) is None:
-            return labels[0]
-        for label in sorted(labels, key=lambda label: label != chosen):
-            if squeezed(label) == squeezed(chosen):
-                return label
-        raise InputError(
-            f'the baseline "{chosen}" is not among the methods. {suggest(chosen, labels, lists=True)}'
-        )
+    styles: Mapping[str, Style]
+    baseline: str | None
 
     @classmethod
-    def of(cls, stored: Stored, choices: Choices, plots: ProblemPlots) -> "View":
+    def of(cls, stored: Stored, choices: Choices | None = None, plots: ProblemPlots | None = None) -> "View":
+        """Raises `InputError` for a choice that names nothing in these results."""
+        choices = choices or Choices()
+        plots = plots or ProblemPlots()
         for folder in choices.others:
             stored = joined_results(stored, counterpart(folder, stored.folder.name))
         if choices.rtol:
@@ -81,55 +79,42 @@ class View:
         if choices.y not in (None, RESIDUAL.column, *stored.metrics):
             known = suggest(str(choices.y), [RESIDUAL.column, *stored.metrics], lists=True)
             raise InputError(f'{stored.folder.name} has no metric "{choices.y}". {known}')
-        if choices.methods or choices.cases or choices.rtol or stored.metadata.get(JOINED):
+        names = selection.Names(stored, choices.labels)
+        runs = names.renamed(selection.chosen_runs(stored, names, choices))
+        if choices.methods or len(runs) < len(stored.runs) or choices.rtol or stored.metadata.get(JOINED):
             plots = replace(plots, kinds=())  # the paper's own tables need all their runs, as they were run
-        labels, titles = new_names(stored, choices.labels)
-        labels = {run["label"]: run["label"] for run in stored.rows} | labels
-        colours = chosen_colours(labels, choices.colours)
-        styles = {labels[old]: style for old, style in styles_of(stored.rows).items()}
-        styles |= {label: styles[label] | {"color": colour} for label, colour in colours.items()}
-        if choices.methods or choices.cases:
-            old_names = {new: old for old, new in labels.items()} | {old: old for old in labels}
-            stored = stored.selected([old_names.get(name, name) for name in choices.methods], choices.cases)
-        choices = replace(choices, baseline=labels.get(choices.baseline or "", choices.baseline))
-        return cls(stored.renamed(labels, titles) if choices.labels else stored, choices, plots, styles)
+        # From all the runs and their stored labels, so that no choice of methods or names moves a style.
+        styles = styles_of(stored.runs, selection.chosen_colours(names, choices.colours))
+        styles = {names.labels[label]: style for label, style in styles.items()}
+        return cls(stored, runs, choices, plots, styles, selection.chosen_baseline(names, runs, choices))
 
+    @cached_property
+    def scored(self) -> pd.DataFrame:
+        """The runs that count in a comparison."""
+        return scored(self.runs)
 
-def new_names(stored: Stored, choices: Sequence[str]) -> tuple[dict[str, str], dict[str, str]]:
-    """For the methods' labels, and for the cases' titles."""
-    labels = dict.fromkeys(run["label"] for run in stored.rows)
-    titles = dict.fromkeys(case.title for case in stored.cases)
-    names = dict(_split("label", choice, labels | titles) for choice in choices)
-    for old in (old for old in labels if names.get(old) == ""):
-        raise InputError(f'the method "{old}" needs a name. Only a title can be hidden')
-    owners: dict[str, str] = {}
-    for old in labels:
-        if (owner := owners.setdefault(new := names.get(old, old), old)) != old:
-            raise InputError(f'"{owner}" and "{old}" would both be called "{new}". Give each its own name')
-    return _part(names, labels), _part(names, titles)
+    @cached_property
+    def contests(self) -> list[Contest]:
+        """Empty unless some methods met on several problems or seeds."""
+        return contests(self.scored, self.baseline)
 
+    @property
+    def remarks(self) -> list[str]:
+        """What a figure must say about its runs."""
+        if self.choices.seed is None:
+            return self.stored.remarks
+        return [*self.stored.remarks, f"seed {self.choices.seed}"]
 
-def chosen_colours(labels: Mapping[str, str], choices: Sequence[str]) -> dict[str, str]:
-    """By the new labels. `labels` has that of each old one, and a choice may name either."""
-    known = {new: new for new in labels.values()} | dict(labels)
-    colours = dict(_split("color", choice, known) for choice in choices)
-    for colour in (colour for colour in colours.values() if not is_color_like(colour)):
-        raise InputError(f'"{colour}" is not a colour. The choices are {_COLOURS}')
-    return {known[label]: colour for label, colour in colours.items()}
+    def heading(self, contest: Contest) -> str:
+        """For a figure that sums a contest up."""
+        notes = [counted(contest.problems, "problem"), *self.remarks]
+        if contest.problems == 1:
+            notes[0] += f", {counted(contest.runs.seed.nunique(), 'seed')}"
+        if contest.runs.stand_in.any():
+            notes.append(f"{STAND_IN} data")
+        return "; ".join(notes)
 
-
-def _split(flag: str, choice: str, known: Iterable[str]) -> tuple[str, str]:
-    """At the last equals sign that has a known name before it."""
-    spellings = {squeezed(name): name for name in known} | {name: name for name in known}
-    places = [k for k, sign in enumerate(choice) if sign == "="]
-    if not places:
-        raise InputError(f"--{flag} {choice}: write {'OLD=NEW' if flag == 'label' else 'LABEL=COLOUR'}")
-    for k in reversed(places):
-        if name := spellings.get(choice[:k]) or spellings.get(squeezed(choice[:k])):
-            return name, choice[k + 1 :].strip()
-    old, names = choice[: places[-1]].strip(), dict.fromkeys(spellings.values())
-    raise InputError(f'--{flag} {choice}: nothing is called "{old}". {suggest(old, names, lists=True)}')
-
-
-def _part(names: dict[str, str], wanted: Mapping[str, None]) -> dict[str, str]:
-    return {old: new for old, new in names.items() if old in wanted}
+    @property
+    def caveat(self) -> str:
+        """The `remarks`, as a sentence for a caption."""
+        return f"Note: {'; '.join(self.remarks)}." if self.remarks else ""

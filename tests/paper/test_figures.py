@@ -14,7 +14,7 @@ from aatgs_bench.cli import main
 from aatgs_bench.paper import PROBLEM_PLOTS, SECTIONS
 from aatgs_bench.report.choices import Choices
 from aatgs_bench.report.exhibits import exhibits
-from aatgs_bench.report.stored import load_results
+from aatgs_bench.report.stored import Stored
 
 pytestmark = pytest.mark.xdist_group("quick results")
 
@@ -30,9 +30,10 @@ def quick(tmp_path_factory):
 @pytest.fixture
 def panels(quick):
     def panels(name, x="iterations", folder=quick):
-        """The stored results, and the axes of their first figure."""
-        stored, figure = load_results(folder, [name])[0][name], Figure()
-        exhibits(stored, Choices(x=x), PROBLEM_PLOTS)[0].draw(figure)
+        """The stored results, and the axes of their convergence figure."""
+        stored = Stored.read(folder / name)
+        made = exhibits(stored, Choices(x=x), PROBLEM_PLOTS)
+        next(each for each in made if each.name.startswith("convergence")).draw(figure := Figure())
         return stored, figure.axes
 
     return panels
@@ -54,6 +55,7 @@ def test_the_figures_have_the_papers_panels_and_can_be_read_in_grey(panels, name
     assert len(axes) == count
     for panel in filter(lambda panel: panel.get_yscale() == "log", axes):
         assert len({line.get_marker() for line in panel.lines}) == len(panel.lines) > 2
+        assert len({line.get_color() for line in panel.lines}) == len(panel.lines)
 
 
 def test_a_method_keeps_its_style_from_figure_to_figure(panels):
@@ -74,10 +76,10 @@ def test_shifted_curves_end_at_the_rounding_floor(real_madelon, bench, panels):
 
 def test_seeds_are_shown_as_their_median_and_range(panels):
     stored, (_, panel) = panels("minimax")
-    curves = [stored.series(run, "distance") for run in stored.cases[0].runs["AATGS[3,-]"]]
+    curves = [stored.series(run, "distance") for run in stored.rows if run["label"] == "AATGS[3,-]"]
     assert_allclose(panel.lines[0].get_ydata(), np.median(curves, axis=0))
-    band = panel.collections[0].get_paths()[0].vertices[:, 1]
-    assert (band.min(), band.max()) == (np.min(curves), np.max(curves))
+    for (step, least), (_, most) in panel.collections[0].get_segments():
+        assert (least, most) == (np.min(curves, axis=0)[int(step)], np.max(curves, axis=0)[int(step)])
 
 
 def test_convergence_can_be_drawn_against_seconds(panels):
@@ -85,13 +87,14 @@ def test_convergence_can_be_drawn_against_seconds(panels):
     assert axes[0].lines[0].get_xdata()[-1] == stored.rows[0]["seconds"]
 
 
-def test_the_page_follows_the_paper_and_puts_other_results_last(quick, bench, write):
+def test_the_page_is_the_paper_alone(quick, bench, write):
     shutil.copytree(quick, "results")
     bench("run", write("a.yaml", "problem: {name: bratu, n: 3}\nmethods: [auto]"))
     bench("verify")
     page = Path("results/README.md").read_text(encoding="utf-8")
     numbers = [f"Figure {n}" for n in (2.1, 4.1, 4.2, 4.3, 4.4, 4.5)]
-    assert re.findall(r"^## ([^:\n]*)", page, re.M) == [*numbers, "Table 4.1", "Figure 4.6", "a"]
+    assert re.findall(r"^## ([^:\n]*)", page, re.M) == [*numbers, "Table 4.1", "Figure 4.6"]
+    assert "## a\n" in Path("results/others.md").read_text(encoding="utf-8")
     assert page.count("| η = 1e4 |") == 1
     assert "200 × 200" not in page  # the paper's caption would be untrue of these sizes
     assert all(Path("results", link).is_file() for link in re.findall(r"\]\((.*?)\)", page))

@@ -44,11 +44,26 @@ def verified(bench, counts, code=0):
 def test_the_page_opens_with_the_verdict_and_the_claims_that_differ(bench):
     page = verified(bench, COUNTS | {"AATGS[5,-]": 870})
     opening = page.partition("\n## ")[0]
-    assert "reproduce 5." in opening
-    assert "cannot be checked: no results" in opening
+    assert "Of 41 claims, 5 hold, 1 differs and 35 are not checked." in opening
+    assert "- Figure 4.2: no results." in opening
     assert "- Figure 4.1. The automatic restart is the better of the two." in opening
     assert re.search(r"870 against 860 .* differs \(known\): the first count moves", page)
     assert "200 × 200" in page
+
+
+def test_a_claim_that_a_twin_judges_otherwise_is_counted_apart_everywhere(bench, write):
+    claims = [f'"Figure 4.1. {claim.statement}"' for claim in SECTIONS[0].claims]
+    write("results/twins.csv", f"claim,holds in,of\n{claims[0]},9,10\n{claims[1]},10,10\n{claims[3]},0,10")
+    count = "4 hold, 1 differs, 1 depends on how the processor rounds and 35 are not checked"
+    assert count in verified(bench, COUNTS | {"AATGS[5,-]": 870})
+    brief = bench("verify", "--brief")
+    assert count in brief
+    assert len(brief.splitlines()) == 3  # the claim that differs, the count and the page
+
+
+def test_twins_do_not_excuse_an_unexpected_difference(bench, write):
+    write("results/twins.csv", f'claim,holds in,of\n"Figure 4.1. {SECTIONS[0].claims[0].statement}",5,10')
+    assert "UNEXPECTED differences: 1." in verified(bench, COUNTS | {"AA[100,-]": 500}, code=1)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +108,7 @@ def test_a_folder_without_results_is_an_error(bench, folder):
 
 def test_the_h_equation_holds_no_surprise(bench):
     bench("run", "h_equation")
-    assert re.search("At ω = 1 AATGS beats AA .* reproduced", bench("verify"))
+    assert re.search("At ω = 1 AATGS beats AA.* reproduced", bench("verify"))
 
 
 def test_the_eta_table_is_the_papers_as_far_as_rounding_allows(real_madelon, bench):

@@ -5,6 +5,7 @@ import pytest
 
 from aatgs_bench import Problem, compare
 from aatgs_bench.paper.when_it_pays import PAIRS, findings
+from aatgs_bench.report.view import View
 
 
 @pytest.mark.parametrize("n", [5, 300])
@@ -28,6 +29,6 @@ def test_the_words_follow_the_intervals():
         "AA(3)": "fixed-point",
         "AA(50)": "AA[-,-]",
     }
-    symmetric, _ = findings(compare(problems, methods, asymmetry=True)._stored)
-    assert "On the 4 symmetric problems, AATGS(3) beats AA(3)" in symmetric
+    (symmetric,) = findings(View.of(compare(problems, methods, asymmetry=True)._stored))
+    assert "On 4 symmetric problems, AATGS(3) beats AA(3)" in symmetric
     assert "AATGS(3) loses to AA(50)" in symmetric

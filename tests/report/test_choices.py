@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 
 from aatgs_bench import Problem, build_problem, compare, load_results, solve
 from aatgs_bench.errors import InputError
-from aatgs_bench.report.styles import styles_of
 
 PROBLEMS = {f"n = {n}": {"name": "bratu", "n": n} for n in (5, 9)}
 METHODS = ["AA[5,-]", "broyden", "fixed-point"]
@@ -141,9 +140,21 @@ def test_names_and_colours_can_be_chosen_and_no_choice_moves_a_style(contest):
             contest.plot(**choice)
 
 
-def test_forty_methods_all_look_different():
-    runs = [{"label": f"AA[{m},-]", "method": f"AA[{m},-]", "eta": None} for m in range(1, 41)]
-    assert len({(style["color"], style["linestyle"]) for style in styles_of(runs).values()}) == 40
+@pytest.mark.parametrize(
+    ("text", "omegas"),
+    [("ω = 0.5", [0.5]), ("0.5", [0.5]), ("my, ω=0.55", [0.55]), ("ω", [0.5, 0.55]), ("= 0.5", [0.5])],
+)
+def test_a_case_is_chosen_by_its_exact_name_and_never_by_part_of_a_number(bench, write, text, omegas):
+    sweep = "sweep: {problem.omega: [0.5, 0.55]}"
+    bench("run", write("my.yaml", f"problem: {{name: h_equation, n: 5}}\nmethods: [aa]\n{sweep}"))
+    chosen = load_results("results/my").table("overview", cases=text)
+    assert chosen.experiment.tolist() == [f"my, ω = {omega}" for omega in omegas]
+
+
+def test_a_name_that_is_part_of_another_picks_only_itself():
+    comparison = compare({name: {"name": "bratu", "n": 3} for name in ("small", "small and stiff")}, "aa")
+    assert comparison.table("overview", cases="small").experiment.tolist() == ["small"]
+    assert comparison.table("overview", cases="stiff").experiment.tolist() == ["small and stiff"]
 
 
 def test_panels_take_the_rows_and_columns_that_are_asked_for_and_fit_a_page():

@@ -4,13 +4,11 @@ import csv
 import os
 from pathlib import Path
 
-import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 from aatgs_bench.report.exhibits import exhibits
-from aatgs_bench.report.profile import profile
-from aatgs_bench.report.stored import load_results
+from aatgs_bench.report.stored import Stored
 
 SWEEP = "problem: {name: h_equation, n: 9}\nmethods: [auto, aa]\nsweep: {problem.omega: %s}\n"
 
@@ -19,20 +17,12 @@ def plotted():
     return {path.name for path in Path("results/my").iterdir() if path.suffix != ".parquet"}
 
 
-def test_the_profile_keeps_failures_in_the_denominator():
-    costs = np.array([[10, 20], [30, 10], [5, np.inf], [np.inf, np.inf]])
-    assert profile(costs, np.array([1, 2, 3, 1e9])).tolist() == [
-        [0.5, 0.5, 0.75, 0.75],
-        [0.25, 0.5, 0.5, 0.5],
-    ]
-
-
-@pytest.mark.parametrize(("omegas", "has_profile"), [([0.1, 0.2], False), ([0.1, 0.2, 0.3, 0.4, 0.5], True)])
-def test_a_profile_is_written_but_a_page_shows_it_only_for_enough_problems(bench, write, omegas, has_profile):
-    bench("run", write("my.yaml", SWEEP % omegas))
-    assert "profile.png" in bench("plot")
+def test_a_page_shows_the_ratios_and_links_to_the_profile(bench, write):
+    bench("run", write("my.yaml", SWEEP % [0.1, 0.2]))
     bench("verify")
-    assert ("profile.png" in Path("results/README.md").read_text(encoding="utf-8")) == has_profile
+    page = Path("results/README.md").read_text(encoding="utf-8")
+    assert page.index("![ratios](my/ratios.png)") < page.index("![convergence]")
+    assert " [performance profile](my/profile.png)" in page
 
 
 def test_a_users_captions_come_from_the_config(bench, write):
@@ -40,7 +30,7 @@ def test_a_users_captions_come_from_the_config(bench, write):
         "problem: {name: bratu, n: 5, lambda: 2}\nmethods: [fixed-point, aa]\nbeta: 0.2\nstop: {rtol: 1e-5}"
     )
     bench("run", write("my.yaml", text))
-    stored = load_results(Path("results"))[0]["my"]
+    stored = Stored.read(Path("results/my"))
     caption = exhibits(stored)[0].caption
     for part in (
         "n = 5",
@@ -66,13 +56,10 @@ def test_a_wrong_answer_is_counted_apart_and_is_never_solved(bench, write):
         sweep: {problem.gain: [1.2, 1.3, 1.4, 1.5, 1.6]}
     """
     bench("run", write("my.yaml", text))
-    found = {each.file: each for each in exhibits(load_results(Path("results"))[0]["my"])}
-    assert found["outcomes.md"].texts()[:3] == [
-        ["right", "5", "0"],
-        ["wrong", "0", "5"],
-        ["failed", "0", "0"],
-    ]
-    assert found["outcomes.md"].texts()[-1][2] == "2002.0"
+    found = {each.file: each for each in exhibits(Stored.read(Path("results/my")))}
+    outcomes = found["outcomes.md"].frame()
+    assert outcomes[["right", "wrong", "failed"]].to_numpy().tolist() == [[5, 0, 0], [0, 5, 0]]
+    assert outcomes.mean_with_penalties[1] == pytest.approx(2002)
     assert [row[2] for row in found["comparison.md"].texts()[:6]] == ["W"] * 5 + ["0"]
     found["profile.png"].draw(figure := Figure())
     assert [line.get_ydata().max() for line in figure.axes[0].lines[::2]] == [1, 0]
@@ -112,7 +99,7 @@ def test_a_sweeps_table_holds_the_counts(bench, write):
     bench("run", write("my.yaml", f"problem: {{name: h_equation, n: 9}}\nmethods: [fixed-point]\n{sweep}"))
     assert "sweep.png" in bench("plot")
     _, trivial, hard = csv.reader(Path("results/my/sweep.csv").read_text(encoding="utf-8").splitlines())
-    count = str(load_results(Path("results"))[0]["my"].rows[2]["iterations"])
+    count = str(Stored.read(Path("results/my")).rows[2]["iterations"])
     assert (trivial, hard) == (["0", "0", "0"], ["0.5", count, "F"])
 
 

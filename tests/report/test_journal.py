@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
@@ -39,7 +40,7 @@ def test_a_long_wide_table_with_awkward_labels_compiles_and_fits(write):
     header = ["problem", "ℓ₂-AA", "数 é ß", *(f"a_rather_long_label_{k}, β = 0.{k}" for k in range(10))]
     rows = [[f"{'long title ' * (k % 7)}{k}", *map(str, range(1000 + k, 1012 + k))] for k in range(60)]
     rows[0][1] = Number(float(rows[0][1]), bold=True)
-    text = Table("t", "η ≤ ∞", header, rows).latex()
+    text = Table("t", "η ≤ ∞", pd.DataFrame(rows, columns=header).set_index("problem"), bold="least").latex()
     assert r"\textbf{1000}" in text
     assert compiles(write("t.tex", text))
 
@@ -95,12 +96,7 @@ def test_panels_share_a_legend_of_twelve_methods_that_all_differ():
     ).plot()
     (legend,) = figure.legends
     assert not any(axes.get_legend() for axes in figure.axes)
-    assert len({(line.get_color(), str(line._unscaled_dash_pattern)) for line in legend.get_lines()}) == 12
-
-
-def test_two_kinds_of_dash_and_dot_do_not_share_a_colour():
-    figure = compare({"name": "h_equation", "n": 9}, ["squarem", "AA[10,-]"]).plot()
-    assert len({line.get_color() for line in figure.axes[0].lines}) == 2
+    assert len({line.get_color() for line in legend.get_lines()}) == 12
 
 
 @pytest.mark.parametrize("seeds", [2, 3, 4])

@@ -1,68 +1,78 @@
 """The ratio between two methods, its interval, and whether that can be believed."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
-from aatgs_bench import AATGS, Problem, compare, load_results
-from aatgs_bench.errors import InputError
-from aatgs_bench.report.ratios import ratio, runs_of
-from aatgs_bench.report.stored import Case
-from aatgs_bench.report.table import Table
+from aatgs_bench import AATGS, Problem, compare
+from aatgs_bench.report.ratios import ratios
 
 
-def cases_of(counts, families=None):
+def ratio_of(counts, families=None):
     """counts[problem] has a list of evaluations by seed for each of two methods. None is a failure."""
-
-    def run(k, seed, count):
-        status = "converged" if count else "max_iterations"
-        family = families[k] if families else None
-        return {"problem.k": k, "seed": seed, "evaluations": count, "status": status, "family": family}
-
-    return [
-        Case(
-            "",
-            {},
-            {m: [run(k, *each) for each in enumerate(own)] for m, own in zip("ab", pair, strict=True)},
-            True,
-        )
+    runs = pd.DataFrame(
+        {
+            "problem_number": k,
+            "system": f"p{k}",
+            "family": families[k] if families else None,
+            "label": label,
+            "seed": seed,
+            "evaluations": count or 100,
+            "right": bool(count),
+        }
         for k, pair in enumerate(counts)
-    ]
+        for label, own in zip("ab", pair, strict=True)
+        for seed, count in enumerate(own)
+    )
+    return ratios(runs, "b").loc["a"]
 
 
-def ratio_of(*arguments):
-    return ratio(cases_of(*arguments), runs_of("a"), runs_of("b"))
+def students(logs):
+    return pytest.approx(np.exp([logs.mean(), *stats.ttest_1samp(logs, 0).confidence_interval()]))
 
 
-def test_without_families_the_interval_is_students():
-    counts = np.random.default_rng(0).integers(10, 99, (7, 2, 1))
-    logs = np.log(counts[:, 0, 0] / counts[:, 1, 0])
-    expected = np.exp([logs.mean(), *stats.ttest_1samp(logs, 0).confidence_interval()])
-    assert ratio_of(counts.tolist())[:3] == pytest.approx(expected)
+@pytest.mark.parametrize("families", [None, "xxxxxxx", "abcdefg"])
+def test_over_single_problems_the_interval_is_students(families):
+    counts = np.random.default_rng(0).integers(10, 99, (7, 2, 3))
+    found = ratio_of(counts.tolist(), families)
+    assert [found.ratio, found.low, found.high] == students(np.log(counts[:, 0] / counts[:, 1]).mean(axis=1))
+
+
+def test_with_one_problem_the_interval_and_the_wins_are_over_its_seeds():
+    own, theirs = np.random.default_rng(0).integers(10, 99, (2, 9))
+    found = ratio_of([[own.tolist(), theirs.tolist()]])
+    assert [found.ratio, found.low, found.high] == students(np.log(own / theirs))
+    assert (found.wins, found.losses) == ((own < theirs).sum(), (own > theirs).sum())
 
 
 def test_each_problem_weighs_the_same_and_a_failure_loses():
     found = ratio_of(
         [[[40] * 9, [10] * 9], [[10], [40]], [[1, None], [1, 9]], [[None], [None]], [[7], [None]]]
     )
-    assert (found.value, found.problems) == (pytest.approx(1), 3)
+    assert (found.ratio, found.problems) == (pytest.approx(1), 3)
     assert (found.wins, found.ties, found.losses) == (2, 1, 2)
 
 
 def test_variants_of_two_families_give_no_interval():
     found = ratio_of([[[20], [10]]] * 10, "xxxxxyyyyy")
-    assert found.lacks_interval
-    assert str(found) == "2.00 (too few problems for an interval)"
+    assert found.ratio == pytest.approx(2)
+    assert np.isnan(found.low)
+
+
+def test_a_method_that_is_right_on_one_problem_of_many_gets_no_interval_from_its_seeds():
+    assert np.isnan(ratio_of([[[5, 6, 7], [9] * 3], *[[[None] * 3, [9] * 3]] * 4]).low)
 
 
 def test_the_interval_covers_when_families_of_unequal_sizes_err_together():
-    random, families = np.random.default_rng(1), [str(k) for k in range(6) for _ in range(k + 1)]
-    covered = 0
-    for _ in range(300):
-        logs = random.normal(0, 0.3, 6)[list(map(int, families))] + random.normal(0, 0.05, len(families))
-        found = ratio_of([[[np.exp(log)], [1]] for log in logs], families)
-        covered += found.low <= 1 <= found.high
-    assert covered > 270
+    random = np.random.default_rng(1)
+    family = np.repeat(range(6), range(1, 7))
+    logs = random.normal(0, 0.3, (300, 6))[:, family] + random.normal(0, 0.05, (300, len(family)))
+    trials = pd.DataFrame(np.exp([np.zeros(len(family)), *logs])).stack().rename("evaluations")
+    runs = trials.rename_axis(["label", "problem_number"]).reset_index().assign(seed=0, right=True)
+    runs = runs.assign(system=runs.problem_number, family=family[runs.problem_number])
+    found = ratios(runs, 0).drop(0)
+    assert ((found.low <= 1) & (found.high >= 1)).sum() > 270
 
 
 def diffusions(seed):
@@ -79,7 +89,8 @@ class Twin:
         self.reset()
 
     def reset(self):
-        self.method, self.random = AATGS(3, eta=1e9), np.random.default_rng(0)
+        self.method = AATGS(3, eta=1e9)
+        self.random = np.random.default_rng(0)
 
     def step(self, x, f):
         return self.method.step(x, f * (1 + 2.0**-52 * self.random.integers(-1, 2, f.size)))
@@ -92,30 +103,10 @@ class Wasteful(Twin):
 
 
 def test_a_last_bit_twin_is_not_told_apart_and_a_method_that_wastes_every_fifth_evaluation_is():
-    methods, covered = {"ours": AATGS(3, eta=1e9), "twin": Twin, "wasteful": Wasteful}, 0
+    methods = {"ours": AATGS(3, eta=1e9), "twin": Twin, "wasteful": Wasteful}
+    covered = 0
     for trial in range(10):
-        table = compare(diffusions(trial), methods, rtol=1e-11).table("outcomes").set_index("runs")
-        covered += table.twin["interval, low"] <= 1 <= table.twin["interval, high"]
-        assert table.wasteful["interval, low"] > 1
+        table = compare(diffusions(trial), methods, rtol=1e-11).table("outcomes").set_index("method")
+        covered += table.low["twin"] <= 1 <= table.high["twin"]
+        assert table.low["wasteful"] > 1
     assert covered >= 9
-
-
-def test_all_tables_have_one_ratio_and_the_baseline_can_be_chosen(bench):
-    compare(diffusions(0), ["AA[3,-]", "AA[10,-]", "fixed-point"], rtol=1e-4).save("results/mine")
-    results = load_results("results/mine")
-    outcomes, comparison = (results.table(name, baseline="AA[10,-]") for name in ("outcomes", "comparison"))
-    first = outcomes.set_index("runs").loc["evaluations over AA[10,-], where both are right"]
-    assert (
-        first.tolist()
-        == comparison.set_index("problem").loc["geometric mean over AA[10,-], where both solve"].tolist()
-    )
-    assert first["AA[10,-]"] == 1 < first["fixed-point"]
-    with pytest.raises(InputError, match='baseline "AA'):
-        results.table("outcomes", baseline="AA[9,-]")
-    assert "another batch" in bench("plot", "mine", "--with", "results/mine", "--baseline", "fixed-point")
-
-
-def test_a_wide_table_is_turned_in_markdown_and_not_in_csv():
-    table = Table("t", "", ["runs", *(f"setting-{k}" for k in range(21))], [["right", *"1" * 21]])
-    assert table.markdown().startswith("| runs | right |\n")
-    assert table.csv().startswith("runs,setting-0,")

@@ -5,6 +5,7 @@ import html
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from matplotlib.font_manager import findfont
 
@@ -59,7 +60,7 @@ def test_awkward_labels_and_names_pass_through_every_command(bench, write):
     ],
 )
 def test_a_cell_is_escaped_for_each_format(text, in_csv, in_latex, in_markdown):
-    table = Table("t", "", ["h"], [[text]])
+    table = Table("t", "", pd.DataFrame(index=pd.Index([text], name="h")))
     assert list(csv.reader(table.csv().splitlines())) == [["h"], [in_csv]]
     assert f"\n{in_latex} \\\\\n" in table.latex()
     assert f"| {in_markdown} |" in table.markdown()
