@@ -25,7 +25,7 @@ PROBLEMS = {
 
 def run(problem, method):
     with np.errstate(all="ignore"):
-        return Competitor(MethodSpec(method, {}), problem, 0).run(Stop(1e-8, 0, 2999), None)
+        return Competitor(MethodSpec(method, {}), problem, 0).run(Stop(rtol=1e-8, max_iterations=2999), None)
 
 
 @pytest.mark.parametrize(
