@@ -1,6 +1,23 @@
-"""The readers of users' matrices and tables, and of the Madelon data."""
+"""The readers of users' matrices and tables, and of the Madelon data.
 
-from typing import NamedTuple
+A file is read in the one way that fits it. Where two ways fit, it is refused, and the message names the key
+of the config that settles it.
+"""
+
+from typing import Any, NamedTuple
+
+from .._types import Array
+from ..errors import InputError
+
+
+class Reading(NamedTuple):
+    """What a config says about a file. A column is given by its name, or by its number from 1."""
+
+    target: str | int | None = None
+    ignore: tuple[str | int, ...] | None = None
+    decimal: str | None = None
+    header: int | None = None  # the row of the names, 0 if there is none, or None to find it
+    variable: str | None = None
 
 
 class ReadReport(NamedTuple):
@@ -8,3 +25,20 @@ class ReadReport(NamedTuple):
 
     line: str
     warnings: list[str]
+
+
+class Samples(NamedTuple):
+    """Samples with their labels, and what was read to get them."""
+
+    features: Any  # a row for each sample: a NumPy array, or a SciPy CSR array
+    labels: Array  # ±1
+    account: ReadReport
+
+
+class RowError(InputError):
+    """A fault in one row of a file. Rows count from 1, and the message begins with the row."""
+
+    def __init__(self, row: int, cause: str, column: str = "") -> None:
+        place = f"row {row}, {column}" if column else f"row {row}"
+        super().__init__(f"{place}: {cause}")
+        self.row = row

@@ -1,133 +1,100 @@
-"""Text to rows of cells, and what one cell says."""
+"""How text is cut into cells, and what one cell says."""
 
 import csv
-import io
-import math
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import dropwhile, islice
+from itertools import islice
 
-from ..errors import InputError
+from . import RowError
 
 Cells = list[str]
-SETTLE = 'Say which mark is the decimal one, with decimal: "." or decimal: ","'
-COMMENT = re.compile(r"^ *#(?:[ \t].*)?$", re.MULTILINE)
+
+DELIMITERS = "\t;| ,"  # of two that fit equally well, the earlier one is taken
 MISSING = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null"}
-TRUTH = {"true": 1.0, "false": 0.0}
-# 1.5D-03, and 1.5-103, where three digits leave no room for the letter.
-_FORTRAN = re.compile(r"([-+]?(?:\d+\.\d*|\.\d+|\d+(?=[dD])))(?:[dD]|(?=[-+]\d{3}$))([-+]?\d+)")
-_LABEL_AND_VALUE = re.compile(r"(-?\d+),(?:0|[1-9]\d*)(?:\.\d*)?(?:[eEdD][-+]?\d+)?")
+COMMENT = re.compile(r"^ *[#%]+(?:[ \t]+|$)(.*)", re.MULTILINE)
+MAX_SAMPLED_LINES = 200
+MAX_SAMPLED_CHARACTERS = 500  # of each line
+
+_TRUTH = {"true": 1.0, "false": 0.0}
+_THOUSANDS = {".": "[,'’ \u00a0\u202f]", ",": "[.'’ \u00a0\u202f]"}  # by the decimal mark
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}' \u00a0\u202f]\d{{3}})+([{mark}]\d*)?")
-    for mark, other in (".,", ",.")
+    mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}({separator}\d{{3}})+([{mark}]\d*)?")
+    for mark, separator in _THOUSANDS.items()
 }
+# The mark that is not the decimal one becomes a sign that no number has.
+_TO_PYTHON = {".": str.maketrans(",−di", "!-ej"), ",": str.maketrans(".,−di", "!.-ej")}
+_UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
+_REAL = re.compile(rf"[-+]?{_UNSIGNED}")
+_COMPLEX = re.compile(rf"(\()?(?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED}j(?(1)\))")
+_FAULTY_VALUE = re.compile(r"[-+<>≤≥=$€( ]*[.,]?\d[^/_]*|-?inf|#.*[!?]|-+", re.IGNORECASE)
 
 
-def number(cell: str, mark: str, grouped: bool = False) -> float:
-    """The cell's value with this decimal mark, or NaN. Thousands may be set apart only if `grouped`."""
-    if grouped and _GROUPED[mark].fullmatch(cell):
-        cell = re.sub(rf"[^-\d{mark}]", "", cell)
-    if mark == "," and "." in cell:
-        return math.nan
-    try:
-        return float(cell.replace(mark, "."))
-    except ValueError:
-        fortran = _FORTRAN.fullmatch(cell.replace(mark, "."))
-        return float(f"{fortran[1]}e{fortran[2]}") if fortran else math.nan
+def number(cell: str, mark: str) -> float | complex | None:
+    """Return the cell's value with this decimal mark, or None. The other mark may set thousands apart."""
+    if cell != cell.strip(","):  # such a comma is a delimiter
+        return None
+    cell = cell.lower()
+    if _GROUPED[mark].fullmatch(cell):
+        cell = re.sub(_THOUSANDS[mark], "", cell)
+    cell = cell.translate(_TO_PYTHON[mark])
+    if _REAL.fullmatch(cell):
+        return float(cell)
+    if _COMPLEX.fullmatch(cell):
+        return complex(cell)
+    return _TRUTH.get(cell)
 
 
-def is_value(cell: str) -> bool:
-    """Whether the cell is a number by any convention, or true or false."""
-    return cell.lower() in TRUTH or any(math.isfinite(number(cell, mark, grouped=True)) for mark in ".,")
+def is_number(cell: str) -> bool:
+    """Tell whether the cell is a number with either decimal mark, or is true or false."""
+    return number(cell, ".") is not None or number(cell, ",") is not None
 
 
 def is_name(cell: str) -> bool:
-    """Whether the cell could head a column, and is not a value that is mistyped or missing."""
-    slip = re.fullmatch(
-        r"(?i)[-+<>$€]?[\d.,OlI]*\d[\d.,OlI]*[^\w\s]?|[\d.,]+[a-z]\d*|[OlI]|#\w+.*[!?]|-?inf", cell
-    )
-    return not (slip or is_censored(cell) or cell.lower() in MISSING or is_value(cell))
+    """Tell whether the cell is a word or a unit, and not a value that is missing or faulty, such as <5."""
+    return not (cell.lower() in MISSING or _FAULTY_VALUE.fullmatch(cell) or is_number(cell))
 
 
-def is_censored(cell: str) -> bool:
-    """Such as <5 or ≥ 0.1."""
-    return bool(re.fullmatch(r"[<>≤≥]=? *-?[\d.,]+(e[-+]?\d+)?", cell))
+def fold(word: str) -> str:
+    """Return the word without the differences of case, spacing and Unicode form that a reader overlooks."""
+    return " ".join(unicodedata.normalize("NFKC", word).casefold().split())
 
 
-def class_of(label: str) -> str:
-    """+1 and 1.0 are one class, and so are Yes and yes."""
+def lines_of(text: str) -> Iterator[str]:
+    """Yield the lines with their ends, without copying the whole text."""
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
+
+
+def sample_lines(text: str) -> list[str]:
+    """Return the beginnings of the first lines that are neither empty nor comments."""
+    lines = (line.strip() for line in lines_of(text) if not COMMENT.match(line))
+    return [line[:MAX_SAMPLED_CHARACTERS] for line in islice(filter(None, lines), MAX_SAMPLED_LINES)]
+
+
+def split(text: str, delimiter: str) -> Iterator[tuple[int, Cells]]:
+    """Yield the number of each row that is not empty, from 1, and its cells up to the last filled one."""
+    reader = csv.reader(lines_of(text), delimiter=delimiter, skipinitialspace=True)
+    row = 1
     try:
-        return f"{float(label.replace(',', '.')) + 0.0:.15g}"
-    except ValueError:
-        return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
-
-
-def split(text: str, delimiter: str, first: int = 1) -> Iterator[tuple[int, Cells]]:
-    """The number and the cells of each row that has anything in it, comments aside."""
-    reader = csv.reader(io.StringIO(COMMENT.sub("", text)), delimiter=delimiter, skipinitialspace=True)
-    row = first
-    for cells in reader:
-        if any(cells := [cell.strip() for cell in cells]):
-            yield row, cells
-        row = first + reader.line_num
+        for raw in reader:
+            cells = [cell.strip() for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield row, cells
+            row = reader.line_num + 1
+    except csv.Error as error:
+        raise RowError(row, f"{error}. Is a quotation mark left open?") from None
 
 
 def find_delimiter(text: str) -> str:
-    """The one that cuts the most of the first rows into several cells, some of them numbers."""
+    """Return the delimiter that cuts the most numbers out of the first lines."""
+    sample = "\n".join(sample_lines(text)).replace(" %", "%")  # 15 % is one cell
 
-    def evidence(delimiter: str) -> tuple[int, int]:
-        try:
-            rows = [cells[:20] for _, cells in islice(split(text, delimiter), 50) if len(cells) > 1]
-        except csv.Error:  # a line that it does not cut is too long for a cell
-            return 0, 0
-        values = [list(map(is_value, filter(None, cells))) for cells in rows]
-        return sum(map(any, values)), sum(map(all, values))
+    def count_numbers(delimiter: str) -> int:
+        cells = [cell for _, row in split(sample, delimiter) for cell in row]
+        if delimiter == ",":  # or the middle of "1,5 200,5" would count as 5200
+            cells = [cell for cell in cells if " " not in cell]
+        return sum(map(is_number, cells))
 
-    return max(";\t|, ", key=evidence)
-
-
-def one_number_a_line(lines: list[str], decimal: str | None) -> bool:
-    """Whether a vector's file is a single column, in which any comma is part of a number.
-
-    In "10,7" it may as well stand between a row's label and its value. A header's names tell which.
-    """
-    filled = [line.strip() for line in lines if line.strip() and not COMMENT.match(line)]
-    numeric = list(dropwhile(is_name, filled[:-1])) + filled[-1:]
-    if len(filled) < 2 or not all(is_value(line) and line.strip(",") == line for line in numeric):
-        return False
-    labels = [pair[1] for pair in map(_LABEL_AND_VALUE.fullmatch, numeric) if pair]
-    if len(labels) < len(numeric) or "-0" in labels or decimal == ",":
-        return True
-    if len(numeric) < len(filled) and (above := filled[-len(numeric) - 1]).count(",") == 1:
-        if decimal is None and ", " in above:  # as in a title, or in "load, kN"
-            raise InputError(f'"{above}" may name one column or two. {SETTLE}')
-        return False
-    has_one_name = len(numeric) < len(filled) and len(above.split()) == 1
-    is_grouped = all(map(may_be_grouped, numeric))
-    if decimal is None and not has_one_name:
-        raise InputError(f'"{numeric[0]}" may be one number, or a row\'s label and its value. {SETTLE}')
-    if is_grouped and not has_one_name:
-        raise InputError(
-            f'"{numeric[0]}" may have thousands set apart, or be a row\'s label and its value. '
-            "Add a header with a name for each column"
-        )
-    return has_one_name
-
-
-def may_be_grouped(cell: str) -> bool:
-    """Whether its commas could set thousands apart."""
-    return bool(_GROUPED["."].fullmatch(cell))
-
-
-def width(cells: Cells) -> int:
-    """Without the empty cells at the end."""
-    return next((k + 1 for k in reversed(range(len(cells))) if cells[k]), 0)
-
-
-def filled(cells: Cells) -> int:
-    return sum(map(bool, cells))
-
-
-def padded(cells: Cells, length: int) -> Cells:
-    return (cells + [""] * length)[:length]
+    return max(DELIMITERS, key=count_numbers)

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import logging
 import lzma
 import os
 import tarfile
@@ -21,6 +22,9 @@ DECOMPRESSORS: dict[str, Callable[..., Any]] = {
     ".xz": lzma.open,
 }
 CHUNK_BYTES = 1 << 25  # unpacked between two checks of the size
+ENCODINGS = ["utf-8", "windows-1252", "latin-1"]  # of text with no byte order mark
+
+logging.getLogger("bs4.dammit").setLevel(logging.ERROR)  # it warns that an empty file is undecodable
 
 
 class MissingFileError(InputError):
@@ -76,11 +80,11 @@ def decode(content: bytes) -> str:
     """Return the text in a file's bytes, with a line feed at the end of each line."""
     from bs4 import UnicodeDammit  # slow to import
 
-    text = UnicodeDammit(content, user_encodings=["utf-8", "windows-1252"]).unicode_markup or ""
+    text = UnicodeDammit(content, user_encodings=ENCODINGS).unicode_markup or ""
     if "\0" in text:
         raise InputError(
-            "this is not text. Save a workbook as CSV, and text as UTF-8. Other files need their usual "
-            "ending: .gz, .bz2, .xz, .tar, .parquet, .npy, .npz or .mat"
+            "this is not text. Save an Excel workbook or the like as CSV, and text as UTF-8. A compressed "
+            "or typed file needs its ending: .gz, .bz2, .xz, .tar, .parquet, .npy, .npz or .mat"
         )
     return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 

@@ -1,53 +1,43 @@
 """The labels of samples, and the two classes that they must fall into."""
 
-from array import array
-from pathlib import Path
+import math
+from typing import Any
 
 import numpy as np
 
 from .._types import Array
 from ..errors import InputError
-from .cells import MISSING, class_of, number
+from . import RowError
+from .cells import MISSING, fold, number
 
 
-class Labels:
-    """The labels that have been read so far.
+def class_of(label: object) -> str:
+    """Return the name of the label's class. +1 and 1.0 are one class, and so are Yes and yes."""
+    name = fold(str(label))
+    value = number(name.replace(",", "."), ".")
+    return f"{value + 0:.15g}" if isinstance(value, float) and not name.isalpha() else name
 
-    Attributes:
-        codes: For each sample, the number of its label's spelling.
-    """
 
-    def __init__(self) -> None:
-        self.codes = array("i")
-        self._spellings: dict[str, tuple[int, int]] = {}  # with their number and their first row
-
-    def code(self, label: str, row: int) -> int:
-        return self._spellings.setdefault(label, (len(self._spellings), row))[0]
-
-    def signs(self, path: Path) -> tuple[Array, str]:
-        """±1 for each sample, and the classes in words."""
-        codes = np.asarray(self.codes)
-        classes = list(map(class_of, self._spellings))
-        counts = dict.fromkeys(classes, 0)
-        for name, count in zip(classes, np.bincount(codes).tolist(), strict=True):
-            counts[name] += count
-        rows = [row for _, row in self._spellings.values()]
-        for name, row in zip(classes, rows, strict=True):
-            if name in MISSING and not (name == "-" and "+" in counts):
-                raise InputError(f"{path}: row {row}: the label is missing")
-        if len(counts) < 2:
-            raise InputError(f"{path}: all labels are the same, but there must be two classes")
-        commonest = sorted(counts, key=lambda name: -counts[name])[:2]
-        negative, positive = sorted(commonest, key=_order)
-        for name, row, label in zip(classes, rows, self._spellings, strict=True):
-            if name not in commonest:
-                hint = " If this is not the label column, name the right one with target." * (len(counts) > 3)
-                cause = f'"{label}" is a third class, beside "{negative}" and "{positive}"'
-                raise InputError(f"{path}: row {row}: {cause}.{hint}")
-        signs = np.where([name == positive for name in classes], 1.0, -1.0)[codes]
-        return signs, f'"{negative}" ({counts[negative]:,}) and "{positive}" ({counts[positive]:,}, positive)'
+def to_signs(labels: Any) -> tuple[Array, str]:
+    """Return ±1 for each label of a Series that is indexed by row, and the two classes in words."""
+    classes = labels.astype(object).map({label: class_of(label) for label in labels.dropna().unique()})
+    classes = classes.astype(object).fillna("")
+    counts = classes.value_counts()
+    missing = MISSING - {"-"} if "+" in counts else MISSING
+    if missing.intersection(counts.index):
+        raise RowError(classes.isin(missing).idxmax(), "the label is missing")
+    if len(counts) < 2:
+        raise InputError("all labels are the same, but there must be two classes")
+    negative, positive = sorted(counts.index[:2], key=_order)
+    if len(counts) > 2:
+        row = classes.isin([negative, positive]).idxmin()
+        cause = f'"{classes[row]}" is a third class, beside "{negative}" and "{positive}"'
+        raise RowError(row, f"{cause}. Correct it, or name the column of the labels with target")
+    signs = np.where(classes == positive, 1.0, -1.0)
+    return signs, f'"{negative}" ({counts[negative]:,}) and "{positive}" ({counts[positive]:,}, positive)'
 
 
 def _order(name: str) -> tuple[bool, float, str]:
-    """Numbers go by their size, so that 10 comes after 9."""
-    return name == "+", float(np.nan_to_num(number(name, "."), nan=np.inf)), name
+    """+ comes after -, and numbers go by their size, so that 10 comes after 9."""
+    value = number(name, ".")
+    return name == "+", math.inf if value is None else value.real, name

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shutil
 import tempfile
 import zipfile
 import zlib
@@ -14,8 +13,7 @@ import numpy as np
 
 from .._types import Array
 from ..errors import InputError
-from .text import as_text
-from .unpacking import read_bytes
+from .files import read_text
 
 REAL = "madelon"
 SHAPE = (2000, 500)
@@ -26,6 +24,7 @@ HOW_TO_GET = (
     f"that holds {' and '.join(FILES.values())}."
 )
 TIMEOUT = 10  # seconds
+MAX_FILE_BYTES = 50_000_000
 # Of the values as little-endian 64-bit integers, features first. Copies differ in their white space.
 SHA256 = "32b469064c8547048fc77fa0cfdbb2a62dd64b49ebd1eadc8740af904016a210"
 
@@ -55,10 +54,10 @@ def fetch() -> str | None:
         return None
     if os.environ.get("AATGS_BENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
         reason = "AATGS_BENCH_OFFLINE forbids the download"
-    else:
-        if (failure := _try_download(URL, _cache())) is None:
-            return None
+    elif failure := _try_download(URL, _cache()):
         reason = f"the download failed ({failure})"
+    else:
+        return None
     return (
         f"Madelon was not found and {reason}, so a generated stand-in is used. Its results cannot be "
         f"compared with the paper's. {HOW_TO_GET}"
@@ -67,7 +66,8 @@ def fetch() -> str | None:
 
 def read(features_path: Path, labels_path: Path) -> tuple[Array, Array]:
     """The features and the labels, checked."""
-    features, labels = _integers(features_path, SHAPE), _integers(labels_path, (SHAPE[0], 1))
+    features = _integers(features_path, SHAPE)
+    labels = _integers(labels_path, (SHAPE[0], 1))
     if hashlib.sha256(features.tobytes() + labels.tobytes()).hexdigest() != SHA256:
         raise _corrupt(f"{features_path} or {labels_path.name}", "the checksum of the values is wrong")
     return features.astype(float), labels.ravel().astype(float)
@@ -117,22 +117,18 @@ def _download(url: str, folder: Path) -> None:
 
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
-        archive, unpacked = Path(scratch, "madelon.zip"), Path(scratch, "madelon")
+        archive = Path(scratch, "madelon.zip")
         pooch.HTTPDownloader(timeout=TIMEOUT)(url, archive, None)
-        unpacked.mkdir()
         with zipfile.ZipFile(archive) as members:
-            for name in FILES.values():
-                with members.open(f"MADELON/{name}") as source, (unpacked / name).open("wb") as target:
-                    shutil.copyfileobj(source, target)
-        read(*(unpacked / name for name in FILES.values()))
+            paths = [Path(members.extract(f"MADELON/{name}", scratch)) for name in FILES.values()]
+        read(*paths)
         folder.mkdir(exist_ok=True)
-        for name in FILES.values():
-            (unpacked / name).replace(folder / name)
+        for path in paths:
+            path.replace(folder / path.name)
 
 
 def _integers(path: Path, shape: tuple[int, int]) -> Array:
-    text = as_text(read_bytes(path, limit=50_000_000), path).utf8.decode()
-    rows = [line for line in text.splitlines() if line.strip()]
+    rows = [line for line in read_text(path, MAX_FILE_BYTES).splitlines() if line.strip()]
     if len(rows) != shape[0]:
         raise _corrupt(path, f"it has {len(rows)} rows, not {shape[0]}")
     try:

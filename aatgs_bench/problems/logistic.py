@@ -11,10 +11,9 @@ import numpy as np
 from pydantic import Field
 
 from .._types import Array
-from ..io import ReadReport, madelon
+from ..io import Reading, ReadReport, Samples, madelon
 from ..io.caching import until_changed
-from ..io.labelled import Samples, read_labelled
-from ..io.text import find_file
+from ..io.files import find_file
 from ..solvers.engines.jit import kernel
 from .problem import Objective, Problem
 from .spec import STAND_IN, Decimal, Header, Inputs, ProblemSpec
@@ -63,15 +62,17 @@ class Logistic(ProblemSpec):
         }
 
     def unknowns(self, inputs: Inputs) -> int:
-        return self._samples(inputs).features.shape[1]
+        return _read_once(self._reading, *inputs.values()).features.shape[1]
 
     def account(self, inputs: Inputs) -> ReadReport:
-        return self._samples(inputs).account
+        return _read_once(self._reading, *inputs.values()).account
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        evaluate, n = _loss(*self._reading(inputs))
+        evaluate, n = _loss(self._reading, *inputs.values())
         loss = Objective(partial(evaluate, self.lambda_))
-        dataset = inputs["data"].name if not self._is_madelon else madelon.REAL if inputs else STAND_IN
+        dataset = madelon.REAL if inputs else STAND_IN
+        if not self._is_madelon:
+            dataset = inputs["data"].name
 
         def is_minimiser(theta: Array) -> bool:
             """With no penalty, the loss on separable data has no minimum, but its gradient fades far out."""
@@ -83,40 +84,47 @@ class Logistic(ProblemSpec):
             problem = replace(problem, objective=loss.value)
         return replace(problem, wanted=is_minimiser, unwanted="the loss is not at its minimum")
 
-    def _samples(self, inputs: Inputs) -> Samples:
-        reader, *arguments = self._reading(inputs)
-        return until_changed(reader)(*arguments)
-
-    def _reading(self, inputs: Inputs) -> tuple[Any, ...]:
-        """A reader and its arguments."""
+    @property
+    def _reading(self) -> Reading | None:
+        """How to read the user's file, or None for Madelon."""
         if self._is_madelon:
-            return _read_madelon, *inputs.values()
+            return None
+        ignore = None if self.ignore is None else tuple(self.ignore)
         header = None if self.header is None else int(self.header)
-        keys = self.target, tuple(self.ignore or ()), self.decimal, header, self.variable
-        return read_labelled, inputs["data"], *keys
+        return Reading(self.target, ignore, self.decimal, header, self.variable)
 
 
-def _read_madelon(*paths: Path) -> Samples:
+def _read(reading: Reading | None, *paths: Path) -> Samples:
+    if reading is not None:
+        from ..io.samples import read_samples  # pandas is slow to import, and Madelon does without
+
+        return read_samples(paths[0], reading)
     features, labels = madelon.read(*paths) if paths else madelon.stand_in()
     name = "Madelon" if paths else f"a {STAND_IN} for Madelon"
     line = "{}: {:,} samples, {:,} features; labels -1 and 1".format(name, *features.shape)
     return Samples(features, labels, ReadReport(line, []))
 
 
+_read_once = until_changed(_read)
+
+
 @until_changed
-def _loss(reader: Callable[..., Samples], *arguments: Any) -> tuple[Loss, int]:
-    features, labels, _ = reader(*arguments)
-    return (_dense if isinstance(features, np.ndarray) else _sparse)(features, labels), features.shape[1]
+def _loss(reading: Reading | None, *paths: Path) -> tuple[Loss, int]:
+    """Return the loss and the number of features. It reads for itself, since it changes what it reads."""
+    features, labels, _ = _read(reading, *paths)
+    standardised = _dense if isinstance(features, np.ndarray) else _sparse
+    return standardised(features, labels), features.shape[1]
 
 
 def _dense(features: Array, labels: Array) -> Loss:
-    """It standardises the features in place."""
+    """It may standardise the features in place."""
+    features = np.ascontiguousarray(features)
     varies = np.ptp(features, axis=0) > 0
     features -= features.mean(axis=0)
     deviations = np.sqrt(np.einsum("ij,ij->j", features, features) / (len(labels) - 1))
     features /= np.where(varies, deviations, np.inf)
     features *= labels[:, None]
-    return partial(_loss_and_descent, np.ascontiguousarray(features))
+    return partial(_loss_and_descent, features)
 
 
 def _sparse(features: Any, labels: Array) -> Loss:
@@ -124,7 +132,8 @@ def _sparse(features: Any, labels: Array) -> Loss:
     from scipy.special import expit
 
     samples, n = features.shape
-    means, columns = features.sum(axis=0) / samples, features.indices
+    means = features.sum(axis=0) / samples
+    columns = features.indices
     zeros = samples - np.bincount(columns, minlength=n)
     squares = np.bincount(columns, (features.data - means[columns]) ** 2, n) + zeros * means**2
     varies = (features.max(axis=0) - features.min(axis=0)).toarray().ravel() > 0
@@ -144,9 +153,11 @@ def _sparse(features: Any, labels: Array) -> Loss:
 def _loss_and_descent(signed: Array, penalty: float, theta: Array) -> tuple[float, Array]:
     """One pass over the rows y_i x_i gives both."""
     samples, n = signed.shape
-    losses, pull = np.empty(samples), np.zeros(n)
+    losses = np.empty(samples)
+    pull = np.zeros(n)
     for i in range(samples):
-        row, margin = signed[i], 0.0
+        row = signed[i]
+        margin = 0.0
         for k in range(n):
             margin += row[k] * theta[k]
         small = math.exp(-abs(margin))

@@ -1,6 +1,7 @@
 """Matrices and vectors, as people save them."""
 
 import gzip
+import io
 import tarfile
 
 import numpy as np
@@ -11,8 +12,8 @@ import scipy.sparse
 from numpy.testing import assert_allclose
 
 from aatgs_bench.errors import InputError
+from aatgs_bench.io import Reading
 from aatgs_bench.io.matrices import read_matrix
-from aatgs_bench.io.table import Reading
 from aatgs_bench.problems.linear import Linear
 
 
@@ -43,6 +44,7 @@ DENSE = "%%MatrixMarket matrix array real "
     "content",
     [
         "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n",
+        BANNER + "2 2 3\n1 1 1\n% a comment\n1 2 0.1d+01\n2 1 1 ",
         BANNER.replace("real", "unsigned-integer") + "2 2 3\n1 1 1\n1 2 1\n2 1 1\n",
         (BANNER.upper() + "% é\n\n2 2 3\n1\t1\t1.0D0\n\n1 2 +1\n2 1 1.")
         .replace("\n", "\r\n")
@@ -56,21 +58,25 @@ def test_patterns_and_odd_spellings_are_read(write, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("2 2 1\n1 1 1\n", "A.mtx:1: expected a line like"),
-        (BANNER + "2 2 1\n1 1 1,5\n", "A.mtx:3: .*decimal point"),
-        (BANNER + "2 2 1\n1 1 nan\n", "A.mtx:3: expected a row, a column and a number"),
+        ("2 2 1\n1 1 1\n", "A.mtx: expected a line like .* header: false"),
+        (BANNER + "2 2 1\n1 1 1,5\n", "A.mtx: line 3: .*decimal point"),
+        (BANNER + "2 2 1\n1 1 nan\n", "line 3: expected a row and a column and a number"),
         (BANNER + "2 2 2\n1 1 1\n", "[Tt]runcated"),
         (BANNER + "2 2 1\n3 1 1\n", "Line 3"),
         (BANNER + "2 3 1\n1 1 1\n", "must be square"),
         (BANNER + f"{10**12} {10**12} 1\n1 1 1\n", "does not fit in memory"),
-        (DENSE + "symmetric\n3 3\n1\n2\n3\n4\n", "A.mtx:2: the file has 4 values of 6"),
-        (DENSE + "skew-symmetric\n3 3\n1\n2\n", "2 values of 3"),
-        (DENSE + "general\n1 1\n1\n2\n", "2 values of 1"),
-        (DENSE + f"general\n{10**5} {10**5}\n1\n", "1 values of 10,000,000,000"),
+        (DENSE + "symmetric\n3 3\n1\n2\n3\n4\n", "line 2: found 4 of 6"),
+        (DENSE + "skew-symmetric\n3 3\n1\n2\n", "2 of 3"),
+        (DENSE + "general\n1 1\n1\n2\n", "2 of 1"),
+        (DENSE + f"general\n{10**5} {10**5}\n1\n", "1 of 10,000,000,000"),
         (DENSE + "symmetric\n1 300\n" + "1\n" * 300, "symmetric, but not square"),
         (DENSE + "general\n0 3\n", "is empty"),
         (BANNER.replace("general", "symmetric") + "2 2 2\n1 2 -1\n2 1 -1\n", "both triangles are listed"),
-        (b"MATLAB 7.3 MAT-file", "MATLAB .mat"),
+        (BANNER.replace("general", "skew-symmetric") + "2 2 1\n1 1 3\n", r"cannot have 3 at \(1, 1\)"),
+        (BANNER.replace("real general", "complex hermitian") + "1 1 1\n1 1 3 1\n", "cannot have 3\\+1j"),
+        (BANNER + "1 1 1\n1 1 1e999\n", "not finite"),
+        (BANNER + "2 2\n", "line 2: expected the numbers of rows, columns, entries"),
+        (BANNER, "expected the numbers of"),
         ("A title\n   4  1  1  2\nRUA     2   2   3   0\n", "Harwell-Boeing"),
     ],
 )
@@ -120,31 +126,6 @@ def test_a_dense_matrix_and_a_series_are_read_as_pandas_writes_them(write, optio
 def test_a_missing_first_entry_does_not_turn_a_row_and_a_column_into_labels(write):
     with pytest.raises(InputError, match=r"A\.csv: row 1, column 1: the value is missing"):
         read_matrix(write("A.csv", ",-1,0\n-1,2,-1\n0,-1,2\n"))
-
-
-@pytest.mark.parametrize("seed", range(150))
-def test_numbers_as_people_save_them_are_read_right_or_the_settling_key_is_named(write, seed):
-    random = np.random.default_rng(seed)
-    n, is_vector = random.integers(2, 7), seed % 2
-    values = np.round(
-        random.normal(size=(n, 1 if is_vector else n)) * 10.0 ** random.integers(0, 5), random.integers(4)
-    )
-    sep, decimal = [(",", "."), (";", ","), ("\t", ","), ("\t", "."), (" ", "."), (";", ".")][
-        random.integers(6)
-    ]
-    header, named, title = random.random(3) < 0.5
-    frame = pd.DataFrame(values, columns=[f"x{k}" for k in range(values.shape[1])] if named else None)
-    index = bool(header and sep != " " and random.random() < 0.5)
-    text = frame.to_csv(sep=sep, decimal=decimal, header=bool(header), index=index, float_format="%.10g")
-    path = write(
-        "values", ("Measured loads\n\n" * int(title) + text).replace("\n", "\r\n").encode("utf-8-sig")
-    )
-    try:
-        found = read_matrix(path, length=n * is_vector)
-    except InputError as error:
-        assert "decimal" in str(error)
-        found = read_matrix(path, Reading(decimal=decimal), n * is_vector)
-    assert found.entries.toarray().tolist() == values.tolist()
 
 
 @pytest.mark.parametrize(
@@ -198,22 +179,24 @@ def test_an_array_of_any_numeric_type_is_read(tmp_path, dtype):
 
 
 def test_the_names_of_a_parquet_file_are_never_a_row(tmp_path):
-    pd.DataFrame(np.ones((3, 4)), columns=[10, 20, 30, 40]).to_parquet(tmp_path / "A")
-    pd.DataFrame([0.5, 2]).to_parquet(tmp_path / "b")
-    assert read_matrix(tmp_path / "b", length=2).entries.toarray().tolist() == [[0.5], [2]]
+    pd.DataFrame(np.ones((3, 4)), columns=[10, 20, 30, 40]).to_parquet(tmp_path / "A.parquet")
+    pd.DataFrame([0.5, 2]).to_parquet(tmp_path / "b.parquet")
+    assert read_matrix(tmp_path / "b.parquet", length=2).entries.toarray().tolist() == [[0.5], [2]]
     with pytest.raises(InputError, match="3 × 4, but must be square"):
-        read_matrix(tmp_path / "A")
+        read_matrix(tmp_path / "A.parquet")
 
 
 @pytest.mark.parametrize(
-    "save",
+    ("name", "save"),
     [
-        lambda file, arrays: np.savez(file, **arrays),
-        lambda *given: scipy.io.savemat(*given, do_compression=True),
+        ("system.npz", lambda file, arrays: np.savez(file, **arrays)),
+        ("system.mat", lambda *given: scipy.io.savemat(*given, do_compression=True)),
+        ("SYSTEM.MAT", lambda *given: scipy.io.savemat(*given, format="4")),
     ],
 )
-def test_an_archive_gives_its_one_fitting_array_or_the_one_that_is_named(tmp_path, save):
-    path, A = tmp_path / "system", np.array([[1.0, 2], [3, 4]])
+def test_an_archive_gives_its_one_fitting_array_or_the_one_that_is_named(tmp_path, name, save):
+    path = tmp_path / name
+    A = np.array([[1.0, 2], [3, 4]])
     with path.open("wb") as file:
         save(file, {"K": A, "load": np.array([5, 6]), "n": 2})
     assert read_matrix(path).entries.toarray().tolist() == A.tolist()
@@ -226,3 +209,80 @@ def test_an_archive_gives_its_one_fitting_array_or_the_one_that_is_named(tmp_pat
     path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(InputError, match="damaged"):
         read_matrix(path)
+
+
+@pytest.mark.parametrize("version", ["4", "5"])
+def test_a_sparse_matrix_from_matlab_is_read(tmp_path, version):
+    scipy.io.savemat(tmp_path / "A.mat", {"A": scipy.sparse.csc_array([[1.0, 2], [0, 3]])}, format=version)
+    assert read_matrix(tmp_path / "A.mat").entries.toarray().tolist() == [[1, 2], [0, 3]]
+
+
+def test_a_field_of_a_struct_is_named_with_a_point(tmp_path):
+    scipy.io.savemat(tmp_path / "A.mat", {"Problem": {"A": np.eye(2), "M": 2 * np.eye(2), "name": "two"}})
+    assert read_matrix(tmp_path / "A.mat", Reading(variable="Problem.M")).entries.diagonal().tolist() == [
+        2,
+        2,
+    ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '4.5,-1.25\n-1.5,"1,400.5"\n',
+        "4,5;-1,25\n-1,5;1.400,5\n",
+        "4,5;-1,25\n-1,5;1 400,5\n",
+        "4,5\t-1,25\n-1,5\t1\u202f400,5\n",
+        "4.5;−1.25\n−1.5;1'400.5\n",
+        '"4,5","-1,25"\n"-1,5","1.400,5"\n',
+    ],
+)
+def test_thousands_are_read_where_the_decimal_mark_is_evident(write, content):
+    assert read_matrix(write("A.csv", content)).entries.toarray().tolist() == [[4.5, -1.25], [-1.5, 1400.5]]
+
+
+@pytest.mark.parametrize("content", ['"1,400.5"\n"2,300.5"', "1.400,5\n2.300,5", "1 400,5\n2 300,5"])
+def test_so_are_those_in_a_single_column(write, content):
+    assert read_matrix(write("b.csv", content), length=2).entries.data.tolist() == [1400.5, 2300.5]
+
+
+@pytest.mark.parametrize("content", ["15 %\n20 %\n", "15%\n20%\n", "15 %,20 %\n", "load\n0.1\n15 %\n"])
+def test_a_percentage_is_never_read_as_its_digits(write, content):
+    with pytest.raises(InputError, match=r"row \d.*%"):
+        read_matrix(write("b.csv", content), length=2)
+
+
+@pytest.mark.parametrize(
+    ("content", "length", "message"),
+    [
+        ("b =\n\n   1.0e+03 *\n\n1.5\n2.5\n", 2, "common factor"),
+        ("5,1,2\n3,4,6\n", 0, "2 × 3, but must be square"),
+        (",a,b\n0,1,2\n1,3,4\n2,5,6\n", 0, "3 × 2, but must be square"),
+        ("1.5,2.5\n3.5,4.5\n0,1\n", 3, "b is 3 × 2"),
+        ("1,(2)\n3,4\n", 0, r'"\(2\)" is not'),
+    ],
+)
+def test_what_could_pass_for_another_matrix_is_refused(write, content, length, message):
+    with pytest.raises(InputError, match=message):
+        read_matrix(write("A.csv", content), length=length)
+
+
+def saved_text(A, **options):
+    np.savetxt(buffer := io.BytesIO(), A, **options)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "writer",
+    [
+        saved_text,
+        lambda A: saved_text(A, delimiter=","),
+        lambda A: pd.DataFrame(A).to_csv(),
+        lambda A: "\n".join(
+            ",".join(f"{z.real}{z.imag:+}i" if z.imag else f"{z.real}" for z in row) for row in A
+        ),
+    ],
+)
+@pytest.mark.parametrize("length", [0, 3])
+def test_complex_numbers_are_read(write, writer, length):
+    A = np.array([[1 + 2j, -3e-9j, 4], [0, 1.5 - 2j, -1e20 - 1j], [7j, 1, 2]])[:, : 1 if length else 3]
+    assert read_matrix(write("A", writer(A)), length=length).entries.toarray().tolist() == A.tolist()

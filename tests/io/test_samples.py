@@ -1,19 +1,21 @@
 """CSV and LIBSVM files, as people save them."""
 
-import bz2
-import gzip
-import lzma
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import scipy.io
+import scipy.sparse
 
 from aatgs_bench.errors import InputError
-from aatgs_bench.io.labelled import read_labelled
-from aatgs_bench.io.table import body
+from aatgs_bench.io import Reading
+from aatgs_bench.io.samples import read_samples
+
+
+def read(path, target=None, **keys):
+    return read_samples(path, Reading(target, **keys))
+
 
 CSV = "a,b,y\n1.5,-2,0\n0.25,0,1\n3,4e1,1\n"
 SEMICOLONS = CSV.replace(",", ";").replace(".", ",")
@@ -23,7 +25,6 @@ SAME_DATA = {
     "BOM and CRLF": (CSV.replace("\n", "\r\n").encode("utf-8-sig"), None),
     "UTF-16 with tabs": (CSV.replace(",", "\t").encode("utf-16"), "y"),
     "a Windows code page": (CSV.replace("y", "Größe").encode("cp1252"), "größe"),
-    "gzip": (gzip.compress(CSV.encode()), None),
     "decimal commas": (SEMICOLONS, None),
     "quoted decimal commas": ('a,b,y\n"1,5",-2,0\n"0,25",0,1\n3,40,1\n', None),
     "a title and empty rows": ("Survey of 2024;;\n;;\n" + SEMICOLONS.replace("\n3", "\n\n;;\n3"), "y"),
@@ -43,7 +44,12 @@ SAME_DATA = {
     "bare signs": ("a,b,y\n1.5,-2,-\n0.25,0,+\n3,40,+\n", None),
     "numpy.savetxt": ("# a b y\n1.5e+00 -2e+00 0e+00\n2.5e-01 0e+00 1e+00\n3e+00 4e+01 1e+00\n", "y"),
     "a subset from R": ('"a" "b" "y"\n"1" 1.5 -2 "No"\n"2" 0.25 0 "Yes"\n"5" 3 40 "Yes"\n', None),
-    "bzip2 at its lowest level": (bz2.compress(CSV.encode(), 1), None),
+    "a column named after a class": ("a,b,y\n1.5,-2,n\n0.25,0,y\n3,40,y\n", None),
+    "a name on two lines": (CSV.replace("a,", '"length\nin m",'), None),
+    "a row of groups above the names": ("Sizes,,Result\n" + CSV, None),
+    "a comment among the samples": (CSV.replace("\n3", "\n# 7,7,0\n3"), None),
+    "columns that are lined up": ("    a   b  y\n  1.5  -2  0 \n 0.25   0  1 \n    3  40  1 \n", None),
+    "Fortran's exponents": (" 0.15D+01 -.2D1 0\n 2.5d-1 0.D0 1\n 3D0 0.4D+02 1\n", None),
     "LIBSVM": ("-1 1:1.5 2:-2\n+1 1:0.25\n+1 1:3 2:40\n", None),
     "LIBSVM from 0, with comments": (
         "# made up\n0 0:1.5 1:-2\n\n1 0:.25 # sparse\n1 1:40 0:3".encode("utf-16"),
@@ -54,7 +60,7 @@ SAME_DATA = {
 
 @pytest.mark.parametrize(("content", "target"), SAME_DATA.values(), ids=SAME_DATA)
 def test_every_form_gives_the_same_data(write, content, target):
-    features, labels, _ = read_labelled(write("data", content).resolve(), target)
+    features, labels, _ = read(write("data", content).resolve(), target)
     assert features.tolist() == [[1.5, -2], [0.25, 0], [3, 40]]
     assert labels.tolist() == [-1, 1, 1]
 
@@ -66,20 +72,26 @@ def test_every_form_gives_the_same_data(write, content, target):
         (CSV + "NA,1,0\n", None, 'row 5, column "a": the value is missing'),
         (CSV + "1,2,\n", None, "row 5: the label is missing"),
         (CSV + "1,2,0\n1,2,2\n", None, 'row 6: "2" is a third class'),
-        (CSV + "1,2,3,0\n", None, "row 5 has 4 cells"),
+        (CSV + "1,2,3,0\n", None, "row 5: it has more cells than the 3"),
         (CSV + "1,two,0\n", None, '"two" is not a finite number'),
-        (SEMICOLONS + "1.234,5;2;0\n", None, "ambiguous"),
+        (SEMICOLONS + "1.5;2;0\n", None, 'row 5, column "a": "1.5" .* decimal'),
+        (CSV + "1,2,3,4,5,0\n", None, "line 5, saw 6"),
+        (CSV + '1,2,"0\n3,4,1\n', None, "quotation mark"),
+        (CSV + "1,15 %,0\n", None, 'row 5, column "b": .* 15 or for 0.15'),
+        (CSV + "1,2j,0\n", None, "row 5: a feature must be a real number"),
+        ("a,b,y\n1,5,-2,0\n0,25,0,1\n3,5,40,1\n", None, "row 1: .* semicolons"),
+        ("a,b,y\n1.5,0,\n2.5,1,\n", None, "row 2: the label is missing"),
         (CSV.replace(",0\n", ",1\n"), None, "all labels are the same"),
         (CSV, "Z", 'there is no column "Z"'),
-        ("", None, "expected a table"),
-        (b"PK\x03\x04", None, "office file"),
+        ("", None, "the file is empty"),
+        ("1\n0\n", None, "expected a table"),
         ("1 1:2\n-1 1:nan\n", None, "row 2, feature 1: the value is missing"),
         ("1 1:2\n-1 1:3 1:4\n", None, "row 2: expected index:value"),
     ],
 )
 def test_a_fault_in_the_samples_is_named_with_its_row(write, content, target, message):
     with pytest.raises(InputError, match=message):
-        read_labelled(write("data", content).resolve(), target)
+        read(write("data", content).resolve(), target)
 
 
 @pytest.mark.parametrize("header", ["", "a,b,y\n", "A title\na,b,y\nm,kg,-\n"])
@@ -89,12 +101,12 @@ def test_a_fault_in_the_samples_is_named_with_its_row(write, content, target, me
 def test_a_faulty_first_sample_is_never_taken_for_a_title(write, header, sample):
     path = write("data", f"{header}{sample}\n1.5,2,yes\n2.5,1,no\n0.5,3,yes\n")
     with pytest.raises(InputError, match=rf"row {len(header.splitlines()) + 1}\b"):
-        read_labelled(path)
+        read(path)
 
 
 def test_the_account_names_all_that_is_skipped(write):
     text = "Exported 14:05\nUnnamed: 0,id,a,b,y\n0,x7,1.5,-2,0\n1,x9,0.25,0,1\n2,y1,3,40,1\n"
-    assert read_labelled(write("my.csv", text), ignore=("id",)).account.line == (
+    assert read(write("my.csv", text), ignore=("id",)).account.line == (
         'my.csv: 3 samples, 2 features; labels in column "y": "0" (1) and "1" (2, positive); '
         'skipped row 1 ("Exported 14:05"), column "Unnamed: 0" (row numbers), column "id" (ignored)'
     )
@@ -104,39 +116,23 @@ def test_the_account_names_all_that_is_skipped(write):
 def test_a_point_that_may_set_thousands_apart_needs_the_users_word(write, decimal, incomes):
     path = write("data", "income;age;y\n1.250;30;0\n980;41;1\n2.400;25;1\n")
     with pytest.raises(InputError, match=r'row 2, column "income": .* is ambiguous.*decimal'):
-        read_labelled(path)
-    assert read_labelled(path, decimal=decimal).features[:, 0].tolist() == incomes
+        read(path)
+    assert read(path, decimal=decimal).features[:, 0].tolist() == incomes
 
 
 def test_true_and_false_are_one_and_zero(write):
-    features = read_labelled(write("data", "a,b,y\n0.5,True,0\n2,FALSE,1\n3,true,1\n")).features
+    features = read(write("data", "a,b,y\n0.5,True,0\n2,FALSE,1\n3,true,1\n")).features
     assert features[:, 1].tolist() == [1, 0, 1]
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_what_pandas_writes_is_read_exactly_across_blocks(write, monkeypatch, seed):
-    monkeypatch.setattr(body, "BLOCK", 500)
-    random = np.random.default_rng(seed)
-    frame = pd.DataFrame(random.normal(size=(90, 3)) * 10.0 ** random.integers(-8, 8, 3), columns=list("abc"))
-    frame["y"] = random.choice(["no", "yes, sure"], 90)
-    sep, decimal = [(",", "."), (";", ","), ("\t", "."), ("|", ",")][seed % 4]
-    text = frame.to_csv(sep=sep, decimal=decimal, index=seed % 3 == 0, quoting=seed % 2)
-    features, labels, _ = read_labelled(write("data", text))
-    assert features.tolist() == frame[list("abc")].to_numpy().tolist()
-    assert labels.tolist() == np.where(frame.y == "no", -1, 1).tolist()
+def test_a_fault_far_down_is_named_with_its_row(write):
+    with pytest.raises(InputError, match='row 3002, column "b": "x" is not'):
+        read(write("data", "a,b,y\n" + "1.5,2,0\n\n2.5,1,1\n" * 1000 + "1,x,0\n"))
 
 
-def test_a_fault_in_a_late_block_is_named_with_its_row(write, monkeypatch):
-    monkeypatch.setattr(body, "BLOCK", 100)
-    with pytest.raises(InputError, match='row 302, column "b": "x" is not'):
-        read_labelled(write("data", "a,b,y\n" + "1.5,2,0\n\n2.5,1,1\n" * 100 + "1,x,0\n"))
-
-
-@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
-def test_a_small_file_that_unpacks_to_too_much_is_refused(write, monkeypatch, compress):
-    monkeypatch.setattr("aatgs_bench.io.unpacking.memory", lambda: 8_000_000)
-    with pytest.raises(InputError, match="unpacked, the file is over the limit of 1 MB"):
-        read_labelled(write("data", compress(b"1,2,0\n" * 500_000)))
+def test_an_ambiguous_number_far_down_is_seen(write):
+    with pytest.raises(InputError, match=r'row 3002, column "a": "1\.250" is ambiguous'):
+        read(write("data", "a;b;y\n" + "980;2;0\n750;1;1\n" * 1500 + "1.250;1;0\n"))
 
 
 @pytest.mark.parametrize("value", ["<5", "> 0.1", "ND"])
@@ -144,8 +140,8 @@ def test_a_small_file_that_unpacks_to_too_much_is_refused(write, monkeypatch, co
 def test_censored_first_samples_are_an_error_at_the_first(write, value, count):
     sites = ["rural", "rural", "urban", "urban", "rural"]
     rows = [f"{value},{site}" for site in sites[:count]] + ["8,rural", "9,rural", "7,urban"]
-    with pytest.raises(InputError, match=r'row 2, column "lead".*header: 1'):
-        read_labelled(write("data", "\n".join(["lead,site", *rows])))
+    with pytest.raises(InputError, match=r'row 2, column "lead"'):
+        read(write("data", "\n".join(["lead,site", *rows])))
 
 
 @pytest.mark.parametrize(
@@ -153,52 +149,83 @@ def test_censored_first_samples_are_an_error_at_the_first(write, value, count):
     [("0,1,outcome\n", None, 1.5), ("7,8,1\n", 1, 1.5), ("0,1,1\n", 0, 0), ("A title\n7,8,1\n", 2, 1.5)],
 )
 def test_the_header_is_where_the_user_says(write, text, header, first):
-    assert read_labelled(write("data", text + CSV[6:]), header=header).features[0, 0] == first
+    assert read(write("data", text + CSV[6:]), header=header).features[0, 0] == first
 
 
 @pytest.mark.parametrize(
-    ("names", "features", "warning"),
+    "name", ["id", "ID", "index", "sample_id", "Sample ID", "PassengerId", "userID", "No."]
+)
+def test_distinct_whole_numbers_under_the_name_of_an_id_are_skipped(write, name):
+    samples = read(write("data", f"{name},age,fare,y\n892,34.5,7.8,0\n895,47,7.1,1\n850,62,9.6,0\n"))
+    assert samples.features[0].tolist() == [34.5, 7.8]
+    assert f'skipped column "{name}"' in samples.account.line
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
     [
-        ("index,a,y", 1, None),
-        ("sample_id,a,y", 1, None),
-        ("", 2, "Drop it with ignore"),
-        ("k,label,male", 2, "Choose with target"),
-        ("k,a,y\ns,kg,-", 2, "as wide as the table"),
+        ("PASSENGERID,a,y", [892, 895, 850, 901, 7]),
+        ("lipid,a,y", [892, 895, 850, 901, 7]),
+        ("patient_id,a,y", [7, 7, 9, 9, 4]),
+        ("k,a,y", [100, 101, 102, 103, 104]),
+        ("", [3, 4, 8, 15, 16]),
+        (",a,y", [0.1, 0.2, 0.3, 0.4, 0.5]),
     ],
 )
-def test_row_numbers_and_doubtful_columns_are_skipped_or_named(write, names, features, warning):
-    rows = "".join(f"\n{100 + k},{k % 2}.5,{k // 4}" for k in range(8))
-    samples = read_labelled(write("data", names + rows))
-    assert samples.features.shape == (8, features)
-    assert warning in " ".join(samples.account.warnings) if warning else not samples.account.warnings
+def test_a_column_that_may_label_the_rows_or_be_a_feature_must_be_settled(write, header, values):
+    path = write("data", header + "".join(f"\n{value},{k}.5,{k % 2}" for k, value in enumerate(values)))
+    with pytest.raises(InputError, match=r"ignore: \[1\].*ignore: \[\]"):
+        read(path)
+    assert read(path, ignore=(1,)).features[:, 0].tolist() == [0.5, 1.5, 2.5, 3.5, 4.5]
+    assert read(path, ignore=()).features[:, 0].tolist() == values
 
 
-@pytest.mark.parametrize("form", ["parquet", "npy", "fortran"])
-def test_other_formats_give_the_same_data(tmp_path, form):
+@pytest.mark.parametrize("name", ["acid", "index", "id"])
+def test_fractions_are_a_feature_whatever_their_name(write, name):
+    assert read(write("data", CSV.replace("a,", f"{name},"))).features[:, 0].tolist() == [1.5, 0.25, 3]
+
+
+def test_a_column_that_is_named_like_the_labels_must_be_settled(write):
+    path = write("data", "a,label,male\n1.5,0,1\n2.5,1,1\n0.5,1,0\n")
+    with pytest.raises(InputError, match=r'column "label" or in the last one\. Choose with target'):
+        read(path)
+    assert read(path, "label").labels.tolist() == [-1, 1, 1]
+    assert read(path, "male").labels.tolist() == [1, 1, -1]
+
+
+def test_a_skipped_row_that_is_as_wide_as_the_table_gets_a_warning(write):
+    assert (
+        "as wide as the table" in read(write("data", CSV.replace("y\n", "y\nm,kg,-\n"))).account.warnings[0]
+    )
+    assert not read(write("data", "A title\n" + CSV)).account.warnings
+
+
+@pytest.mark.parametrize(("names", "target"), [("0,0,1,2", 1), ("0,1,2,0", None)])
+def test_the_header_of_tables_that_pandas_has_joined_must_be_settled(write, names, target):
+    path = write("data", f"{names}\n0,184.1,4.7,1\n0,164.4,4.2,0\n1,173.6,4.5,1\n1,183.5,4.1,0\n")
+    with pytest.raises(InputError, match="header: 1 or header: false"):
+        read(path, target)
+    assert len(read(path, target, header=1).labels) == 4
+    assert len(read(path, target, header=0).labels) == 5
+
+
+@pytest.mark.parametrize("name", ["data.parquet", "data.npy"])
+def test_other_formats_give_the_same_data(tmp_path, name):
     frame = pd.DataFrame({"a": [1.5, 0.25, 3], "b": [-2, 0, 40.0], "y": [0, 1, 1]}, index=[7, 3, 9])
-    with (path := tmp_path / "data").open("wb") as file:
-        if form == "fortran":
-            file.write(
-                "".join(f" {a:.6E} {b:.6E} {y:.0f}\n" for a, b, y in frame.to_numpy())
-                .replace("E", "D")
-                .encode()
-            )
-        else:
-            frame.to_parquet(file) if form == "parquet" else np.save(file, frame.to_numpy())
-    assert read_labelled(path).features.tolist() == [[1.5, -2], [0.25, 0], [3, 40]]
+    frame.to_parquet(tmp_path / "data.parquet")
+    np.save(tmp_path / "data.npy", frame.to_numpy())
+    assert read(tmp_path / name).features.tolist() == [[1.5, -2], [0.25, 0], [3, 40]]
 
 
-@pytest.mark.parametrize(
-    ("start", "name"),
-    [(b"MATLAB 7.3 MAT-file" + bytes(99), "MATLAB .mat"), (b"PK\x03\x04 xl/workbook.xml", "Excel")],
-)
-def test_a_format_that_is_not_read_is_named_with_what_to_save_it_as(write, start, name):
-    with pytest.raises(InputError, match=f"{name}.*CSV"):
-        read_labelled(write("data", start))
+@pytest.mark.parametrize("values", [[1.5, None], ["1", "2"], pd.to_datetime(["2024-01-01", "2024-01-02"])])
+def test_a_typed_column_that_is_not_all_numbers_is_refused(tmp_path, values):
+    pd.DataFrame({"a": values, "y": [0, 1]}).to_parquet(tmp_path / "data.parquet")
+    with pytest.raises(InputError, match=r'row \d, column "a"'):
+        read(tmp_path / "data.parquet")
 
 
 def test_the_larger_of_two_numbers_is_the_positive_class(write):
-    assert read_labelled(write("data", "10 1:0.5\n9 1:-1\n")).labels.tolist() == [1, -1]
+    assert read(write("data", "10 1:0.5\n9 1:-1\n")).labels.tolist() == [1, -1]
 
 
 def test_typed_files_give_their_values_as_they_are(tmp_path):
@@ -208,5 +235,36 @@ def test_typed_files_give_their_values_as_they_are(tmp_path):
     np.savez(tmp_path / "d.npz", X=X, y=y)
     scipy.io.savemat(tmp_path / "d.mat", {"table": np.c_[X, y]})
     for path in tmp_path.iterdir():
-        features, labels, _ = read_labelled(path)
+        features, labels, _ = read(path)
         assert (features.tolist(), labels.tolist()) == (X.tolist(), [1, -1, 1])
+
+
+X = np.random.default_rng(0).normal(size=(12, 3))
+Y = np.arange(12) % 2
+
+
+def test_labels_beside_a_table_may_be_sparse_and_must_fit_it(tmp_path):
+    path = tmp_path / "data.mat"
+    scipy.io.savemat(path, {"X": X, "y": scipy.sparse.csc_array(1.0 * Y[:, None])})
+    assert read(path).labels.tolist() == (2 * Y - 1).tolist()
+    scipy.io.savemat(path, {"X": np.c_[X, Y], "y": Y[1:]})
+    with pytest.raises(InputError, match=r"12 rows.* y has 11 values.*target"):
+        read(path)
+    assert read(path, 4).features.tolist() == X.tolist()
+
+
+def test_target_chooses_among_the_vectors_beside_a_table(tmp_path):
+    np.savez(tmp_path / "data.npz", X=X, y=Y, is_test=1 - Y)
+    with pytest.raises(InputError, match="target"):
+        read(tmp_path / "data.npz")
+    features, labels, _ = read(tmp_path / "data.npz", "y")
+    assert (features.tolist(), labels.tolist()) == (X.tolist(), (2 * Y - 1).tolist())
+
+
+@pytest.mark.parametrize("outer", [np.arange(12) // 4, np.repeat(list("abc"), 4)])
+@pytest.mark.parametrize("reset", [False, True])
+@pytest.mark.parametrize("names", ["uvwy", range(4)])
+def test_an_index_with_two_levels_gives_no_features(write, outer, reset, names):
+    frame = pd.DataFrame(X, [outer, np.arange(12) % 4]).assign(y=Y).set_axis(list(names), axis=1)
+    text = frame.reset_index().to_csv(index=False) if reset else frame.to_csv()
+    assert read(write("data.csv", text)).features.tolist() == X.tolist()

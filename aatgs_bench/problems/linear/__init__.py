@@ -7,9 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from ...io import ReadReport
-from ...io.table import Reading
-from ...io.text import find_file
+from ...io import Reading, ReadReport
+from ...io.files import find_file
 from ..problem import Problem
 from ..spec import AUTO, Decimal, Header, Inputs, ProblemSpec
 
@@ -37,8 +36,11 @@ class Linear(ProblemSpec):
     rhs_variable: str | None = Field(None, description="the same for b")
 
     def advice(self, method: Mapping[str, Any]) -> str:
-        tries = ["beta: auto"] * (method.get("beta") != AUTO)
-        tries += ["preconditioner: jacobi or ilu"] * (self.preconditioner in (None, "none"))
+        tries = []
+        if method.get("beta") != AUTO:
+            tries.append("beta: auto")
+        if self.preconditioner in (None, "none"):
+            tries.append("preconditioner: jacobi or ilu")
         symmetric = "If the matrix is symmetric, AATGS does best with adapt_beta: true and eta: inf."
         return f"For a linear system, try {', and '.join(tries)}. {symmetric}" if tries else symmetric
 

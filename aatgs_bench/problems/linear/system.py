@@ -11,15 +11,15 @@ from scipy.sparse.linalg import spilu
 
 from ..._types import Array
 from ...errors import InputError
-from ...io import ReadReport
+from ...io import Reading, ReadReport
 from ...io.caching import until_changed
 from ...io.matrices import read_matrix
-from ...io.table import Reading
 from ...notation import counted
 
 Operator = Callable[[Array], Array]
-POWER_STEPS, PROBES = 20, 5
-SHOWN = 4  # of b's values, for the user to check
+POWER_STEPS = 20
+TRACE_PROBES = 5
+SHOWN_VALUES = 4  # of b, for the user to check
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,36 +30,39 @@ class LinearSystem:
     b: Any  # None for all ones
     names: list[str]
     skipped: list[str]
-    warnings: list[str]
 
     def account(self) -> ReadReport:
-        A, n = self.A.tocsr(), self.A.shape[0]
+        A = self.A.tocsr()
+        n = A.shape[0]
         images = {"symmetric": A.T, "Hermitian": A.T.conj(), "skew-symmetric": -A.T}
         symmetry = next((name for name, image in images.items() if not (image != A).nnz), "not symmetric")
         kind = "complex" if A.dtype.kind == "c" else "real"
         facts = [f"{n:,} × {n:,}", f"{A.nnz:,} entries", kind, symmetry]
         if repeats := self.A.nnz - A.nnz:
             facts.append(f"{repeats:,} repeated entries added up")
-        side = "is all ones"
-        if self.b is not None:
-            first = ", ".join(f"{value:.6g}" for value in self.b.toarray().ravel()[:SHOWN])
-            side = f"has {counted(n, 'value')} from {self.names[1]}: {first}{', …' * (n > SHOWN)}"
-        skipped = f"; skipped {', '.join(self.skipped)}" * bool(self.skipped)
-        return ReadReport(f"{self.names[0]}: {', '.join(facts)}; b {side}{skipped}", self.warnings)
+        parts = [f"{self.names[0]}: {', '.join(facts)}"]
+        if self.b is None:
+            parts.append("b is all ones")
+        else:
+            shown = [f"{value:.6g}" for value in self.b.toarray().ravel()[:SHOWN_VALUES]]
+            if n > SHOWN_VALUES:
+                shown.append("…")
+            parts.append(f"b has {counted(n, 'value')} from {self.names[1]}: {', '.join(shown)}")
+        if self.skipped:
+            parts.append(f"skipped {', '.join(self.skipped)}")
+        return ReadReport("; ".join(parts), [])
 
 
 @until_changed
 def read_system(matrix: Path, of_matrix: Reading, rhs: Path | None, of_rhs: Reading) -> LinearSystem:
-    read = [(matrix, A := read_matrix(matrix, of_matrix))]
-    if rhs:
-        read.append((rhs, read_matrix(rhs, of_rhs, A.entries.shape[0])))
-    return LinearSystem(
-        A.entries,
-        read[1][1].entries if rhs else None,
-        [path.name for path, _ in read],
-        [f"{part} of {path.name}" for path, found in read for part in found.skipped],
-        [warning for _, found in read for warning in found.warnings],
-    )
+    """Read A, and b if it has a file, each with what the config says about its file."""
+    A, parts = read_matrix(matrix, of_matrix)
+    skipped = [f"{part} of {matrix.name}" for part in parts]
+    if rhs is None:
+        return LinearSystem(A, None, [matrix.name], skipped)
+    b, parts = read_matrix(rhs, of_rhs, A.shape[0])
+    skipped += [f"{part} of {rhs.name}" for part in parts]
+    return LinearSystem(A, b, [matrix.name, rhs.name], skipped)
 
 
 @until_changed
@@ -69,24 +72,27 @@ def preconditioned(preconditioner: str | None, matrix: Path, *more: Any) -> tupl
     b = np.ones(system.A.shape[0]) if system.b is None else system.b.toarray().ravel()
     b = b.astype(np.result_type(system.A.dtype, b.dtype))
     A = system.A.tocsr().astype(b.dtype, copy=False)
+    operator = _operator(A, preconditioner, matrix)
     if preconditioner == "jacobi-split":
-        roots = np.sqrt(abs(_diagonal(A, matrix)))
-        operator, b = (lambda y: A @ (y / roots) / roots), b / roots
-    else:
-        operator = _operator(A, preconditioner, matrix)
+        b = b / np.sqrt(abs(A.diagonal()))
     return operator, b, _beta(operator, b.size)
 
 
 def _diagonal(A: Any, path: Path) -> Array:
-    for row in np.flatnonzero(A.diagonal() == 0)[:1]:
-        raise InputError(f"{path}: jacobi divides by the diagonal, which is 0 in row {row + 1}. Try ilu")
-    return A.diagonal()
+    diagonal = A.diagonal()
+    if not diagonal.all():
+        row = np.argmax(diagonal == 0) + 1
+        raise InputError(f"{path}: jacobi divides by the diagonal, which is 0 in row {row}. Try ilu")
+    return diagonal
 
 
 def _operator(A: Any, preconditioner: str | None, path: Path) -> Operator:
     if preconditioner == "jacobi":
         diagonal = _diagonal(A, path)
         return lambda y: A @ (y / diagonal)
+    if preconditioner == "jacobi-split":
+        roots = np.sqrt(abs(_diagonal(A, path)))
+        return lambda y: A @ (y / roots) / roots
     if preconditioner == "ilu":
         try:
             factors = spilu(A.tocsc())
@@ -100,9 +106,10 @@ def _operator(A: Any, preconditioner: str | None, path: Path) -> Operator:
 @np.errstate(all="ignore")
 def _beta(operator: Operator, n: int) -> float:
     """±1 over the operator's norm, as the power method estimates it, and with the sign of its trace."""
-    probes = np.random.default_rng(0).choice([-1.0, 1.0], (PROBES, n))
+    probes = np.random.default_rng(0).choice([-1.0, 1.0], (TRACE_PROBES, n))
     trace = sum((probe @ operator(probe)).real for probe in probes)
-    v, growth = probes[0] * np.linspace(1, 2, n), []
+    v = probes[0] * np.linspace(1, 2, n)
+    growth = []
     for _ in range(POWER_STEPS):
         v = operator(v / norm(v))
         growth.append(float(norm(v)))
