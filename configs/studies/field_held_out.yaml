@@ -1,4 +1,5 @@
-# Ours, not the paper's: nine more families, which were set aside when Auto's rule was chosen.
+# Ours, not the paper's: nine more families of loops that people accelerate.
+# They are no blind test: Auto was tuned on two of them, and each change to it is checked on all.
 name: held out
 problem: field
 seeds: 4

@@ -1,4 +1,5 @@
-# Ours, not the paper's: classical test systems, beside fixed settings. Auto was tuned with these in view.
+# Ours, not the paper's: classical test systems, beside fixed settings.
+# Despite the name they are not held out: Auto was tuned with them in view.
 # All methods get the same β: the paper's, or about the inverse of the Jacobian's size.
 stop: {rtol: 1e-8, max_iterations: 1500}
 quick: {stop.max_iterations: 40}

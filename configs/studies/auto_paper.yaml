@@ -1,5 +1,5 @@
 # Ours, not the paper's: Auto on the paper's problems, beside the best configuration that the paper
-# runs on each. Auto's constants were chosen on these problems; field_held_out is the independent test.
+# runs on each. Auto's constants were chosen on these problems, so s2mpj is the independent test.
 experiments:
   - name: symmetric Bratu
     problem: {name: bratu, alpha: 0}
