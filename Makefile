@@ -28,7 +28,7 @@ all: install
 	echo $(CHEAP) | $(PLOT_EACH)
 	$(BIN)/aatgs-bench run $(COSTLY) --jobs $(JOBS)
 	echo $(COSTLY) | $(PLOT_EACH)
-	$(BIN)/python -m benchmarks.sequences results/reuse.csv
+	$(BIN)/python -m studies.sequences results/reuse.csv
 	$(BIN)/aatgs-bench verify
 	@$(call snapshot,$(AFTER))
 	@echo "Against the results that were here before (for details: aatgs-bench diff $(BEFORE) $(AFTER)):"
@@ -61,7 +61,7 @@ aatgs_vs_aa: install
 	$(BIN)/aatgs-bench verify
 
 twins: install
-	$(BIN)/python -m benchmarks.twins results/twins.csv
+	$(BIN)/python -m studies.twins results/twins.csv
 	$(BIN)/aatgs-bench verify
 
 quick: install

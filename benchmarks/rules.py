@@ -14,7 +14,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from .families.trials import families
+from tests.families.trials import families
 
 NEVER = math.inf
 RULES = {

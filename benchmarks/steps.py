@@ -10,12 +10,12 @@ import scipy.optimize
 
 from aatgs_bench import AA, AATGS, Auto, solve
 from aatgs_bench.problems.bratu import Bratu
+from tests.transcription import PlainAATGS
 
 from .finding import Finding, duration
 from .peers import libraries
 from .scaling import TRAFFIC
 from .timing import seconds_a_step, solving, stepping
-from .transcription import PlainAATGS
 
 
 def measure() -> Iterator[Finding]:

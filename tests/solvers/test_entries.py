@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
-from benchmarks.families.entries import (
+from tests.families.entries import (
     NOT_ISOLATED,
     UNEVEN,
     circuit_laws,
@@ -13,7 +13,7 @@ from benchmarks.families.entries import (
     verdict,
     winning_chances,
 )
-from benchmarks.families.loops import gamblers_ruin
+from tests.families.loops import gamblers_ruin
 
 
 def recycle(n):

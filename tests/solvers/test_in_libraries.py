@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from aatgs_bench import AA, AATGS, Auto, FixedPoint, build_problem, solve, solve_fixed_point
-from benchmarks.families.loops import scalings
-from benchmarks.families.mixed import INNER_SOLVERS, inexact
+from tests.families.loops import scalings
+from tests.families.mixed import INNER_SOLVERS, inexact
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from systems import general
 
 from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
-from benchmarks.families.loops import FAMILIES, agrees, plain_limit, scalings
+from tests.families.loops import FAMILIES, agrees, plain_limit, scalings
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 SEEDS = range(6)

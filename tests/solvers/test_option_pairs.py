@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from aatgs_bench import AA, AATGS, Auto, Reuse, solve_fixed_point
-from benchmarks.families.loops import Loop, agrees, overlapping_normals, plain_limit
+from tests.families.loops import Loop, agrees, overlapping_normals, plain_limit
 
 
 def chains(random):

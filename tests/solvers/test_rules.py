@@ -12,9 +12,9 @@ from aatgs_bench.solvers.auto.backtracking import Backtracking
 from aatgs_bench.solvers.auto.window_control import Depth
 from aatgs_bench.solvers.reuse.recycler import Fit
 from aatgs_bench.solvers.reuse.store import Pairs
-from benchmarks.families.mixed import sparse_bayes
-from benchmarks.families.trials import families
 from benchmarks.rules import RULES, without
+from tests.families.mixed import sparse_bayes
+from tests.families.trials import families
 
 #: The family and the number of seeds on which each rule shows.
 EVIDENCE = {

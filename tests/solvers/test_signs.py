@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from aatgs_bench import AA, AATGS, Auto, FixedPoint, solve_fixed_point
-from benchmarks.families.loops import FAMILIES, SEVERAL_ANSWERS, agrees, plain_limit
-from benchmarks.families.mixed import MIXED, with_bystander
+from tests.families.loops import FAMILIES, SEVERAL_ANSWERS, agrees, plain_limit
+from tests.families.mixed import MIXED, with_bystander
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 

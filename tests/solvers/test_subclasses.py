@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from systems import chain
 
 from aatgs_bench import AA, AATGS, Accelerator, Auto, Reuse, solve, solve_fixed_point
-from benchmarks.families.loops import FAMILIES, SEVERAL_ANSWERS, agrees
+from tests.families.loops import FAMILIES, SEVERAL_ANSWERS, agrees
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 Multisecant = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "secant.py"))["Multisecant"]

@@ -8,7 +8,7 @@ from systems import chain, iterates, stored_pairs, symmetric
 from aatgs_bench import AA, AATGS, solve
 from aatgs_bench.solvers.engines.compiled import CHUNK, PREALLOCATED_ROWS
 from aatgs_bench.solvers.engines.kernels import BLOCK
-from benchmarks.transcription import PlainAA, PlainAATGS
+from tests.transcription import PlainAA, PlainAATGS
 
 PAIRS = [(AATGS, PlainAATGS), (AA, PlainAA)]
 pytestmark = pytest.mark.usefixtures("each_engine")

@@ -12,8 +12,8 @@ from aatgs_bench.problems.gallery import indefinite
 from aatgs_bench.problems.lennard_jones import LennardJones
 from aatgs_bench.problems.minimax import Minimax
 from aatgs_bench.suite.config.planning import plan, shipped_configs
+from studies import sequences
 
-from .. import sequences
 from .loops import FAMILIES, SEVERAL_ANSWERS, agrees, plain_limit
 
 Trial = Callable[[], tuple[str, float]]

@@ -1,4 +1,4 @@
-"""What `reuse` saves on runs of related problems. `python -m benchmarks.sequences FILE` writes the table."""
+"""What `reuse` saves on runs of related problems. `python -m studies.sequences FILE` writes the table."""
 
 import sys
 

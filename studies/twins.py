@@ -1,6 +1,6 @@
 """Judge the paper's claims on twins of its runs, in which the last bit of f moves at random.
 
-python -m benchmarks.twins results/twins.csv
+python -m studies.twins results/twins.csv
 """
 
 import subprocess

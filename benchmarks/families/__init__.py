@@ -1,1 +1,0 @@
-"""Seeded families of problems, which the benchmarks and the tests share."""

@@ -1,0 +1,1 @@
+"""Seeded families of problems, on which the solvers are tested."""
