@@ -41,7 +41,7 @@ RULES = {
     "stay shallow once that has done": ("auto.window_control.MAX_SUFFICIENT_STEPS", NEVER),
     "cap beta": ("auto.relaxation.MAX_SLOPE", NEVER),
     "raise beta": ("auto.relaxation.RAISED_SLOPE", 0),
-    "adapt beta on a symmetric problem": ("methods.adaptive_beta.LINEAR", 0),
+    "adapt beta on a symmetric problem": ("methods.adaptive_beta.MAX_LINEAR_TAIL", 0),
     "allow growth when deep": ("auto.window_control.MAX_GROWTH_IF_DEEP", 300),
     "restart after much truncation": ("auto.window_control.MAX_TRUNCATION_ERROR", NEVER),
     "restart after many drops": ("auto.window_control.MAX_DROPS", NEVER),

@@ -38,6 +38,20 @@ def test_it_stays_near_minres_where_a_fixed_beta_does_not(name):
     assert count(values, b, AATGS(3, beta=0.1, eta=np.inf)) > 1.5 * least
 
 
+@pytest.mark.parametrize("name", SPECTRA)
+@pytest.mark.parametrize("unit", [1e-4, 1, 1e4])
+def test_the_default_threshold_does_not_restart_a_linear_symmetric_system(name, unit):
+    values, b, least = system(name)
+    assert count(unit * values, b, AATGS(3, beta=1 / unit, adapt_beta=True)) <= 1.25 * least
+
+
+@pytest.mark.parametrize("m", [2, 3])
+def test_it_still_restarts_a_system_that_is_not_symmetric(m):
+    problem = build_problem("bratu", n=30, alpha=20)
+    method = AATGS(m, beta=0.25, adapt_beta=True)
+    assert len(solve(problem.residual, problem.x0, method, rtol=1e-8, max_iterations=100).restarts) > 0
+
+
 @pytest.mark.parametrize("engine", ["portable", "compiled"])
 @pytest.mark.parametrize("unit", [-1e-100, 1e100])
 def test_it_takes_complex_numbers_any_units_and_either_sign(engine, unit):

@@ -75,6 +75,8 @@ class AATGSRun(Run):
             del w[: len(w) - pairs]
             w.append(error_bound(method.C * window.dx_max, window.s, window.s_jj, w))
             step.restarts = self._monitored() > method.eta
+            if method.adapt_beta and self._adaptive.trusts_recurrence:
+                step.restarts = False  # w only bounds the errors, and nothing shows that they are there
         else:
             step = self._plain_step(point, beta)  # line 2
         if method.d and window.age >= method.d:
@@ -119,7 +121,8 @@ class AATGS(Accelerator):
         C: The constant in the bound w.
         monitor: "latest" compares w_j with η; "window" compares the 2-norm of the window's w_i.
         adapt_beta: Choose |β| from the slopes that the steps measure, to keep the short recurrence stable.
-            `beta` then gives the sign and the first few steps. It is ours, and suits symmetric problems.
+            `beta` then gives the sign and the first few steps, and η applies only once f has shown that it is
+            not linear and symmetric. It is ours, and suits nearly linear, symmetric problems without noise.
         coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
         comm, xp, engine: See `Accelerator`.
 
