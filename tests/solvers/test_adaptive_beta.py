@@ -48,7 +48,7 @@ def test_the_default_threshold_does_not_restart_a_linear_symmetric_system(name, 
 @pytest.mark.parametrize("m", [2, 3])
 def test_it_still_restarts_a_system_that_is_not_symmetric(m):
     problem = build_problem("bratu", n=30, alpha=20)
-    method = AATGS(m, beta=0.25, adapt_beta=True)
+    method = AATGS(m, beta=0.25, eta=1e-3, adapt_beta=True)
     assert len(solve(problem.residual, problem.x0, method, rtol=1e-8, max_iterations=100).restarts) > 0
 
 
