@@ -9,9 +9,7 @@ import click
 import aatgs_bench
 from aatgs_bench.cli import main
 from aatgs_bench.notation import short
-from aatgs_bench.suite.config.method_entry import DEFAULTS
-from aatgs_bench.suite.config.problem_entry import PROBLEMS
-from aatgs_bench.suite.config.schema import config_schema
+from aatgs_bench.suite.config.model import DEFAULTS, PROBLEMS, config_model
 from aatgs_bench.suite.config.settings import CONDITIONS
 
 METHODS = {
@@ -54,19 +52,18 @@ def parts():
         )
         yield f"### {name}\n\n```text\n{command.get_help(context)}\n```"
     yield "## Keys of a config"
-    schema = config_schema()
-    keys = schema["$defs"] | {key: schema["properties"][key] for key in ("experiments", "extends")}
     rows = []
-    for key, item in keys.items():
-        parts = (
-            {f"{key}.{name}": part for name, part in item["properties"].items()}
-            if key in CONDITIONS
-            else {key: item}
-        )
-        rows += [[f"`{name}`", part["description"]] for name, part in parts.items()]
+    for key, field in config_model().model_fields.items():
+        if key in CONDITIONS:
+            rows += [
+                [f"`{key}.{name}`", part.description] for name, part in CONDITIONS[key].model_fields.items()
+            ]
+        else:
+            rows.append([f"`{key}`", field.description])
     yield table(["key", "meaning"], rows)
     yield "## Methods of a config"
-    yield "Each also takes `label` and `hints`, and those with a step `safeguard`."
+    yield "Each also takes `label`, `sweep`, `tuned_on` and `hints`."
+    yield "Those with a step take `safeguard` and `beta_factor`."
     yield "`python` takes `factory` or `solver`."
     options = {name: ", ".join(f"{k}: {short(v)}" for k, v in own.items()) for name, own in DEFAULTS.items()}
     yield table(

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..problems.problem import Problem
 from .comparison import Comparison
 
@@ -48,14 +50,28 @@ def compare(
     """
     from ..report.stored import Stored
     from ..suite.config.live import plan_live
+    from ..suite.config.settings import MEASURED_MEMORY
     from ..suite.running.backends.here import InProcess
     from ..suite.running.execution import Execution
     from ..suite.running.preflight import check_runs
     from ..suite.task import ERROR
 
-    limits = {"rtol": rtol, "atol": atol, "max_iterations": max_iterations, "timeout": timeout}
-    measures = {"metric": metric, "repeats": repeats, "diagnostics": diagnostics, "memory": memory}
-    plan = plan_live(problems, methods, limits | measures | {"asymmetry": asymmetry}, seeds, vary)
+    settings = {
+        "stop": {
+            "rtol": rtol,
+            "atol": atol,
+            "max_iterations": max_iterations,
+            "timeout": timeout,
+            "metric": metric,
+        },
+        "vary": vary,
+        "seeds": 1 if seeds is None else np.asarray(seeds).tolist(),
+        "repeats": repeats,
+        "diagnostics": diagnostics,
+        MEASURED_MEMORY: memory,
+        "asymmetry": asymmetry,
+    }
+    plan = plan_live(problems, methods, settings)
     messages = list(plan.warnings)
     execution = Execution(plan, InProcess(), messages.append)
     for account in check_runs(plan.runs, here=True):
@@ -79,12 +95,13 @@ def build_problem(name: str, /, seed: int = 0, **parameters: Any) -> Problem:
     Its `residual`, `x0` and `beta` are what a loop needs. Write `lambda_` for a parameter called lambda.
     """
     from ..problems.spec import AUTO
-    from ..suite.config.live import problem_spec
+    from ..suite.config.live import plan_live
 
-    spec, beta = problem_spec(
-        {key.rstrip("_"): value for key, value in parameters.items()} | {"name": name}, None
-    )
-    for doubt in filter(None, [spec.fetch(), *spec.doubts().values()]):
-        warnings.warn(doubt, stacklevel=2)
-    problem = spec.build(seed, spec.inputs(Path.cwd()))
+    entry = {key.rstrip("_"): value for key, value in parameters.items()} | {"name": name}
+    plan = plan_live(entry, "fixed-point", {})  # which settles β as it would for any method
+    for message in plan.warnings:
+        warnings.warn(message, stacklevel=2)
+    task = plan.runs[0].task
+    problem = task.problem.build(seed, task.inputs)
+    beta = task.method.options["beta"]
     return replace(problem, beta=(problem.beta or 1.0) if beta == AUTO else float(beta))

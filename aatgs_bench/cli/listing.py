@@ -10,9 +10,8 @@ from ..notation import short
 from ..paper import SECTIONS
 from ..problems import gallery
 from ..problems.field import CASES
-from ..suite.config.method_entry import DEFAULTS, SHIPPED
+from ..suite.config.model import DEFAULTS, PROBLEMS, SHIPPED
 from ..suite.config.planning import shipped_configs
-from ..suite.config.problem_entry import PROBLEMS
 from .terminal import print_table, say
 
 

@@ -28,7 +28,7 @@ def rejudged(stored: Stored, rtol: float) -> Stored:
 def _cut(run: Row, history: dict[str, Any], rtol: float) -> tuple[Row, dict[str, Any]]:
     run = run | {"rtol": rtol}
     norms = history.get(run[METRIC] or "residual_norm", np.full(1, np.nan))
-    met = np.flatnonzero(Stop(rtol, run["atol"]).is_met(norms, norms[0]))
+    met = np.flatnonzero(Stop(rtol=rtol, atol=run["atol"]).is_met(norms, norms[0]))
     is_unchanged = met[:1].tolist() == [len(norms) - 1] and run["status"] == Status.CONVERGED
     if not met.size or run["status"] == ERROR or is_unchanged:
         return run, history

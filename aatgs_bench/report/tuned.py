@@ -9,8 +9,7 @@ import yaml
 
 from ..notation import assignments
 from ..solvers import AATGS
-from ..suite.config.method_entry import DEFAULTS
-from ..suite.config.problem_entry import PROBLEMS
+from ..suite.config.model import DEFAULTS, PROBLEMS
 from ..suite.storage.columns import BASE_LABEL, METHOD_NAME, PROBLEM_ID, decoded, method_of
 from .runs import Row
 from .stored import Stored

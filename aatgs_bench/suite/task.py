@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
 from .._types import Array
 from ..io.madelon import REAL
 from ..notation import assignments
 from ..problems.spec import Inputs, ProblemSpec
-from ..solvers import checks
-from ..solvers.checks import Option
 from ..solvers.registry import BY_NAME, format_label
 from .footprint import Footprint
 
@@ -24,23 +24,37 @@ Fingerprint = list[list[float]]
 CODE = "code"
 #: In the place of a file's name, for an object that was given to `compare`.
 LIVE = "<session>"
+#: The key that named a user's method: a `factory` makes an object with a step, and a `solver` loops.
+OwnKind = Literal["factory", "solver"]
+Whole = Annotated[int, Field(ge=0, lt=2**63)]
+Count = Annotated[int, Field(ge=1, lt=2**63)]
 
 
-@dataclass(frozen=True)
-class Stop:
+class Settings(BaseModel):
+    """A part of the model of a config."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+    def changed(self) -> dict[str, Any]:
+        """The values that are not the defaults."""
+        return self.model_dump(exclude_defaults=True)
+
+
+class Stop(Settings):
     """What ends a run."""
 
-    rtol: Annotated[float, Option(checks.tolerance, "tolerance, as a share of the first residual")] = 1e-8
-    atol: Annotated[float, Option(checks.tolerance, "absolute tolerance, added to that")] = 0.0
-    max_iterations: Annotated[int, Option(checks.whole, "the last iteration of a run")] = 1000
-    timeout: Annotated[float | None, Option(checks.threshold, "seconds that a run may take", True)] = None
-    metric: Annotated[
-        str | None, Option(checks.text, "a metric of the problem, to judge by for ‖f‖", True)
-    ] = None
+    rtol: float = Field(default=1e-8, ge=0, description="tolerance, as a share of the first residual")
+    atol: float = Field(default=0.0, ge=0, description="absolute tolerance, added to that")
+    max_iterations: Whole = Field(default=1000, description="the last iteration of a run")
+    timeout: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = Field(
+        default=None, description="seconds that a run may take"
+    )
+    metric: str | None = Field(default=None, description="a metric of the problem, to judge by for ‖f‖")
 
-    def __post_init__(self) -> None:
-        if self.timeout == math.inf:
-            object.__setattr__(self, "timeout", None)
+    @field_validator("timeout")
+    @classmethod
+    def _no_limit(cls, timeout: float | None) -> float | None:
+        return None if timeout == math.inf else timeout
 
     def tolerance(self, first: float) -> float:
         """For a run whose residual norm, or metric, starts at `first`."""
@@ -62,42 +76,25 @@ class Stop:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return self.limits | changed(self)
+        return self.limits | self.changed()
 
 
-@dataclass(frozen=True)
-class Vary:
+class Vary(Settings):
     """A random variation of the problem, which is the same for all methods."""
 
-    start: Annotated[float, Option(checks.tolerance, "x0 moves by about this share of its size")] = 0.0
-    noise: Annotated[float, Option(checks.tolerance, "added to f, as a share of ‖f(x0)‖")] = 0.0
-    rounding: Annotated[bool, Option(checks.flag, "true moves the last bit of f at random")] = False
-    draw: Annotated[int, Option(checks.whole, "other random numbers, on the same instance")] = 0
+    start: float = Field(default=0.0, ge=0, description="x0 moves by about this share of its size")
+    noise: float = Field(default=0.0, ge=0, description="added to f, as a share of ‖f(x0)‖")
+    rounding: bool = Field(default=False, description="true moves the last bit of f at random")
+    draw: Whole = Field(default=0, description="other random numbers, on the same instance")
 
 
-@dataclass(frozen=True)
-class Measure:
+class Measure(Settings):
     """What is found out about a run besides its residuals. It changes no iterate."""
 
-    repeats: Annotated[int, Option(checks.count, "time each run so often, and keep the least")] = 1
-    diagnostics: Annotated[bool, Option(checks.flag, "true stores w, the window and more, at each step")] = (
-        False
-    )
-    memory: Annotated[bool, Option(checks.flag, "true measures the vectors that each run holds")] = False
-    asymmetry: Annotated[bool, Option(checks.flag, "true estimates ‖J - Jᵀ‖ / ‖J‖ at each answer")] = False
-
-
-@dataclass(frozen=True)
-class Output:
-    """An experiment's keys that change no run."""
-
-    plot: Annotated[bool, Option(checks.flag, "false leaves the experiment out of the figures")] = True
-    compact: Annotated[bool, Option(checks.flag, "true stores most of a long history to 3 digits")] = False
-
-
-def changed(settings: Any) -> dict[str, Any]:
-    """The fields of such a dataclass that do not have their defaults."""
-    return {key: value for key, value in vars(settings).items() if value != getattr(type(settings), key)}
+    repeats: Count = Field(default=1, description="time each run so often, and keep the least")
+    diagnostics: bool = Field(default=False, description="true stores w, the window and more, at each step")
+    memory: bool = Field(default=False, description="true measures the vectors that each run holds")
+    asymmetry: bool = Field(default=False, description="true estimates ‖J - Jᵀ‖ / ‖J‖ at each answer")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +103,7 @@ class MethodSpec:
 
     Attributes:
         name: That of a shipped method, or a user's my_file.py:function.
-        own: For a user's, the key that named it: a `factory` makes an object with a step, a `solver` loops.
+        own: For a user's, its kind.
         hints: Whether it is told the problem's objective and bounds.
         defaults: Those of a user's function, which are stored beside its options.
         safeguard: Whether steps that raise the objective are refused. None leaves it to `given.decide`.
@@ -120,7 +117,7 @@ class MethodSpec:
     name: str
     options: Mapping[str, Any]
     hints: bool = True
-    own: Literal["factory", "solver"] | None = None
+    own: OwnKind | None = None
     inputs: Inputs = field(default_factory=dict)
     live: Any = None
     safeguard: bool | None = None
@@ -180,8 +177,8 @@ class Task:
     method: MethodSpec
     stop: Stop
     seed: int
-    vary: Vary = Vary()
-    measure: Measure = Measure()
+    vary: Vary = field(default_factory=Vary)
+    measure: Measure = field(default_factory=Measure)
 
     @property
     def is_judged_apart(self) -> bool:
@@ -206,18 +203,16 @@ class Task:
     @property
     def named_files(self) -> dict[str, Path]:
         """The files by the config's words for them, as "problem mine.py:make" or "methods a/b.txt"."""
-        problem = self.problem.parameters
-        method = {**self.method.options, "factory": self.method.name}
-        return {
-            f"{part} {text}": path
-            for part, settings, inputs in (
-                ("problem", problem, self.inputs),
-                ("methods", method, self.method.inputs),
-            )
-            for role, path in inputs.items()
-            if (text := settings.get("factory" if role == CODE else role.removeprefix("argument ")))
-            not in (None, REAL)
-        }
+        named = {}
+        for part, settings, inputs in (
+            ("problem", self.problem.parameters, self.inputs),
+            ("methods", {**self.method.options, "factory": self.method.name}, self.method.inputs),
+        ):
+            for role, path in inputs.items():
+                text = settings.get("factory" if role == CODE else role.removeprefix("argument "))
+                if text not in (None, REAL):
+                    named[f"{part} {text}"] = path
+        return named
 
     @property
     def code(self) -> tuple[str, ...]:
@@ -237,7 +232,7 @@ class Run:
     def title(self) -> str:
         parameters = self.task.problem.model_dump(by_alias=True, exclude_defaults=True, exclude={"factory"})
         seed = f"seed {self.task.seed}" if self.task.seed else ""
-        parameters |= changed(self.task.vary)
+        parameters |= self.task.vary.changed()
         return ", ".join(filter(None, [self.experiment, assignments(parameters)[:40], self.label, seed]))
 
 

@@ -1,1 +1,1 @@
-"""From YAML to a plan. Start at `planning`."""
+"""From YAML to a plan. Start at `planning`; `model` says what a config may hold."""

@@ -1,125 +1,128 @@
 """One experiment of a config: its sweep, methods and seeds, multiplied out into runs."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...io.files import MissingFileError
 from ...notation import short
 from ...problems.spec import Inputs, ProblemSpec
-from ...solvers import checks
 from ..running.usercode.loading import PythonProblem
 from ..running.usercode.signatures import Signatures
-from ..task import MethodSpec, Output, Run, Stop, Task, Vary, changed
-from .method_entry import OPTIONS, Labelled, MethodEntry, labelled, not_taken
-from .node import Node, located, overlaid, read_as, respell, swept_values
-from .problem_entry import explain_unnamed, parameter_types, problem_kind, read_problem, takes_any_key
+from ..task import Measure, MethodSpec, Run, Stop, Task, Vary
+from .labelling import Labelled, labelled
+from .method_entry import MethodEntry, read_method, whose
+from .model import OPTIONS, Conditions
+from .node import Node, respell, unknown_key
+from .problem_entry import problem_kind, read_problem, unnamed_problem
 from .settings import (
     GROUPED_KEYS,
-    GROUPS,
     MEASURED_MEMORY,
     PLAIN_KEYS,
     POINTS,
-    Settings,
+    Layer,
     flatten,
     group,
-    read_measure,
+    located,
+    overlaid,
+    read_conditions,
+    swept_values,
 )
+from .validation import keys_of, takes_any_key
 
-Axes = dict[str, list[Node]]
-Setting = tuple[ProblemSpec, list[Axes]]
-Conditions = tuple[Stop, Vary]
+#: The values of each swept key. All their combinations are run.
+Grid = dict[str, list[Node]]
+
+
+class Placed(NamedTuple):
+    """A problem, with the grids that it is in."""
+
+    problem: ProblemSpec
+    grids: list[Grid]
 
 
 class Experiment:
     """Settings that `override` may still change, before `problems` and `runs` expand them."""
 
     def __init__(
-        self, node: Node, settings: Settings, default_name: str, folder: Path, signatures: Signatures
+        self, node: Node, layer: Layer, default_name: str, folder: Path, signatures: Signatures
     ) -> None:
-        for key, example in {"problem.name": "problem: bratu", "methods": "methods: [auto]"}.items():
-            if key not in settings:
-                explain_unnamed(group(settings, "problem") if key == "problem.name" else {})
-                raise node.error(f'"{key.removesuffix(".name")}" is missing. Add a line such as {example}')
-        self.node, self._settings, self._folder, self._signatures = node, dict(settings), folder, signatures
-        self.name = settings["name"].text() if "name" in settings else default_name
-        self._kind = problem_kind(settings["problem.name"])
-        if (
-            not takes_any_key(self._kind) and "problem.beta" in settings
-        ):  # β suits a problem, so it may stand there
-            self._settings["beta"] = self._settings.pop("problem.beta")
-        self._methods = [MethodEntry(item, folder, signatures) for item in settings["methods"].items()]
-        self._overrides: Settings = {}
+        if "problem.name" not in layer:
+            raise unnamed_problem(node, group(layer, "problem"))
+        if "methods" not in layer:
+            raise node.error('"methods" is missing. Add a line such as methods: [auto]')
+        self.node = node
+        self.name = layer["name"].text() if "name" in layer else default_name
         self.warnings: list[str] = []
-        self._grids: list[Axes] = [{}]  # each is multiplied out, and their points are joined
-        for key, values in group(settings, "sweep").items():
+        self._layer = dict(layer)
+        self._folder = folder
+        self._signatures = signatures
+        self._kind = problem_kind(layer["problem.name"])
+        if "problem.beta" in layer and not takes_any_key(self._kind):  # β suits a problem, so it may be there
+            self._layer["beta"] = self._layer.pop("problem.beta")
+        self._methods = [read_method(item, folder, signatures) for item in layer["methods"].items()]
+        self._overrides: Layer = {}
+        self._grids: list[Grid] = [{}]
+        for key, values in group(layer, "sweep").items():
             if not self.override(f"sweep.{key}", values):
-                raise not_taken(key, values, self._variables())
+                raise not_taken(f"sweep.{key}", values, self._variables())
 
     def add(self, node: Node, folder: Path) -> None:
         """One more method, whose files are named from `folder`."""
-        self._methods.append(MethodEntry(node, folder, self._signatures))
+        self._methods.append(read_method(node, folder, self._signatures))
 
     def overridable(self) -> list[str]:
         """The keys that `override` takes."""
-        return [*self._variables(), "seeds", "methods", *PLAIN_KEYS]
+        return [*self._variables(), "methods", *PLAIN_KEYS]
 
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
-        is_option = key == "memory" or (
-            key in ("repeats", "diagnostics", "asymmetry") and self._variable(key)
-        )
-        if key in ("seeds", MEASURED_MEMORY, *PLAIN_KEYS) and not is_option:
-            self._settings[key] = node
-            return True
         if key == "methods":
-            self._methods = [self._entry(item) for item in node.items()]
-            return True
-        if key == POINTS:
+            self._methods = [self._replacement(item) for item in node.items()]
+        elif key == POINTS:
             self._grids = [self._grid(point) for point in node.items()]
-            return True
-        if (name := self._variable(key.removeprefix("sweep."))) is None:
+        elif self._is_plain(key):
+            self._layer[key] = node
+        elif (name := self._variable(key.removeprefix("sweep."))) is None:
             return False
-        for grid in self._grids:
-            if key.startswith("sweep."):
+        elif key.startswith("sweep."):
+            for grid in self._grids:
                 grid[name] = self._swept(name, node)
-            else:
-                grid.pop(name, None)
-        if not key.startswith("sweep."):
-            self._overrides[name] = self._located(node) if name.startswith("problem.") else node
-            for entry in self._methods:
-                entry.sweep.pop(name, None)
+        else:
+            self._overrides[name] = self._located(name, node)
+            for sweep in (*self._grids, *(entry.sweep for entry in self._methods)):
+                sweep.pop(name, None)
         return True
 
     def count(self) -> int:
         """How many runs there are at most, without making them."""
-        seeds = self._seeds()
-        draws = seeds.stop if isinstance(seeds, range) else len(seeds)
-        methods = sum(math.prod(map(len, entry.sweep.values())) for entry in self._methods)
-        return sum(math.prod(map(len, grid.values())) for grid in self._grids) * methods * draws
+        points = sum(map(_size, self._grids))
+        methods = sum(_size(entry.sweep) for entry in self._methods)
+        return points * methods * len(_seeds(read_conditions(self._layer | self._overrides, self.node)))
 
-    def problems(self) -> list[Setting]:
-        """Each problem, with the grids that it is in."""
-        base = group(self._settings, "problem")
+    def problems(self) -> list[Placed]:
+        base = group(self._layer, "problem")
         name = base.pop("name")
-        found: dict[str, Setting] = {}
+        found: dict[str, Placed] = {}
         for grid in self._grids:
-            for chosen in self._combinations(grid, "problem"):
-                spec = read_problem(name, overlaid(overlaid({}, base), chosen))
-                found.setdefault(repr(spec), (spec, []))[1].append(grid)
+            for chosen in self._points(grid, _is_of_problem):
+                spec = read_problem(name, overlaid(overlaid({}, base), group(chosen, "problem")))
+                found.setdefault(repr(spec), Placed(spec, [])).grids.append(grid)
                 for key, doubt in spec.doubts().items():
-                    self.warnings.append(str(self._written(f"problem.{key}").error(f"{doubt}.")))
+                    self.warnings.append(self._written(f"problem.{key}").warning(doubt))
         return list(found.values())
 
-    def runs(self, problems: list[Setting]) -> Iterator[Run]:
-        where, seeds = self._settings["problem.name"], self._seeds()
-        measure = read_measure(self._settings)
-        contests: dict[tuple[int, ...], dict[Conditions, list[Labelled]]] = {}
+    def runs(self, problems: list[Placed]) -> Iterator[Run]:
+        conditions = [each for grid in self._grids for each in self._conditions(grid)]
+        self.warnings += self._doubts(conditions)
+        seeds = _seeds(conditions[0])
+        measure = Measure(**{key: getattr(conditions[0], key) for key in keys_of(Measure)})
+        place = self._layer["problem.name"].place
+        contests: dict[tuple[int, ...], dict[tuple[Stop, Vary], list[Labelled]]] = {}
         for problem, grids in problems:
             inputs = self._inputs(problem)
             if (key := tuple(map(id, grids))) not in contests:
@@ -127,101 +130,103 @@ class Experiment:
             for (stop, vary), methods in contests[key].items():
                 for (label, base_label, method), seed in product(methods, seeds):
                     task = Task(problem, inputs, method, stop, seed, vary, measure)
-                    yield Run(self.name, label, base_label, task, where.place)
+                    yield Run(self.name, label, base_label, task, place)
 
-    def resolved(self, problem: ProblemSpec) -> dict[str, Any]:
+    def resolved(self, problems: list[Placed]) -> dict[str, Any]:
         """The experiment with every default written out. Swept keys show their first value."""
         # A key that only some of the grids sweep must keep the value that it has in the others.
-        shared = {
-            key: nodes for key, nodes in self._grids[0].items() if all(key in each for each in self._grids)
-        }
-        first = next(self._combinations(shared, ""))
+        first, *others = self._grids
+        shared = {key: nodes for key, nodes in first.items() if all(key in grid for grid in others)}
+        partly = {key for key in first if key not in shared and _is_of_problem(key)}
+        usual = next((each for each in problems if not partly & each.grids[0].keys()), problems[0]).problem
+        conditions = self._conditions(shared)[0]
+        options = next(self._points(shared, _is_option))
         sweeps = list(map(_plain, self._grids))
-        partly = {key for key in self._grids[0] if key not in shared and key.startswith("problem.")}
-        others = (
-            (spec for spec, grids in self.problems() if not partly & grids[0].keys()) if partly else iter(())
-        )
-        usual = next(others, problem)
         return {
             "name": self.name,
-            "problem": {"name": problem.name, **usual.parameters},
-            "methods": [self._written_out(entry, first) for entry in self._methods],
-            "stop": self._stops(shared)[0].settings,
-            "seeds": list(self._seeds()),
-            "sweep": sweeps if len(sweeps) > 1 else sweeps[0],
-            "plot": True,
-            **changed(read_as(Output, self._settings)),
-            **changed(read_measure(self._settings)),
-            **({"vary": vary} if (vary := changed(self._variations(shared)[0])) else {}),
+            "problem": {"name": usual.name, **usual.parameters},
+            "methods": [self._written_out(entry, options) for entry in self._methods],
+            **conditions.changed(),
+            "stop": conditions.stop.settings,
+            "seeds": list(_seeds(conditions)),
+            "sweep": sweeps if others else sweeps[0],
+            "plot": conditions.plot,
         }
 
-    def options(self) -> list[tuple[str, Node, bool]]:
+    def options(self) -> Iterator[tuple[str, Node, bool]]:
         """The options that are set for all methods, and whether any method takes each."""
-        return [
-            (key, self._settings[key], any(entry.inherits(key) for entry in self._methods))
-            for key in OPTIONS
-            if key in self._settings
-        ]
+        for key, node in self._defaults().items():
+            yield key, node, any(entry.inherits(key) for entry in self._methods)
 
-    def _entry(self, node: Node) -> MethodEntry:
-        """Its files are beside the config or, for --set, else in the working folder."""
-        try:
-            return MethodEntry(node, self._folder, self._signatures)
-        except InputError:
-            if not node.place.startswith("--set"):
-                raise
-        return MethodEntry(node, Path.cwd(), self._signatures)
+    def _defaults(self) -> Layer:
+        return {key: self._layer[key] for key in OPTIONS if key in self._layer}
 
-    def _located(self, node: Node) -> Node:
-        """The same for the file of a problem."""
-        is_elsewhere = node.place.startswith("--set") and located(node, self._folder) is node
-        return located(node, Path.cwd()) if is_elsewhere else node
-
-    def _swept(self, name: str, node: Node) -> list[Node]:
-        takers = [entry for entry in self._methods if name in entry.takes]
-        if takers and all(name in entry.sweep for entry in takers):
-            raise node.error(f"each method that takes {name} has its own sweep of it. Remove one of the two")
-        return [self._located(each) if name.startswith("problem.") else each for each in swept_values(node)]
-
-    def _label(self, entry: MethodEntry) -> str | None:
-        """It may describe any option that its entry gives, so it goes if one of those is changed."""
-        choices = [chosen for grid in self._grids for chosen in self._combinations(grid, "")]
-        if entry.label and (key := next(filter(None, map(entry.contradicted_by, choices)), None)):
-            cause = f'the label "{entry.label}" is dropped, since the {key} of its entry is changed.'
-            self.warnings.append(str(entry.node.error(cause)))
-            return None
-        return entry.label
-
-    def _written(self, key: str) -> Node:
-        """Where a key gets its value, or else where the problem is named."""
-        nodes = self._settings | self._overrides | {key: values[0] for key, values in self._grids[0].items()}
-        return nodes.get(respell(key, nodes), nodes["problem.name"])
+    def _is_plain(self, key: str) -> bool:
+        """Whether the key has one value for the experiment. An option of a method may have the same name."""
+        if key in keys_of(Measure):
+            return key != "memory" and not self._variable(key)
+        return key in (*PLAIN_KEYS, MEASURED_MEMORY)
 
     def _variables(self) -> list[str]:
-        parameters = [*parameter_types(self._kind), *group(self._settings, "problem")]
+        parameters = [*keys_of(self._kind), *group(self._layer, "problem")]
         options = [option for entry in self._methods for option in entry.takes]
         return [*(f"problem.{name}" for name in parameters if name != "name"), *GROUPED_KEYS, *options]
 
     def _variable(self, key: str) -> str | None:
         """The usual spelling of a key that may be set or swept, or None if it means nothing here."""
-        name = respell(key, self._variables())
-        if name == "problem.beta" and not takes_any_key(self._kind):
+        variables = self._variables()
+        name = respell(key, variables)
+        if takes_any_key(self._kind) and _is_of_problem(name) and name != "problem.name":
+            return name
+        if name == "problem.beta":
             name = "beta"
-        free = name.startswith("problem.") and name != "problem.name" and takes_any_key(self._kind)
-        return name if free or name in self._variables() else None
+        return name if name in variables else None
 
-    def _grid(self, point: Node) -> Axes:
+    def _replacement(self, node: Node) -> MethodEntry:
+        """Its files are beside the config or, for --set, else in the working folder."""
+        try:
+            return read_method(node, self._folder, self._signatures)
+        except InputError:
+            if not node.place.startswith("--set"):
+                raise
+        return read_method(node, Path.cwd(), self._signatures)
+
+    def _located(self, key: str, node: Node) -> Node:
+        """The same for the file of a problem."""
+        if _is_of_problem(key) and node.place.startswith("--set") and located(node, self._folder) is node:
+            return located(node, Path.cwd())
+        return node
+
+    def _swept(self, key: str, node: Node) -> list[Node]:
+        takers = [entry for entry in self._methods if key in entry.takes]
+        if takers and all(key in entry.sweep for entry in takers):
+            raise node.error(f"each method that takes {key} has its own sweep of it. Remove one of the two")
+        return [self._located(key, each) for each in swept_values(node)]
+
+    def _grid(self, point: Node) -> Grid:
         if not isinstance(point.content, dict):
             raise point.error("each item of a sweep's list is a mapping, such as {problem.n: 50, beta: 0.5}")
         grid = {}
         for key, values in flatten(point.entries()).items():
             if (name := self._variable(key)) is None:
-                raise not_taken(key, values, self._variables())
+                raise not_taken(f"sweep.{key}", values, self._variables())
             grid[name] = self._swept(name, values)
         return grid
 
+    def _points(self, grid: Grid, is_wanted: Callable[[str], bool]) -> Iterator[Layer]:
+        """Each choice of those of the swept and overridden keys that are wanted."""
+        choices = {key: [node] for key, node in self._overrides.items()} | grid
+        axes = {key: nodes for key, nodes in choices.items() if is_wanted(key)}
+        return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+
+    def _written(self, key: str) -> Node:
+        """Where a key gets its value, or else where the problem is named."""
+        swept = {key: values[0] for grid in reversed(self._grids) for key, values in grid.items()}
+        nodes = self._layer | self._overrides | swept
+        return nodes.get(respell(key, nodes), nodes["problem.name"])
+
     def _inputs(self, problem: ProblemSpec) -> Inputs:
-        where = self._settings["problem.name"]
+        where = self._layer["problem.name"]
         try:
             inputs = problem.inputs(self._folder)
             if isinstance(problem, PythonProblem):
@@ -233,78 +238,90 @@ class Experiment:
             raise where.error(str(error)) from None
         return inputs
 
-    def _combinations(self, grid: Axes, part: str) -> Iterator[Settings]:
-        """Each choice of the swept and overridden keys under `part`; "" is for the methods' options."""
-        choices = {key: [node] for key, node in self._overrides.items()} | grid
-        axes = {name: nodes for key, nodes in choices.items() if (name := _within(key, part))}
-        return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+    def _conditions(self, grid: Grid) -> list[Conditions]:
+        stops = self._points(grid, lambda key: key.startswith("stop."))
+        variations = self._points(grid, lambda key: key.startswith("vary."))
+        return [
+            read_conditions(self._layer | stop | vary, self.node) for stop, vary in product(stops, variations)
+        ]
 
-    def _resolve(self, entry: MethodEntry, chosen: Settings) -> MethodSpec:
-        defaults = {key: self._settings[key] for key in OPTIONS if key in self._settings}
-        swept = [key for grid in self._grids for key in grid]
-        return entry.resolve(self._kind.beta, defaults, chosen, swept)
+    def _doubts(self, conditions: list[Conditions]) -> Iterator[str]:
+        if (rtol := max(each.stop.rtol for each in conditions)) >= 1:
+            yield self._written("stop.rtol").warning(
+                f"with rtol = {short(rtol)}, the start itself passes as converged. "
+                "A minus may be missing, as in 1e-6"
+            )
+        if {key for each in conditions for key in each.vary.changed()} == {"draw"}:
+            yield self._written("vary.draw").warning(
+                "this has no effect, as it only picks the random numbers of vary.start, noise or rounding"
+            )
 
-    def _written_out(self, entry: MethodEntry, chosen: Settings) -> dict[str, Any]:
-        written = self._resolve(entry, chosen | entry.variants()[0]).entry(self._label(entry))
-        if "label" in written:  # or else the sweep would seem to contradict it
-            written = {
-                key: value for key, value in written.items() if not any(key in each for each in self._grids)
-            }
-        return written | ({"sweep": _plain(entry.sweep)} if entry.sweep else {})
-
-    def _contests(self, grids: list[Axes]) -> dict[Conditions, list[Labelled]]:
+    def _contests(self, grids: list[Grid]) -> dict[tuple[Stop, Vary], list[Labelled]]:
         """The methods that a problem in these grids meets, under each stopping test and variation."""
-        choices: dict[Conditions, list[Settings]] = defaultdict(list)
+        points: dict[tuple[Stop, Vary], list[Layer]] = defaultdict(list)
         for grid in grids:
-            for conditions in product(self._stops(grid), self._variations(grid)):
-                choices[conditions] += self._combinations(grid, "")
+            for conditions in self._conditions(grid):
+                points[conditions.stop, conditions.vary] += self._points(grid, _is_option)
+        labels = list(map(self._label, self._methods))
         return {
-            conditions: labelled(
+            terms: labelled(
                 (label, self._resolve(entry, chosen | own))
-                for entry, label in zip(self._methods, map(self._label, self._methods), strict=True)
+                for entry, label in zip(self._methods, labels, strict=True)
                 for chosen, own in product(some, entry.variants())
             )
-            for conditions, some in choices.items()
+            for terms, some in points.items()
         }
 
-    def _stops(self, grid: Axes) -> list[Stop]:
-        stops = []
-        for chosen in self._combinations(grid, "stop"):
-            nodes = group(self._settings, "stop") | chosen
-            stops.append(read_as(Stop, nodes))
-            if stops[-1].rtol >= 1:
-                doubt = f"with rtol = {short(stops[-1].rtol)}, the start itself passes as converged"
-                self.warnings.append(str(nodes["rtol"].error(f"{doubt}. Is a minus missing, as in 1e-6?")))
-        return list(dict.fromkeys(stops))
+    def _label(self, entry: MethodEntry) -> str | None:
+        """It may describe any option that its entry gives, so it goes if one of those is changed."""
+        points = (chosen for grid in self._grids for chosen in self._points(grid, _is_option))
+        if entry.label and (key := next(filter(None, map(entry.contradicted_by, points)), None)):
+            cause = f'the label "{entry.label}" is dropped, since the {key} of its entry is changed'
+            self.warnings.append(entry.node.warning(cause))
+            return None
+        return entry.label
 
-    def _variations(self, grid: Axes) -> list[Vary]:
-        base = group(self._settings, "vary")
-        return list(
-            dict.fromkeys(read_as(Vary, base | chosen) for chosen in self._combinations(grid, "vary"))
-        )
+    def _resolve(self, entry: MethodEntry, chosen: Layer) -> MethodSpec:
+        swept = [key for grid in self._grids for key in grid]
+        return entry.resolve(self._kind.beta, self._defaults(), chosen, swept)
 
-    def _seeds(self) -> Sequence[int]:
-        return read_seeds(self._settings.get("seeds"))
-
-
-def _within(key: str, part: str) -> str | None:
-    """The key without its prefix, if it is under that part."""
-    head, dot, rest = key.partition(".")
-    own = head if dot and head in GROUPS else ""
-    return (rest if own else key) if own == part else None
+    def _written_out(self, entry: MethodEntry, chosen: Layer) -> dict[str, Any]:
+        written = self._resolve(entry, chosen | entry.variants()[0]).entry(self._label(entry))
+        if "label" in written:  # or else the sweep would seem to contradict it
+            written = {key: value for key, value in written.items() if not any(key in g for g in self._grids)}
+        if entry.sweep:
+            written["sweep"] = _plain(entry.sweep)
+        return written
 
 
-def _plain(grid: Axes) -> dict[str, list[Any]]:
+def not_taken(key: str, node: Node, known: Iterable[str]) -> InputError:
+    """The error for a key that is set or swept, and means nothing to the experiment."""
+    name = key.removeprefix("sweep.")
+    if name in OPTIONS:
+        return node.error(f"none of the methods takes {name}; {whose(name)}")
+    if name != key and name in ("seeds", "methods"):
+        return node.error(f"{name} cannot be swept, as it is a list already. Give it by itself, as {name}")
+    if name != key and name in (*PLAIN_KEYS, MEASURED_MEMORY, "problem.name"):
+        return node.error(f"{name} cannot be swept. Write an experiment for each of its values")
+    return unknown_key(name, node, known)
+
+
+def _is_of_problem(key: str) -> bool:
+    return key.startswith("problem.")
+
+
+def _is_option(key: str) -> bool:
+    return not _is_of_problem(key) and key not in GROUPED_KEYS
+
+
+def _size(grid: Grid) -> int:
+    return math.prod(map(len, grid.values()))
+
+
+def _seeds(conditions: Conditions) -> Sequence[int]:
+    seeds = conditions.seeds
+    return range(seeds) if isinstance(seeds, int) else list(dict.fromkeys(seeds))
+
+
+def _plain(grid: Grid) -> dict[str, list[Any]]:
     return {key: [node.value() for node in nodes] for key, nodes in grid.items()}
-
-
-def read_seeds(node: Node | None) -> Sequence[int]:
-    if node is None:
-        return [0]
-    if isinstance(node.content, list):
-        return list(
-            dict.fromkeys(item.option("a seed", checks.Option(checks.whole)) for item in node.items())
-        )
-    if isinstance(node.content, str) and re.search(r"\d[,; ]+\d", node.content):
-        raise node.error("write a list in brackets, as in seeds: [1, 2], or one number N for 0 to N - 1")
-    return range(node.option("seeds", checks.Option(checks.count)))

@@ -11,10 +11,10 @@ from ...io.files import read_text
 from ..running.usercode.signatures import Signatures
 from ..task import Plan
 from .document import MAX_BYTES, parse
-from .experiment import Experiment
-from .method_entry import not_taken, whose
-from .node import Node, located
-from .settings import Settings, flatten, inherit, read_settings
+from .experiment import Experiment, not_taken
+from .method_entry import whose
+from .node import Node
+from .settings import Layer, flatten, inherit, located, read_layer
 
 MAX_RUNS = 100_000
 _NOT_CONFIGS = {
@@ -33,7 +33,8 @@ def shipped_configs() -> dict[str, Path]:
 
 def find_config(name: str, folder: Path = Path()) -> Path:
     """The file called `name` or, failing that, the shipped config."""
-    path, shipped = folder / os.path.expanduser(name), shipped_configs()  # noqa: PTH111  (Path's can raise)
+    shipped = shipped_configs()
+    path = folder / os.path.expanduser(name)  # noqa: PTH111  (Path's can raise)
     if os.path.isfile(path):  # noqa: PTH113  (and so can this)
         for ending, use in _NOT_CONFIGS.items():
             if re.search(rf"\.({ending})(\.(gz|bz2|xz))?$", name, re.IGNORECASE):
@@ -65,7 +66,8 @@ def plan(
     reader = _Reader(quick)
     experiments = reader.read_file(path)
     assignments = [_parse_assignment(assignment) for assignment in overrides]
-    reader.folders += [Path.cwd().resolve()] if overrides else []
+    if overrides:
+        reader.folders.append(Path.cwd().resolve())
     for settings in assignments:  # first, or they would replace the methods that are added
         _override(experiments, {key: node for key, node in settings.items() if key == "methods"})
     for text in added:
@@ -80,14 +82,13 @@ def plan(
     return _planned(_name_of(path), experiments, reader, download)
 
 
-def plan_stored(root: Node, name: str, quick: bool, folder: Path, allow_code: bool) -> Plan:
-    """The runs of a config that results were stored with. It names its files by their full paths."""
+def plan_document(root: Node, name: str, folder: Path, quick: bool = False, allow_code: bool = True) -> Plan:
+    """The runs of a config that is in no file: a stored one, or that of a call of `compare`."""
     reader = _Reader(quick, allow_code)
     return _planned(name, reader.read(root, folder, name), reader, download=True)
 
 
 def _planned(name: str, experiments: list[Experiment], reader: "_Reader", download: bool) -> Plan:
-    warnings: list[str] = []
     total = 0
     for experiment in experiments:
         total += experiment.count()
@@ -96,18 +97,17 @@ def _planned(name: str, experiments: list[Experiment], reader: "_Reader", downlo
                 f"the config has over {MAX_RUNS:,} runs, the limit. Use fewer seeds or a smaller sweep"
             )
 
-    problems = [experiment.problems() for experiment in experiments]
-    pairs = list(zip(experiments, problems, strict=True))
-    resolved = [experiment.resolved(specs[0][0]) for experiment, specs in pairs]
-    warnings += filter(None, [spec.fetch() for specs in problems for spec, _ in specs] if download else [])
-    runs = [run for experiment, specs in pairs for run in experiment.runs(specs)]
-    warnings += [
-        *_unused_options(experiments),
-        *(each for experiment in experiments for each in experiment.warnings),
-    ]
-    warnings, folders = list(dict.fromkeys(warnings)), list(dict.fromkeys(reader.folders))
+    problems = {experiment: experiment.problems() for experiment in experiments}
+    resolved = {"experiments": [experiment.resolved(own) for experiment, own in problems.items()]}
+    warnings: list[str] = []
+    if download:
+        warnings += filter(None, [placed.problem.fetch() for own in problems.values() for placed in own])
+    runs = [run for experiment, own in problems.items() for run in experiment.runs(own)]
+    warnings += _unused_options(experiments)
+    warnings += [warning for experiment in experiments for warning in experiment.warnings]
+    folders = list(dict.fromkeys(reader.folders))
     return Plan(
-        name, runs, {"experiments": resolved}, reader.quick, warnings, reader.signatures.imports, folders
+        name, runs, resolved, reader.quick, [*dict.fromkeys(warnings)], reader.signatures.imports, folders
     )
 
 
@@ -119,30 +119,32 @@ def _unused_options(experiments: Sequence[Experiment]) -> Iterator[str]:
             cause = f"none of the methods takes {key}; {whose(key)}"
             if any(key in experiment.overridable() for experiment in experiments):
                 cause = f"each method that takes {key} gives its own"
-            yield str(node.error(f"this has no effect, as {cause}."))
+            yield node.warning(f"this has no effect, as {cause}")
 
 
 class _Reader:
     """Reads a config, and those that it extends."""
 
     def __init__(self, quick: bool, allow_code: bool = True) -> None:
-        self.quick, self.signatures = quick, Signatures(allow_code)
+        self.quick = quick
+        self.signatures = Signatures(allow_code)
         self.folders: list[Path] = []
         self._open: list[Path] = []
 
     def read_file(self, path: Path) -> list[Experiment]:
         root = self._parsed(path)
         self._open.append(path.resolve())
-        self.folders.append(path.resolve().parent)
         return self.read(root, path.resolve().parent, _name_of(path))
 
     def read(self, root: Node, folder: Path, name: str) -> list[Experiment]:
-        top = read_settings(root, "experiments", "extends")
+        self.folders.append(folder)
+        top = read_layer(root, "experiments", "extends")
         if "extends" in top:
             return self._extended(top, folder)
-        listed, top_quick = top.pop("experiments", None), top.pop("quick", None)
+        listed = top.pop("experiments", None)
+        top_quick = top.pop("quick", None)
         nodes = listed.items() if listed else [root]
-        own = [read_settings(node) if listed else {} for node in nodes]
+        own = [read_layer(node) if listed else {} for node in nodes]
 
         def build() -> list[Experiment]:
             names = [f"{name} {k}" for k in range(1, len(nodes) + 1)] if len(nodes) > 1 else [name]
@@ -159,7 +161,8 @@ class _Reader:
         for experiment, settings in zip(small, own, strict=True):
             if "quick" in settings:
                 _override([experiment], flatten(settings["quick"].entries()))
-        return small if self.quick else build()
+        is_shrunk = top_quick or any("quick" in layer for layer in own)
+        return build() if is_shrunk and not self.quick else small
 
     def add(self, experiments: Sequence[Experiment], method: Node, folder: Path) -> None:
         for experiment in experiments:
@@ -181,11 +184,13 @@ class _Reader:
     def _parsed(self, path: Path) -> Node:
         return parse(read_text(path, MAX_BYTES), str(path))
 
-    def _extended(self, top: Settings, folder: Path) -> list[Experiment]:
+    def _extended(self, top: Layer, folder: Path) -> list[Experiment]:
         """The other config, with this one's methods added and its other keys set, in every experiment."""
-        base, methods, quick = top.pop("extends"), top.pop("methods", None), top.pop("quick", None)
-        for key in {"experiments", "problem.name"} & top.keys():
-            raise top[key].error("with extends, the problems are those of the other config. Remove this key")
+        base = top.pop("extends")
+        methods = top.pop("methods", None)
+        quick = top.pop("quick", None)
+        if misplaced := top.get("experiments") or top.get("problem.name"):
+            raise misplaced.error("with extends, the problems are those of the other config. Remove this key")
         try:
             path = find_config(base.text(), folder)
         except InputError as error:
@@ -218,15 +223,15 @@ def _check_names(experiments: Iterable[Experiment]) -> None:
             )
 
 
-def _override(experiments: Sequence[Experiment], settings: Settings) -> None:
+def _override(experiments: Sequence[Experiment], settings: Layer) -> None:
     for key, node in settings.items():
         applied = [experiment.override(key, node) for experiment in experiments]
         if not any(applied):
             known = dict.fromkeys(option for experiment in experiments for option in experiment.overridable())
-            raise not_taken(key.removeprefix("sweep."), node, known)
+            raise not_taken(key, node, known)
 
 
-def _parse_assignment(assignment: str) -> Settings:
+def _parse_assignment(assignment: str) -> Layer:
     key, equals, text = (part.strip() for part in assignment.partition("="))
     place = f"--set {assignment}"
     if not (key and equals):

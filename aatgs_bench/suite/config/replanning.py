@@ -14,7 +14,7 @@ from ..storage.privacy import Place, file_words, texts_in
 from ..storage.saving import recall_origins
 from ..task import LIVE, Plan
 from .node import node_of
-from .planning import plan_stored
+from .planning import plan_document
 
 
 def replan(
@@ -53,9 +53,8 @@ def replan(
             warn(f"{folder}: {os.path.relpath(path)} has another digest than when the results were made.")
     name = folder.resolve().name
     with chdir(search.working):
-        plan = plan_stored(
-            node_of(config, str(folder)), name, metadata["quick"], search.folders[0], allow_code
-        )
+        root = node_of(config, str(folder))
+        plan = plan_document(root, name, search.folders[0], metadata["quick"], allow_code)
     return plan, search.working
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...solvers import Iterate
 from ..storage.columns import HISTORY
-from ..task import Task, Vary
+from ..task import Task
 from .events import RowsAdded, Send
 from .fingerprint import first_part
 from .history import OF_STEP, Rows
@@ -38,7 +38,7 @@ class Recorder:
         self.snapshot: Any = None
         self._task = task
         self._send = send
-        self._wants_first = task.has_own_problem and task.vary == Vary()
+        self._wants_first = task.has_own_problem and not task.vary.changed()
         self._interval = MIN_SENDING_INTERVAL if task.stop.timeout is None else 0.0
         self._rows_sent = 0
 

@@ -27,7 +27,7 @@ def in_turns(tasks: Mapping[str, Task], run: Callable[[Mapping[str, Task]], Outc
                 if turn == task.measure.repeats or outcome.status in (ERROR, TIMEOUT):
                     yield key, kept.pop(key)
                 else:
-                    due[key] = replace(task, measure=replace(task.measure, memory=False))
+                    due[key] = replace(task, measure=task.measure.model_copy(update={"memory": False}))
 
 
 def _is_quicker(outcome: Outcome, first: Outcome) -> bool:

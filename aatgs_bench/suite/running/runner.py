@@ -93,7 +93,7 @@ def _run(task: Task, problem: Problem, recorder: Recorder, send: Send) -> Outcom
     solving.warm_up(task.method, problem)
 
     send(StageBegun())
-    stop = replace(task.stop, rtol=0.0, atol=0.0) if task.is_judged_apart else task.stop
+    stop = task.stop.model_copy(update={"rtol": 0.0, "atol": 0.0}) if task.is_judged_apart else task.stop
     recorder.start(variation)
     result = competitor.run(stop, recorder)
     if task.is_judged_apart:
@@ -107,7 +107,7 @@ def _run(task: Task, problem: Problem, recorder: Recorder, send: Send) -> Outcom
     if task.measure.memory:
         send(StageBegun())
         again = Variation(problem, task.vary, task.seed).problem
-        as_long = replace(stop, max_iterations=result.nit)
+        as_long = stop.model_copy(update={"max_iterations": result.nit})
         summary["vectors"] = solving.vectors_held(task.method, again, task.seed, as_long)
     if task.measure.asymmetry and status == Status.CONVERGED:
         summary["asymmetry"] = solving.asymmetry(problem, result.x)

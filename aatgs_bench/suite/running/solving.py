@@ -200,4 +200,4 @@ def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None, has_
         problem = replace(problem, residual=lambda x: 1 - rates * x, x0=np.zeros(n))
     if has_objective:
         problem = replace(problem, objective=lambda x: np.sum(rates * x**2 / 2 - x - 0.1 * np.cos(x)).real)
-    Competitor(MethodSpec(method, options), problem, 0).run(Stop(0, 0, 20), None)
+    Competitor(MethodSpec(method, options), problem, 0).run(Stop(rtol=0, max_iterations=20), None)

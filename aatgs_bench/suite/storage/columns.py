@@ -103,7 +103,7 @@ def setting(run: Row, key: str) -> Any:
         if _present(run, [column]):
             return run[column]
     if key.startswith("vary."):  # only what differs from the default is stored
-        return getattr(Vary, key.removeprefix("vary."))
+        return getattr(Vary(), key.removeprefix("vary."))
     parent, _, name = key.rpartition(".")
     mapping = decoded(setting(run, parent)) if parent else None
     return mapping.get(name) if isinstance(mapping, dict) else None

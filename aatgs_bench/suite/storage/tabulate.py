@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from ..._types import Array
 from ..footprint import digest_of, own_digest
-from ..task import Fingerprint, MethodSpec, Outcome, Plan, Run, changed
+from ..task import Fingerprint, MethodSpec, Outcome, Plan, Run
 from . import columns
 from .columns import HISTORY, SUMMARY
 from .environment import describe_environment
@@ -102,7 +102,7 @@ def _summary_row(run: Run, outcome: Outcome, portable: Anonymiser) -> dict[str, 
     task = run.task
     row: dict[str, Any] = {"experiment": run.experiment, "problem": task.problem.name, "seed": task.seed}
     row |= {f"problem.{name}": portable(value) for name, value in task.problem.parameters.items()}
-    row |= {f"vary.{name}": value for name, value in changed(task.vary).items()}
+    row |= {f"vary.{name}": value for name, value in task.vary.changed().items()}
     row |= task.stop.settings
     row[columns.METRIC] = row.pop("metric", None)
     row |= {"label": run.label, columns.BASE_LABEL: run.base_label}

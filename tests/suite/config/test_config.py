@@ -66,6 +66,14 @@ def test_other_encodings_mean_the_same(write, encoding):
     assert meaning(write("typed.yaml", typed)) == meaning(write("a.yaml", CLEAN))
 
 
+@pytest.mark.parametrize("column", ["id", "2"])
+def test_a_list_of_one_name_needs_no_brackets(write, column):
+    write("a.csv", "id,x,y\n1,2,0\n2,3,1\n")
+    text = "problem: {{name: logistic, data: a.csv, ignore: {}}}\nmethods: [aa]"
+    listed = meaning(write("a.yaml", text.format(f"[{column}]")))
+    assert meaning(write("a.yaml", text.format(column))) == listed
+
+
 def test_pyyamls_own_loaders_are_left_alone(write):
     plan(write("a.yaml", CLEAN))
     assert yaml.safe_load("1e-8") == "1e-8"

@@ -13,7 +13,7 @@ import yaml
 from aatgs_bench import AA, AATGS, Auto, FixedPoint, Problem, compare, load_results, solve_fixed_point
 from aatgs_bench.errors import InputError
 from aatgs_bench.solvers.checks import OneOf, flag, options_of
-from aatgs_bench.suite.config.method_entry import SHIPPED, SWITCHES
+from aatgs_bench.suite.config.model import SHIPPED
 from aatgs_bench.suite.config.planning import plan
 from aatgs_bench.suite.config.settings import GROUPED_KEYS, PLAIN_KEYS
 from aatgs_bench.suite.storage.cache import task_keys
@@ -34,10 +34,13 @@ def two_values(option):
 METHOD_KEYS = [
     (name, key, two_values(option))
     for name, method in SHIPPED.items()
-    for key, option in (options_of(method) | SWITCHES).items()
+    for key, option in options_of(method).items()
 ]
-OTHER_KEYS = [("aa", key, two_values(option)) for key, option in (GROUPED_KEYS | PLAIN_KEYS).items()]
-OTHER_KEYS += [("aa", key, (2, 3)) for key in ("problem.n", "problem.beta", "problem.n.x", "seeds", "m.x")]
+FLAGS = ("hints", "safeguard", "vary.rounding", "plot", "compact", "diagnostics", "memory", "asymmetry")
+SUITES_KEYS = [(name, key) for name in ("aa", "squarem") for key in ("hints", "safeguard", "beta_factor")]
+SUITES_KEYS += [("aa", key) for key in (*GROUPED_KEYS, *PLAIN_KEYS)]
+OTHER_KEYS = [(name, key, (True, False) if key in FLAGS else (2, 3)) for name, key in SUITES_KEYS]
+OTHER_KEYS += [("aa", key, (2, 3)) for key in ("problem.n", "problem.beta", "problem.n.x", "m.x")]
 #: Each gives a config, and the words of --set.
 WAYS = {
     "top": lambda base, key, value: (base | {key: value}, []),

@@ -127,7 +127,8 @@ def test_compare_names_a_missing_metric():
 
 def test_repetitions_take_turns_and_the_least_time_is_kept():
     tasks = {
-        key: Task(None, {}, None, None, 0, measure=Measure(count)) for key, count in (("a", 3), ("b", 2))
+        key: Task(None, {}, None, None, 0, measure=Measure(repeats=count))
+        for key, count in (("a", 3), ("b", 2))
     }
     order, times = [], iter([5.0, 2.0, 3.0, 4.0, 9.0])
 

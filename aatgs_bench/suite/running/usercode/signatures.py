@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 from ....errors import InputError, suggest
 from ....problems.spec import Inputs
-from ...task import CODE
+from ...task import CODE, OwnKind
 from ..given import bound_beta
 from ..referee import OFFERED
 from ..worker import Worker, WorkerDiedError
@@ -28,7 +28,7 @@ class Signature:
     defaults: dict[str, Any] = field(default_factory=dict)  # those that a config could give
 
     @property
-    def kind(self) -> Literal["factory", "solver"]:
+    def kind(self) -> OwnKind:
         """A function whose first two arguments have no defaults takes them for f and x0."""
         leading = self.names[:2]
         loops = len(leading) == 2 and leading == self.required[:2] and not {"beta", *OFFERED} & {*leading}
