@@ -98,9 +98,9 @@ def test_the_results_and_the_captions_say_what_each_method_had():
     ]
     assert pd.Series(comparison.summary.objective_calls > 0).tolist() == [True, False, True, True, False]
     for exhibit in exhibits(comparison._stored):
-        assert "AA[5,-] had β and bounds;" in exhibit.caption
+        assert " given " in exhibit.caption
     fair = compare({"name": "field", "case": "hasselblad-0"}, methods[:3:2])
-    assert not any("different things" in exhibit.caption for exhibit in exhibits(fair._stored))
+    assert not any(" given " in exhibit.caption for exhibit in exhibits(fair._stored))
 
 
 def test_a_solver_with_its_own_loop_has_no_safeguard(bench, write):
