@@ -10,24 +10,26 @@ import click
 from ..errors import InputError
 from ..io import madelon
 from ..report import difference
-from ..report.difference import Match
+from ..report.run_pair import IDENTICAL, ROUNDING, Match
 from ..report.stored import Row, Stored, on_stand_in, open_results
 from ..suite.config.replanning import replan
+from ..suite.storage.store import holds_results
 from .running import Options, run_plans
-from .terminal import print_table, warn
+from .terminal import print_table, say, warn
 
 MAX_SHOWN = 20
 
 
 def diff_folders(old: Path, new: Path, brief: bool) -> bool:
-    """Returns whether every run is on both sides, and the same up to rounding."""
-    before, after = open_results(old), open_results(new)
+    """Print how they differ. Returns whether every run is on both sides, and the same up to rounding."""
+    before = open_results(old)
+    after = open_results(new)
     if len(before) == len(after) == 1:  # whatever they are called
         before = dict(zip(after, before.values(), strict=True))
-    elif lone := [
-        side for side, folder in ((before, old), (after, new)) if next(iter(side.values())).folder == folder
-    ]:
-        before, after = ({name: side[name] for name in lone[0] if name in side} for side in (before, after))
+    elif holds_results(old):  # one config's folder is set against its namesake alone
+        after = {name: stored for name, stored in after.items() if name in before}
+    elif holds_results(new):
+        before = {name: stored for name, stored in before.items() if name in after}
     return _diff(before, after, brief)
 
 
@@ -45,29 +47,42 @@ def reproduce_folder(folder: Path, results: Path, allow_code: bool, jobs: int) -
 
 
 def _diff(before: Mapping[str, Stored], after: Mapping[str, Stored], brief: bool) -> bool:
+    names = dict.fromkeys([*before, *after])
     total: Counter[str] = Counter()
-    for name in dict.fromkeys([*before, *after]):
-        old, new = before.get(name), after.get(name)
-        if old and new:
-            found = difference.matches(old, new)
-        else:
-            found = [Match(difference.ONLY_OLD, run, None) for run in (old.rows if old else ())]
-            found += [Match(difference.ONLY_NEW, None, run) for run in (new.rows if new else ())]
-        counts, real = Counter(each.verdict for each in found), any(each.is_real for each in found)
+    for name in names:
+        old = before.get(name)
+        new = after.get(name)
+        found = _matches(old, new)
+        counts = Counter(each.verdict for each in found)
         total += counts
-        if real or not brief:
+        if not brief or any(each.is_real for each in found):
             click.echo(f"{name}: {_tally(counts)}")
         if not brief:
             _print_details(found)
-        if old and new and not brief and counts.keys() != {difference.IDENTICAL}:
-            click.echo("".join(f"  {line}\n" for line in difference.circumstances(old, new)), nl=False)
-        if old and new and not brief and not all(map(difference.has_sketches, (old, new))):
-            click.echo("  The answers were not compared: releases before 1.3.0 stored no sketch of them.")
-    if brief or len({*before, *after}) > 1:
+        if old and new and not brief:
+            _print_circumstances(old, new, counts.keys() == {IDENTICAL})
+    if brief or len(names) > 1:
         click.echo(f"In all: {_tally(total)}")
     if any(on_stand_in(stored.rows) for stored in after.values()):
-        click.echo(f"The new results used a stand-in for Madelon. {madelon.HOW_TO_GET}")
-    return total.keys() <= {difference.IDENTICAL, difference.ROUNDING}
+        say(f"The new results used a stand-in for Madelon. {madelon.HOW_TO_GET}")
+    return total.keys() <= {IDENTICAL, ROUNDING}
+
+
+def _matches(old: Stored | None, new: Stored | None) -> list[Match]:
+    if old and new:
+        return difference.matches(old, new)
+    if old:
+        return [Match(difference.ONLY_OLD, run, None) for run in old.rows]
+    assert new
+    return [Match(difference.ONLY_NEW, None, run) for run in new.rows]
+
+
+def _print_circumstances(old: Stored, new: Stored, is_identical: bool) -> None:
+    if not is_identical:
+        for line in difference.circumstances(old, new):
+            say(f"  {line}")
+    if not (difference.has_sketches(old) and difference.has_sketches(new)):
+        say("  The answers were not compared: releases before 1.3.0 stored no sketch of them.")
 
 
 def _tally(counts: Counter[str]) -> str:

@@ -19,7 +19,8 @@ ALIKE = 1e-10  # histories with no wider gap have not parted
 RECENT = 10  # evaluations, whose widest gap is what the next one may grow from
 #: By how much a gap may grow in one step. Other BLAS kernels give up to 1e4 with AA and AATGS, but for one
 #: run in thirty.
-SMALL_JUMP, LARGE_JUMP = 1e5, 1e7
+SMALL_JUMP = 1e5
+LARGE_JUMP = 1e7
 ABRUPT = 50 * math.ulp(1.0)  # after equal values, a first gap this wide is no change of a last bit
 
 
@@ -51,7 +52,7 @@ def parting_of(old: Mapping[str, Array], new: Mapping[str, Array], compact: bool
     gaps, relative = gaps_in("residual_norm")
     others = {name: gaps_in(name)[0] for name in {**old, **new} if name not in ("residual_norm", "seconds")}
     is_identical = not (gaps.any() or any(map(np.any, others.values())))
-    equal = int(np.argmax(gaps > 0)) if gaps.any() else length
+    equal = _first(gaps > 0)
     # A step's diagnostics already show the iterate that it leads to.
     columns = tuple(name for name, own in others.items() if (own[: equal - (equal < length)] > 1e-3).any())
     columns = tuple(name for name in columns if name != "restarted" or equal == length) if equal else ()
@@ -62,18 +63,25 @@ def parting_of(old: Mapping[str, Array], new: Mapping[str, Array], compact: bool
         growth[WHOLE:] *= relative[WHOLE:] > 2.0 ** (3 - BITS)
         growth[WHOLE:] *= relative[WHOLE - 1 : -1] == 0
     is_abrupt = 1 < equal < length and bool(gaps[equal] > ABRUPT and relative[equal] > ALIKE)
-    jump = Jump.SMALL if is_abrupt or growth.max() > SMALL_JUMP else Jump.NONE
+    jump = Jump.NONE
+    if is_abrupt or growth.max() > SMALL_JUMP:
+        jump = Jump.SMALL
     if growth.max() > LARGE_JUMP or (is_abrupt and relative[equal] > 1e-3):
         jump = Jump.LARGE
-    apart = np.flatnonzero((gaps > ALIKE) | (growth > SMALL_JUMP))
-    first = equal if is_abrupt else int(apart[0]) if apart.size else length
+    first = equal if is_abrupt else _first((gaps > ALIKE) | (growth > SMALL_JUMP))
     return Parting(first, is_identical, first < length, jump, is_abrupt, columns)
+
+
+def _first(flags: Array) -> int:
+    """The index of the first that is true, or else their number."""
+    return int(np.argmax(np.append(flags, True)))
 
 
 @np.errstate(all="ignore")
 def _gaps(a: Array, b: Array) -> tuple[Array, Array]:
     """As shares of the largest value so far, and of the values themselves. NaN equals only NaN."""
-    sizes, same = np.maximum(abs(a), abs(b)), (a == b) | (np.isnan(a) & np.isnan(b))
+    sizes = np.maximum(abs(a), abs(b))
+    same = (a == b) | (np.isnan(a) & np.isnan(b))
     largest = np.maximum.accumulate(np.nan_to_num(sizes, posinf=0.0))
     gaps, relative = (np.nan_to_num(abs(a - b) / each, nan=1.0, posinf=1.0) for each in (largest, sizes))
     return np.where(same, 0.0, gaps), np.where(same, 0.0, relative)

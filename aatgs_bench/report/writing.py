@@ -121,19 +121,3 @@ def _write(rendered: Rendered) -> None:
             record.files[name] = digest(content)
     finally:  # after Ctrl-C too, or the files so far would pass for the user's
         write_atomically(folder / RECORD, record.encoded())
-
-
-class PlottedFiles:
-    def __init__(self, stored: Stored, plots: ProblemPlots) -> None:
-        self._stored = Stored(stored.folder.resolve(), stored.tables)
-        self._plots = plots
-
-    def is_current(self, wanted: Sequence[Exhibit]) -> bool:
-        return is_current(self._stored, wanted)
-
-    def plot(self, choices: Choices) -> list[str]:
-        return [path.name for path in write([render_results(self._stored, self._plots, choices)], True)]
-
-
-def save(exhibit: Exhibit, folder: Path, choices: Choices) -> Path:
-    return write([render([exhibit], folder, choices)], True)[0]
