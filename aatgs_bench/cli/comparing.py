@@ -9,6 +9,7 @@ import click
 
 from ..errors import InputError
 from ..io import madelon
+from ..notation import counted
 from ..report import difference
 from ..report.run_pair import IDENTICAL, ROUNDING, Match
 from ..report.stored import Row, Stored, on_stand_in, open_results
@@ -49,6 +50,7 @@ def reproduce_folder(folder: Path, results: Path, allow_code: bool, jobs: int) -
 def _diff(before: Mapping[str, Stored], after: Mapping[str, Stored], brief: bool) -> bool:
     names = dict.fromkeys([*before, *after])
     total: Counter[str] = Counter()
+    is_complete = True
     for name in names:
         old = before.get(name)
         new = after.get(name)
@@ -57,6 +59,10 @@ def _diff(before: Mapping[str, Stored], after: Mapping[str, Stored], brief: bool
         total += counts
         if not brief or any(each.is_real for each in found):
             click.echo(f"{name}: {_tally(counts)}")
+        for side in (old, new):
+            if side and (missing := side.metadata["incomplete"]):
+                say(f"{side.folder} is incomplete: {counted(missing, 'run')} did not finish.")
+                is_complete = False
         if not brief:
             _print_details(found)
         if old and new and not brief:
@@ -65,7 +71,7 @@ def _diff(before: Mapping[str, Stored], after: Mapping[str, Stored], brief: bool
         click.echo(f"In all: {_tally(total)}")
     if any(on_stand_in(stored.rows) for stored in after.values()):
         say(f"The new results used a stand-in for Madelon. {madelon.HOW_TO_GET}")
-    return total.keys() <= {IDENTICAL, ROUNDING}
+    return is_complete and total.keys() <= {IDENTICAL, ROUNDING}
 
 
 def _matches(old: Stored | None, new: Stored | None) -> list[Match]:

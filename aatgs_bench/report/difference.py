@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..suite.storage.columns import METHOD_NAME, OBJECT, REQUIRED, method_of, problem_of
+from ..suite.storage.columns import METHOD_NAME, METRIC, OBJECT, REQUIRED, method_of, problem_of
 from ..suite.task import LIVE
 from .run_pair import (
     DIFFERENT,
@@ -82,11 +82,12 @@ def circumstances(old: Stored, new: Stored) -> Iterator[str]:
 
 
 def _compared_columns(old: Stored, new: Stored) -> set[str]:
-    """A later release stores more: the parameters that a problem has gained, and a method's defaults."""
+    """A setting that only one of two releases stores, such as a method's new option, is left out."""
     ours, theirs = ({key for run in side.rows for key in run if run[key] is not None} for side in (old, new))
-    if has_sketches(old) == has_sketches(new):
+    if old.metadata["code"] == new.metadata["code"]:
         return ours | theirs
-    return (ours & theirs) | {*REQUIRED}
+    variations = {key for key in ours | theirs if key.startswith("vary.")}
+    return (ours & theirs) | {*REQUIRED, METRIC} | variations
 
 
 def _equal_settings(old: Stored, new: Stored, columns: Container[str]) -> list[Match]:

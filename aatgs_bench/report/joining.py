@@ -10,10 +10,10 @@ from ..notation import short
 from ..suite.storage.columns import BASE_LABEL, PROBLEM_ID, STOPPING, method_of, problem_of
 from ..suite.storage.identity import file_digest
 from ..suite.storage.tabulate import tables_of
+from .parting import MAX_START_GAP
 from .stored import Row, Stored, on_stand_in, open_results
 
 JOINED = "joined"  # in the metadata
-MAX_START_GAP = 1e-6  # between the values of ‖f(x0)‖ of one problem, as a share of them
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,8 @@ RECENT = 10  # evaluations, whose widest gap is what the next one may grow from
 #: run in thirty.
 SMALL_JUMP = 1e5
 LARGE_JUMP = 1e7
+#: Between the first residuals of one problem, as a share of them. No method has amplified anything there.
+MAX_START_GAP = 1e-6
 ABRUPT = 50 * math.ulp(1.0)  # after equal values, a first gap this wide is no change of a last bit
 
 
@@ -37,6 +39,7 @@ class Parting(NamedTuple):
     jump: Jump = Jump.NONE
     is_abrupt: bool = False  # whether they were identical up to a jump
     columns: tuple[str, ...] = ()  # the metrics that differ widely, though the residuals do not
+    first_wide: float = math.inf  # the first iteration with a gap over MAX_START_GAP
 
 
 def parting_of(old: Mapping[str, Array], new: Mapping[str, Array], compact: bool) -> Parting:
@@ -69,7 +72,8 @@ def parting_of(old: Mapping[str, Array], new: Mapping[str, Array], compact: bool
     if growth.max() > LARGE_JUMP or (is_abrupt and relative[equal] > 1e-3):
         jump = Jump.LARGE
     first = equal if is_abrupt else _first((gaps > ALIKE) | (growth > SMALL_JUMP))
-    return Parting(first, is_identical, first < length, jump, is_abrupt, columns)
+    first_wide = min(np.flatnonzero(gaps > MAX_START_GAP), default=math.inf)
+    return Parting(first, is_identical, first < length, jump, is_abrupt, columns, first_wide)
 
 
 def _first(flags: Array) -> int:

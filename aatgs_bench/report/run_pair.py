@@ -91,6 +91,8 @@ class RunPair:
             return DIFFERENT, changed
         jump = self._jump(parting)
         edits = list(changes(*shared(*self._digests()))[:1])
+        if parting.first_wide == 0:
+            return DIFFERENT, edits or ["‖f(x0)‖"]
         if not jump:
             return ROUNDING, edits
         if edits and jump is Jump.LARGE:
@@ -99,6 +101,8 @@ class RunPair:
             return UNDECIDED, edits
         if unknown := self._unknown(parting):
             return UNDECIDED, [f"they part suddenly, and {unknown}"]
+        if parting.first_wide == 1:  # too soon for a restart to have fallen otherwise
+            return DIFFERENT, ["the first step"]
         return ROUNDING, []
 
     def _unexplained(self, parting: Parting, gaps: Mapping[str, float]) -> list[str]:

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from aatgs_bench import Problem, compare
+from aatgs_bench import Problem, compare, load_results
 from aatgs_bench.suite.storage import store
 
+OLD_RESULTS = sorted(Path(__file__).parents[1].glob("suite/storage/*/sample"))
+#: The columns that old results get when they are read.
+DESCRIPTIVE = ["label", "problem_id", "method_name", "base_label", "varied_options", "tuned_on"]
 SOURCE = """
 import os
 import numpy as np
@@ -72,9 +75,27 @@ def test_a_stored_config_plans_the_same_runs(bench, name):
     assert "identical" in bench("reproduce", f"results/quick/{name}")
 
 
-def test_results_of_the_first_release_can_be_compared(bench):
-    shutil.copytree(Path(__file__).parents[1] / "suite/storage/format_1", "old")
-    assert "identical" in bench("diff", "old", "old")
+@pytest.mark.parametrize("folder", OLD_RESULTS, ids=lambda folder: folder.parent.name)
+def test_the_results_of_each_release_are_reproduced_and_left_as_they_are(bench, folder):
+    shutil.copytree(folder, "old/sample")
+    before = {path: path.read_bytes() for path in Path("old/sample").iterdir()}
+    output = bench("reproduce", "old/sample")
+    assert ("answers were not compared" in output) is (folder.parent.name in ("format_1", "release_1_2"))
+    assert {path: path.read_bytes() for path in Path("old").rglob("*") if path.is_file()} == before
+
+    old = load_results("old/sample")
+    new = load_results("reproduced/sample")
+    assert old.summary[DESCRIPTIVE].equals(new.summary[DESCRIPTIVE])
+    least = old.history.groupby("run_id").residual_norm.min()
+    assert old.summary.least_residual_norm.tolist() == least.tolist()
+
+
+def test_results_that_lack_the_same_runs_are_not_called_the_same(bench):
+    tables = compare({"name": "bratu", "n": 2}, ["auto"])._stored.tables
+    for folder in ("old", "new"):
+        store.write(Path(folder, "my"), replace(tables, metadata=tables.metadata | {"incomplete": 2}))
+    for flags in ([], ["--brief"]):
+        assert "incomplete: 2 runs did not finish" in bench("diff", "old", "new", *flags, code=1)
 
 
 def test_extends_adds_methods_and_reuses_the_runs(bench, write, stored):
@@ -143,13 +164,6 @@ def test_a_run_that_raised_is_never_the_same(bench):
     with pytest.warns(UserWarning, match="KeyError"):
         compare("bratu", [lambda f, x0: {}[0]]).save("results/my")
     assert "raised" in bench("diff", "results", "results", code=1)
-
-
-def test_diff_writes_nothing_and_says_when_it_has_no_answers_to_compare(bench):
-    shutil.copytree(Path(__file__).parents[1] / "suite/storage/release_1_2", "old")
-    before = sorted(Path().rglob("*"))
-    assert "answers were not compared" in bench("diff", "old", "old")
-    assert sorted(Path().rglob("*")) == before
 
 
 @pytest.mark.parametrize(

@@ -66,17 +66,21 @@ def test_objects_are_matched_whatever_their_order_and_differ_by_their_attributes
 
 
 @pytest.mark.parametrize(
-    ("factor", "code", "verdict"),
+    ("start", "factor", "code", "verdict"),
     [
-        (1 + 1e-15, "other", "apart by rounding"),
-        (2, None, "apart by rounding"),  # as when a restart falls one step later
-        (2, "other", "cannot tell"),
+        (9, 1 + 1e-15, "other", "apart by rounding"),
+        (9, 2, None, "apart by rounding"),  # as when a restart falls one step later
+        (9, 2, "other", "cannot tell"),
+        (0, 1 + 1e-15, None, "apart by rounding"),
+        (0, 2, None, "different"),
+        (0, 1.0001, "other", "different"),
+        (1, 2, None, "different"),
     ],
 )
-def test_a_jump_is_rounding_only_if_all_is_known_to_be_the_same(factor, code, verdict):
+def test_a_jump_is_rounding_only_if_all_is_known_to_be_the_same(start, factor, code, verdict):
     old = compare({"name": "bratu", "n": 9}, ["AATGS[3,-]"])._stored
     history = old.tables.history
-    norms = history["residual_norm"].to_numpy() * np.where(history["iteration"].to_numpy() < 9, 1, factor)
+    norms = history["residual_norm"].to_numpy() * np.where(history["iteration"].to_numpy() < start, 1, factor)
     history = history.set_column(history.column_names.index("residual_norm"), "residual_norm", [norms])
     metadata = old.metadata | {"code": code or old.metadata["code"]}
     new = Stored(Path("new"), replace(old.tables, history=history, metadata=metadata))

@@ -1,5 +1,6 @@
 """Give the results of any release today's columns and metadata. The files on disk stay as they are."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...notation import assignments
+from ...problems.registry import PROBLEMS
 from .columns import (
     BASE_LABEL,
     LEAST,
@@ -49,6 +51,7 @@ def migrated_summary(summary: Any, history: Any, metadata: Mapping[str, Any]) ->
     missing = [name for name in SUMMARY if name not in summary.column_names]
     if not missing:
         return summary
+    summary = _with_gained_parameters(summary)
     runs = summary.to_pylist()
     sweeps = {each["name"]: swept_keys(each) for each in metadata["config"]["experiments"]}
     least = _least_norms(history)
@@ -59,6 +62,20 @@ def migrated_summary(summary: Any, history: Any, metadata: Mapping[str, Any]) ->
     for name in missing:
         values = pa.array([columns.get(name) for columns in added], pa.type_for_alias(SUMMARY[name]))
         summary = summary.append_column(name, values)
+    return summary
+
+
+def _with_gained_parameters(summary: Any) -> Any:
+    """A parameter that a problem has gained since has its default, which is how the problem used to be."""
+    problems = summary["problem"].to_pylist()
+    gained: dict[str, dict[str, Any]] = defaultdict(dict)
+    for problem in PROBLEMS.keys() & problems:
+        for name, field in PROBLEMS[problem].model_fields.items():
+            column = f"problem.{field.alias or name}"
+            if column not in summary.column_names and not field.is_required() and field.default is not None:
+                gained[column][problem] = field.default
+    for column, defaults in sorted(gained.items()):
+        summary = summary.append_column(column, pa.array(map(defaults.get, problems)))
     return summary
 
 

@@ -1,14 +1,6 @@
 """The identity of a problem and the settings of a method, as columns of the summary."""
 
-from pathlib import Path
-
 import pandas as pd
-import pytest
-
-from aatgs_bench import load_results
-
-STORED = sorted(Path(__file__).parent.glob("*/sample"))
-DESCRIPTIVE = ["label", "problem_id", "method_name", "base_label", "varied_options", "tuned_on"]
 
 
 def summary(folder="results/my"):
@@ -49,14 +41,3 @@ def test_the_base_label_leaves_out_what_is_swept(bench, write):
     bench("run", write("my.yaml", config))
     found = summary()[["method_name", "base_label", "varied_options"]].drop_duplicates()
     assert found.to_numpy().tolist() == [["AATGS", "AATGS[m,-]", "eta, m"], ["AA", "mine, η = 10", ""]]
-
-
-@pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.parent.name)
-def test_old_results_get_the_columns_that_a_rerun_stores(bench, folder):
-    bench("reproduce", folder, code=None)
-    old = load_results(folder)
-    new = summary("reproduced/sample")
-    assert old.summary[DESCRIPTIVE].equals(new[DESCRIPTIVE])
-    assert (
-        old.summary.least_residual_norm.tolist() == old.history.groupby("run_id").residual_norm.min().tolist()
-    )
