@@ -95,9 +95,15 @@ def run_plans(plans: Sequence[Plan], folders: Sequence[Path], options: Options) 
             raised = sum(config.complete(options, configs) for config in configs)
         except KeyboardInterrupt as interrupt:
             if options.resuming:
-                interrupt.add_note(f"To go on from the runs that have finished:\n  {options.resuming}")
+                interrupt.add_note(f"{_resuming_advice(configs)}:\n  {options.resuming}")
             raise
     return not raised
+
+
+def _resuming_advice(configs: Sequence["_Config"]) -> str:
+    if any(config.reuse.holds_earlier_runs() for config in configs):
+        return "To reuse an earlier command's runs, if nothing that they read has changed"
+    return "To go on from the runs that have finished"
 
 
 class _Config:

@@ -72,7 +72,7 @@ def parting_of(old: Mapping[str, Array], new: Mapping[str, Array], compact: bool
     if growth.max() > LARGE_JUMP or (is_abrupt and relative[equal] > 1e-3):
         jump = Jump.LARGE
     first = equal if is_abrupt else _first((gaps > ALIKE) | (growth > SMALL_JUMP))
-    first_wide = min(np.flatnonzero(gaps > MAX_START_GAP), default=math.inf)
+    first_wide = min(np.flatnonzero(gaps > MAX_START_GAP).tolist(), default=math.inf)
     return Parting(first, is_identical, first < length, jump, is_abrupt, columns, first_wide)
 
 

@@ -56,6 +56,11 @@ class Reuse:
                 self._execution.adopt(key, outcome)
                 self._superseded.remove(key)
 
+    def holds_earlier_runs(self) -> bool:
+        """Whether `--resume` would find runs of the user's code that this command meant to compute again."""
+        runs = self._execution.runs
+        return any(runs[key].task.has_own_code and key in self._cache for key in self._superseded)
+
     def discard_superseded(self) -> None:
         """Forget the old outcomes of all runs that are computed again, so that `--resume` mixes none in."""
         for key in self._superseded:

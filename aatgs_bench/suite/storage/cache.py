@@ -25,6 +25,9 @@ class RunCache:
     def __init__(self, results: Path) -> None:
         self._results = results
 
+    def __contains__(self, key: str) -> bool:
+        return self._path(key).is_file()
+
     def get(self, key: str) -> Outcome | None:
         """The outcome, or None if there is none. It raises an OutdatedError if its footprint has changed."""
         path = self._path(key)

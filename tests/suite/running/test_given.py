@@ -1,5 +1,6 @@
 """A contest is fair: what a method is given does not depend on who wrote it, or on how it is passed."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from aatgs_bench.report.exhibits import exhibits
 
 C = np.linspace(0.1, 1.9, 12)
 WRAPPERS = """
+import warnings
 from functools import partial
 from aatgs_bench import AA, Problem
 import numpy as np
@@ -106,3 +108,12 @@ def test_the_results_and_the_captions_say_what_each_method_had():
 def test_a_solver_with_its_own_loop_has_no_safeguard(bench, write):
     config = write("my.yaml", "problem: bratu\nmethods: [{method: acx, safeguard: true}]")
     assert "for methods with a step" in bench("run", config, code=2)
+
+
+def test_a_safeguard_with_no_objective_gets_a_warning():
+    guarded = [{"method": "aa", "safeguard": True}]
+    with pytest.warns(UserWarning, match="safeguard: true has no effect"):
+        compare({"name": "h_equation", "n": 5}, guarded)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        compare({"name": "field", "case": "hasselblad-0"}, guarded)
