@@ -15,9 +15,10 @@ from ..problems.spec import Inputs, ProblemSpec
 from ..solvers.registry import BY_NAME, format_label
 from .footprint import Footprint
 
-#: The statuses besides a solver's: the run raised; it converged, but not to the answer that is wanted; it was
-#: ended after `stop.timeout`.
-ERROR, WRONG, TIMEOUT = "error", "wrong", "timeout"
+# The statuses besides a solver's.
+ERROR = "error"  # the run raised
+WRONG = "wrong"  # it converged, but not to the answer that is wanted
+TIMEOUT = "timeout"  # it was ended after `stop.timeout`
 #: What a user's problem does, in a few numbers: see `running.fingerprint`. It is empty if that is not known.
 Fingerprint = list[list[float]]
 #: Among `Inputs`, the role of the file that holds a user's function.
@@ -247,8 +248,6 @@ class Plan:
     warnings: list[str]
     #: The files of the user's modules, as far as importing the named functions has shown them.
     imports: list[str]
-    #: Where the config's files are named from.
-    folders: list[Path]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from .node import Node, duplicate_key
 MAX_BYTES = 1_000_000
 MAX_VALUES = 300_000  # with aliases expanded
 MAX_DEPTH = 30
+MAX_KEY_LENGTH = 300
 MAX_EXPLAINED_LENGTH = 1000  # of a line that is searched for the cause of an error
 
 _TOO_DEEP = f"the config is nested more than {MAX_DEPTH} deep"
@@ -134,6 +135,8 @@ class _Converter:
         for composed_key, composed_value in mapping.value:
             key = self.node(composed_key, path, depth)
             name = key.text()
+            if len(name) > MAX_KEY_LENGTH:
+                raise key.error(f"this key is longer than {MAX_KEY_LENGTH} characters")
             if name in entries:
                 raise duplicate_key(name, key, entries[name])
             if name == "<<":

@@ -64,16 +64,16 @@ class Experiment:
         self._kind = problem_kind(layer["problem.name"])
         if "problem.beta" in layer and not takes_any_key(self._kind):  # β suits a problem, so it may be there
             self._layer["beta"] = self._layer.pop("problem.beta")
-        self._methods = [read_method(item, folder, signatures) for item in layer["methods"].items()]
+        self._methods = [read_method(item, [folder], signatures) for item in layer["methods"].items()]
         self._overrides: Layer = {}
         self._grids: list[Grid] = [{}]
         for key, values in group(layer, "sweep").items():
             if not self.override(f"sweep.{key}", values):
                 raise not_taken(f"sweep.{key}", values, self._variables())
 
-    def add(self, node: Node, folder: Path) -> None:
-        """One more method, whose files are named from `folder`."""
-        self._methods.append(read_method(node, folder, self._signatures))
+    def add(self, node: Node, folders: Sequence[Path]) -> None:
+        """One more method, whose files are in one of these folders."""
+        self._methods.append(read_method(node, folders, self._signatures))
 
     def overridable(self) -> list[str]:
         """The keys that `override` takes."""
@@ -82,7 +82,8 @@ class Experiment:
     def override(self, key: str, node: Node) -> bool:
         """Set `key` above all that came before. Returns whether it means anything to this experiment."""
         if key == "methods":
-            self._methods = [self._replacement(item) for item in node.items()]
+            folders = [self._folder, Path.cwd()] if node.place.startswith("--set") else [self._folder]
+            self._methods = [read_method(item, folders, self._signatures) for item in node.items()]
         elif key == POINTS:
             self._grids = [self._grid(point) for point in node.items()]
         elif self._is_plain(key):
@@ -182,17 +183,8 @@ class Experiment:
             name = "beta"
         return name if name in variables else None
 
-    def _replacement(self, node: Node) -> MethodEntry:
-        """Its files are beside the config or, for --set, else in the working folder."""
-        try:
-            return read_method(node, self._folder, self._signatures)
-        except InputError:
-            if not node.place.startswith("--set"):
-                raise
-        return read_method(node, Path.cwd(), self._signatures)
-
     def _located(self, key: str, node: Node) -> Node:
-        """The same for the file of a problem."""
+        """A problem's file is beside the config or, for --set, else in the working folder."""
         if _is_of_problem(key) and node.place.startswith("--set") and located(node, self._folder) is node:
             return located(node, Path.cwd())
         return node

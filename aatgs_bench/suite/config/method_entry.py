@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -16,7 +16,7 @@ from ...solvers.registry import BY_NAME, parse_label
 from ..running.given import is_made
 from ..running.referee import OFFERED
 from ..running.solving import OFFERED_TO_STEP
-from ..running.usercode.locating import input_files
+from ..running.usercode.locating import home_of, input_files
 from ..running.usercode.objects import object_digest
 from ..running.usercode.signatures import Signature, Signatures, signature_of
 from ..task import MethodSpec, OwnKind
@@ -29,8 +29,8 @@ _NOTES = keys_of(MethodNotes)
 _SWITCHES = keys_of(Switches)
 
 
-def read_method(node: Node, folder: Path, signatures: Signatures) -> "MethodEntry":
-    """The entry of a shipped method, or of a user's whose files are named from `folder`."""
+def read_method(node: Node, folders: Sequence[Path], signatures: Signatures) -> "MethodEntry":
+    """The entry of a shipped method, or of a user's whose files are in one of these folders."""
     written = node.entries() if isinstance(node.content, dict) else {"method": node}
     entries = match_keys(written, ["method", "factory", "sweep", *_NOTES], others=True)
     if "method" not in entries:
@@ -38,14 +38,14 @@ def read_method(node: Node, folder: Path, signatures: Signatures) -> "MethodEntr
         raise node.error('"method" is missing. Write {method: aatgs, m: 3} or AATGS[3,-]')
     method = entries.pop("method")
     if method.live is not None or re.fullmatch(r".*\S:\w+", method.text()):
-        return OwnEntry(node, entries, method, None, folder, signatures)
+        return OwnEntry(node, entries, method, None, folders, signatures)
     if method.text().lower() != "python":
         return ShippedEntry(node, entries, method)
     if "factory" not in entries:  # or else `solver` is one of the factory's arguments
         entries = match_keys(entries, ["solver"], others=True)
     for kind in ("factory", "solver"):
         if function := entries.pop(kind, None):
-            return OwnEntry(node, entries, function, kind, folder, signatures)
+            return OwnEntry(node, entries, function, kind, folders, signatures)
     raise node.error(
         '"factory" is missing. Write factory: my_file.py:MyMethod for an object with a step, '
         "or solver: my_file.py:solve for a function with its own loop"
@@ -189,11 +189,11 @@ class OwnEntry(MethodEntry):
         entries: Layer,
         function: Node,
         kind: OwnKind | None,
-        folder: Path,
+        folders: Sequence[Path],
         signatures: Signatures,
     ) -> None:
         self._function = function
-        self._folder = folder
+        self._folder = home_of(function.text(), folders)
         self._kind = kind or self._inspected(signatures, leading=0).kind
         self._signature = self._inspected(signatures, leading=2 if self._kind == "solver" else 0)
         self._digest = "" if function.live is None else object_digest(function.live)

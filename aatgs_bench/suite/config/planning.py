@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from ...errors import InputError, suggest
@@ -66,17 +65,14 @@ def plan(
     reader = _Reader(quick)
     experiments = reader.read_file(path)
     assignments = [_parse_assignment(assignment) for assignment in overrides]
-    if overrides:
-        reader.folders.append(Path.cwd().resolve())
     for settings in assignments:  # first, or they would replace the methods that are added
         _override(experiments, {key: node for key, node in settings.items() if key == "methods"})
     for text in added:
+        folders = [Path.cwd()]
         if text.lower().endswith((".yaml", ".yml")):
-            reader.add_file(experiments, Path(text), path.resolve().parent)
-            continue
-        place = f"--add {text}"
-        node = parse(text, place, numbered=False) if text.startswith("{") else Node(text, place)
-        reader.add(experiments, node, Path.cwd())
+            folders = [Path(text).resolve().parent, path.resolve().parent, *folders]
+        for method in _added_methods(text):
+            _add(experiments, method, folders)
     for settings in assignments:
         _override(experiments, {key: node for key, node in settings.items() if key != "methods"})
     return _planned(_name_of(path), experiments, reader, download)
@@ -105,10 +101,7 @@ def _planned(name: str, experiments: list[Experiment], reader: "_Reader", downlo
     runs = [run for experiment, own in problems.items() for run in experiment.runs(own)]
     warnings += _unused_options(experiments)
     warnings += [warning for experiment in experiments for warning in experiment.warnings]
-    folders = list(dict.fromkeys(reader.folders))
-    return Plan(
-        name, runs, resolved, reader.quick, [*dict.fromkeys(warnings)], reader.signatures.imports, folders
-    )
+    return Plan(name, runs, resolved, reader.quick, [*dict.fromkeys(warnings)], reader.signatures.imports)
 
 
 def _unused_options(experiments: Sequence[Experiment]) -> Iterator[str]:
@@ -128,16 +121,14 @@ class _Reader:
     def __init__(self, quick: bool, allow_code: bool = True) -> None:
         self.quick = quick
         self.signatures = Signatures(allow_code)
-        self.folders: list[Path] = []
         self._open: list[Path] = []
 
     def read_file(self, path: Path) -> list[Experiment]:
-        root = self._parsed(path)
+        root = _parsed(path)
         self._open.append(path.resolve())
         return self.read(root, path.resolve().parent, _name_of(path))
 
     def read(self, root: Node, folder: Path, name: str) -> list[Experiment]:
-        self.folders.append(folder)
         top = read_layer(root, "experiments", "extends")
         if "extends" in top:
             return self._extended(top, folder)
@@ -164,26 +155,6 @@ class _Reader:
         is_shrunk = top_quick or any("quick" in layer for layer in own)
         return build() if is_shrunk and not self.quick else small
 
-    def add(self, experiments: Sequence[Experiment], method: Node, folder: Path) -> None:
-        for experiment in experiments:
-            experiment.add(method, folder)
-        self.folders.append(folder.resolve())
-
-    def add_file(self, experiments: Sequence[Experiment], path: Path, folder: Path) -> None:
-        """A list of entries. Their files are beside it, in the config's `folder` or in the working one."""
-        if not isinstance((root := self._parsed(path)).content, list):
-            raise root.error('--add takes a list of methods, each on a line that starts with "- "')
-        for method in root.items():
-            for place in (path.resolve().parent, folder):
-                with suppress(InputError):
-                    self.add(experiments, method, place)
-                    break
-            else:
-                self.add(experiments, method, Path.cwd())
-
-    def _parsed(self, path: Path) -> Node:
-        return parse(read_text(path, MAX_BYTES), str(path))
-
     def _extended(self, top: Layer, folder: Path) -> list[Experiment]:
         """The other config, with this one's methods added and its other keys set, in every experiment."""
         base = top.pop("extends")
@@ -199,7 +170,7 @@ class _Reader:
             raise base.error(f"{path.name} extends itself, by way of this line. Rename one of the configs")
         experiments = self.read_file(path)
         for method in methods.items() if methods else ():
-            self.add(experiments, method, folder)
+            _add(experiments, method, [folder])
         if (name := top.pop("name", None)) and len(experiments) == 1:
             experiments[0].name = name.text()
         if folder != path.resolve().parent:
@@ -208,6 +179,27 @@ class _Reader:
         if quick and self.quick:
             _override(experiments, flatten(quick.entries()))
         return experiments
+
+
+def _parsed(path: Path) -> Node:
+    return parse(read_text(path, MAX_BYTES), str(path))
+
+
+def _added_methods(text: str) -> list[Node]:
+    """The entries that an argument of --add stands for."""
+    place = f"--add {text}"
+    if text.startswith("{"):
+        return [parse(text, place, numbered=False)]
+    if not text.lower().endswith((".yaml", ".yml")):
+        return [Node(text, place)]
+    if not isinstance((root := _parsed(Path(text))).content, list):
+        raise root.error('--add takes a list of methods, each on a line that starts with "- "')
+    return root.items()
+
+
+def _add(experiments: Sequence[Experiment], method: Node, folders: Sequence[Path]) -> None:
+    for experiment in experiments:
+        experiment.add(method, folders)
 
 
 def _name_of(path: Path) -> str:

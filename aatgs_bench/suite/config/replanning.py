@@ -1,8 +1,7 @@
 """The plan of the config that results were stored with, for `reproduce`."""
 
-import copy
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,8 @@ from typing import Any
 from ...errors import InputError
 from ...io import madelon
 from ..footprint import digest_of
-from ..storage.privacy import Place, file_words, texts_in
+from ..running.usercode.locating import module_of
+from ..storage.privacy import Place, file_words, with_texts
 from ..storage.saving import recall_origins
 from ..task import LIVE, Plan
 from .node import node_of
@@ -21,89 +21,76 @@ def replan(
     folder: Path, metadata: dict[str, Any], allow_code: bool, warn: Callable[[str], None]
 ) -> tuple[Plan, Path]:
     """The plan, and the working folder to run it in. The user's code may open files from there."""
-    config, search = copy.deepcopy(metadata["config"]), _Search(folder, metadata)
-    verbatim, missing = set(map(tuple, metadata.get("verbatim", ()))), []
-    for place, text in list(texts_in(config)):
-        name, function = _split(text)
-        if name == LIVE:
-            raise InputError(
-                f"{folder}: {text} was an object in a Python session. Repeat that call of compare"
-            )
-        if text in ("inf", "-inf") and place not in verbatim:  # JSON has no infinity
-            _put(config, place, float(text))
-        elif place[-1] not in ("name", "label") and (
-            stored := metadata["named"].get(file_words(place, text))
-        ):
-            if not (path := search.find(stored)):
-                missing.append(name.removeprefix("…/"))
-            elif not function or name.endswith(".py"):
-                _put(config, place, f"{path}{function}")
-            else:  # a module, which is imported from the config's folder
-                search.prefer(path.parents[name.count(".") + (path.name == "__init__.py")])
-    if missing:
-        names = ", ".join(dict.fromkeys(missing))
+    files = _StoredFiles(folder, metadata)
+    config = with_texts(metadata["config"], files.restored)
+    if files.missing:
+        names = ", ".join(dict.fromkeys(files.missing))
         code = ", and add --allow-code if you trust them" if ".py" in names and not allow_code else ""
         raise InputError(f"{folder}: these files are missing: {names}. Put them in the working folder{code}")
-    for name, digest in metadata.get("files", {}).items():
+    for name, digest in metadata["files"].items():
         if madelon.is_its_file(name):
             continue
-        if not (path := search.find(name)):
+        if not (path := files.find(name)):
             warn(f"{folder}: {name} was read when the results were made, and is not found now.")
         elif digest_of(str(path)) != digest:
             warn(f"{folder}: {os.path.relpath(path)} has another digest than when the results were made.")
     name = folder.resolve().name
-    with chdir(search.working):
-        root = node_of(config, str(folder))
-        plan = plan_document(root, name, search.folders[0], metadata["quick"], allow_code)
-    return plan, search.working
+    root = node_of(config, str(folder))
+    with chdir(files.working):
+        return plan_document(root, name, files.import_root, metadata["quick"], allow_code), files.working
 
 
-class _Search:
-    """Looks for a stored file: where it was, if that is known, in the working folder, and above the results.
+class _StoredFiles:
+    """Finds the files of stored results: where they were, in the working folder, or above the results.
 
     Attributes:
         working: The folder from which the most files are where they were.
+        import_root: The folder that the config's modules are imported from.
+        missing: The files that `restored` has not found.
     """
 
     def __init__(self, results: Path, metadata: dict[str, Any]) -> None:
-        self._digests = metadata.get("files", {})
-        self._places = metadata.get("places", {})
+        self._results = results
+        self._metadata = metadata
         origin, self._known = recall_origins(results)
-        roots = [Path.cwd(), *origin, results.resolve(), *results.resolve().parents]
-        self.working = max(
-            roots, key=lambda root: sum(_is_file(root / each) for each in self._places.values())
-        )
-        roots.insert(0, self.working)
-        self.folders = [*(root / each for root in roots for each in metadata.get("folders", ())), *roots]
+        self._roots = [Path.cwd(), *origin, results.resolve(), *results.resolve().parents]
+        places = metadata["places"].values()
+        self.working = max(self._roots, key=lambda root: sum(_is_file(root / each) for each in places))
+        self.import_root = self.working
+        self.missing: list[str] = []
 
-    def prefer(self, folder: Path) -> None:
-        self.folders.insert(0, folder)
+    def restored(self, place: Place, text: str) -> Any:
+        """A text of the stored config, as this machine needs it."""
+        source, colon, function = text.rpartition(":")
+        if source == LIVE:
+            raise InputError(
+                f"{self._results}: {text} was an object in a Python session. Repeat that call of compare"
+            )
+        if text in ("inf", "-inf") and list(place) not in self._metadata["verbatim"]:  # JSON has no infinity
+            return float(text)
+        name = self._metadata["named"].get(file_words(place, text))
+        if not name or place[-1] in ("name", "label"):
+            return text
+        is_code = colon and function.strip().isidentifier()
+        if not (path := self.find(name)):
+            self.missing.append((source if is_code else text).removeprefix("…/"))
+        elif not is_code:
+            return str(path)
+        elif source.strip().endswith(".py"):
+            return f"{path}:{function}"
+        else:
+            self.import_root, _ = module_of(source, path)
+        return text
 
     def find(self, name: str) -> Path | None:
-        """One with the stored digest, or else the likeliest."""
-        found = [path.resolve() for path in self._candidates(name) if _is_file(path)]
-        same = (path for path in found if digest_of(str(path)) == self._digests.get(name))
-        return next(same, found[0] if found else None)
-
-    def _candidates(self, name: str) -> Iterator[Path]:
-        if name in self._places:
-            yield self.working / self._places[name]
-        if name in self._known:
-            yield Path(self._known[name])
-        yield from (folder / name.removeprefix("…/") for folder in self.folders)
-
-
-def _split(text: str) -> tuple[str, str]:
-    """mine.py and :make, or the text and nothing."""
-    name, _, function = text.rpartition(":")
-    is_code = name == LIVE or (name and function.strip().isidentifier())
-    return (name.strip(), f":{function}") if is_code else (text, "")
-
-
-def _put(config: Any, place: Place, value: Any) -> None:
-    for key in place[:-1]:
-        config = config[key]
-    config[place[-1]] = value
+        """The file with the stored digest, or else the likeliest."""
+        bare = name.removeprefix("…/")
+        place = self._metadata["places"].get(name, bare)
+        candidates = [self.working / place, Path(self._known.get(name, bare))]
+        candidates += [root / each for root in self._roots for each in (place, bare)]
+        found = [path.resolve() for path in candidates if _is_file(path)]
+        digest = self._metadata["files"].get(name)
+        return min(found, key=lambda path: digest_of(str(path)) != digest, default=None)
 
 
 def _is_file(path: Path) -> bool:

@@ -19,7 +19,6 @@ from .node import Node, match_keys, number_in
 Model = TypeVar("Model", bound=BaseModel)
 
 FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_SYNONYMS = FLAGS | {"none": False, "point": ".", "dot": ".", "comma": ","}
 #: What pydantic's errors of type ask for.
 _EXPECTED = {
     "bool_type": "true or false",
@@ -103,8 +102,8 @@ def _readings(node: Node) -> Iterator[Any]:
             yield int(number)
     word = plain_text(text).lower()
     yield word
-    if word in _SYNONYMS:
-        yield _SYNONYMS[word]
+    if word in FLAGS:
+        yield FLAGS[word]
     if word in UNLIMITED:
         yield "-"
 

@@ -34,12 +34,14 @@ def take(problem: Problem) -> Fingerprint:
     parts = [first_part(evaluator.user_x(x), evaluator.user_f(x, f)), _sketch(x, eps), _sketch(f, eps, x)]
     step = (problem.beta or 1.0) * _finite(f)
     for _ in range(2):
-        trial, f = clipped(x + step, *evaluator.bounds) if evaluator.bounds else x + step, x * math.nan
+        trial = clipped(x + step, *evaluator.bounds) if evaluator.bounds else x + step
+        f = x * math.nan
         with suppress(Exception):  # no method need go there, so f may do anything
             f = evaluator(trial, is_trial=True)
         parts.append(_sketch(f, eps, trial))
         if np.isfinite(f).all():  # the second step is no longer than the first
-            x, step = trial, f * min(abs(problem.beta or 1.0), _norm(step) / (_norm(f) or 1.0))
+            x = trial
+            step = f * min(abs(problem.beta or 1.0), _norm(step) / (_norm(f) or 1.0))
         else:
             step = RETREAT * step
     functions = filter(None, [problem.objective, *problem.metrics.values()])

@@ -22,7 +22,8 @@ class Variation:
     """
 
     def __init__(self, problem: Problem, vary: Vary, seed: int) -> None:
-        self._vary, self._function = vary, problem.map or problem.residual
+        self._vary = vary
+        self._function = problem.map or problem.residual
         self._random = [np.random.default_rng([seed, vary.draw, k]) for k in (START, NOISE, ROUNDING)]
         self.problem = replace(problem, x0=self._moved_start(problem)) if vary.start else problem
         self.true_norm: float | None = None
@@ -35,7 +36,8 @@ class Variation:
     def _moved_start(self, problem: Problem) -> Any:
         """Each entry changes by a factor, and keeps its sign. A start at 0 is as large as its first step."""
         evaluator = evaluator_of(problem, problem.bounds)
-        f0, layout = evaluator.start()[1], evaluator.layout
+        f0 = evaluator.start()[1]
+        layout = evaluator.layout
         x0 = layout.flatten(problem.x0, "x0")
         change = self._vary.start * self._random[START].standard_normal(x0.size)
         step = _rms(layout.flatten(evaluator.user_f(evaluator.x0, f0), "f")) * abs(problem.beta or 1.0)
@@ -53,7 +55,8 @@ class Variation:
 
     def _noisy(self, x: Any) -> Any:
         """The noise has the units that runs are judged in: of `scale`, or logarithms if `positive`."""
-        evaluator, layout = self._evaluator, self._evaluator.layout
+        evaluator = self._evaluator
+        layout = evaluator.layout
         flat = evaluator.flat_x(x)
         noise = self._deviation * self._random[NOISE].standard_normal(flat.size)
         self.true_norm = np.nan  # in case the function raises

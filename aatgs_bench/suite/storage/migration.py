@@ -34,7 +34,6 @@ def migrated_metadata(metadata: Mapping[str, Any]) -> dict[str, Any]:
         "files": {},
         "packages": {},
         "places": {},
-        "folders": [],
         "verbatim": [],
         "code": None,
         "fingerprints": None,
@@ -43,7 +42,7 @@ def migrated_metadata(metadata: Mapping[str, Any]) -> dict[str, Any]:
     }
     filled = defaults | dict(metadata)
     if "named" not in filled:
-        filled["named"] = _named_files(filled)
+        filled |= _named_files(filled)
     return filled
 
 
@@ -79,17 +78,21 @@ def _with_gained_parameters(summary: Any) -> Any:
     return summary
 
 
-def _named_files(metadata: Mapping[str, Any]) -> dict[str, str]:
-    """The texts of the config that name files, as far as their looks and the list of digests tell."""
+def _named_files(metadata: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+    """The config's texts that name files, as far as their looks and the digests tell, and their places."""
     listed = {PurePath(name).name: name for name in metadata["files"]}
+    folder = PurePath(*metadata.get("folders", ())[:1])  # the config's
     named = {}
-    for place, text in texts_in(metadata["config"]):
+    places = {}
+    for place, text in texts_in(metadata["config"]).items():
         is_code = ".py:" in text
         file = text.rpartition(":")[0] if is_code else text
         is_data = not listed and place[-1] in _FILE_KEYS and "." in file
         if is_code or is_data or PurePath(file).name in listed:
-            named[file_words(place, text)] = listed.get(PurePath(file).name, file)
-    return named
+            name = listed.get(PurePath(file).name, file)
+            named[file_words(place, text)] = name
+            places[name] = str(folder / file)
+    return {"named": named, "places": places}
 
 
 def _least_norms(history: Any) -> dict[int, float]:

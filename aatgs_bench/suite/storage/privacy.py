@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ class Anonymiser:
 
     def __init__(self, context: Any) -> None:
         namesakes = defaultdict(set)
-        for _, path in texts_in(context):
+        for path in texts_in(context).values():
             if _is_private(path):
                 namesakes[_ending(path, 1)].add(path)
         self._depths = {}
@@ -58,13 +58,20 @@ def _is_private(text: str) -> bool:
     return bool(_ABSOLUTE.match(text)) and (not top or os.path.exists(top[0]))  # noqa: PTH110  (Path's can raise)
 
 
-def texts_in(value: Any, place: Place = ()) -> Iterator[tuple[Place, str]]:
-    """Each text, at any depth."""
-    if isinstance(value, str):
-        yield place, value
-    elif isinstance(value, Mapping | list):
-        for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from texts_in(item, (*place, key))
+def with_texts(value: Any, change: Callable[[Place, str], Any], place: Place = ()) -> Any:
+    """A copy of a value, in which each text at any depth is changed."""
+    if isinstance(value, Mapping):
+        return {key: with_texts(item, change, (*place, key)) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_texts(item, change, (*place, k)) for k, item in enumerate(value)]
+    return change(place, value) if isinstance(value, str) else value
+
+
+def texts_in(value: Any) -> dict[Place, str]:
+    """Each text at any depth, by its place."""
+    texts: dict[Place, str] = {}
+    with_texts(value, texts.setdefault)
+    return texts
 
 
 def file_words(place: Place, text: str) -> str:

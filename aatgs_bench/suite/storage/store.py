@@ -1,4 +1,4 @@
-"""A config's results on disk: three Parquet files that belong together. docs/results.md has the format."""
+"""A config's results on disk: three Parquet files that belong together. The reference has the format."""
 
 import io
 import json
@@ -91,8 +91,6 @@ def read(folder: Path) -> Tables:
     """It writes nothing, not even a lock."""
     if not holds_results(folder):
         raise AbsentError(f"{folder} holds no results")
-    for path in files(folder):
-        _refuse_newer(path)
     for _ in range(ATTEMPTS - 1):
         with suppress(DamagedError):
             return _read_batch(folder)
@@ -155,18 +153,6 @@ def _serialise(table: Any, metadata: str) -> bytes:
     return buffer.getvalue()
 
 
-def _refuse_newer(path: Path) -> None:
-    with suppress(
-        OSError, pa.ArrowException, KeyError, TypeError, ValueError
-    ):  # `_read_part` names the damage
-        found = json.loads(pq.read_schema(path).metadata[_KEY])["format_version"]
-        if found > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format version {found}, which is newer than this release's {FORMAT_VERSION}. "
-                "Upgrade aatgs-bench, or use another --results folder"
-            )
-
-
 def _read_part(path: Path, part: str) -> tuple[Any, dict[str, Any]]:
     if not path.exists():
         raise DamagedError(path, "it is missing")
@@ -177,6 +163,11 @@ def _read_part(path: Path, part: str) -> tuple[Any, dict[str, Any]]:
         raise DamagedError(path, "it is not a whole Parquet file") from None
     try:
         metadata = json.loads(table.schema.metadata[_KEY])
+        if (version := metadata["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {version}, which is newer than this release's {FORMAT_VERSION}. "
+                "Upgrade aatgs-bench, or use another --results folder"
+            )
         missing = [key for key in ("batch", "config", "quick", "environment") if key not in metadata]
     except (KeyError, TypeError, ValueError):
         raise DamagedError(path, "it lacks the metadata that aatgs-bench writes") from None

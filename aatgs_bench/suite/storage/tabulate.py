@@ -41,13 +41,12 @@ def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Ta
         "environment": describe_environment(),
         "files": {shortened(path): digest for path, digest in files.items()},
         "packages": {name: v for outcome in outcomes for name, v in outcome.footprint.packages.items()},
-        # For `reproduce`. A folder outside the working one is this machine's own business.
-        "folders": [os.path.relpath(each) for each in plan.folders if each.is_relative_to(here)],
         "named": {_portable_words(words, portable): shortened(str(path)) for words, path in named.items()},
+        # A folder outside the working one is this machine's own business.
         "places": {
             name: os.path.relpath(path) for name, path in origins.items() if Path(path).is_relative_to(here)
         },
-        "verbatim": [place for place, text in texts_in(plan.resolved) if text in ("inf", "-inf")],
+        "verbatim": [place for place, text in texts_in(plan.resolved).items() if text in ("inf", "-inf")],
         "code": own_digest(),
         "timed_apart": len({outcome.batch for outcome in outcomes} - {""}) > 1,
         "fingerprints": _digest([outcome.fingerprint for outcome in outcomes]),
@@ -66,9 +65,11 @@ def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Ta
 
 
 def tables_of(
-    rows: Sequence[Mapping[str, Any]], histories: Sequence[Arrays], fields: Sequence[Arrays],
+    rows: Sequence[Mapping[str, Any]],
+    histories: Sequence[Arrays],
+    fields: Sequence[Arrays],
     metadata: dict[str, Any],
-) -> Tables:  # fmt: skip
+) -> Tables:
     """From each run's line of the summary, its history and its fields. The runs are numbered anew."""
     names = dict.fromkeys([*(name for row in rows for name in row), *SUMMARY])
     summary = {

@@ -53,6 +53,7 @@ MISTAKES = [
     ("a: " + "[" * 40, "nested more than"),
     ("a: " + "[" * 400_000 + "]" * 400_000, "my.yaml:1: the config is nested more than 30 deep"),
     ("- " * 400_000, "the config is nested more than 30 deep"),
+    ("? " + "sweep." * 10_000 + "m\n: 1", "my.yaml:1: this key is longer than 300 characters"),
     ("a: &a [*a]", "is nested more than 30 deep"),
     (GOOD + "name: *mine", "my.yaml:4: a word that starts with * refers to no anchor"),
     (GOOD + "stop: {max_iterations: 1.000}", 'stop.max_iterations: "1.000" is ambiguous'),

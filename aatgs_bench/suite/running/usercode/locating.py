@@ -3,7 +3,8 @@
 import copy
 import importlib.util
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,15 @@ def input_files(function: str, arguments: Mapping[str, Any], folder: Path) -> In
     return files
 
 
+def home_of(function: str, folders: Sequence[Path]) -> Path:
+    """The first of the folders from which the function's file is found, or else the last."""
+    for folder in folders[:-1]:
+        with suppress(InputError):
+            input_files(function, {}, folder)
+            return folder
+    return folders[-1]
+
+
 def with_paths(arguments: Mapping[str, Any], inputs: Inputs) -> dict[str, Any]:
     """A copy of the arguments, in which those that name a file have its full path."""
     paths = {key: str(inputs[f"argument {key}"]) for key in arguments if f"argument {key}" in inputs}
@@ -50,9 +60,11 @@ def module_of(source: str, main: Path) -> tuple[Path, str]:
     """The folder that the source is imported from, and the name that the user's own import would give it."""
     if not source.endswith(".py"):
         return main.parents[source.count(".") + (main.name == "__init__.py")], source
-    root, names = main.parent, [] if main.name == "__init__.py" else [main.stem]
+    root = main.parent
+    names = [] if main.name == "__init__.py" else [main.stem]
     while (root / "__init__.py").is_file() and root.name.isidentifier():
-        root, names = root.parent, [root.name, *names]
+        names.insert(0, root.name)
+        root = root.parent
     return root, ".".join(names or [main.stem])
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import ClassVar, Self
 
-from ...footprint import PACKAGE, digest_of
+from ...footprint import LIBRARIES, PACKAGE, digest_of
 from .locating import module_of
 
 
@@ -152,7 +152,7 @@ def _top(name: str) -> str:
 
 def _is_installed(spec: ModuleSpec) -> bool:
     """Whether a top-level module is part of Python or of an installed package, wherever that is."""
-    if spec.name in sys.stdlib_module_names or spec.name == PACKAGE.name:
+    if spec.name in sys.stdlib_module_names or spec.name in (PACKAGE.name, *LIBRARIES):
         return True
     places = spec.submodule_search_locations or [spec.origin or ""]
     return any(_holds_installed(Path(place).resolve().parent) for place in places)
