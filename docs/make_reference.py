@@ -1,5 +1,6 @@
 """Write reference.md from the code: python docs/make_reference.py"""
 
+import dataclasses
 import inspect
 import re
 from pathlib import Path
@@ -9,28 +10,135 @@ import click
 import aatgs_bench
 from aatgs_bench.cli import main
 from aatgs_bench.notation import short
+from aatgs_bench.report import parting
+from aatgs_bench.suite.config import document, planning, settings
 from aatgs_bench.suite.config.model import DEFAULTS, PROBLEMS, config_model
-from aatgs_bench.suite.config.settings import CONDITIONS
+from aatgs_bench.suite.running import fingerprint
+from aatgs_bench.suite.storage import columns, saving, store
 
-METHODS = {
+#: The members that are shown of each class. Those of `Comparison` are all shown.
+MEMBERS = {
     "Accelerator": ("next_iterate", "inner", "gram"),
     "Auto": ("step_map", "step", "reset", "next_problem"),
     "Problem": ("from_map", "accepts"),
     "Result": ("success",),
-    "Comparison": ("summary", "history", "plot", "profile", "save"),
+    "Comparison": [name for name in vars(aatgs_bench.Comparison) if not name.startswith("_")],
+}
+#: Users are given these, and do not make them.
+RETURNED = ("Status", "Result", "Iterate", "Comparison")
+
+EXIT_CODES = {
+    "0": "every run finished, converged or not",
+    "1": "a run raised, a check failed, or a file could not be written",
+    "2": "bad usage or input, such as a mistake in a config or a folder without results",
+    "130, 143": "the command was ended by Ctrl-C, or by SIGTERM",
+}
+
+#: The meaning of each column that every summary has.
+SUMMARY = {
+    "run_id": "the run's number, which joins the three files",
+    "experiment": "the name of its experiment",
+    "label": "the method's name in figures and tables",
+    "problem": "the problem's name",
+    "method": "the method in the paper's notation, such as `AA[5,-]`",
+    "m": "the window. It is null for no limit, or if the method has no such option",
+    "d": "the restart length, or null in the same way",
+    "beta": "the β that the method ran with",
+    "eta": "AATGS's restart threshold",
+    "C": "the constant in AATGS's bound on rounding errors",
+    "monitor": "what AATGS compares with η",
+    "rtol": "the relative tolerance",
+    "atol": "the absolute tolerance",
+    "max_iterations": "the budget",
+    "seed": "the run's seed",
+    "status": "a [solver's status](stopping.md#the-status); or `wrong` at an answer that the problem "
+    "does not want; or `timeout` or `error`, which keep their history so far",
+    "message": "why the run ended, in words",
+    "iterations": "the last iteration",
+    "evaluations": "the calls of f",
+    "restarts": "how often the method restarted",
+    "residual_norm": "the last ‖f‖",
+    "seconds": "the time of the method and of f",
+    "problem_id": "equal for runs of one problem. It is a digest of the problem's parameters, its variation "
+    "and the content of its files, and not of the seed or the stopping test",
+    "method_name": "the method without its numbers, such as `AA`",
+    "base_label": "the label without the swept options",
+    "varied_options": "the method's options that are swept",
+    "swept_options": "those of them that the method's own entry sweeps",
+    "tuned_on": "the ids of the problems that the method was tuned on",
+    "stop.metric": "the metric that the run was judged by, if it was not ‖f‖",
+    "least_residual_norm": "the smallest ‖f‖",
+    "given": "[what the method was given](configs.md#what-a-method-is-given)",
+    "answer_sketch": "a digest of the final x, its norm and three projections of it",
+    "problem_size": "the length of x",
+    "object_digest": "a digest of the attributes of a method that `compare` was given as an object",
+}
+OPTIONAL_SUMMARY = {
+    "problem.NAME": "each parameter of the problem",
+    "method.NAME": "any other option of the method, and each default of a method of your own",
+    "vary.NAME": "each key of `vary` that is set",
+    "timeout": "`stop.timeout`, if it is set",
+    "objective_calls": "the calls of the objective, if the problem has one",
+    "vectors": "with `memory: true`, the most that the method held, in multiples of x",
+    "asymmetry": "with `asymmetry: true`, an estimate of ‖J - Jᵀ‖ / ‖J‖ at the answer",
+    "NAME": "each entry of the problem's `summary`, such as `family` or `dataset`",
+}
+HISTORY = {
+    "run_id": "as in the summary",
+    "experiment": "as in the summary",
+    "label": "as in the summary",
+    "iteration": "from 0",
+    "residual_norm": "‖f‖ at this iterate",
+    "restarted": "whether the step from it restarted",
+    "seconds": "the time so far",
+}
+OPTIONAL_HISTORY = {
+    "NAME": "each metric of the problem, and each diagnostic of the method. A diagnostic whose name is taken "
+    "has `method.` before it",
+}
+METADATA = {
+    "format_version": str(store.FORMAT_VERSION),
+    "batch": "an identifier that the three files share, so that a mix of two results shows",
+    "config": "an equivalent config, with every default written out",
+    "quick": "whether the quick sizes were used",
+    "incomplete": "after an interruption, how many runs are missing",
+    "timed_apart": "whether the runs were timed by several commands or machines",
+    "environment": "the versions, git commit, CPU, BLAS and threads of the machine that ran the command",
+    "packages": "the version of each package that the runs imported",
+    "code": "a digest of the code of aatgs-bench that decides the numbers",
+    "files": "the digest of each file that the config names, and of each module of yours",
+    "fingerprints": "a digest of the fingerprints of your problems",
+    "named": "the file that each name in the config stands for",
+    "places": "where each file was, from the working folder",
+    "verbatim": 'the places in the config at which "inf" is text, and not a number',
+}
+
+THRESHOLDS = {
+    "a config": f"It may have {document.MAX_BYTES / 1e6:g} MB, {document.MAX_DEPTH} levels of nesting, "
+    f"{document.MAX_VALUES:,} values with its aliases expanded, and {planning.MAX_RUNS:,} runs",
+    "a logarithmic sweep": f"It may have {settings.MAX_SWEPT:,} values",
+    "the check of memory": "It is for one run at a time, and does not cover your own Python problems",
+    "`.previous`": f"`run` tells you how to clear it once it holds {saving.MAX_UNMENTIONED_BYTES / 1e6:g} MB",
+    "a fingerprint": "In double precision, values agree if they differ by under "
+    f"{2 ** (-52 * fingerprint.TOLERANCE_EXPONENT):.0e} of their size",
+    "the first residuals, in `diff` and `plot --with`": "They differ if they are apart by over "
+    f"{short(parting.MAX_START_GAP)} of their size",
+    "runs that part suddenly": f"The gap grows {parting.SMALL_JUMP:,.0f}-fold in one step",
 }
 
 
 def described(name, thing):
+    """A signature and a docstring, without its example."""
     call = ""
-    if callable(thing) and name not in ("Status", "Result", "Iterate", "Comparison"):
-        parameters = [
-            p for p in inspect.signature(thing).parameters.values() if p.name not in ("self", "unknown")
-        ]
-        call = str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters]))
-    text = re.sub(r"\n\nExample:.*", "", inspect.getdoc(thing), flags=re.DOTALL)
+    if callable(thing) and name not in RETURNED:
+        parameters = inspect.signature(thing).parameters.values()
+        shown = [each for each in parameters if each.name not in ("self", "unknown")]
+        call = str(inspect.Signature([each.replace(annotation=each.empty) for each in shown]))
+    text = re.sub(r"\n\nExamples?:.*", "", inspect.getdoc(thing), flags=re.DOTALL)
     if name == "Status":
         text += f" One of: {', '.join(thing)}."
+    if name in RETURNED and dataclasses.is_dataclass(thing) and "Attributes:" not in text:
+        text += f"\n\nAttributes: {', '.join(field.name for field in dataclasses.fields(thing))}."
     return f"{name}{call}\n" + "".join(f"    {line}".rstrip() + "\n" for line in text.splitlines())
 
 
@@ -38,53 +146,105 @@ def table(header, rows):
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
-def parts():
-    yield "# Reference\n\nThis page is generated from the code by `docs/make_reference.py`.\n\n## Python"
+def glossary(heading, meanings):
+    return table([heading, "meaning"], [[f"`{name}`", meaning] for name, meaning in meanings.items()])
+
+
+def default_of(field):
+    """Nothing, if it depends on the method or the problem."""
+    if field.is_required():
+        return "required"
+    return "" if field.default_factory else short(field.default)
+
+
+def python_names():
+    yield "## Python"
     yield "`AA`, `AATGS` and `FixedPoint` have the same four methods as `Auto`."
     for name in aatgs_bench.__all__:
         thing = getattr(aatgs_bench, name)
-        members = [described(f"{name}.{each}", getattr(thing, each)) for each in METHODS.get(name, ())]
+        members = [described(f"{name}.{each}", getattr(thing, each)) for each in MEMBERS.get(name, ())]
         yield f"### {name}\n\n```text\n" + "\n".join([described(name, thing), *members]) + "```"
+
+
+def commands():
     yield "## Commands"
     for name, command in main.commands.items():
         context = click.Context(
             command, info_name=f"aatgs-bench {name}", terminal_width=110, **main.context_settings
         )
         yield f"### {name}\n\n```text\n{command.get_help(context)}\n```"
+    yield "### Exit codes"
+    yield table(["code", "meaning"], EXIT_CODES.items())
+
+
+def config():
     yield "## Keys of a config"
-    rows = []
-    for key, field in config_model().model_fields.items():
-        if key in CONDITIONS:
-            rows += [
-                [f"`{key}.{name}`", part.description] for name, part in CONDITIONS[key].model_fields.items()
-            ]
+    fields = config_model().model_fields
+    keys = {}
+    for key in dict.fromkeys(["experiments", "extends", *settings.KEYS]):
+        if key in settings.CONDITIONS:
+            keys |= {f"{key}.{name}": part for name, part in settings.CONDITIONS[key].model_fields.items()}
         else:
-            rows.append([f"`{key}`", field.description])
-    yield table(["key", "meaning"], rows)
+            keys[key] = fields[key]
+    rows = [[f"`{key}`", default_of(field), field.description] for key, field in keys.items()]
+    yield table(["key", "default", "meaning"], rows)
+
     yield "## Methods of a config"
-    yield "Each also takes `label`, `sweep`, `tuned_on` and `hints`."
-    yield "Those with a step take `safeguard` and `beta_factor`."
-    yield "`python` takes `factory` or `solver`."
-    options = {name: ", ".join(f"{k}: {short(v)}" for k, v in own.items()) for name, own in DEFAULTS.items()}
-    yield table(
-        ["method", "options, with their defaults"], [[f"`{name}`", text] for name, text in options.items()]
+    yield (
+        "Each also takes `label`, `sweep`, `tuned_on` and `hints`. Those with a step take `safeguard` and "
+        "`beta_factor`. `python` takes `factory` or `solver`."
     )
+    rows = []
+    for name, defaults in DEFAULTS.items():
+        rows.append([f"`{name}`", ", ".join(f"{key}: {short(value)}" for key, value in defaults.items())])
+    yield table(["method", "options, with their defaults"], rows)
+
     yield "## Problems of a config"
-    rows = [
-        [
-            f"`{name}`",
-            f"`{field.alias or key}`",
-            "required" if field.is_required() else short(field.default),
-            field.description or "",
-        ]
-        for name, spec in PROBLEMS.items()
-        for key, field in spec.model_fields.items()
-    ]
+    rows = []
+    for name, spec in PROBLEMS.items():
+        for key, field in spec.model_fields.items():
+            rows.append([f"`{name}`", f"`{field.alias or key}`", default_of(field), field.description or ""])
     yield table(["problem", "key", "default", "meaning"], rows)
 
 
+def stored_files():
+    yield "## Stored files"
+    yield (
+        "A config's folder holds three Parquet files. Every later release opens them, and a release "
+        "refuses a newer format. `load_results` gives older results the columns and keys that they lack. "
+        "No file holds an absolute path, a user name, a host name or anything pickled."
+    )
+    yield "### The summary"
+    yield "`summary.parquet` has a row for each run."
+    yield glossary("column", {name: SUMMARY[name] for name in columns.SUMMARY} | OPTIONAL_SUMMARY)
+    yield "### The history"
+    yield (
+        "`history.parquet` has a row for each iteration. With `compact: true`, a history keeps its first 100 "
+        "values and its last in full, and three digits of the others."
+    )
+    yield glossary("column", {name: HISTORY[name] for name in columns.HISTORY} | OPTIONAL_HISTORY)
+    yield "### The fields"
+    yield (
+        "`fields.parquet` has a row for each array that a figure needs. Its columns are `run_id`, `name`, "
+        "`shape`, and `values` in single precision."
+    )
+    yield "### The metadata"
+    yield "Each file has JSON in its Parquet metadata, under the key `aatgs_bench`."
+    yield glossary("key", METADATA)
+
+
 def reference():
-    return "\n\n".join(parts()) + "\n"
+    parts = [
+        "# Reference",
+        "This page is generated from the code by `docs/make_reference.py`.",
+        *python_names(),
+        *commands(),
+        *config(),
+        *stored_files(),
+        "## Thresholds",
+        table(["of", "limit"], THRESHOLDS.items()),
+    ]
+    return "\n\n".join(parts) + "\n"
 
 
 if __name__ == "__main__":

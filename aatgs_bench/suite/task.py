@@ -50,7 +50,9 @@ class Stop(Settings):
     timeout: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = Field(
         default=None, description="seconds that a run may take"
     )
-    metric: str | None = Field(default=None, description="a metric of the problem, to judge by for ‖f‖")
+    metric: str | None = Field(
+        default=None, description="a metric of the problem to judge by, in the place of ‖f‖"
+    )
 
     @field_validator("timeout")
     @classmethod

@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 import yaml
 
-from aatgs_bench.suite.config.planning import plan, shipped_configs
+from aatgs_bench.suite.config.planning import find_config, plan, shipped_configs
 from aatgs_bench.suite.config.schema import config_schema
 from aatgs_bench.suite.storage.cache import task_keys
 
@@ -121,6 +121,11 @@ def test_the_stored_config_gives_the_same_runs(write, name):
     original = plan(shipped_configs()[name])
     rewritten = write("a.yaml", yaml.safe_dump(original.resolved, sort_keys=False))
     assert meaning(rewritten) == meaning(shipped_configs()[name])
+
+
+@pytest.mark.parametrize("path", ["field", "field.yaml", "configs/field.yaml", "configs/studies/field.yaml"])
+def test_a_study_is_found_by_its_name_or_its_path_from_any_folder(write, path):
+    assert find_config(path) == ROOT / "configs/studies/field.yaml"
 
 
 def test_the_published_schema_is_current(bench):
