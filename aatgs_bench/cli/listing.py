@@ -50,7 +50,7 @@ def _gallery() -> Iterator[list[str]]:
 
 def _problems() -> Iterator[list[str]]:
     for name, spec in PROBLEMS.items():
-        title = f"{name}: {_summary(spec)}"
+        title = f"{name} – {_summary(spec)}"
         for key, field in spec.model_fields.items():
             default = "required" if field.is_required() else short(field.default)
             yield [title, field.alias or key, default, field.description or ""]

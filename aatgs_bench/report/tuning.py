@@ -146,7 +146,7 @@ def _rows(tuning: Tuning) -> tuple[pd.DataFrame, pd.DataFrame]:
     cells = pd.DataFrame(
         {
             "problems right": [Number(right, out_of=problems) for right in settings.right],
-            "mean": numbers(settings["mean"], ".1f"),
+            "mean evaluations": numbers(settings["mean"], ".1f"),
             "ratio to its best": ratio_cells(found, best, pd.Series(found.index == best, found.index)),
         },
         index=settings.index,
