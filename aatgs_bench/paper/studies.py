@@ -104,8 +104,8 @@ STUDIES = [
     Study(
         "best_beta",
         "bratu",
-        "Does Figure 4.1 hold at other values of β?",
-        "The paper runs all methods at β = 1, where the plain step diverges. It is stable up to 0.25.",
+        "Does the Bratu figure hold at another β?",
+        "Figure 4.1 runs all methods at β = 1, where the plain step diverges. It is stable up to 0.25.",
         answers.best_settings,
         figure="sweep",
         linked=(),

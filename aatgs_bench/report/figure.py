@@ -266,16 +266,15 @@ def _legend_size(names: Collection[str], width: float) -> tuple[int, float]:
 
 
 def label_threshold(axes: Axes, text: str, *, x: float | None = None, y: float | None = None) -> None:
-    """Draw an upright line at `x` or a level one at `y`, with its name at the top or the right end."""
+    """Draw an upright line at `x` with its name at the top, or a level one at `y` with its name beyond it."""
     line: dict[str, Any] = {"color": "0.3", "linestyle": "--", "linewidth": 0.8}
-    name: dict[str, Any] = {"textcoords": "offset points", "ha": "right", "color": "0.2", "fontsize": "small"}
-    name["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85}
+    name: dict[str, Any] = {"textcoords": "offset points", "fontsize": matplotlib.rcParams["legend.fontsize"]}
     if x is not None:
         axes.axvline(x, **line)
-        axes.annotate(text, (x, 1), (-2, -1), xycoords=("data", "axes fraction"), va="top", **name)
+        axes.annotate(text, (x, 1), (-2, -1), xycoords=("data", "axes fraction"), ha="right", va="top", **name)
     if y is not None:
         axes.axhline(y, **line)
-        axes.annotate(text, (1, y), (-1, 2), xycoords=("axes fraction", "data"), va="bottom", **name)
+        axes.annotate(text, (1, y), (2, 0), xycoords=("axes fraction", "data"), va="center", **name)
 
 
 def round_log_ticks(axis: Axis, low: float, high: float, most: int = 6) -> None:

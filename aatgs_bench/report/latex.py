@@ -29,7 +29,8 @@ MATH = re.compile(r"((?<!\\)\$.+?(?<!\\)\$)")
 
 # In points, at \footnotesize:
 TEXT_WIDTH = 365
-PADDING = 6
+PADDING = 6  # between columns
+WIDE_PADDING = 12  # where there is room
 WIDEST_CELL = 125
 MAX_LINES = 40  # of one float; a longer table goes on in another
 
@@ -99,9 +100,11 @@ class Layout:
         label = re.sub("[^A-Za-z0-9_-]+", "-", label)
         heading = rf"\caption{{{escape(caption, self.has_math)}}}\label{{tab:{label}}}"
         lines = [r"% Needs \usepackage{booktabs}."]
+        has_room = sum(self._widths) + WIDE_PADDING * len(self._widths) <= TEXT_WIDTH
+        gap = WIDE_PADDING if has_room else PADDING
         for rows, columns in self._parts():
-            lines += [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-            lines += [heading, r"\smallskip", *self._tabular(rows, columns)]
+            lines += [r"\begin{table}[htbp]", rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}"]
+            lines += [heading, r"\medskip", *self._tabular(rows, columns)]
             if bold_note and any(self.is_bold[i][j] for i in rows for j in columns):
                 lines.append(rf"\par\smallskip Bold: {escape(bold_note)}.")
             lines.append(r"\end{table}")

@@ -64,15 +64,28 @@ def test_a_method_that_is_right_on_one_problem_of_many_gets_no_interval_from_its
     assert np.isnan(ratio_of([[[5, 6, 7], [9] * 3], *[[[None] * 3, [9] * 3]] * 4]).low)
 
 
+def coverage(logs, truth, families=None):
+    """The share of trials whose interval holds the `truth`. `logs` has each one's logarithms of ratios."""
+    trials = pd.DataFrame(np.exp([0 * logs[0], *logs])).stack().rename("evaluations")
+    runs = trials.rename_axis(["label", "problem_number"]).reset_index().assign(seed=0, right=True)
+    family = None if families is None else families[runs.problem_number]
+    found = ratios(runs.assign(system=runs.problem_number, family=family), 0).drop(0)
+    return ((found.low <= truth) & (found.high >= truth)).mean()
+
+
 def test_the_interval_covers_when_families_of_unequal_sizes_err_together():
     random = np.random.default_rng(1)
-    family = np.repeat(range(6), range(1, 7))
-    logs = random.normal(0, 0.3, (300, 6))[:, family] + random.normal(0, 0.05, (300, len(family)))
-    trials = pd.DataFrame(np.exp([np.zeros(len(family)), *logs])).stack().rename("evaluations")
-    runs = trials.rename_axis(["label", "problem_number"]).reset_index().assign(seed=0, right=True)
-    runs = runs.assign(system=runs.problem_number, family=family[runs.problem_number])
-    found = ratios(runs, 0).drop(0)
-    assert ((found.low <= 1) & (found.high >= 1)).sum() > 270
+    families = np.repeat(range(6), range(1, 7))
+    logs = random.normal(0, 0.3, (300, 6))[:, families] + random.normal(0, 0.05, (300, len(families)))
+    assert coverage(logs, 1, families) > 0.9
+
+
+@pytest.mark.parametrize(("problems", "stated"), [(7, 0.53), (20, 0.88)])
+def test_rare_blow_ups_are_missed_as_often_as_the_manual_says(problems, stated):
+    random = np.random.default_rng(0)
+    shape = (1000, problems)
+    logs = random.normal(0, 0.1, shape) + np.log(10) * (random.random(shape) < 0.1)
+    assert coverage(logs, 10**0.1) == pytest.approx(stated, abs=0.04)
 
 
 def diffusions(seed):
