@@ -102,7 +102,7 @@ def _comparison_table(view: View, contest: Contest) -> Table:
         },
         "problems in that mean": numbers(found.problems),
     }
-    footer = pd.DataFrame(totals, index=contest.labels).fillna("").T
+    footer = pd.DataFrame(totals, index=contest.labels, dtype=object).fillna("").T
     caption = f"Evaluations of f to the tolerance, as the median over seeds. {FAILURES}"
     return Table(
         f"comparison{contest.suffix}",

@@ -44,7 +44,7 @@ def tidy_runs(summary: Any, rows: Sequence[Row], experiments: Mapping[str, Any])
     """
     runs = summary.to_pandas(integer_object_nulls=True)
     runs.index = runs.run_id.to_numpy()
-    runs[_MEASURES] = runs.reindex(columns=_MEASURES).astype(float)
+    runs[_MEASURES] = runs.reindex(columns=_MEASURES).apply(pd.to_numeric, errors="coerce").astype(float)
     runs[_TEXTS] = runs.reindex(columns=_TEXTS).astype(object)
     derived = pd.DataFrame([_derived(run, experiments[run["experiment"]]) for run in rows], index=runs.index)
     # A column of the user's problem may have one of our names.
