@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..notation import assignments, count, counted, listed, short, symbol
+from ..notation import assignments, counted, listed, short, symbol
 from ..suite.storage.columns import METRIC, PROBLEM_ID, TUNED_ON
-from .runs import costs, labels_of
+from .runs import labels_of
 
 _STOP = ("rtol", "atol", "max_iterations")
 MAX_VALUE = 60  # characters; a longer parameter is left to the config
@@ -56,24 +56,6 @@ def stopping(runs: pd.DataFrame) -> str:
 def fairness(runs: pd.DataFrame) -> str:
     """What gave some of the methods an advantage, if anything did."""
     return joined(_given(runs), _betas(runs), tuned_here(runs))
-
-
-def quickest(runs: pd.DataFrame) -> str:
-    """Which method needs the fewest iterations, among scored runs."""
-    runs = runs[runs.groupby("problem_number").label.transform("nunique") > 1]
-    if runs.empty:
-        return ""
-    medians = costs(runs, "iterations").groupby([runs.problem_number, runs.label], sort=False).median()
-    best = medians[(medians == medians.groupby("problem_number").transform("min")) & (medians < float("inf"))]
-    winners = best.index.get_level_values("label")
-    problems = runs.problem_number.nunique()
-    if best.empty:
-        return "No method reaches the tolerance."
-    if problems == 1:
-        verb = "are" if len(best) > 1 else "is"
-        return f"The quickest {verb} {listed(winners)}, at {count(best.iloc[0])}."
-    wins = winners.value_counts(sort=False)
-    return f"No method needs fewer iterations than {wins.idxmax()} on {wins.max()} of {problems} problems."
 
 
 def _given(runs: pd.DataFrame) -> str:

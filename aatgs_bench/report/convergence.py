@@ -13,7 +13,7 @@ from ..notation import assignments
 from ..problems.spec import STAND_IN
 from ..suite.storage.columns import METRIC
 from ..suite.task import ERROR, TIMEOUT
-from .captions import joined, quickest, settings
+from .captions import joined, settings
 from .curves import draw_curves
 from .figure import NARROWEST_PANEL, PAGE, Drawing, label_edges, legends, panels, room, verbatim
 from .runs import Row, costs, records
@@ -52,7 +52,7 @@ def _figure(
     sentences = [f"{quantity.words} {_AGAINST[axis]}."]
     if runs.case.nunique() > _most_panels(view):
         sentences.append(f"These are the first {_most_panels(view)} of {runs.case.nunique():,} problems.")
-    caption = joined(*sentences, settings(runs), quickest(view.scored))
+    caption = joined(*sentences, settings(runs))
     draw = partial(_draw, view=view, runs=runs, quantity=quantity, picture=picture)
     return Drawing(name if axis == "iterations" else f"{name}_{axis}", caption, draw, name)
 

@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from .._types import Array
-from ..notation import counted, listed
+from ..notation import counted
 from ..suite.storage.columns import UNKNOWNS
 from .captions import joined, settings
 from .contest import Contest
@@ -45,14 +45,11 @@ def performance_profile(view: View, contest: Contest) -> Drawing:
     measure = view.choices.cost
     runs = contest.runs
     tau = _over_least(runs, measure)
-    quickest, solved = shares_within(runs, tau, np.array([1, np.finfo(float).max])).T.to_numpy()
     caption = joined(
         f"The share of {counted(contest.problems, 'problem')} that each method solves within τ times the "
         f"fewest {measure} of any. Higher is better, and a wrong answer is not a solution.",
         contest.coverage(),
         settings(runs),
-        f"Most often the quickest: {_leaders(contest.labels, quickest)}.",
-        f"Most often right: {_leaders(contest.labels, solved)}.",
     )
 
     def draw(figure: Figure, axes: Sequence[Axes] = ()) -> None:
@@ -116,11 +113,6 @@ def _costs(runs: pd.DataFrame, measure: str) -> pd.Series:
 def _over_least(runs: pd.DataFrame, measure: str) -> pd.Series:
     own = _costs(runs, measure)
     return (own / own.groupby([runs.problem_number, runs.seed]).transform("min")).fillna(np.inf)
-
-
-def _leaders(labels: list[str], shares: Array) -> str:
-    best = [label for label, share in zip(labels, shares, strict=True) if np.isclose(share, shares.max())]
-    return f"{listed(best)} ({shares.max():.0%})" if shares.any() else "none"
 
 
 def _coloured(view: View, contest: Contest) -> set[str]:

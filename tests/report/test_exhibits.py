@@ -32,13 +32,7 @@ def test_a_users_captions_come_from_the_config(bench, write):
     bench("run", write("my.yaml", text))
     stored = Stored.read(Path("results/my"))
     caption = exhibits(stored)[0].caption
-    for part in (
-        "n = 5",
-        "λ = 2",
-        "β = 0.2",
-        "1e-5 of its start",
-        f"AA[5,-], at {stored.rows[1]['iterations']}",
-    ):
+    for part in ("n = 5", "λ = 2", "β = 0.2", "1e-5 of its start"):
         assert part in caption
 
 
