@@ -233,15 +233,16 @@ def load_results(folder: str | os.PathLike[str], *others: str | os.PathLike[str]
         load_results("results/bratu").table("overview")
     """
     from ..report.joining import counterpart, joined_results
-    from ..report.stored import open_results
+    from ..report.stored import Stored, config_folders
     from ..suite.storage import store
 
     path = Path(folder).expanduser()
-    (name, stored), *_ = open_results(path).items()
     if not store.holds_results(path):
-        raise InputError(f"{path} holds the results of whole configs. Name one, as in {path / name}")
+        first = config_folders(path)[0]
+        raise InputError(f"{path} holds the results of whole configs. Name one, as in {first}")
+    stored = Stored.read(path)
     for other in others:
-        stored = joined_results(stored, counterpart(Path(other).expanduser(), name))
+        stored = joined_results(stored, counterpart(Path(other).expanduser(), path.resolve().name))
     return Comparison(stored)
 
 

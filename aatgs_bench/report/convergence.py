@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,7 +15,7 @@ from ..suite.task import ERROR, TIMEOUT
 from .captions import joined, settings
 from .curves import draw_curves
 from .figure import NARROWEST_PANEL, PAGE, Drawing, label_edges, legends, panels, room, verbatim
-from .runs import Row, costs, records
+from .runs import Row, labels_of, ranked, records
 from .view import RESIDUAL, Picture, Quantity, View
 
 MAX_PANELS = 12
@@ -78,9 +77,11 @@ def _draw(
         if picture and pictured:
             picture(places.pop(0), view.stored, pictured)
 
-    few = _few_labels(view, runs)
+    shown = labels_of(runs) if view.choices.methods else _best_few(runs)
     cases = [case for _, case in runs.groupby("case", sort=False)]
-    drawn = [draw_curves(panel, view, case, quantity, few) for panel, case in zip(places, cases, strict=True)]
+    drawn = [
+        draw_curves(panel, view, case, quantity, shown) for panel, case in zip(places, cases, strict=True)
+    ]
     lines, notes = zip(*drawn, strict=True)
     is_crowded = len(places) > MAX_UNCROWDED and not axes
     shared = [note for note in notes[0] if is_crowded and all(note in own for own in notes)]
@@ -94,8 +95,8 @@ def _draw(
     remarks = view.remarks
     if len(cases) < count:
         remarks.append(f"the first {len(cases)} of {count:,} problems")
-    if few:
-        remarks.append(f"the {len(few)} methods that solve the most, and soonest")
+    if 0 < len(shown) < runs.label.nunique():
+        remarks.append(f"the best {len(shown)} of {runs.label.nunique()} methods")
     if (remarks or shared) and not axes:
         heading = verbatim("; ".join(remarks + shared), int(15 * figure.get_figwidth()))
         figure.suptitle(heading, fontsize="medium", color="0.35")
@@ -131,14 +132,12 @@ def _most_panels(view: View) -> int:
     return MAX_PANELS
 
 
-def _few_labels(view: View, runs: pd.DataFrame) -> list[str]:
-    """For a crowded figure of one contest, the methods that solve the most of its problems, and soonest."""
-    medians = costs(runs).groupby([runs.case, runs.label], sort=False).median().unstack(sort=False)
-    if view.choices.methods or min(medians.shape) <= MAX_UNCROWDED or medians.isna().any(axis=None):
+def _best_few(runs: pd.DataFrame) -> list[str]:
+    """The best methods of a crowded figure in which all met every problem. Otherwise it is empty."""
+    meetings = pd.crosstab(runs.case, runs.label)
+    if min(meetings.shape) <= MAX_UNCROWDED or not meetings.all(axis=None):
         return []
-    is_solved = np.isfinite(medians)
-    ranks = pd.DataFrame({"unsolved": (~is_solved).sum(), "cost": np.log(medians[is_solved]).sum()})
-    return list(ranks.sort_values(["unsolved", "cost"]).index[:CROWDED_CURVES])
+    return ranked(runs)[:CROWDED_CURVES]
 
 
 def _pictured_run(runs: pd.DataFrame) -> Row | None:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..notation import short
 from .figure import label_threshold, verbatim
 from .histories import Curve, Spread, curves_of, middle, spread_of
-from .runs import costs, labels_of
+from .runs import costs, labels_of, ranked
 from .styles import Style
 from .view import RESIDUAL, Quantity, View
 
@@ -46,7 +46,7 @@ def draw_curves(
         # These belong to one run, and say nothing of a median.
         case = case[case.seed == case.seed.min()]
         notes.append(f"seed {case.seed.min()}")
-    shown = case[case.label.isin(only or _best_labels(view, case))]
+    shown = case[case.label.isin(only or ranked(case)[:MAX_CURVES])]
     labels = labels_of(shown)
     curves = curves_of(view.stored, case, quantity, choices.x)
     curves = {label: curves[label] for label in labels if label in curves}
@@ -126,16 +126,6 @@ def _follows(track: Array, other: Array) -> bool:
         return False
     gaps = abs(track[:, None] - other).min(axis=1)
     return bool(np.mean(gaps < MAX_GAP) > MIN_HIDDEN)
-
-
-def _best_labels(view: View, case: pd.DataFrame) -> list[str]:
-    """All that the user has chosen, or else the quickest, and then those that get furthest."""
-    if view.choices.methods or case.label.nunique() <= MAX_CURVES:
-        return labels_of(case)
-    ranks = pd.DataFrame({"cost": costs(case), "residual": case.residual_norm.fillna(np.inf)})
-    return list(
-        ranks.groupby(case.label, sort=False).median().sort_values(["cost", "residual"]).index[:MAX_CURVES]
-    )
 
 
 def _notes(view: View, runs: pd.DataFrame, has_ranges: bool) -> list[str]:

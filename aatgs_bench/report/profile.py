@@ -23,7 +23,7 @@ from .captions import joined, settings
 from .contest import Contest
 from .curves import MAX_CURVES, widen_hidden
 from .figure import Drawing, legends, panels, verbatim
-from .runs import costs
+from .runs import costs, ranked
 from .styles import Style
 from .view import View
 
@@ -116,15 +116,11 @@ def _over_least(runs: pd.DataFrame, measure: str) -> pd.Series:
 
 
 def _coloured(view: View, contest: Contest) -> set[str]:
-    """The user's own methods, and those with the most area under their performance profiles."""
+    """Those that the user has chosen, or else the best and the user's own."""
     if view.choices.methods:
         return set(contest.labels)
     runs = contest.runs
-    tau = _over_least(runs, view.choices.cost)
-    limits = np.geomspace(1, tau[np.isfinite(tau)].to_numpy().max(initial=2), 100)
-    ranked = shares_within(runs, tau, limits).mean(axis="columns").sort_values(ascending=False, kind="stable")
-    own = ranked.index[ranked.index.isin(runs.label[runs.is_own])]
-    return {*ranked.index[:BEST_COLOURED], *own[:MAX_CURVES]}
+    return {*ranked(runs)[:BEST_COLOURED], *ranked(runs[runs.is_own])[:MAX_CURVES]}
 
 
 def _draw(

@@ -101,3 +101,11 @@ def geometric_means(values: pd.Series, groups: Sequence[pd.Series], problems: pd
     """The geometric mean of each group, in which each problem weighs the same. NaN is left out."""
     by_problem = np.log(values).groupby([*groups, problems], sort=False).mean()
     return np.exp(by_problem.groupby(level=list(range(len(groups))), sort=False).mean())
+
+
+def ranked(runs: pd.DataFrame) -> list[str]:
+    """The labels, best first: by the mean evaluations with penalties, and then by the last residual."""
+    cost = geometric_means(penalised(runs), [runs.label], runs.case).round(9)
+    residual = runs.residual_norm.fillna(np.inf).groupby(runs.label, sort=False).median()
+    ranks = pd.DataFrame({"cost": cost, "residual": residual}, index=labels_of(runs))
+    return ranks.sort_values(["cost", "residual"]).index.tolist()
