@@ -13,7 +13,7 @@ from rich.cells import cell_len
 
 MAX_ROWS = 60
 GAP = "  "  # between columns, and before an indented line
-_WORD = re.compile(r"\S+(?: = \S+)?")  # "β = 1" stays together
+_WORD = re.compile(r"(?:\d+ (?=[a-z]))?\S+(?: = \S+)?")  # "2 converged" and "β = 1" stay together
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+| of \d+)?|-?inf|nan|F|W|")
 
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ..report.figure import Drawing, label_threshold, legends, panels, round_log_ticks
 from ..report.ratios import log_ratios, ratio_cell, ratios
@@ -71,7 +71,7 @@ def _draw(figure: Figure, runs: pd.DataFrame) -> None:
     entries = []
     for axes, m in zip(places, WINDOWS, strict=True):
         by_problem = np.exp(log_ratios(runs, f"AA({m})").groupby("problem_number").mean())
-        marks: dict[str, Artist] = {}
+        marks: dict[str, Line2D] = {}
         for kind, (name, colour, marker) in KINDS.items():
             own = by_problem[f"AATGS({m}){kind}"]
             (marks[name],) = axes.loglog(asymmetry, own, marker, color=colour, markerfacecolor="none")

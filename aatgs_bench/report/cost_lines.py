@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -20,10 +19,9 @@ CAPTION = (
     "the budget, and is marked by a cross."
 )
 MIN_TICK_GAP = 0.11  # as a share of the axis
-MIN_LOGARITHMIC_SPAN = 8  # numbers that span this factor get a logarithmic axis, unless they are integers
 
 
-def draw(axes: Axes, view: View, key: str, runs: pd.DataFrame) -> dict[str, Artist]:
+def draw(axes: Axes, view: View, key: str, runs: pd.DataFrame) -> dict[str, Line2D]:
     """Draw a line for each value of the runs' column `line`. Returns the lines, by their names."""
     numbers = [math.inf if swept.get(key) is None else swept[key] for swept in runs.swept]
     values = sorted(set(numbers))
@@ -46,12 +44,9 @@ def draw(axes: Axes, view: View, key: str, runs: pd.DataFrame) -> dict[str, Arti
     round_log_ticks(axes.yaxis, *axes.get_ylim())
     axes.grid(visible=True)
     widen_hidden(axes, list(lines.values()))
-    if is_right.all():
-        return dict(lines)
-    return {
-        **lines,
-        "not all runs right": Line2D([], [], color="0.2", marker="x", linestyle="", markersize=6),
-    }
+    if not is_right.all():
+        lines["not all runs right"] = Line2D([], [], color="0.2", marker="x", linestyle="", markersize=6)
+    return lines
 
 
 def _spaced(places: Mapping[float, float]) -> list[float]:
@@ -65,15 +60,20 @@ def _spaced(places: Mapping[float, float]) -> list[float]:
 
 
 def _places(values: Sequence[float]) -> list[float]:
-    """Infinity, and 0 on a logarithmic axis, stand a step beyond the others."""
-    finite = [value for value in values if value < math.inf]
-    positive = [value for value in finite if value > 0]
-    is_wide = len(positive) > 1 and values[0] >= 0 and positive[-1] >= MIN_LOGARITHMIC_SPAN * positive[0]
-    is_logarithmic = is_wide and not all(isinstance(value, int) for value in finite)
-    places = np.log(positive).tolist() if is_logarithmic else list(finite)
-    step = (places[-1] - places[0]) / max(len(places) - 1, 1) or 1.0
-    if len(places) < len(finite):
-        places.insert(0, places[0] - step)
-    if len(finite) < len(values):
-        places.append(places[-1] + step)
+    """On a linear or a logarithmic axis, whichever spreads the values more evenly.
+
+    Infinity, and 0 on a logarithmic axis, stand a step beyond the others.
+    """
+    places = [value for value in values if value < math.inf]
+    logs = [math.log(value) for value in places if value > 0]
+    if len(logs) > 1 and values[0] >= 0:
+        if values[0] == 0:
+            logs.insert(0, logs[0] - _step(logs))
+        places = max(places, logs, key=lambda each: round(np.diff(each).min() / _step(each), 9))
+    if len(places) < len(values):
+        places.append(places[-1] + _step(places))
     return places
+
+
+def _step(places: Sequence[float]) -> float:
+    return (places[-1] - places[0]) / max(len(places) - 1, 1) or 1.0

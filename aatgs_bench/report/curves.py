@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -25,23 +24,21 @@ HEADROOM = 1e6  # a diverging curve leaves the panel this far above its start
 MAX_COUNT = 1e4  # whole numbers below this, such as sizes of a window, get a linear axis
 BELOW_ALL = 1e-3  # where 0 is drawn on a logarithmic axis, as a share of the least other value
 MIN_FALL = 0.25  # of the panel's decades, by which an unfinished curve must fall to lengthen the panel
-MAX_GAP = 0.015  # of the panel's side; curves that are nearer hide each other
+MAX_GAP = 0.012  # of the panel's side; curves that are nearer hide each other
 MIN_HIDDEN = 0.9  # the share of a curve that must be hidden for it to be widened
 _AXIS = {"iterations": "iteration $j$", "evaluations": "evaluations of $f$", "seconds": "seconds"}
 
 
 def draw_curves(
     axes: Axes, view: View, case: pd.DataFrame, quantity: Quantity, only: Collection[str]
-) -> tuple[dict[str, Artist], list[str]]:
+) -> tuple[dict[str, Line2D], list[str]]:
     """Draw the runs of one case: those of `only` some methods, or else those of the best.
 
     Returns the lines by their names, and notes for the title.
     """
     choices = view.choices
     notes = []
-    is_diagnostic = (
-        quantity.column in view.stored.metrics and quantity.column not in view.stored.final_metrics
-    )
+    is_diagnostic = quantity.column in {*view.stored.metrics} - {*view.stored.final_metrics}
     if (choices.restarts or is_diagnostic) and case.seed.nunique() > 1:
         # These belong to one run, and say nothing of a median.
         case = case[case.seed == case.seed.min()]
@@ -96,7 +93,7 @@ def draw_curves(
     axes.set_xlim(choices.xlim or (0, min(horizon, axes.get_xlim()[1])))
     axes.grid(visible=True)
     widen_hidden(axes, list(lines.values()))
-    return dict(lines), notes
+    return lines, notes
 
 
 def widen_hidden(axes: Axes, lines: Sequence[Line2D]) -> None:
@@ -134,7 +131,7 @@ def _notes(view: View, runs: pd.DataFrame, has_ranges: bool) -> list[str]:
     if seeds > 1:
         notes.append(f"median and range of {seeds} seeds" if has_ranges else f"median of {seeds} seeds")
     if view.choices.restarts:
-        notes.append("a tick marks a restart")
+        notes.append("a dot marks a restart")
     wrong = runs.label[runs.wrong].value_counts(sort=False)
     if not wrong.empty:
         names = [f"{label} ({count})" if seeds > 1 else label for label, count in wrong.items()]
@@ -217,4 +214,4 @@ def _draw(axes: Axes, spread: Spread, style: Style, marks: Array, has_range: boo
 
 def _mark_restarts(axes: Axes, curve: Curve, style: Style) -> None:
     heights = np.interp(curve.restarts, curve.x, curve.y)
-    axes.scatter(curve.restarts, heights, 40, style["color"], marker="|", linewidths=0.9, zorder=3)
+    axes.scatter(curve.restarts, heights, 14, style["color"], edgecolors="black", linewidths=0.5, zorder=3)

@@ -13,10 +13,10 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import NullLocator
 from PIL import Image
@@ -225,7 +225,7 @@ def room(axes: Axes) -> float:
     return figure.get_figwidth() / _grid(axes)[1]
 
 
-def legends(figure: Figure, entries: Sequence[tuple[Axes, dict[str, Artist]]], inside: bool = False) -> None:
+def legends(figure: Figure, entries: Sequence[tuple[Axes, dict[str, Line2D]]], inside: bool = False) -> None:
     """One legend below the figure, or else one below each panel. The figure grows to hold them.
 
     Args:
@@ -235,10 +235,16 @@ def legends(figure: Figure, entries: Sequence[tuple[Axes, dict[str, Artist]]], i
     entries = [(axes, lines) for axes, lines in entries if lines]
     if not entries:
         return
-    union = {name: line for _, lines in entries for name, line in lines.items()}
-    is_shared = len(entries) > 1 and any(len(lines) == len(union) for _, lines in entries)
+    names = {name for _, lines in entries for name in lines}
+    axes, fullest = max(entries, key=lambda entry: len(entry[1]))
+    is_shared = len(entries) > 1 and len(fullest) == len(names)
     if is_shared:
-        entries = [max(entries, key=lambda entry: len(entry[1]))]
+        # A line that only some panels have widened is shown as it usually is.
+        thinnest = {
+            name: min((lines[name] for _, lines in entries if name in lines), key=Line2D.get_linewidth)
+            for name in fullest
+        }
+        entries = [(axes, thinnest)]
     if inside:
         for axes, lines in entries:
             axes.legend(lines.values(), lines, fontsize="small")
@@ -271,7 +277,9 @@ def label_threshold(axes: Axes, text: str, *, x: float | None = None, y: float |
     name: dict[str, Any] = {"textcoords": "offset points", "fontsize": matplotlib.rcParams["legend.fontsize"]}
     if x is not None:
         axes.axvline(x, **line)
-        axes.annotate(text, (x, 1), (-2, -1), xycoords=("data", "axes fraction"), ha="right", va="top", **name)
+        axes.annotate(
+            text, (x, 1), (-2, -1), xycoords=("data", "axes fraction"), ha="right", va="top", **name
+        )
     if y is not None:
         axes.axhline(y, **line)
         axes.annotate(text, (1, y), (2, 0), xycoords=("axes fraction", "data"), va="center", **name)

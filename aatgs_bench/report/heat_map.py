@@ -17,7 +17,7 @@ MAX_NAMED_COLUMNS = 10
 ROW_HEIGHT = 0.18  # inches
 NAMES_WIDTH = 0.7  # inches, for the names of the rows
 MIN_FONT_SIZE = 5  # of the counts, which are left out if they would be smaller
-MAX_LEVEL_TEXT = 36  # characters in the names of all columns; longer ones stand upright
+MAX_LEVEL_TEXT = 36  # characters in the names of all columns; longer ones are slanted
 
 
 def height(grid: Grid) -> float:
@@ -58,7 +58,8 @@ def draw(axes: Axes, grid: Grid) -> None:
         ticks = range(0, len(names), math.ceil(len(names) / most))
         axis.set_ticks(ticks, [verbatim(names[k], 24) for k in ticks])
     if sum(len(label.get_text()) for label in axes.get_xticklabels()) > MAX_LEVEL_TEXT:
-        axes.tick_params(axis="x", labelrotation=90)
+        for name in axes.get_xticklabels():
+            name.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
     axes.set(xlabel=verbatim(grid.column_name), ylabel=verbatim(grid.row_name))
     axes.tick_params(length=0)
     axes.spines[:].set_visible(True)

@@ -103,7 +103,10 @@ class Layout:
         has_room = sum(self._widths) + WIDE_PADDING * len(self._widths) <= TEXT_WIDTH
         gap = WIDE_PADDING if has_room else PADDING
         for rows, columns in self._parts():
-            lines += [r"\begin{table}[htbp]", rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}"]
+            lines += [
+                r"\begin{table}[htbp]",
+                rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}",
+            ]
             lines += [heading, r"\medskip", *self._tabular(rows, columns)]
             if bold_note and any(self.is_bold[i][j] for i in rows for j in columns):
                 lines.append(rf"\par\smallskip Bold: {escape(bold_note)}.")

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -138,7 +137,7 @@ def _draw(
     coloured = _coloured(view, contest)
     greyed = [label for label in contest.labels if label not in coloured]
     curves = []
-    lines: dict[str, Artist] = {}
+    lines: dict[str, Line2D] = {}
     for k, label in enumerate(label for label in contest.labels if label in coloured):
         style: Style = view.styles[label] | {"markerfacecolor": "white", "zorder": 2.4 - k / 1000}
         # Each curve's markers have their own phase, so that curves which coincide all show.

@@ -29,8 +29,6 @@ def ratio_figures(view: View) -> Iterator[Drawing]:
 def ratio_figure(view: View, contest: Contest) -> Drawing:
     measure = view.choices.cost
     caption = joined(
-        f"Each method's {measure} over those of {contest.baseline} where both are right, and its share of "
-        "right runs.",
         scope(contest.runs).sentence,
         contest.coverage(),
         fairness(contest.runs),
@@ -71,7 +69,7 @@ def _draw(figure: Figure, view: View, contest: Contest, axes: Sequence[Axes] = (
             "never both right", (1, row), (4, 0), textcoords="offset points", va="center", color="0.4"
         )
     _ratio_axis(panel, found)
-    quantity = f"{view.choices.cost} over those of {contest.baseline}"
+    quantity = f"{view.choices.cost} over those of {contest.baseline}, where both are right"
     if found.low.notna().any():
         heading += f"; {LEVEL:.0%} intervals"
     panel.set_xlabel(verbatim(quantity, int(9 * width)))

@@ -114,3 +114,17 @@ def test_a_heat_map_has_a_colour_bar(bench, write):
     assert [int(text.get_text()) for text in heat.texts] == load_results(
         "results/my"
     ).summary.iterations.tolist()
+
+
+def test_a_shared_legend_shows_no_band_for_a_curve_that_only_one_panel_hides():
+    problems = {"easy": H | {"omega": 0.1}, "hard": {"name": "bratu", "n": 8}}
+    figure = compare(problems, ["AA[9,-]", "AA[9,6]"]).plot()
+    hidden, apart = (axes.lines[1].get_linewidth() for axes in figure.axes)
+    assert hidden > apart == figure.legends[0].legend_handles[1].get_linewidth()
+
+
+@pytest.mark.parametrize("windows", [[1, 2, 3, 4, 5, 6, 7, 8], [3, 5, 10, 20, 40], [2, 20, 200, "inf"]])
+def test_every_swept_value_has_its_tick(bench, write, windows):
+    bench("run", write("my.yaml", f"problem: {H}\nmethods: [aa]\nsweep: {{m: {windows}}}"))
+    sweep = next(each for each in exhibits(Stored.read(Path("results/my"))) if each.file == "sweep.png")
+    assert len(sweep.figure(Choices()).axes[0].get_xticks()) == len(windows)
