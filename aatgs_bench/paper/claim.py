@@ -108,10 +108,8 @@ class Interval:
         )
 
     def __str__(self) -> str:
-        low, high = (
-            count(end) if end == math.inf else f"{end:,.0f}" if end >= 100 else f"{end:.3g}"
-            for end in (self.low, self.high)
-        )
+        low = _rounded(self.low)
+        high = _rounded(self.high)
         if self.low == self.high:
             return f"exactly {low}"
         if self.low == -math.inf:
@@ -119,6 +117,12 @@ class Interval:
         if self.high == math.inf:
             return f"{'above' if self.strict else 'at least'} {low}"
         return f"{low} to {high}"
+
+
+def _rounded(end: float) -> str:
+    if end == math.inf:
+        return count(end)
+    return f"{end:,.0f}" if end >= 100 else f"{end:.3g}"
 
 
 @dataclass(frozen=True)

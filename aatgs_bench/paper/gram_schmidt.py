@@ -9,7 +9,8 @@ from matplotlib.patches import FancyArrowPatch, Rectangle
 from ..report.figure import Drawing
 from ..report.styles import BLUE, VERMILION
 
-WIDTH, HEIGHT = 0.42, 2.0
+WIDTH = 0.42  # of a vector
+HEIGHT = 2.0
 
 
 def _draw(figure: Figure) -> None:

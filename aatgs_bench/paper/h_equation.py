@@ -18,7 +18,11 @@ from .claim import (
     worst,
 )
 
-TGS5, TGS20, AA5, AA20 = METHODS = "AATGS[5,-]", "AATGS[20,-]", "AA[5,20]", "AA[20,20]"
+TGS5 = "AATGS[5,-]"
+TGS20 = "AATGS[20,-]"
+AA5 = "AA[5,20]"
+AA20 = "AA[20,20]"
+METHODS = (TGS5, TGS20, AA5, AA20)
 DRAWN = (0.99, 1)
 RANK = "the window of AA(20) loses rank, so its steps depend on rounding"
 

@@ -12,7 +12,10 @@ from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
 from .claim import Claim, Evidence, Interval, KnownDifference, Measurement, Section, better, ratio, similar
 
-TGS, SHORT, LONG, DEEP = "AATGS[3,-]", "AA[3,10]", "AA[3,100]", "AA[20,100]"
+TGS = "AATGS[3,-]"
+SHORT = "AA[3,10]"
+LONG = "AA[3,100]"
+DEEP = "AA[20,100]"
 BOND = 2 ** (1 / 6)  # the distance at which two atoms have the least energy
 
 

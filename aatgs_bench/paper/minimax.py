@@ -14,7 +14,9 @@ from ..report.styles import BLUE, VERMILION
 from ..report.view import Quantity
 from .claim import Claim, Evidence, Interval, KnownDifference, Measurement, Section
 
-TGS, AA10, AA20 = "AATGS[3,-]", "AA[10,20]", "AA[20,20]"
+TGS = "AATGS[3,-]"
+AA10 = "AA[10,20]"
+AA20 = "AA[20,20]"
 _BORDERLINE = KnownDifference(Interval(0.86, 0.9), "rounding moves the median between about 0.8 and 0.87")
 
 

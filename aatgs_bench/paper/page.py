@@ -27,7 +27,7 @@ RATIOS = (
     "These experiments are ours, and not the paper's. A run is right if it converges to the wanted answer. "
     "A ratio is of evaluations where both methods are right, and its 95% interval is in brackets."
 )
-#: benchmarks/sequences.py writes this file beside the results, since a sequence of solves is not one problem.
+#: studies/sequences.py writes this file beside the results, since a sequence of solves is not one problem.
 REUSE = "reuse.csv"
 REUSE_QUESTION = "Can a solve learn from the last one?"
 REUSE_CAPTION = (

@@ -101,7 +101,8 @@ def tuned_here(runs: pd.DataFrame) -> str:
 
 
 def _range(values: pd.Series) -> str:
-    least, most = values.min().item(), values.max().item()
+    least = values.min().item()
+    most = values.max().item()
     return short(least) if least == most else f"between {short(least)} and {short(most)}"
 
 

@@ -20,20 +20,20 @@ class Choices:
     """The flags of `plot`.
 
     Attributes:
-    methods: The labels to show, in this order; by default all.
-    cases: Show the problems with these names, or whose titles hold these texts; by default all.
-    x, y: One of `AXES`, and a metric in the place of the residual.
-    width: Of the whole figure, in inches.
-    style: A Matplotlib style file or name, which is laid over ours.
-    math: Whether what stands between dollar signs in a label is mathematics.
-    labels: New names for methods and titles of panels, each as OLD=NEW.
-    colours: For methods, each as LABEL=COLOUR.
-    rtol: A looser tolerance to judge the stored histories by.
-    others: More folders of results, whose runs are shown too.
-    rows, columns: Of the panels.
-    baseline: The label of the method that ratios refer to.
-    restarts: Whether they are marked on the curves.
-    seed: The one seed whose runs are shown; by default all.
+        methods: The labels to show, in this order; by default all.
+        cases: Show the problems with these names, or whose titles hold these texts; by default all.
+        x, y: One of `AXES`, and a metric in the place of the residual.
+        width: Of the whole figure, in inches.
+        style: A Matplotlib style file or name, which is laid over ours.
+        math: Whether what stands between dollar signs in a label is mathematics.
+        labels: New names for methods and titles of panels, each as OLD=NEW.
+        colours: For methods, each as LABEL=COLOUR.
+        rtol: A looser tolerance to judge the stored histories by.
+        others: More folders of results, whose runs are shown too.
+        rows, columns: Of the panels.
+        baseline: The label of the method that ratios refer to.
+        restarts: Whether they are marked on the curves.
+        seed: The one seed whose runs are shown; by default all.
     """
 
     methods: Sequence[str] = ()

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from ..errors import InputError
 
+# Only what needs no package. Libraries for this job use commands of amssymb and of other font encodings.
 _SIGNS = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\ they would be its arguments
@@ -18,10 +19,24 @@ _SIGNS = {
     **{"ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "⁄": "/"},
 }
 _SYMBOLS = {
-    "∞": "infty", "×": "times", "≤": "le", "≥": "ge", "ℓ": "ell", "±": "pm", "≈": "approx", "≠": "ne",
-    "→": "to", "∇": "nabla", "∂": "partial", "√": "surd", "·": "cdot", "÷": "div", "†": "dagger",
-    "∑": "sum", "∈": "in",
-}  # fmt: skip
+    "∞": "infty",
+    "×": "times",
+    "≤": "le",
+    "≥": "ge",
+    "ℓ": "ell",
+    "±": "pm",
+    "≈": "approx",
+    "≠": "ne",
+    "→": "to",
+    "∇": "nabla",
+    "∂": "partial",
+    "√": "surd",
+    "·": "cdot",
+    "÷": "div",
+    "†": "dagger",
+    "∑": "sum",
+    "∈": "in",
+}
 _MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 _ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvc", strict=True))
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
@@ -67,14 +82,17 @@ def sign_of(sign: str) -> str:
         name = unicodedata.name(sign).split()[-1].lower().replace("lamda", "lambda")
         return f"$\\{name.capitalize() if sign.isupper() else name}$"
     plain = unicodedata.normalize("NFKD", sign)
-    base, marks = plain[0], plain[1:]
+    base = plain[0]
+    marks = plain[1:]
     if (kind := unicodedata.decomposition(sign).partition(" ")[0]) in ("<sub>", "<super>"):
         return f"\\text{kind[1:-1]}script{{{escape(plain)}}}"
     if kind == "<fraction>":
         return r"$\frac{{{}}}{{{}}}$".format(*plain.split("⁄"))
     if len(marks) == 1 and marks[0] in _ACCENTS and base.isascii():
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    return escape(plain) if plain != sign else " " if sign.isspace() else f"(U+{ord(sign):04X})"
+    if plain != sign:
+        return escape(plain)
+    return " " if sign.isspace() else f"(U+{ord(sign):04X})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +120,9 @@ class Layout:
         lines = [r"% Needs \usepackage{booktabs}."]
         has_room = sum(self._widths) + WIDE_PADDING * len(self._widths) <= TEXT_WIDTH
         gap = WIDE_PADDING if has_room else PADDING
+        look = rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}"
         for rows, columns in self._parts():
-            lines += [
-                r"\begin{table}[htbp]",
-                rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}",
-            ]
-            lines += [heading, r"\medskip", *self._tabular(rows, columns)]
+            lines += [r"\begin{table}[htbp]", look, heading, r"\medskip", *self._tabular(rows, columns)]
             if bold_note and any(self.is_bold[i][j] for i in rows for j in columns):
                 lines.append(rf"\par\smallskip Bold: {escape(bold_note)}.")
             lines.append(r"\end{table}")
