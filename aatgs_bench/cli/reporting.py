@@ -54,7 +54,7 @@ def plot_results(
     else:
         rendered = _render_in_parallel(list(results.values()), choices)
     if sections_in(results) and not names:
-        rendered.append(render([GRAM_SCHMIDT], out or folder, Choices(formats=choices.formats)))
+        rendered.append(_gram_schmidt(out or folder, choices.formats, force))
     for path in write(rendered, force):
         click.echo(path)
     if faults:
@@ -77,8 +77,8 @@ def verify_results(given: Path | None, brief: bool = False) -> bool:
     pages = markdown_pages(folder, chapters, verdicts)
     stale = [each.stored for each in chapters.all if each.stored and not is_current(each.stored, each.needed)]
     rendered = _render_in_parallel(stale, Choices())
-    if chapters.paper and not (folder / GRAM_SCHMIDT.file).exists():
-        rendered.append(render([GRAM_SCHMIDT], folder, Choices()))
+    if chapters.paper:
+        rendered.append(_gram_schmidt(folder, Choices().formats))
     write(rendered)
     for path, text in pages.items():
         write_atomically(path, text.encode())
@@ -118,6 +118,12 @@ def _read_all(folder: Path) -> dict[str, Stored]:
 def _render_in_parallel(results: Sequence[Stored], choices: Choices) -> list[Rendered]:
     in_parallel = Parallel(max(min(len(results), cpu_count()), 1))
     return in_parallel(delayed(render_results)(stored, PROBLEM_PLOTS, choices) for stored in results)
+
+
+def _gram_schmidt(folder: Path, formats: Sequence[str], force: bool = False) -> Rendered:
+    """Figure 2.1 shows no results, so a file of it that is there already stays."""
+    missing = [form for form in formats if force or not (folder / f"{GRAM_SCHMIDT.name}.{form}").exists()]
+    return render([GRAM_SCHMIDT] if missing else [], folder, Choices(formats=missing))
 
 
 def _print_claims(verdicts: Sequence[Verdict]) -> None:

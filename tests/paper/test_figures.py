@@ -98,3 +98,11 @@ def test_the_page_is_the_paper_alone(quick, bench, write):
     assert page.count("| η = 1e4 |") == 1
     assert "200 × 200" not in page  # the paper's caption would be untrue of these sizes
     assert all(Path("results", link).is_file() for link in re.findall(r"\]\((.*?)\)", page))
+
+
+def test_plot_is_not_stopped_by_a_figure_2_1_that_it_has_no_record_of(bench, write):
+    bench("run", "h_equation", "--set", "problem.n=9", "--set", "methods=aa")
+    earlier = write("results/gram_schmidt.png", "drawn before")
+    bench("plot")
+    assert earlier.read_text() == "drawn before"
+    assert Path("results/gram_schmidt.pdf").read_bytes().startswith(b"%PDF")

@@ -59,18 +59,14 @@ def test_a_wrong_answer_is_counted_apart_and_is_never_solved(bench, write):
     assert [line.get_ydata().max() for line in figure.axes[0].lines[::2]] == [1, 0]
 
 
-def test_plot_removes_what_it_made_for_an_earlier_config_and_nothing_else(bench, write):
+def test_a_changed_config_has_only_its_own_exhibits_and_the_users_files(bench, write):
     bench("run", write("my.yaml", SWEEP % [0.1, 0.2]))
     bench("plot", "--x", "seconds")
-    timed = Path("results/my/convergence_seconds.png").read_bytes()
-    write("results/my/profile.png", "the user's own")
-    write("results/my/sweep.tex", "edited by the user")
+    write("results/my/notes.md", "the user's own")
     bench("run", write("my.yaml", SWEEP.partition("sweep")[0]))
     bench("plot")
-    figures = {f"convergence{axis}.{form}" for axis in ("", "_seconds") for form in ("png", "pdf")}
     tables = {f"overview.{form}" for form in ("md", "csv", "tex")}
-    assert plotted() == figures | tables | {"profile.png", "sweep.tex", "plotted.json"}
-    assert Path("results/my/convergence_seconds.png").read_bytes() != timed
+    assert plotted() == tables | {"convergence.png", "convergence.pdf", "notes.md", "plotted.json"}
 
 
 def test_a_figure_is_stale_by_its_batch_and_not_by_its_time(bench, write):
