@@ -1,14 +1,14 @@
 """The answers of studies, in words that follow from their runs. Each function gives a list of points."""
 
+import math
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ..notation import assignments, count, counted, listed
 from ..report.outcomes import outcomes
 from ..report.ratios import ratio_cell, ratios
-from ..report.runs import costs
+from ..report.runs import Row, costs, records
 from ..report.view import View
 from ..solvers.registry import squeezed
 from ..suite.storage.columns import BASE_LABEL, METHOD_NAME
@@ -56,18 +56,29 @@ def against_lbfgs(view: View) -> list[str]:
     return points
 
 
+def converging_settings(view: View) -> list[str]:
+    """For each method, how many of its settings converge."""
+    is_right = view.scored.groupby([BASE_LABEL, "label"], sort=False).right.all()
+    return [
+        f"{method} converges with {own.sum() or 'none'} of {counted(len(own), 'setting')}."
+        for method, own in is_right.groupby(BASE_LABEL, sort=False)
+    ]
+
+
 def best_settings(view: View) -> list[str]:
-    """For each method on each problem, how many of its settings converge, and the quickest."""
+    """For each problem, the methods at their quickest settings, in the order of their iterations."""
     points = []
-    for (title, method), runs in view.scored.groupby(["title", BASE_LABEL], sort=False):
-        medians = costs(runs, "iterations").groupby(runs.label, sort=False).median()
-        solved = medians[np.isfinite(medians)]
-        point = f"{method} converges with {len(solved) or 'none'} of {counted(len(medians), 'setting')}"
-        if not solved.empty:
-            best = runs.swept[runs.label == solved.idxmin()].iloc[0]
-            point += f", at best in {count(solved.min())} iterations, with {assignments(best)}"
-        points.append(f"{title}: {point}." if view.scored.title.nunique() > 1 else f"{point}.")
+    for title, runs in view.scored.groupby("title", sort=False):
+        runs = runs.assign(cost=costs(runs, "iterations").groupby(runs.label).transform("median"))
+        best = runs.sort_values("cost", kind="stable").drop_duplicates(BASE_LABEL)
+        points.append(f"{title}: {'; '.join(map(_at_its_best, records(best)))}.")
     return points
+
+
+def _at_its_best(run: Row) -> str:
+    if math.isinf(run["cost"]):
+        return f"{run[BASE_LABEL]} never converges"
+    return f"{run[BASE_LABEL]} needs {count(run['cost'])} iterations at {assignments(run['swept'])}"
 
 
 def verdict(runs: pd.DataFrame, own: str, rival: str, name: str = "") -> str:

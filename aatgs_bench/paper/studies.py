@@ -57,7 +57,7 @@ STUDIES = [
     Study(
         "field_held_out",
         "field",
-        "And on other families?",
+        "How does auto do on other families?",
         "This is no blind test. Channel capacity and NMF helped to choose the rule of auto, loops like the "
         "market shares and value iteration are among its tests, and each change is checked on them all.",
         linked=("outcomes", "families"),
@@ -65,7 +65,7 @@ STUDIES = [
     Study(
         "field_large",
         "field",
-        "And with 10,000 unknowns or more?",
+        "How does auto do with 10,000 unknowns or more?",
         "These are density mixing, homogenisation, transport, imaging, economics and an eigenvector. They "
         "were used in choosing how deep the window of auto grows. The outcomes have each method's memory.",
     ),
@@ -97,7 +97,7 @@ STUDIES = [
         "python",
         "Does β decide whether three pairs are enough?",
         "This is a symmetric indefinite system with ‖A‖ = 1. In exact arithmetic every line would be flat.",
-        answers.best_settings,
+        answers.converging_settings,
         figure="sweep",
         linked=(),
     ),
@@ -105,7 +105,8 @@ STUDIES = [
         "best_beta",
         "bratu",
         "Does the Bratu figure hold at another β?",
-        "Figure 4.1 runs all methods at β = 1, where the plain step diverges. It is stable up to 0.25.",
+        "Figure 4.1 runs all methods at β = 1, where the plain step diverges. It is stable up to 0.25. "
+        "Here each method has its best β, and the quickest comes first.",
         answers.best_settings,
         figure="sweep",
         linked=(),
@@ -114,7 +115,8 @@ STUDIES = [
         "aa_grid",
         "bratu",
         "Which window and restart length suit AA?",
-        "The paper mentions such a search over the window m and the restart length d, but does not show it.",
+        "The paper mentions such a search over the window m and the restart length d, but does not show it. "
+        "These are the best settings in ours.",
         answers.best_settings,
         figure="sweep",
         linked=(),
