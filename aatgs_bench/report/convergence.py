@@ -15,7 +15,7 @@ from ..suite.task import ERROR, TIMEOUT
 from .captions import joined, settings
 from .curves import draw_curves
 from .figure import NARROWEST_PANEL, PAGE, Drawing, label_edges, legends, panels, room, verbatim
-from .runs import Row, labels_of, ranked, records
+from .runs import Row, brief_titles, labels_of, ranked, records
 from .view import RESIDUAL, Picture, Quantity, View
 
 MAX_PANELS = 12
@@ -103,19 +103,16 @@ def _draw(
 
 
 def _titles(runs: pd.DataFrame, is_crowded: bool) -> Iterator[str]:
-    """In a crowded figure they leave out the experiment's name, if there is only one."""
     cases = runs.drop_duplicates("case")
     differing = _differing_numbers(cases)
-    is_brief = is_crowded and cases.experiment.nunique() == 1
+    if is_crowded:
+        cases = cases.assign(title=brief_titles(cases))
     for case in records(cases):
         if case["heading"] is not None:
             yield ", ".join(filter(None, [case["heading"], f"{STAND_IN} data" if case["stand_in"] else ""]))
             continue
-        title = case["title"]
-        if is_brief:
-            title = title.removeprefix(f"{case['experiment']}, ").removeprefix("case = ")
         parameters = assignments({key: case[key] for key in differing if key not in case["swept"]})
-        yield ", ".join(filter(None, [title, parameters]))
+        yield ", ".join(filter(None, [case["title"], parameters]))
 
 
 def _differing_numbers(cases: pd.DataFrame) -> list[str]:

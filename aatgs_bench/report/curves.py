@@ -24,7 +24,7 @@ HEADROOM = 1e6  # a diverging curve leaves the panel this far above its start
 MAX_COUNT = 1e4  # whole numbers below this, such as sizes of a window, get a linear axis
 BELOW_ALL = 1e-3  # where 0 is drawn on a logarithmic axis, as a share of the least other value
 MIN_FALL = 0.25  # of the panel's decades, by which an unfinished curve must fall to lengthen the panel
-MAX_GAP = 0.012  # of the panel's side; curves that are nearer hide each other
+MAX_GAP = 0.015  # of the panel's side; curves that are nearer hide each other
 MIN_HIDDEN = 0.9  # the share of a curve that must be hidden for it to be widened
 _AXIS = {"iterations": "iteration $j$", "evaluations": "evaluations of $f$", "seconds": "seconds"}
 

@@ -8,7 +8,7 @@ import pandas as pd
 from .captions import fairness, joined
 from .contest import Contest, contests
 from .ratios import ratio_cells, ratio_number, ratios, scope, tied_for_best
-from .runs import costs, geometric_means, penalised
+from .runs import brief_titles, costs, geometric_means, penalised
 from .table import FAILURES, Cell, Number, Table, cost_cells, least_in_bold, numbers, pivoted
 from .view import View
 
@@ -58,13 +58,15 @@ def outcomes_table(view: View, contest: Contest) -> Table:
     over = scope(contest.runs)
     caption = "The runs that end at the right answer."
     if len(found) > 1:
-        cells["ratio"] = ratio_cells(found, contest.baseline, tied_for_best(contest.runs, found))
+        cells["ratio"] = ratio_cells(
+            found, contest.baseline, tied_for_best(contest.runs, found), contest.problems
+        )
         for name in ("wins", "ties", "losses"):
             cells[name] = numbers(found[name].mask(found.index == contest.baseline))
         matches = "seeds" if over.is_seeds else "problems"
         caption = (
             f"Right runs, evaluations of f as a ratio to {contest.baseline} where both are right, "
-            f"and {matches} won against it. {over.sentence}"
+            f"and {matches} won against it. {over.sentence(found)}"
         )
     if found.vectors.notna().any():
         cells["vectors"] = numbers(found.vectors, ".0f")
@@ -89,7 +91,7 @@ def _comparison_table(view: View, contest: Contest) -> Table:
     runs = contest.runs
     cells = pivoted(cost_cells(runs, ["problem_number", "label"], "evaluations"), NOT_RUN)
     cells = cells.apply(least_in_bold, axis="columns")
-    cells = cells.rename(index=runs.groupby("problem_number").title.first())
+    cells = cells.rename(index=brief_titles(runs).groupby(runs.problem_number).first())
 
     medians = costs(runs).groupby([runs.label, runs.problem_number]).median()
     solved = np.isfinite(medians).groupby("label").sum()

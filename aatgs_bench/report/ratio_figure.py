@@ -29,7 +29,7 @@ def ratio_figures(view: View) -> Iterator[Drawing]:
 def ratio_figure(view: View, contest: Contest) -> Drawing:
     measure = view.choices.cost
     caption = joined(
-        scope(contest.runs).sentence,
+        scope(contest.runs).sentence(ratios(contest.runs, contest.baseline, measure)),
         contest.coverage(),
         fairness(contest.runs),
         TIMED_APART if measure == "seconds" and view.stored.metadata["timed_apart"] else "",
@@ -72,7 +72,7 @@ def _draw(figure: Figure, view: View, contest: Contest, axes: Sequence[Axes] = (
     quantity = f"{view.choices.cost} over those of {contest.baseline}, where both are right"
     if found.low.notna().any():
         heading += f"; {LEVEL:.0%} intervals"
-    panel.set_xlabel(verbatim(quantity, int(9 * width)))
+    panel.set_xlabel(verbatim(quantity, int(11 * width)))
     panel.set_title(verbatim(heading, int(8 * width)))
     panel.set_ylim(len(rows) - 0.4, -0.6)
     panel.set_yticks(rows, names)
@@ -100,7 +100,8 @@ def _draw_shares(axes: Axes, shares: pd.Series, colours: Sequence[str]) -> None:
     axes.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), xticks=[])
     axes.set_title("right runs")
     axes.yaxis.tick_right()
-    # Rounded down, so that only a method with no fault has 100%.
-    axes.set_yticks(rows, [verbatim(f"{int(100 * share + 1e-9)}%") for share in shares])
+    percents = (100 * shares).round()
+    percents = percents.mask((percents == 100) & (shares < 1), 99)  # only a method with no fault has 100%
+    axes.set_yticks(rows, [verbatim(f"{percent:.0f}%") for percent in percents])
     axes.tick_params(length=0, labelsize="medium")
     axes.spines[:].set_visible(False)

@@ -34,10 +34,12 @@ class Scope(NamedTuple):
     limit: str = ""
     is_seeds: bool = False
 
-    @property
-    def sentence(self) -> str:
+    def sentence(self, found: pd.DataFrame) -> str:
+        """For the caption of these `ratios`."""
         if self.units.nunique() < FEWEST_UNITS:
             return f"With {self.words} there is no interval."
+        if found.low.count() < 2:  # one may be the baseline's
+            return "Too few runs are right for an interval."
         return f"The {LEVEL:.0%} intervals are over {self.words}{self.limit}."
 
 
@@ -121,17 +123,24 @@ def tied_for_best(runs: pd.DataFrame, found: pd.DataFrame) -> pd.Series:
     return gaps.low.fillna(gaps.ratio).round(12) <= 1
 
 
-def ratio_cell(found: Any, bold: bool = False) -> Cell:
-    """A row of `ratios`, such as 0.67 (0.52 to 0.86). It has none if the two are never both right."""
+def ratio_cell(found: Any, bold: bool = False, problems: int = 0) -> Cell:
+    """A row of `ratios`, such as 0.67 (0.52 to 0.86). It has none if the two are never both right.
+
+    If it covers too few of the `problems` for an interval, it says how few.
+    """
     if np.isnan(found.ratio):
         return "none"
-    note = "" if np.isnan(found.low) else f"{ratio_number(found.low)} to {ratio_number(found.high)}"
+    note = ""
+    if not np.isnan(found.low):
+        note = f"{ratio_number(found.low)} to {ratio_number(found.high)}"
+    elif found.problems < problems:
+        note = f"on {counted(found.problems, 'problem')}"
     return ratio_number(found.ratio, note, bold)
 
 
-def ratio_cells(found: pd.DataFrame, baseline: str, is_bold: pd.Series) -> list[Cell]:
+def ratio_cells(found: pd.DataFrame, baseline: str, is_bold: pd.Series, problems: int) -> list[Cell]:
     """A column for a table. The baseline's own ratio needs no interval."""
-    cells = {row.Index: ratio_cell(row, is_bold[row.Index]) for row in found.itertuples()}
+    cells = {row.Index: ratio_cell(row, is_bold[row.Index], problems) for row in found.itertuples()}
     if found.problems[baseline]:
         cells[baseline] = Number(1, bold=is_bold[baseline])
     return list(cells.values())

@@ -83,6 +83,13 @@ def labels_of(runs: pd.DataFrame) -> list[str]:
     return runs.label.unique().tolist()
 
 
+def brief_titles(runs: pd.DataFrame) -> pd.Series:
+    """Without the name of the experiment, if there is only one."""
+    if runs.experiment.nunique() > 1:
+        return runs.title
+    return runs.title.str.removeprefix(f"{runs.experiment.iloc[0]}, ").str.removeprefix("case = ")
+
+
 def has_tolerance(runs: pd.DataFrame) -> pd.Series:
     return (runs.rtol > 0) | (runs.atol > 0)
 

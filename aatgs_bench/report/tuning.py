@@ -74,12 +74,13 @@ def tuning_doubts(found: list[Tuning]) -> str:
 def tuning_table(view: View) -> Iterator[Table]:
     if not (found := tunings(view)):
         return
-    data, cells = zip(*map(_rows, found), strict=True)
+    against_best = [ratios(each.runs, each.best) for each in found]
+    data, cells = zip(*map(_rows, found, against_best), strict=True)
     winners = [(each.runs[each.runs.label == each.best], each.settings.options[each.best]) for each in found]
     over = scope(pd.concat(each.runs for each in found))
     yield Table(
         "tuning",
-        joined(CAPTION, over.sentence, view.caveat, tuning_doubts(found)),
+        joined(CAPTION, over.sentence(pd.concat(against_best)), view.caveat, tuning_doubts(found)),
         pd.concat(cells),
         "tuning",
         data=pd.concat(data, ignore_index=True),
@@ -124,12 +125,11 @@ def _is_number(value: Any) -> bool:
     return value is None or type(value) in (int, float)
 
 
-def _rows(tuning: Tuning) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The method's part of the table's data, and of its cells."""
+def _rows(tuning: Tuning, found: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The method's part of the table's data, and of its cells. `found` has the ratios to its best."""
     settings = tuning.settings
     best = tuning.best
     problems = tuning.runs.problem_number.nunique()
-    found = ratios(tuning.runs, best)
     data = pd.DataFrame(
         {
             "method": tuning.method,
@@ -147,7 +147,9 @@ def _rows(tuning: Tuning) -> tuple[pd.DataFrame, pd.DataFrame]:
         {
             "problems right": [Number(right, out_of=problems) for right in settings.right],
             "mean evaluations": numbers(settings["mean"], ".1f"),
-            "ratio to its best": ratio_cells(found, best, pd.Series(found.index == best, found.index)),
+            "ratio to its best": ratio_cells(
+                found, best, pd.Series(found.index == best, found.index), problems
+            ),
         },
         index=settings.index,
     )

@@ -59,6 +59,18 @@ def test_the_caption_says_what_the_interval_covers(scripted, counts, families, w
     assert frame.low.isna().all() == ("no interval" in words)
 
 
+def test_a_ratio_from_few_of_the_problems_says_so(scripted, write):
+    table = written(scripted({"a": [[40]] * 4, "b": [[10], [None], [None], [None]]}))
+    assert table.texts()[1][2] == "0.25 (on 1 problem)"
+    assert "Too few runs are right for an interval" in table.caption
+
+
+def test_the_rows_of_one_experiment_do_not_repeat_its_name(bench, write):
+    text = "problem: field\nmethods: [aa, auto]\nsweep: {problem.case: [nnls, grcar]}"
+    bench("run", write("my.yaml", text))
+    assert load_results("results/my").table("comparison").problem[:2].tolist() == ["nnls", "grcar"]
+
+
 @pytest.mark.parametrize(
     ("others", "bold"),
     [
