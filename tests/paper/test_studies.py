@@ -1,12 +1,16 @@
 """The page of the studies."""
 
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from aatgs_bench import load_results
+from aatgs_bench.paper import SECTIONS
+from aatgs_bench.paper.studies import STUDIES
 
+ROOT = Path(__file__).parents[2]
 SMALL = "--set", "problem.n=5", "--set", "stop.max_iterations=99", "--set", "sweep.beta=[1, 2]"
 BLIND = """
     problem: {name: field}
@@ -62,3 +66,17 @@ def test_a_page_of_the_users_own_is_left_alone(bench, write):
     bench("run", "beta_sweep", *SMALL)
     assert "is left alone" in bench("verify", code=2)
     assert mine.read_text() == "Mine"
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs the repository")
+def test_git_keeps_the_papers_runs_and_what_the_pages_lead_to_and_no_more_of_a_study():
+    kept = {f"{section.config}/summary.parquet" for section in SECTIONS}
+    for study in STUDIES:
+        names = ["plotted.json", f"{study.figure}.png", *(f"{name}.md" for name in study.linked)]
+        kept |= {f"{study.config}/{name}" for name in names}
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        kept |= set(re.findall(r"\]\((?:\.\./)?results/([^)#]+)", page.read_text(encoding="utf-8")))
+    dropped = {f"{study.config}/history.parquet" for study in STUDIES}
+    asked = ["git", "check-ignore", *kept, *dropped]
+    ignored = subprocess.run(asked, cwd=ROOT / "results", capture_output=True, text=True, check=True).stdout
+    assert set(ignored.split()) == dropped
