@@ -101,7 +101,7 @@ def _column_widths(header: Sequence[str], rows: Sequence[Sequence[str]], room: i
     """Narrow the headings, and then the widest columns, until all fit. Empty if the words do not fit."""
     columns = list(zip(header, *rows, strict=True))
     room -= len(GAP) * (len(columns) - 1)
-    longest_words = [max(map(cell_len, _WORD.findall(" ".join(column))), default=0) for column in columns]
+    longest_words = [max(map(cell_len, _WORD.findall("\n".join(column))), default=0) for column in columns]
     if sum(longest_words) > room:
         return []
     whole_cells = [

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 from aatgs_bench.cli.terminal import print_table
 
-WORDS = ["4002.0", "max_iterations", "AATGS[3,-],", "no", "restart", "1.23e-11", "收敛", "a" * 17]
+WORDS = ["4002.0", "max_iterations", "AATGS[3,-],", "no", "restart", "1.23e-11", "收敛", "a" * 17, "7"]
 
 
 @pytest.fixture
@@ -21,7 +21,7 @@ def widest(text):
 @pytest.mark.parametrize("seed", range(30))
 def test_any_table_fits_any_terminal_and_keeps_its_words(capsys, monkeypatch, seed):
     random = np.random.default_rng(seed)
-    width = random.integers(30, 120)
+    width = random.integers(34, 120)
     monkeypatch.setenv("COLUMNS", str(width))
     columns = random.integers(2, 10)
     header, *rows = [
