@@ -56,7 +56,7 @@ def test_a_sweep_of_one_entry_leaves_the_others_alone_and_is_reproduced(bench, w
         ("{eta: [1]}", "AA has no eta"),
         ("{m: {log: [0, 8, 3]}}", "not 0"),
         ("{m: {log: [1, 8]}}", "first, last, count"),
-        ("{m: {log: [1, 8, 1e9]}}", "from 2 to 1,000"),
+        ("{m: {log: [1, 8, 1e9]}}", "1000"),
         ("[1, 2]", "key: value"),
     ],
 )

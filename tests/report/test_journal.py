@@ -55,7 +55,7 @@ def test_a_new_method_enters_the_contests_and_gives_a_figure_and_a_table(bench):
     before = sorted(Path("results").rglob("*"))
     chosen = "--methods", "Aitken", "--methods", "auto", "--cases", "sinkhorn-0.03", "--width", "3.4in"
     bench("plot", "field", *chosen, "--format", "pgf", "--format", "png", "--out", "figure")
-    bench("plot", "field", "h_equation", "--out", "all")
+    bench("plot", "field", "h_equation", "--format", "svg", "--out", "all")
     assert sorted(Path("results").rglob("*")) == before
     assert Image.open("figure/convergence.png").width == 3.4 * 160
     assert compiles("figure/convergence.pgf", *map(str, Path("all").rglob("*.tex")))
