@@ -1,8 +1,10 @@
 import compileall
 import os
 import textwrap
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -94,3 +96,14 @@ def bench(write):
         return result.output
 
     return bench
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """`run` computes in this process, since a worker takes a second to start."""
+    from aatgs_bench.suite.running.backends.here import InProcess
+
+    pool = SimpleNamespace(run=InProcess().run, close=lambda: None)
+    monkeypatch.setattr("aatgs_bench.cli.running.Pool", lambda jobs: pool)
+    worker = SimpleNamespace(call=lambda function, *arguments: function(*arguments))
+    monkeypatch.setattr("aatgs_bench.suite.running.usercode.signatures.Worker", lambda: nullcontext(worker))

@@ -11,6 +11,8 @@ import pytest
 from aatgs_bench import Problem, compare, load_results
 from aatgs_bench.suite.storage import store
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 OLD_RESULTS = sorted(Path(__file__).parents[1].glob("suite/storage/*/sample"))
 #: The columns that old results get when they are read.
 DESCRIPTIVE = ["label", "problem_id", "method_name", "base_label", "varied_options", "tuned_on"]

@@ -2,14 +2,12 @@
 
 import random
 import shlex
-from contextlib import nullcontext
 from pathlib import Path
-from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-from aatgs_bench.suite.running.backends.here import InProcess
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 STEPS = 30
 SOURCE = """
@@ -41,15 +39,6 @@ experiments:
 """
 #: Each file that the runs depend on, with a place for a number.
 FILES = {"mine.py": SOURCE, "helper.py": "SHIFT = {source}", "given.txt": "{source}", "b.csv": "{source}\n0"}
-
-
-@pytest.fixture
-def no_workers(monkeypatch):
-    """A worker takes a second to start. The tests of resuming interrupt real ones, with real signals."""
-    pool = SimpleNamespace(run=InProcess().run, close=lambda: None)
-    monkeypatch.setattr("aatgs_bench.cli.running.Pool", lambda jobs: pool)
-    worker = SimpleNamespace(call=lambda function, *arguments: function(*arguments))
-    monkeypatch.setattr("aatgs_bench.suite.running.usercode.signatures.Worker", lambda: nullcontext(worker))
 
 
 def histories(folder):
@@ -137,9 +126,7 @@ class User:
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_complete_result_is_kept_and_the_current_one_is_fresh(
-    bench, write, monkeypatch, no_workers, seed
-):
+def test_every_complete_result_is_kept_and_the_current_one_is_fresh(bench, write, monkeypatch, seed):
     user = User(bench, write, monkeypatch, seed)
     weights = {
         user.run: 4,
@@ -154,9 +141,7 @@ def test_every_complete_result_is_kept_and_the_current_one_is_fresh(
         user.check()
 
 
-def test_the_advice_after_an_interruption_tells_when_it_would_reuse_older_runs(
-    bench, write, monkeypatch, no_workers
-):
+def test_the_advice_after_an_interruption_tells_when_it_would_reuse_older_runs(bench, write, monkeypatch):
     User(bench, write, monkeypatch, seed=0).run((["run", "my.yaml"], 2))
     monkeypatch.setenv("INTERRUPTED_AT", "0")
     assert "if nothing that they read has changed" in bench("run", "my.yaml", code=130)

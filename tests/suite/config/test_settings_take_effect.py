@@ -18,6 +18,8 @@ from aatgs_bench.suite.config.planning import plan
 from aatgs_bench.suite.config.settings import GROUPED_KEYS, PLAIN_KEYS
 from aatgs_bench.suite.storage.cache import task_keys
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 WALL = """
 from aatgs_bench import Problem
 def make(wall, **others):

@@ -10,6 +10,8 @@ import pytest
 from aatgs_bench import AA, Problem, compare, load_results
 from aatgs_bench.report.exhibits import exhibits
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 C = np.linspace(0.1, 1.9, 12)
 WRAPPERS = """
 import warnings

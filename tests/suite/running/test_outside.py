@@ -5,6 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 OUTSIDE = ["squarem", "daarem", "acx", "newton-krylov", "df-sane", "scipy-anderson", "speedmapping"]
 SOURCE = """
     import time

@@ -11,6 +11,8 @@ from aatgs_bench.errors import InputError
 from aatgs_bench.suite.running.repeats import in_turns
 from aatgs_bench.suite.task import Measure, Outcome, Task
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 RATES = np.linspace(0.1, 1, 20)
 METHODS = ["auto", "AATGS[3,-]", "AA[5,-]", "fixed-point", "broyden", "squarem"]
 

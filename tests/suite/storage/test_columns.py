@@ -1,6 +1,9 @@
 """The identity of a problem and the settings of a method, as columns of the summary."""
 
 import pandas as pd
+import pytest
+
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 
 def summary(folder="results/my"):
