@@ -56,7 +56,7 @@ class _StoredFiles:
         self._roots = [Path.cwd(), *origin, results.resolve(), *results.resolve().parents]
         places = metadata["places"].values()
         self.working = max(self._roots, key=lambda root: sum(_is_file(root / each) for each in places))
-        self.import_root = self.working
+        self.import_root = self.working.joinpath(*metadata.get("folders", ())[:1])  # 1.2.0 stored only that
         self.missing: list[str] = []
 
     def restored(self, place: Place, text: str) -> Any:
