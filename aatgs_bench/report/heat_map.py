@@ -12,9 +12,10 @@ from .grids import Grid
 from .runs import costs
 from .table import Cell, Number, cost_cells, pivoted
 
-MAX_NAMED_ROWS = 30  # a larger map names only some rows and columns
-MAX_NAMED_COLUMNS = 10
+MAX_NAMED_ROWS = 55  # a larger map names only some rows and columns
+NAMES_PER_INCH = 4  # of columns
 ROW_HEIGHT = 0.18  # inches
+MAX_HEIGHT = 8.8  # inches
 NAMES_WIDTH = 0.7  # inches, for the names of the rows
 MIN_FONT_SIZE = 5  # of the counts, which are left out if they would be smaller
 MAX_LEVEL_TEXT = 36  # characters in the names of all columns; longer ones are slanted
@@ -22,8 +23,7 @@ MAX_LEVEL_TEXT = 36  # characters in the names of all columns; longer ones are s
 
 def height(grid: Grid) -> float:
     """The inches that the map's panel needs."""
-    rows = grid.shape[0]
-    return max(2.6, ROW_HEIGHT * rows + 1.6) if rows <= MAX_NAMED_ROWS else 0
+    return min(max(2.6, ROW_HEIGHT * grid.shape[0] + 1.6), MAX_HEIGHT)
 
 
 def draw(axes: Axes, grid: Grid) -> None:
@@ -53,7 +53,7 @@ def draw(axes: Axes, grid: Grid) -> None:
 
     for axis, names, most in (
         (axes.yaxis, table.index, MAX_NAMED_ROWS),
-        (axes.xaxis, table.columns, MAX_NAMED_COLUMNS),
+        (axes.xaxis, table.columns, NAMES_PER_INCH * room(axes)),
     ):
         ticks = range(0, len(names), math.ceil(len(names) / most))
         axis.set_ticks(ticks, [verbatim(names[k], 24) for k in ticks])

@@ -1,5 +1,6 @@
 """Every method can be told apart in a figure, and each mark belongs to the curve that it is on."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -128,3 +129,14 @@ def test_every_swept_value_has_its_tick(bench, write, windows):
     bench("run", write("my.yaml", f"problem: {H}\nmethods: [aa]\nsweep: {{m: {windows}}}"))
     sweep = next(each for each in exhibits(Stored.read(Path("results/my"))) if each.file == "sweep.png")
     assert len(sweep.figure(Choices()).axes[0].get_xticks()) == len(windows)
+
+
+def test_the_rows_of_a_large_heat_map_have_names_that_do_not_overlap(bench, write):
+    sweep = f"{{m: {list(range(1, 71))}, d: [5, 9]}}"
+    bench("run", write("my.yaml", f"problem: {H}\nmethods: [aa]\nsweep: {sweep}"))
+    sweep = next(each for each in exhibits(Stored.read(Path("results/my"))) if each.file == "sweep.png")
+    figure = sweep.figure(Choices())
+    figure.draw_without_rendering()
+    boxes = [name.get_window_extent() for name in figure.axes[0].get_yticklabels()]
+    assert len(boxes) > 20
+    assert not any(above.overlaps(below) for above, below in pairwise(boxes))
