@@ -16,7 +16,7 @@ from ..report import fonts, latex
 from ..report.captions import tuned_here
 from ..report.choices import Choices
 from ..report.exhibits import exhibits
-from ..report.html import html_page
+from ..report.html import TITLE, html_page
 from ..report.stored import TIMED_APART, Stored, config_folders
 from ..report.tuning import tuning_doubts, tunings
 from ..report.view import View
@@ -90,15 +90,16 @@ def write_report(given: Path | None) -> None:
     """Write report.html, with every figure and table of every result."""
     folder = _results_folder(given)
     results = _read_all(folder)
+    path = folder / "report.html"
+    if path.exists() and TITLE.encode() not in path.read_bytes():
+        raise InputError(f"{path} was not written by report, and is left alone. Move it away")
     for stored in results.values():
         _warn_of_doubts(View.of(stored))
     verdicts = judge_all(results)
     chapters = Chapters.of(folder, results, verdicts)
     lead = list(opening(verdicts)) if chapters.paper else []
-    write_atomically(
-        folder / "report.html", html_page(lead, list(map(with_all_exhibits, chapters.all))).encode()
-    )
-    click.echo(folder / "report.html")
+    write_atomically(path, html_page(lead, list(map(with_all_exhibits, chapters.all))).encode())
+    click.echo(path)
 
 
 def _results_folder(given: Path | None) -> Path:

@@ -15,6 +15,7 @@ from .figure import Drawing
 from .page import Block, Chapter, blocks_markdown
 from .stored import Stored
 
+TITLE = "<title>aatgs-bench results</title>"  # in page.html; it shows that a page is ours
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 
 

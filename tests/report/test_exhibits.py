@@ -102,3 +102,12 @@ def test_degenerate_runs_are_still_reported(bench, write, setting):
     )
     assert "overview.md" in bench("plot", "--x", "seconds")
     assert "report.html" in bench("report")
+
+
+def test_report_replaces_its_own_page_and_not_the_users(bench, write):
+    bench("run", write("my.yaml", "problem: {name: bratu, n: 3}\nmethods: [aa]"))
+    bench("report")
+    bench("report")
+    mine = write("results/report.html", "Mine")
+    assert "is left alone" in bench("report", code=2)
+    assert mine.read_text() == "Mine"
