@@ -6,9 +6,6 @@ of the config that settles it.
 
 from typing import Any, NamedTuple
 
-from .._types import Array
-from ..errors import InputError
-
 
 class Reading(NamedTuple):
     """What a config says about a file. A column is given by its name, or by its number from 1."""
@@ -18,6 +15,7 @@ class Reading(NamedTuple):
     decimal: str | None = None
     header: int | None = None  # the row of the names, 0 if there is none, or None to find it
     variable: str | None = None
+    prefix: str = ""  # of the keys header and variable, as a message names them
 
 
 class ReadReport(NamedTuple):
@@ -31,14 +29,5 @@ class Samples(NamedTuple):
     """Samples with their labels, and what was read to get them."""
 
     features: Any  # a row for each sample: a NumPy array, or a SciPy CSR array
-    labels: Array  # ±1
+    labels: Any  # ±1
     account: ReadReport
-
-
-class RowError(InputError):
-    """A fault in one row of a file. Rows count from 1, and the message begins with the row."""
-
-    def __init__(self, row: int, cause: str, column: str = "") -> None:
-        place = f"row {row}, {column}" if column else f"row {row}"
-        super().__init__(f"{place}: {cause}")
-        self.row = row

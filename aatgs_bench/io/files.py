@@ -1,4 +1,4 @@
-"""Find the file that a config names, and get its bytes or its text."""
+"""Find the file that a config names, and get its text or its arrays from the library for its ending."""
 
 import bz2
 import gzip
@@ -6,23 +6,23 @@ import io
 import logging
 import lzma
 import os
+import struct
 import tarfile
+import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError, suggest
 from .limits import check_size
 
-DECOMPRESSORS: dict[str, Callable[..., Any]] = {
-    ".gz": gzip.open,
-    ".bz2": bz2.open,
-    ".xz": lzma.open,
-}
+DECOMPRESSORS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+TYPED_ENDINGS = (".parquet", ".pq", ".npy", ".npz", ".mat")
 CHUNK_BYTES = 1 << 25  # unpacked between two checks of the size
-ENCODINGS = ["utf-8", "windows-1252", "latin-1"]  # of text with no byte order mark
 
 logging.getLogger("bs4.dammit").setLevel(logging.ERROR)  # it warns that an empty file is undecodable
 
@@ -37,103 +37,148 @@ class MissingFileError(InputError):
 
 def find_file(folder: Path, name: str, like: str = "*") -> Path:
     """Return the file that a config in `folder` means by `name`, or suggest one that matches `like`."""
-    typed = Path(os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111  (Path's raises for ~x)
     try:
-        # A link keeps its own name, since the ending tells the format.
-        path = (folder / typed).parent.resolve() / typed.name
+        path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111  (Path's raises for ~x)
         if path.is_file():
-            return path
-        files = (other for other in path.parent.glob(like) if other.is_file())
-        nearby = sorted(other.name for other in files if other.suffix not in (".yaml", ".yml"))
+            return path.parent.resolve() / path.name  # a link keeps its own ending
+        nearby = [each.name for each in path.parent.glob(like) if each.is_file() and each.suffix != ".yaml"]
     except (OSError, ValueError):
         raise MissingFileError(f"{name[:200]!r} cannot be the name of a file", name) from None
-    if (folder / typed).is_dir():
-        advice = f"It is a folder. Name a file in it, as in {name.rstrip('/')}/FILE."
-    elif typed.is_file():
-        advice = f"There is one in the working directory, but paths start from the config's folder, {folder}."
-    elif not path.parent.is_dir():
-        advice = f"There is no folder {path.parent}."
-    elif nearby:
-        advice = suggest(path.name, nearby)
-    else:
-        advice = f"It would be {path}."
-    where = "" if typed.is_absolute() else " relative to the config"
-    raise MissingFileError(f'there is no file "{name}"{where}. {advice}', name)
+    advice = suggest(path.name, sorted(nearby)) if nearby else ""
+    cause = f'there is no file "{name}". Paths start from the config\'s folder, {folder}. {advice}'
+    raise MissingFileError(cause.strip(), name)
 
 
 @contextmanager
-def errors_at(place: object) -> Iterator[None]:
-    """Begin the message of any InputError with `place`, such as a file or a row."""
+def errors_at(path: Path) -> Iterator[None]:
+    """Begin the message of any InputError with the file."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{path}: {error}") from None
 
 
 def read_text(path: Path, limit: int) -> str:
     """Return the text of a file of at most `limit` bytes. An error names the file."""
     with errors_at(path):
-        return decode(unpack(path, limit=limit)[1])
+        return _decode(_unpack(path, "", limit)[1])
 
 
-def decode(content: bytes) -> str:
-    """Return the text in a file's bytes, with a line feed at the end of each line."""
+def load(path: Path, member: str = "") -> str | dict[str, Any]:
+    """Return a file's text or, if it is typed, its dense arrays, sparse arrays and DataFrames by name.
+
+    `member` chooses from an archive. SuiteSparse's NAME/NAME_b.mtx, for one, is the member "_b.mtx".
+    """
+    ending, content = _unpack(path, member, None)
+    if ending not in TYPED_ENDINGS:
+        return _decode(content)
+    try:
+        return dict(_leaves(_load_typed(ending, io.BytesIO(content))))
+    except InputError:
+        raise
+    except NotImplementedError:
+        raise InputError("a .mat file of version 7.3 is not read. Save it with -v7, or as CSV") from None
+    except Exception as error:  # each library has several of its own
+        raise InputError(f"it is damaged, or is not a {ending} file of numbers ({error!s:.100})") from None
+
+
+def choose_array(arrays: dict[str, Any], fitting: list[str], name: str | None, key: str) -> str:
+    """Return the `name` that the config gives under `key`, or else that of the only array that fits."""
+    names = (fitting or list(arrays)) if name is None else [name]
+    if len(names) != 1 or names[0] not in arrays:
+        shapes = ", ".join(f"{each} {array.shape}" for each, array in arrays.items()) or "no array"
+        raise InputError(f"it holds {shapes}. Name the array that you mean with {key}")
+    return names[0]
+
+
+def _decode(content: bytes) -> str:
     from bs4 import UnicodeDammit  # slow to import
 
-    text = UnicodeDammit(content, user_encodings=ENCODINGS).unicode_markup or ""
+    text = UnicodeDammit(content, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup or ""
     if "\0" in text:
         raise InputError(
             "this is not text. Save an Excel workbook or the like as CSV, and text as UTF-8. A compressed "
-            "or typed file needs its ending: .gz, .bz2, .xz, .tar, .parquet, .npy, .npz or .mat"
+            f"or typed file needs its ending: {', '.join([*DECOMPRESSORS, '.tar', *TYPED_ENDINGS])}"
         )
     return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 
 
-def unpack(path: Path, member: str = "", limit: int | None = None) -> tuple[str, bytes]:
-    """Return a file's ending, in lower case, and its bytes, both without any compression or archive.
-
-    Args:
-        path: The file.
-        member: What to take from an archive of several files. SuiteSparse serves NAME/NAME.mtx, and
-            beside it NAME/NAME_b.mtx, which are the members ".mtx" and "_b.mtx".
-        limit: The most bytes to accept. The default is the limit for data.
-    """
+def _unpack(path: Path, member: str, limit: int | None) -> tuple[str, bytes]:
+    """Return the file's ending, in lower case, and its bytes, both without any compression or archive."""
     name = Path(path.name.lower().replace(".tgz", ".tar.gz"))
     try:
         check_size(path.stat().st_size, limit)
+        content = path.read_bytes()
         if name.suffix in DECOMPRESSORS:
-            content = _decompress(path, DECOMPRESSORS[name.suffix], limit)
+            content = _decompress(content, name.suffix, limit)
             name = Path(name.stem)
-        else:
-            content = path.read_bytes()
-        if name.suffix == ".tar":
-            return _extract(content, member)
+        return _extract(content, member) if name.suffix == ".tar" else (name.suffix, content)
     except (OSError, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError) as error:
-        cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
-        raise InputError(f"cannot be read: {cause}") from None
-    return name.suffix, content
+        raise InputError(f"cannot be read: {error}") from None
 
 
-def _decompress(path: Path, opener: Callable[..., Any], limit: int | None) -> bytes:
-    content = io.BytesIO()
-    with path.open("rb") as file, opener(file) as stream:
-        while chunk := stream.read(CHUNK_BYTES):
-            content.write(chunk)
+def _decompress(content: bytes, ending: str, limit: int | None) -> bytes:
+    packed = io.BytesIO(content)
+    unpacked = io.BytesIO()
+    with DECOMPRESSORS[ending](packed) as stream:
+        while unpacked.write(stream.read(CHUNK_BYTES)):
             # The part that is done foretells the whole, so far too much is refused early.
-            expected = content.tell() * path.stat().st_size / file.tell()
-            check_size(max(content.tell(), expected / 2), limit)
-    return content.getvalue()
+            expected = unpacked.tell() * len(content) / packed.tell()
+            check_size(max(unpacked.tell(), expected / 2), limit)
+    return unpacked.getvalue()
 
 
 def _extract(content: bytes, member: str) -> tuple[str, bytes]:
     with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
-        files = {Path(each.name): each for each in archive if each.isfile()}
-        names = [name for name in files if not name.name.startswith(".")]  # macOS adds hidden twins
-        chosen = [name for name in names if len(names) == 1 or name.name == name.parent.name + member]
-        if len(chosen) != 1:
-            listed = ", ".join(map(str, names[:10])) or "no file"
-            raise InputError(f"the archive holds {listed}. Unpack it, and name the file that you mean")
-        check_size(files[chosen[0]].size)
-        file = archive.extractfile(files[chosen[0]])
-        assert file
-        return chosen[0].suffix.lower(), file.read()
+        files = {Path(each.name): each for each in archive if each.isreg() and not each.issparse()}
+    names = [name for name in files if not name.name.startswith(".")]  # macOS adds hidden twins
+    chosen = [name for name in names if len(names) == 1 or name.name == name.parent.name + member]
+    if len(chosen) != 1:
+        raise InputError(f"the archive holds {len(names)} files. Unpack it, and name the one that you mean")
+    file = files[chosen[0]]
+    return chosen[0].suffix.lower(), content[file.offset_data : file.offset_data + file.size]
+
+
+def _load_typed(ending: str, file: io.BytesIO) -> Any:
+    import pyarrow.parquet  # these are slow to import, and a config does without
+    import scipy.io
+    import scipy.sparse
+
+    if ending == ".npy":
+        return np.load(file)
+    if ending == ".npz":
+        archive = zipfile.ZipFile(file)
+        check_size(sum(member.file_size for member in archive.infolist()))
+        file.seek(0)
+        return scipy.sparse.load_npz(file) if "format.npy" in archive.namelist() else dict(np.load(file))
+    if ending == ".mat":
+        if scipy.io.matlab.matfile_version(file)[0] == 1:  # the only one that is both read and compressed
+            check_size(sum(_mat_sizes(file.getvalue())))
+        return scipy.io.loadmat(file, simplify_cells=True, spmatrix=False)
+    parquet = pyarrow.parquet.ParquetFile(file)
+    check_size(8 * parquet.metadata.num_rows * parquet.metadata.num_columns)
+    return parquet.read().to_pandas()
+
+
+def _mat_sizes(content: bytes) -> Iterator[int]:
+    """Yield each variable's size. A tag with its type and size precedes it, also once it is unpacked."""
+    position = 128  # the header ends with a mark of the byte order
+    tag = struct.Struct("<II" if content[position - 2 : position] == b"IM" else ">II")
+    while position < len(content):
+        kind, size = tag.unpack_from(content, position)
+        variable = content[position + tag.size : position + tag.size + size]
+        position += tag.size + size
+        if kind == 15:  # compressed
+            _, size = tag.unpack(zlib.decompressobj().decompress(variable, tag.size))
+        yield size
+
+
+def _leaves(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the arrays with their names. A field of a struct gets a name such as Problem.A."""
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _leaves(item, f"{name}.{key}".lstrip("."))
+    elif getattr(value, "ndim", 0):
+        if hasattr(value, "check_format"):  # an index out of range would crash a product
+            value.check_format()
+        yield name, value

@@ -5,7 +5,6 @@ import os
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -30,31 +29,30 @@ SHA256 = "32b469064c8547048fc77fa0cfdbb2a62dd64b49ebd1eadc8740af904016a210"
 
 
 def is_its_file(name: str) -> bool:
-    """Such a file is checked by its values, so its digest means nothing."""
+    """Tell whether a file is Madelon's. Such a one is checked by its values, so its digest means nothing."""
     return Path(name).stem == "madelon_train"
 
 
 def locate() -> dict[str, Path]:
-    """The two files, from AATGS_BENCH_DATA or else the user's cache. Empty if neither has them."""
-    for folder in _folders():
-        paths = {role: folder / name for role, name in FILES.items()}
+    """Return the two files, from AATGS_BENCH_DATA or else the user's cache, or none if neither has them."""
+    if folder := os.environ.get("AATGS_BENCH_DATA"):
+        paths = {role: Path(folder, name).expanduser().resolve() for role, name in FILES.items()}
         missing = [path for path in paths.values() if not path.is_file()]
+        if len(missing) == 1:
+            raise InputError(f"{missing[0]} is missing, though the other file is there. Get it from {URL}")
         if not missing:
             return paths
-        if len(missing) < len(paths) and folder != _cache():  # there, a download mends it
-            raise InputError(
-                f"{missing[0]} is missing, though the other Madelon file is there. Get it from {URL}"
-            )
-    return {}
+    paths = {role: _cache() / name for role, name in FILES.items()}
+    return paths if all(path.is_file() for path in paths.values()) else {}
 
 
 def fetch() -> str | None:
-    """Download the data unless it is here. Returns a warning if the stand-in will have to do."""
+    """Download the data unless it is here. Return a warning if the stand-in will have to do."""
     if locate():
         return None
     if os.environ.get("AATGS_BENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
         reason = "AATGS_BENCH_OFFLINE forbids the download"
-    elif failure := _try_download(URL, _cache()):
+    elif failure := _download(URL, _cache()):
         reason = f"the download failed ({failure})"
     else:
         return None
@@ -65,12 +63,18 @@ def fetch() -> str | None:
 
 
 def read(features_path: Path, labels_path: Path) -> tuple[Array, Array]:
-    """The features and the labels, checked."""
-    features = _integers(features_path, SHAPE)
-    labels = _integers(labels_path, (SHAPE[0], 1))
-    if hashlib.sha256(features.tobytes() + labels.tobytes()).hexdigest() != SHA256:
-        raise _corrupt(f"{features_path} or {labels_path.name}", "the checksum of the values is wrong")
-    return features.astype(float), labels.ravel().astype(float)
+    """Return the features and the labels, after checking their values."""
+    try:
+        features = np.loadtxt(read_text(features_path, MAX_FILE_BYTES).splitlines(), "<i8")
+        labels = np.loadtxt(read_text(labels_path, MAX_FILE_BYTES).splitlines(), "<i8")
+        if hashlib.sha256(features.tobytes() + labels.tobytes()).hexdigest() != SHA256:
+            raise ValueError("the checksum of the values is wrong")
+    except ValueError as error:
+        raise InputError(
+            f"{features_path} or {labels_path.name} is corrupt: {str(error).partition(';')[0].rstrip('.')}. "
+            f"Delete the Madelon files, or replace them from {URL}"
+        ) from None
+    return features.reshape(SHAPE).astype(float), labels.astype(float)
 
 
 def stand_in() -> tuple[Array, Array]:
@@ -88,12 +92,6 @@ def stand_in() -> tuple[Array, Array]:
     return random.permutation(features, axis=1), labels
 
 
-def _folders() -> Iterator[Path]:
-    if named := os.environ.get("AATGS_BENCH_DATA"):
-        yield Path(named).expanduser().resolve()
-    yield _cache()
-
-
 def _cache() -> Path:
     import pooch  # slow to import, and most configs do without
 
@@ -101,44 +99,23 @@ def _cache() -> Path:
 
 
 @cache  # once is enough to wait for a time-out
-def _try_download(url: str, folder: Path) -> str | None:
+def _download(url: str, folder: Path) -> str | None:
+    """Put both files in `folder`, after checking them. Return the cause of a failure."""
+    import pooch
+
     try:
-        _download(url, folder)
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+            archive = Path(scratch, "madelon.zip")
+            pooch.HTTPDownloader(timeout=TIMEOUT)(url, archive, None)
+            with zipfile.ZipFile(archive) as members:
+                paths = [Path(members.extract(f"MADELON/{name}", scratch)) for name in FILES.values()]
+            read(*paths)
+            folder.mkdir(exist_ok=True)
+            for path in paths:
+                path.replace(folder / path.name)
     except (KeyError, zipfile.BadZipFile, zlib.error, InputError):
         return "what came is not Madelon"
     except OSError as error:
         return type(error).__name__
     return None
-
-
-def _download(url: str, folder: Path) -> None:
-    """Put both files in `folder`, after checking them."""
-    import pooch
-
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
-        archive = Path(scratch, "madelon.zip")
-        pooch.HTTPDownloader(timeout=TIMEOUT)(url, archive, None)
-        with zipfile.ZipFile(archive) as members:
-            paths = [Path(members.extract(f"MADELON/{name}", scratch)) for name in FILES.values()]
-        read(*paths)
-        folder.mkdir(exist_ok=True)
-        for path in paths:
-            path.replace(folder / path.name)
-
-
-def _integers(path: Path, shape: tuple[int, int]) -> Array:
-    rows = [line for line in read_text(path, MAX_FILE_BYTES).splitlines() if line.strip()]
-    if len(rows) != shape[0]:
-        raise _corrupt(path, f"it has {len(rows)} rows, not {shape[0]}")
-    try:
-        values = np.loadtxt(rows, dtype="<i8", ndmin=2)
-    except ValueError as error:
-        raise _corrupt(path, str(error).partition(";")[0].rstrip(".")) from None
-    if values.shape != shape:
-        raise _corrupt(path, f"it has {values.shape[1]} columns, not {shape[1]}")
-    return values
-
-
-def _corrupt(place: object, cause: str) -> InputError:
-    return InputError(f"{place} is corrupt: {cause}. Delete the Madelon files, or replace them from {URL}")

@@ -1,39 +1,29 @@
 """A square matrix or a vector, from a file of any format."""
 
+import io
 import re
-from itertools import dropwhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
+import scipy.io
 import scipy.sparse
 
 from ..errors import InputError
 from . import Reading
-from .arrays import choose_array, read_arrays
-from .cells import find_delimiter, is_number, number, sample_lines
-from .columns import (
-    are_row_labels,
-    are_words,
-    column_name,
-    counts_up,
-    find_row_labels,
-    to_numbers,
-    used_columns,
-)
-from .files import decode, errors_at, unpack
-from .heading import Heading, find_heading
+from .delimited import SET_DECIMAL, find_delimiter, read_table, top_lines
+from .files import choose_array, errors_at, load
 from .limits import check_shape
-from .matrix_market import read_matrix_market
-from .table import SET_DECIMAL, read_table
+from .table import Table, are_whole, are_words, is_number, number
 
-ONE_COLUMN = "\t"  # as a delimiter: one that cuts no number in two
-
+_MIRRORS: dict[str, Any] = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
+_BANNER = re.compile(
+    r"\s*%%?matrixmarket\s+matrix\s+(coordinate|array(?!\s+pattern))"
+    rf"\s+(real|double|(?:unsigned-)?integer|complex|pattern)\s+(general|{'|'.join(_MIRRORS)})\b"
+)
+_NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+"
+_SIZES_AND_ENTRY = re.compile(r"\s*(?:%.*\s+)*+(\d+) +\1 +(\d+) *\n")
 _HARWELL_BOEING = re.compile(r".*\n[ \d]+\n[RCPIQ][SUHZR][AE] +\d+ +\d+", re.IGNORECASE)
-_SIZE_LINE = re.compile(r"\s*(?:%.*\s+)*+(\d+) +\1 +(\d+) *\n")  # of a sparse Matrix Market file
-_COMMON_FACTOR = re.compile(r"\W*(\d[\d.,eE+\-^ ]*[*×x]|[*×x] *10\^?[-+]?\d+)\W*")
-_BRACKETS = re.compile(r"^[ \[]+|\][\], ]*$", re.MULTILINE)  # as Python prints an array
 _LABEL_AND_VALUE = re.compile(r"\d+[, ](0|[1-9]\d*)(\.\d*)?([eEdD][-+]?\d+)?")
 
 
@@ -53,14 +43,20 @@ def read_matrix(path: Path, reading: Reading = Reading(), length: int = 0) -> Ma
         A = read_matrix(Path("A.mtx")).entries
         b = read_matrix(Path("b.csv"), Reading(decimal=","), length=A.shape[0]).entries
     """
+    reading = reading._replace(prefix="rhs_" if length else "")
     with errors_at(path):
-        ending, content = unpack(path, member="_b.mtx" if length else ".mtx")
-        arrays = read_arrays(ending, content)
-        if arrays is None:
-            entries, skipped = _from_text(decode(content), reading, length)
+        content = load(path, member="_b.mtx" if length else ".mtx")
+        if isinstance(content, dict):
+            entries, skipped = _from_arrays(content, reading, length)
+        elif "matrixmarket" in content[:1000].lower():
+            entries, skipped = _from_matrix_market(content.lower())
         else:
-            entries, skipped = _from_arrays(arrays, reading, length)
-        entries = scipy.sparse.coo_array(entries)
+            entries, skipped = _from_text(content, reading, length)
+        _check_fit(entries.shape, length)
+        if entries.dtype.kind not in "biufc":
+            raise InputError(f"expected numbers, not {entries.dtype}")
+        entries = entries.astype(complex if entries.dtype.kind == "c" else float, copy=False)
+        entries = scipy.sparse.coo_array(entries.reshape((-1, 1)) if entries.ndim == 1 else entries)
         if not np.isfinite(entries.data).all():
             raise InputError("an entry is not finite, or is too large for double precision")
     return Matrix(entries, skipped)
@@ -72,114 +68,131 @@ def _fits(shape: tuple[int, ...], length: int) -> bool:
     return shape == (shape[0], shape[0])
 
 
-def _misfit(shape: tuple[int, ...], length: int) -> str:
-    size = " × ".join(map(str, shape))
-    if length:
-        return f"b is {size}, but the matrix needs {length} × 1"
-    return f"the matrix is {size}, but must be square"
+def _check_fit(shape: tuple[int, ...], length: int, advice: str = "") -> None:
+    if not _fits(shape, length):
+        wanted = f"{length} × 1, to fit the matrix" if length else "square"
+        raise InputError(f"it is {' × '.join(map(str, shape))}, but must be {wanted}{advice}")
+    check_shape(shape[0], shape[-1])
 
 
 def _from_arrays(arrays: dict[str, Any], reading: Reading, length: int) -> Matrix:
-    key = "rhs_variable" if length else "variable"
-    name = choose_array(arrays, reading.variable, lambda array: _fits(array.shape, length), key)
-    array = arrays[name]
-    if not _fits(array.shape, length):
-        raise InputError(_misfit(array.shape, length))
-    if isinstance(array, pd.DataFrame):
-        array = to_numbers(array, list(range(array.shape[1])))
-    if array.dtype.kind not in "biufc":
-        raise InputError(f"expected numbers, not {array.dtype}")
-    if array.ndim == 1:
-        array = array.reshape((-1, 1))
-    check_shape(*array.shape)
-    entries = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    fitting = [name for name, array in arrays.items() if _fits(array.shape, length)]
+    name = choose_array(arrays, fitting, reading.variable, f"{reading.prefix}variable")
+    entries = arrays[name]
+    if hasattr(entries, "columns"):
+        entries = Table.of(entries).numbers(list(range(entries.shape[1])))
     return Matrix(entries, [f"the array {other}" for other in arrays if other != name])
 
 
 def _from_text(text: str, reading: Reading, length: int) -> Matrix:
+    key = f"{reading.prefix}header"
     if _HARWELL_BOEING.match(text):
         raise InputError("this is a Harwell-Boeing file, which is not read. Write it with scipy.io.mmwrite")
-    if "matrixmarket" in text[:1000].lower():
-        return _from_arrays({"": read_matrix_market(text)}, reading._replace(variable=None), length)
-    size = _SIZE_LINE.match(text)
-    if size and reading.header is None and text[size.end() :].strip().count("\n") + 1 == int(size[2]):
-        raise InputError(
-            'expected a line like "%%MatrixMarket matrix coordinate real general" above the sizes. '
-            "If the first row is one of a dense matrix, set header: false"
-        )
-    if re.match(r"\s*\[", text):
-        text = _BRACKETS.sub("", text)
-    return _from_table(text, reading, length)
-
-
-def _from_table(text: str, reading: Reading, length: int) -> Matrix:
-    key = "rhs_header" if length else "header"
-    lines = sample_lines(text)
-    if factor := next(filter(_COMMON_FACTOR.fullmatch, lines), None):
-        raise InputError(f'"{factor}" is a common factor, as MATLAB shows one. Save with writematrix')
+    sizes = _SIZES_AND_ENTRY.match(text)
+    if sizes and reading.header is None and text[sizes.end() :].strip().count("\n") + 1 == int(sizes[2]):
+        raise InputError(f"expected a line like %%MatrixMarket first. If it is dense, set {key}: false")
+    if re.match(r"\s*\[", text):  # as Python prints an array
+        text = re.sub(r"(?m)^[ \[]+|\][\], ]*$", "", text)
     delimiter = find_delimiter(text)
-    decimal = reading.decimal
-    if length > 1 and delimiter in ", " and _is_one_column(lines, delimiter, decimal):
-        delimiter = ONE_COLUMN
+    if length > 1 and delimiter in ", " and _is_one_column(top_lines(text), delimiter, reading.decimal):
+        delimiter = "\t"  # which cuts no number in two
     if delimiter == "," and '"' not in text:  # the key may be meant for the system's other file
-        decimal = "."
-    heading = find_heading(text, delimiter, reading)
-    frame = read_table(text, delimiter, heading, decimal)
-    if reading.header is None and _starts_with_names(heading, len(frame), length):
-        return _from_table(text, reading._replace(header=heading.first_row), length)
+        reading = reading._replace(decimal=".")
+    table = read_table(text, delimiter, reading)
 
-    used = used_columns(frame)
-    labels = find_row_labels(frame, used[:-1]) or _surplus_labels(frame, used, length)
-    with heading.doubted(key):
-        entries = to_numbers(frame, [k for k in used if k not in labels])
-    skipped = [*heading.skipped.values()]
-    skipped += [f"{column_name(heading.names, k)} (row numbers)" for k in labels]
-    if not _fits(entries.shape, length):
-        without = f", without {', '.join(skipped)}" if skipped else ""
-        raise InputError(
-            f"{_misfit(entries.shape, length)}{without}. If a column labels the rows, save it without that. "
-            f"If a row of names was misjudged, set {key}"
-        )
+    rows = table.frame.index
+    numbers = list(filter(is_number, table.numbering))
+    if numbers[:1] == ["0"] and _fits((len(rows) - 1, len(numbers)), length):
+        if table.frame.shape == (length, length):
+            raise InputError(f"row {rows[0]} may be names, or label a value. Set {key}: {rows[0]} or false")
+        table = table.under_numbering()
+    columns = table.used_columns()
+    labels = table.row_labels(columns[:-1]) or _surplus_labels(table, columns, length)
+    entries = table.numbers([k for k in columns if k not in labels])
+    skipped = [*table.above.values(), *(f"{table.name(k)} (row numbers)" for k in labels)]
+    advice = f". Skipped: {', '.join(skipped) or 'nothing'}. Remove any row labels, or set {key}"
+    _check_fit(entries.shape, length, advice)
     return Matrix(entries, skipped)
 
 
-def _starts_with_names(heading: Heading, rows: int, length: int) -> bool:
-    """Tell whether the first of the `rows` of values is 0, 1, 2 and so on, and is one too many."""
-    names = list(filter(is_number, heading.top[0]))
-    if names != list(map(str, range(len(names)))) or not _fits((rows - 1, len(names)), length):
-        return False
-    if length == rows == len(heading.names) == 2:
-        row = heading.first_row
-        raise InputError(f"row {row} may be a header, or a label and a value. Set rhs_header: {row} or false")
-    return True
-
-
-def _surplus_labels(frame: Any, used: list[int], length: int) -> list[int]:
-    """Return the first of the `used` columns if it is one too many, and can label the rows."""
-    if _fits((len(frame), len(used)), length) or not _fits((len(frame), len(used) - 1), length):
+def _surplus_labels(table: Table, columns: list[int], length: int) -> list[int]:
+    """Return the first of the `columns` if it is one too many, and can label the rows."""
+    cells = table.frame.iloc[:, columns[0]]
+    if len(cells) < 2 or not _fits((len(cells), len(columns) - 1), length):
         return []
-    cells = frame.iloc[:, used[0]]
-    if len(frame) == length:
-        return used[:1] if are_row_labels(cells) else []
-    # The column too many may also be b beside A, so a matrix needs better evidence.
-    return used[:1] if are_words(cells) or (counts_up(cells) and cells.iloc[0] in (0, 1)) else []
+    # In a matrix the column too many may also be b, so that needs better evidence.
+    is_counted = cells.tolist() in ([*range(len(cells))], [*range(1, len(cells) + 1)])
+    is_index = len(cells) == length and are_whole(cells) and cells.is_unique
+    return columns[:1] if is_counted or is_index or are_words(cells) else []
 
 
 def _is_one_column(lines: list[str], delimiter: str, decimal: str | None) -> bool:
     """Tell whether each line of a vector is one number. "10,7" may as well be a label and a value."""
-    values = list(dropwhile(lambda line: not any(map(is_number, line.split(delimiter))), lines))
+    values = [line for line in lines if is_number(line.split(delimiter)[0])]
     if len(values) < 2 or not all(map(is_number, values)):
         return False
     if delimiter == decimal or not all(map(_LABEL_AND_VALUE.fullmatch, values)):
         return True
-    header = "".join(lines[: -len(values)][-1:])
-    names = header.count(",") + 1 if header and " " not in header else None  # "load, kN" may be either
-    if names == 2:
+    if any(re.fullmatch(r"[^ ,]*,[^ ,]+", line) for line in lines[: -len(values)]):  # two names
         return False
     cause = f'"{values[0]}" may be one number, or a row\'s label and its value'
     if decimal is None:
         raise InputError(f"{cause}. {SET_DECIMAL}")
-    may_be_grouped = all(number(line, decimal) is not None for line in values)
-    if may_be_grouped and names is None:
-        raise InputError(f"{cause}. Add a header with a name for each column, or use semicolons")
-    return may_be_grouped
+    if all(number(line, decimal) is not None for line in values):
+        raise InputError(f"{cause}. Save it without the labels, or without marks between thousands")
+    return False
+
+
+def _from_matrix_market(text: str) -> Matrix:
+    """Read text in lower case with SciPy, but only after these checks.
+
+    Alone it takes 2,5 for 2 and 1.5D+02 for 1.5, doubles a symmetric file that lists both triangles, and
+    crashes on some wrong sizes.
+    """
+    banner = _BANNER.match(text)
+    if not banner:
+        raise InputError('line 1: expected a line like "%%MatrixMarket matrix coordinate real general"')
+    layout, field, symmetry = banner.groups()
+    text = re.sub("%.*", "", text).translate(str.maketrans("d−\u00a0", "e- ")) + "\n"
+    indices = ["a row", "a column"] if layout == "coordinate" else []
+    sizes = re.match(r"\s*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*(?=\n)", text, re.ASCII)
+    if not sizes or bool(sizes[3]) != bool(indices):
+        raise InputError("expected the numbers of rows, columns and, if sparse, entries below the comments")
+    rows, columns = map(int, sizes.group(1, 2))
+    check_shape(rows, columns)
+    if symmetry != "general" and rows != columns:
+        raise InputError(f"the matrix is {symmetry}, but not square. Call it general in line 1")
+
+    values = {"complex": ["a real part", "an imaginary part"], "pattern": []}.get(field, ["a number"])
+    entry = r"[ \t]++".join([r"\d++"] * len(indices) + [_NUMBER] * len(values))
+    if bad := re.compile(rf"(?am)^(?![ \t]*+(?:{entry})?+[ \t]*+$).+").search(text, sizes.end()):
+        line = text.count("\n", 0, bad.start()) + 1
+        cause = f'line {line}: expected {" and ".join(indices + values)}, found "{bad[0].strip()[:60]}"'
+        raise InputError(f"{cause}. Numbers need a decimal point, and spaces between them")
+    found = len(re.compile(r"\n[ \t]*+\S").findall(text, sizes.end()))
+    dense = {"general": rows * columns, "skew-symmetric": rows * (rows - 1) // 2}
+    declared = int(sizes[3] or dense.get(symmetry, rows * (rows + 1) // 2))
+    if found != declared:
+        raise InputError(f"found {found:,} of {declared:,} entries. Is it truncated, or the size wrong?")
+    if not declared:
+        return Matrix(scipy.sparse.coo_array((rows, columns)), [])
+
+    def parse(symmetry: str) -> Any:
+        kind = field if field in ("complex", "pattern") else "real"
+        cleaned = f"%%MatrixMarket matrix {layout} {kind} {symmetry}{text.replace('+', '')}"  # it refuses +1
+        try:
+            return scipy.io.mmread(io.BytesIO(cleaned.encode()), spmatrix=False)
+        except (ValueError, OverflowError) as error:
+            raise InputError(str(error)) from None
+
+    matrix = parse(symmetry)
+    if symmetry != "general":
+        is_listed = scipy.sparse.csr_array(parse("general") if indices else (rows, rows)) != 0
+        if scipy.sparse.tril(is_listed.multiply(is_listed.T), -1).nnz:
+            raise InputError(f"it is {symmetry}, but both triangles are listed. List one, or call it general")
+        diagonal = matrix.diagonal()
+        is_wrong = ~np.isclose(_MIRRORS[symmetry](diagonal), diagonal, rtol=1e-8, atol=0)
+        if is_wrong.any():
+            k = is_wrong.argmax()
+            raise InputError(f"a {symmetry} matrix cannot have {diagonal[k]:g} at ({k + 1}, {k + 1})")
+    return Matrix(matrix, [])

@@ -1,33 +1,28 @@
-"""Samples of two classes, from a file of any format."""
+"""Samples of two classes, from a table of any format or a LIBSVM file."""
 
 import math
-from itertools import pairwise
+import re
+from array import array
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..notation import counted
-from . import Reading, ReadReport, RowError, Samples
-from .arrays import choose_array, read_arrays
-from .cells import COMMENT, Cells, find_delimiter, fold, is_number
-from .columns import (
-    INDEX_NAME,
-    LABEL_NAMES,
-    column_name,
-    find_column,
-    find_row_labels,
-    may_label_rows,
-    to_numbers,
-    used_columns,
-)
-from .files import decode, errors_at, unpack
-from .heading import MAX_TOP_ROWS, Heading, find_heading
-from .labels import class_of, to_signs
-from .libsvm import is_libsvm, read_libsvm
+from . import Reading, ReadReport, Samples
+from .delimited import find_delimiter, lines_of, read_table, top_lines
+from .files import choose_array, errors_at, load
 from .limits import check_size
-from .table import read_table
+from .table import ID_NAME, INDEX_NAME, MISSING, REAL, Table, are_whole, fold, number
+
+LABEL_NAMES = {"class", "label", "target", "y", "outcome", "category", "group", "type", "response", "result"}
+MIN_COUNTED_ROWS = 5  # fewer may count up by chance
+MIN_DENSE_SHARE = 0.25  # of a LIBSVM file's entries, from which a dense array is the quicker
+
+_LIBSVM_LINE = re.compile(r"[^\s,;|]+(\s+qid:\d+)?(\s+\d+:[^\s:;,|]*(,\d+)?)+(\s+\d+)?\s*(#.*)?")
+_LIBSVM_PAIR = re.compile(rf"(\d{{1,18}}):({REAL.pattern})", re.IGNORECASE)
 
 
 def read_samples(path: Path, reading: Reading = Reading()) -> Samples:  # noqa: B008
@@ -37,151 +32,177 @@ def read_samples(path: Path, reading: Reading = Reading()) -> Samples:  # noqa: 
         features, labels, account = read_samples(Path("batches.csv"), Reading(target="outcome"))
     """
     with errors_at(path):
-        ending, content = unpack(path)
-        arrays = read_arrays(ending, content)
-        if arrays is None:
-            text = decode(content)
-            del content  # it is as large as the text
-            read = _from_libsvm if is_libsvm(text) else _from_table
-            features, labels, account = read(text, reading)
+        content = load(path)
+        if isinstance(content, dict):
+            features, labels, account = _from_table(_joined(content, reading), reading)
         else:
-            features, labels, account = _from_frame(_joined(arrays, reading), reading, [], [])
+            features, labels, account = _from_text(content, reading)
     size = f"{counted(features.shape[0], 'sample')}, {counted(features.shape[1], 'feature')}"
     warnings = [f"{path.name}: {warning}" for warning in account.warnings]
     return Samples(features, labels, ReadReport(f"{path.name}: {size}; {account.line}", warnings))
 
 
-def _from_libsvm(text: str, reading: Reading) -> Samples:
-    if reading.target is not None or reading.ignore or reading.decimal == "," or reading.header:
-        raise InputError("this is a LIBSVM file. Leave out target, ignore, decimal and header")
-    features, labels = read_libsvm(text)
-    signs, classes = to_signs(labels)
-    return Samples(features, signs, ReadReport(f"labels in the first column: {classes}", []))
+def _from_text(text: str, reading: Reading) -> Samples:
+    lines = [line for line in top_lines(text) if re.search(r"[\s,;|]", line)]
+    if 2 * sum(bool(_LIBSVM_LINE.fullmatch(line)) for line in lines) >= len(lines) > 0:
+        return _from_libsvm(text, reading)
+    table = read_table(text, find_delimiter(text), reading)
+    if table.numbering:
+        row = table.frame.index[0]
+        named = table.under_numbering()
+        label = _label_column(named, reading)
+        classes = _classes(table, label)
+        if classes[row] in set(classes.iloc[1:]):
+            raise InputError(f"row {row} may be a sample, or the names. Set header: {row} or header: false")
+        table = named
+    return _from_table(table, reading)
 
 
-def _from_table(text: str, reading: Reading) -> Samples:
-    delimiter = find_delimiter(text)
-    heading = find_heading(text, delimiter, reading)
-    if reading.header is None and _starts_with_names(heading, reading.target):
-        heading = find_heading(text, delimiter, reading._replace(header=heading.first_row))
-    width = len(heading.names)
+def _label_column(table: Table, reading: Reading) -> int:
+    if reading.target is not None:
+        return table.find_column(reading.target, "target")
+    ignored = [table.find_column(column, "ignore") for column in reading.ignore or ()]
+    return max((k for k in table.used_columns() if k not in ignored), default=0)
+
+
+def _from_table(table: Table, reading: Reading) -> Samples:
+    """Tell the features from the labels and the rest."""
+    label = _label_column(table, reading)
+    reasons = {table.find_column(column, "ignore"): "ignored" for column in reading.ignore or ()}
+    columns = [k for k in table.used_columns() if k != label and k not in reasons]
+    reasons |= dict.fromkeys(table.row_labels(columns), "row numbers")
+    columns = [k for k in columns if k not in reasons]
+    if label in reasons or not columns:
+        raise InputError("expected a table with labels and at least one feature, apart from what is ignored")
+
+    names = [fold(name) for name in table.frame.columns]
+    is_label_guessed = reading.target is None and names[label] not in LABEL_NAMES
     warnings = []
-    for row, cells in heading.above.items():
-        if reading.header is None and not heading.header and len(cells) == width - 1 > 1:
-            raise RowError(
-                row,
-                "it has one cell fewer than the samples. If it is the header, name each column, and put "
-                "semicolons between numbers that have decimal commas. If it is a title, set header: false",
-            )
-        if row != heading.header and row > (reading.header or 0) and sum(map(bool, cells)) >= width:
-            warnings.append(f"{heading.skipped[row]} is as wide as the table, and was skipped.")
-    skipped = [described for row, described in heading.skipped.items() if row != heading.header]
-    frame = read_table(text, delimiter, heading, reading.decimal)
-    if "#" in text or "%" in text:
-        comments = len(COMMENT.findall(text)) - (len(heading.skipped) - len(heading.above))
-        if comments > 0:
-            skipped.append(f"{comments:,} commented out among the samples")
-    with heading.doubted("header"):
-        return _from_frame(frame, reading, skipped, warnings)
-
-
-def _from_frame(frame: Any, reading: Reading, skipped: list[str], warnings: list[str]) -> Samples:
-    """Tell the features from the labels and the rest. `skipped` and `warnings` are about the rows."""
-    names = list(frame.columns)
-    top = frame.head(MAX_TOP_ROWS)
-    reasons = {find_column(frame, column, "ignore"): "ignored" for column in reading.ignore or ()}
-    kept = [k for k in used_columns(frame) if k not in reasons]
-    if len(kept) < 2:
-        raise InputError("expected a table with a column of labels and at least one of numbers")
-    label = kept[-1] if reading.target is None else find_column(frame, reading.target, "target")
-    if label in reasons:
-        raise InputError("ignore leaves out the column of the labels")
-    reasons |= dict.fromkeys(find_row_labels(top, [k for k in kept if k != label]), "row numbers")
-    columns = [k for k in kept if k != label and k not in reasons]
-    if not columns:
-        raise InputError("there are labels and row numbers, but no features")
-
-    is_label_guessed = reading.target is None and fold(names[label]) not in LABEL_NAMES
     for k in columns:
-        column = column_name(names, k)
-        if is_label_guessed and fold(names[k]) in LABEL_NAMES and frame.iloc[:, k].nunique() == 2:
-            raise InputError(f"the labels may be in {column} or in the last one. Choose with target")
-        if len(columns) > 1 and may_label_rows(top, k):
-            doubt = f"{column} may be a feature, or may only label the rows"
+        if is_label_guessed and names[k] in LABEL_NAMES and table.frame.iloc[:, k].nunique() == 2:
+            raise InputError(f"the labels may be in {table.name(k)} or in the last one. Choose with target")
+        if len(columns) > 1 and _may_label_rows(table, k):
+            doubt = f"{table.name(k)} may be a feature, or may only label the rows"
             if reading.ignore is None:
                 raise InputError(f"{doubt}. Drop it with ignore: [{k + 1}], or keep it with ignore: []")
             if reading.ignore:
-                warnings = [*warnings, f"{doubt}. It is kept, since ignore does not list it."]
+                warnings.append(f"{doubt}. It is kept, since ignore does not list it.")
 
-    features = to_numbers(frame, columns, ", or name the column under ignore or as the target")
+    features = table.numbers(columns, ", or name the column under ignore or as the target")
     if features.dtype.kind == "c":
-        raise RowError(frame.index[features.imag.any(axis=1).argmax()], "a feature must be a real number")
-    signs, classes = to_signs(frame.iloc[:, label])
-    line = f"labels in {column_name(names, label)}: {classes}"
-    skipped = skipped + [f"{column_name(names, k)} ({reason})" for k, reason in sorted(reasons.items())]
+        i, j = np.argwhere(features.imag)[0]
+        raise table.error(table.frame.index[i], columns[j], "a feature must be a real number")
+    signs, line = _signs(table, label)
+    skipped = [described for row, described in table.above.items() if row != table.header]
+    skipped += [f"{table.name(k)} ({reason})" for k, reason in sorted(reasons.items())]
     if skipped:
         line += f"; skipped {', '.join(skipped)}"
     return Samples(features, signs, ReadReport(line, warnings))
 
 
-def _joined(arrays: dict[str, Any], reading: Reading) -> Any:
-    """Return the table as a DataFrame. A vector of the same length, as y is beside X, is its last column."""
+def _may_label_rows(table: Table, k: int) -> bool:
+    """Tell whether the name or the cells of a column suggest row labels, though not beyond doubt."""
+    name = table.frame.columns[k]
+    cells = table.frame.iloc[:1000, k]
+    is_index = k == 0 and INDEX_NAME.fullmatch(name) and any(table.frame.columns)
+    if not are_whole(cells):
+        return bool(is_index and cells.is_monotonic_increasing)  # such as times
+    if is_index or ID_NAME.fullmatch(name) or (name and INDEX_NAME.fullmatch(name)):
+        return True
+    steps = np.diff(cells)
+    is_rising = (steps == 1).all() or (k == 0 and not name and (steps > 0).all())
+    return (is_rising and len(cells) >= MIN_COUNTED_ROWS) or (fold(name).endswith("id") and cells.is_unique)
+
+
+def _classes(table: Table, k: int) -> Any:
+    """Return a Series with each label's class. +1 and 1.0 are one class, and so are Yes and yes."""
+    labels = table.frame.iloc[:, k].astype(str).fillna("")
+    names = {}
+    for label in labels.unique():
+        value = number(fold(label).replace(",", "."), ".")
+        is_numeric = isinstance(value, float) and not fold(label).isalpha()
+        names[label] = f"{value or 0:.15g}" if is_numeric else fold(label)
+    return labels.map(names)
+
+
+def _signs(table: Table, k: int) -> tuple[Any, str]:
+    """Return ±1 for each label in a column, and the two classes in words."""
+    classes = _classes(table, k)
+    counts = classes.value_counts()
+    is_missing = classes.isin(MISSING - {"-"} if "+" in counts else MISSING)
+    if is_missing.any():
+        raise table.error(is_missing.idxmax(), k, "the label is missing")
+    if len(counts) < 2:
+        raise InputError("all labels are the same, but there must be two classes")
+    negative, positive = sorted(counts.index[:2], key=_order)
+    if len(counts) > 2:
+        row = classes.isin([negative, positive]).idxmin()
+        cause = f'"{classes[row]}" is a third class, beside "{negative}" and "{positive}"'
+        raise table.error(row, k, f"{cause}. Correct it, or name the column of the labels with target")
+    found = f'"{negative}" ({counts[negative]:,}) and "{positive}" ({counts[positive]:,}, positive)'
+    return np.where(classes == positive, 1.0, -1.0), f"labels in {table.name(k)}: {found}"
+
+
+def _order(name: str) -> tuple[bool, float, str]:
+    """+ comes after -, and numbers go by their size, so that 10 comes after 9."""
+    value = number(name, ".")
+    return name == "+", math.inf if value is None else value.real, name
+
+
+def _joined(arrays: dict[str, Any], reading: Reading) -> Table:
+    """Return a typed file's table. A vector of the same length, as y is beside X, is its last column."""
 
     def dense(array: Any) -> Any:
         check_size(8 * math.prod(array.shape))
         return array.toarray() if hasattr(array, "toarray") else array
 
-    name = choose_array(arrays, reading.variable, lambda each: min(each.shape[1:], default=0) > 1, "variable")
-    table = dense(arrays[name])
-    if table.ndim != 2 or not table.size:
-        raise InputError(f"the array has shape {table.shape}, and a table needs rows and columns")
-    if not isinstance(table, pd.DataFrame):
-        rows, columns = (range(1, size + 1) for size in table.shape)
-        table = pd.DataFrame(table.astype(table.dtype.newbyteorder("=")), rows, columns).rename(columns=str)
-    vectors = {
-        key: dense(array).ravel()
-        for key, array in arrays.items()
-        if key != name and max(array.shape) == math.prod(array.shape) > 1
-    }
-    fitting = [key for key, vector in vectors.items() if len(vector) == len(table)]
-    if vectors and len(fitting) != 1 and reading.target is None:
-        found = " and ".join(f"{key} has {len(vector):,} values" for key, vector in vectors.items())
+    vectors = [name for name, each in arrays.items() if max(each.shape) == math.prod(each.shape)]
+    tables = [name for name in arrays if name not in vectors]
+    name = choose_array(arrays, tables, reading.variable, "variable")
+    if arrays[name].ndim > 2:
+        raise InputError(f"the array has shape {arrays[name].shape}, and a table has only rows and columns")
+    table = Table.of(dense(arrays[name]))
+    sizes = {each: max(arrays[each].shape) for each in vectors if each != name}
+    fitting = [each for each, size in sizes.items() if size == len(table.frame)]
+    if sizes and len(fitting) != 1 and reading.target is None:
+        found = " and ".join(f"{each} has {size:,} values" for each, size in sizes.items())
         raise InputError(
-            f"the table has {len(table):,} rows, one for each sample, and {found}. "
+            f"the table has {len(table.frame):,} rows, one for each sample, and {found}. "
             "Choose the labels with target: such a vector's name, or the number of a column"
         )
-    return table.assign(
-        **{key: vectors[key] for key in fitting if len(fitting) == 1 or key == reading.target}
-    )
+    for each in fitting:
+        if len(fitting) == 1 or each == reading.target:
+            table.frame[each] = dense(arrays[each]).ravel()
+    return table
 
 
-def _starts_with_names(heading: Heading, target: str | int | None) -> bool:
-    """Tell whether the first row of values is in fact the numbers that pandas gives to unnamed columns."""
-    first, *later = heading.top
-    follows_header = heading.header and heading.first_row - 1 in heading.skipped
-    if follows_header or not _are_numbered(first):
-        return False
-    column = target - 1 if isinstance(target, int) and 0 < target <= len(first) else -1
-    classes = {class_of(cells[column]) for cells in later if len(cells) == len(first)}
-    if INDEX_NAME.fullmatch(first[0]) or class_of(first[column]) not in classes:
-        return True
-    if is_number(first[column]):
-        raise RowError(
-            heading.first_row,
-            "it may be a sample, or the numbers that pandas gives to columns. "
-            f"Say which row has the names, as with header: {heading.first_row} or header: false",
-        )
-    return False
+def _from_libsvm(text: str, reading: Reading) -> Samples:
+    """Read lines of a label and index:value pairs. A feature that no sample has is left out."""
+    import scipy.sparse  # slow to import, and a table does without
 
-
-def _are_numbered(cells: Cells) -> bool:
-    """Tell whether the numbers among the cells count up. In tables that were joined they start anew at 0."""
-    names = list(filter(is_number, cells))
-    if not names or not all(name.isdecimal() and len(name) < 10 for name in names):
-        return False
-    numbers = list(map(int, names))
-    if not all(b in (0, a + 1) for a, b in pairwise(numbers)):
-        return False
-    if numbers[0] == 0:
-        return numbers.count(0) <= 2 or max(numbers) >= 2
-    return numbers[0] == 1 and max(numbers) >= 3
+    if reading.target is not None or reading.ignore or reading.decimal == "," or reading.header:
+        raise InputError("this is a LIBSVM file. Leave out target, ignore, decimal and header")
+    labels = {}
+    indices = array("q")
+    values = array("d")
+    ends = [0]
+    for row, line in enumerate(lines_of(text.replace("−", "-")), 1):
+        words = re.sub(r"#.*|qid:\d+", "", line).split()
+        if not words:
+            continue
+        entries = {}
+        for word in words[1:]:
+            pair = _LIBSVM_PAIR.fullmatch(word)
+            if not pair or int(pair[1]) in entries or math.isinf(float(pair[2])):
+                raise InputError(f'row {row}: expected a new index and a number, as in 3:0.5, not "{word}"')
+            entries[int(pair[1])] = float(pair[2])
+        labels[row] = "" if ":" in words[0] else words[0]
+        indices.extend(entries)
+        values.extend(entries.values())
+        ends.append(len(values))
+    present, columns = np.unique(indices, return_inverse=True)
+    features = scipy.sparse.csr_array((values, columns, ends), (len(labels), present.size))
+    if features.nnz >= MIN_DENSE_SHARE * math.prod(features.shape):
+        features = features.toarray()
+    signs, line = _signs(Table(pd.DataFrame({"": labels})), 0)
+    return Samples(features, signs, ReadReport(line, []))

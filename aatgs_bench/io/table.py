@@ -1,91 +1,147 @@
-"""The values of a table in text, as a DataFrame."""
+"""A table of any format, and what its cells and columns hold."""
 
-import io
 import re
-import warnings
-from itertools import islice
+import unicodedata
+from dataclasses import dataclass, field
+from itertools import takewhile
+from numbers import Number
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from . import RowError
-from .cells import is_number, number, split
-from .columns import column_name
-from .heading import MAX_TOP_ROWS, Heading, without_comments
+from ..errors import InputError, suggest
 
-SET_DECIMAL = 'Say which mark is the decimal one, with decimal: "." or decimal: ","'
-_QUOTED_COMMA = re.compile(r'"[-+−(]?[\d.\s]*,\d')
+MISSING = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null", "<na>"}
+#: What pandas and R call the columns of their row labels.
+INDEX_NAME = re.compile(r"|unnamed: [\d.]+|level_\d+|index", re.IGNORECASE)
+#: Such as id, sample_id, PassengerId and No., but not acid.
+ID_NAME = re.compile(r"(?i:index|idx|(.*[\W_])?id|row(.?(id|no|number|names?))?|n[or]\.?|#)|.*[a-z\d]I[dD]")
 
-
-def read_table(text: str, delimiter: str, heading: Heading, decimal: str | None) -> Any:
-    """Return the rows of values under the columns' names, with their numbers in the file as the index.
-
-    A cell is a number, NaN if it is empty, or else text.
-    """
-    text = without_comments(text)
-    mark = decimal or _find_decimal_mark(text, delimiter, heading)
-    width = len(heading.names)
-    file = io.BytesIO(text.encode())
-    *above, first_line = islice(file, heading.first_row)
-    file.seek(sum(map(len, above)))
-    capacity = (
-        max(width, len(first_line.split(delimiter.strip(" ").encode() or None))) + 1
-    )  # a row may end in empty cells
-    try:
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            frame = pd.read_csv(
-                file,
-                sep=delimiter,
-                decimal=mark,
-                names=range(capacity),
-                index_col=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                keep_default_na=False,
-                na_values=[""],
-            )
-    except pd.errors.ParserError as error:
-        cause = str(error).rpartition(": ")[2].strip()
-        cause = re.sub(r"(?<=line )\d+", lambda line: str(int(line[0]) + len(above)), cause)
-        raise InputError(f"{cause}. Is there a delimiter too many, or a quotation mark left open?") from None
-    frame.index += heading.first_row
-    is_too_long = frame.iloc[:, width:].notna().any(axis=1)
-    if is_too_long.any():
-        raise RowError(is_too_long.idxmax(), f"it has more cells than the {width} that the others have")
-    frame = frame.iloc[:, :width]
-    if frame[0].hasnans:
-        frame = frame.dropna(how="all")
-    for k, cells in frame.select_dtypes(exclude=["number", "bool"]).items():
-        if any(is_number(str(cell).strip()) for cell in cells.head(MAX_TOP_ROWS)):
-            parsed = {cell: _parse(cell, mark) for cell in cells.dropna().unique()}
-            frame[k] = cells.astype(object).map(parsed)
-    return frame.set_axis(heading.names, axis=1)
+_THOUSANDS = {".": "[,'’ \u00a0\u202f]", ",": "[.'’ \u00a0\u202f]"}  # by the decimal mark
+_UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
+REAL = re.compile(rf"[-+]?{_UNSIGNED}")
+_COMPLEX = re.compile(rf"(\()?(?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED}j(?(1)\))")
 
 
-def _parse(cell: Any, mark: str) -> Any:
-    """Return the number in a cell that pandas has left as text, such as 1,400.5 or 1.5D+02."""
-    value = number(cell.strip(), mark) if isinstance(cell, str) else None
-    return cell if value is None else value
+def number(cell: str, mark: str) -> float | complex | None:
+    """Return the cell's value with this decimal mark, or None. The other mark may set thousands apart."""
+    cell = cell.strip().lower().replace("−", "-")
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({_THOUSANDS[mark]}\d{{3}})+([{mark}]\d*)?", cell):
+        cell = re.sub(_THOUSANDS[mark], "", cell)
+    if mark == "," and ("." in cell or cell != cell.strip(",")):
+        return None
+    spelled = cell.replace(mark, ".").replace("d", "e").replace("i", "j")
+    if REAL.fullmatch(spelled):
+        return float(spelled)
+    if _COMPLEX.fullmatch(spelled):
+        return complex(spelled)
+    return {"true": 1.0, "false": 0.0}.get(cell)
 
 
-def _find_decimal_mark(text: str, delimiter: str, heading: Heading) -> str:
-    """Return the mark of the first value that is a number with only one of them."""
-    if delimiter == "," and not ('"' in text and _QUOTED_COMMA.search(text)):
-        return "."
-    doubt = None
-    for row, cells in split(text, delimiter):
-        for k, cell in enumerate(cells[: len(heading.names)]):
-            if row < heading.first_row or cell.isdecimal():
-                continue
-            with_point = number(cell, ".")
-            with_comma = number(cell, ",")
-            if with_point == with_comma:
-                continue
-            if with_point is None or with_comma is None:
-                return "," if with_point is None else "."
-            cause = f'"{cell}" is ambiguous: it may be {with_point:g} or {with_comma:g}. {SET_DECIMAL}'
-            doubt = doubt or RowError(row, cause, column_name(heading.names, k))
-    if doubt:
-        raise doubt
-    return "."
+def is_number(cell: str) -> bool:
+    """Tell whether the cell is a number with either decimal mark, or is true or false."""
+    return number(cell, ".") is not None or number(cell, ",") is not None
+
+
+def fold(word: object) -> str:
+    """Return the word without the differences of case, spacing and Unicode form that a reader overlooks."""
+    return " ".join(unicodedata.normalize("NFKC", str(word)).casefold().split())
+
+
+def are_whole(cells: Any) -> bool:
+    """Tell whether a column has only whole numbers."""
+    return cells.dtype.kind in "iuf" and (cells % 1 == 0).all()
+
+
+def are_words(cells: Any) -> bool:
+    """Tell whether a column has only text, such as names or dates."""
+    return all(isinstance(cell, str) and not is_number(cell) for cell in cells)
+
+
+@dataclass
+class Table:
+    """Cells under their names. A column is passed by its position, from 0."""
+
+    frame: Any  # a DataFrame whose index has the rows of the file, from 1. A column with no name has ""
+    above: dict[int, str] = field(default_factory=dict)  # the rows above the values, as a message names them
+    header: int = 0  # the one of them that has the names
+    advice: str = ""  # ends an error in the first row, which may have been misjudged
+    numbering: tuple[str, ...] = ()  # the first row, if it may be the numbers that pandas gives to columns
+
+    @classmethod
+    def of(cls, array: Any) -> "Table":
+        """Return the table of a typed file's array or DataFrame."""
+        if isinstance(array, np.ndarray):
+            array = array.astype(array.dtype.newbyteorder("="), copy=False)
+            array = pd.DataFrame(array).rename(columns=lambda k: k + 1 if isinstance(k, int) else k)
+        names = [str(name) for name in array.columns]
+        return cls(array.set_axis(range(1, len(array) + 1)).set_axis(names, axis=1))
+
+    def under_numbering(self) -> "Table":
+        """Return the table that has this one's first row as its header."""
+        row = self.frame.index[0]
+        frame = self.frame.iloc[1:].infer_objects().set_axis(self.numbering, axis=1)
+        return Table(frame, self.above | {row: f"row {row} (the columns' numbers)"}, row)
+
+    def name(self, k: int) -> str:
+        """Return the column as a message names it."""
+        name = self.frame.columns[k]
+        return f'column "{name}"' if name else f"column {k + 1}"
+
+    def error(self, row: int, k: int, cause: str) -> InputError:
+        """Return the error for a fault in one cell."""
+        advice = self.advice if row == self.frame.index[0] else ""
+        return InputError(f"row {row}, {self.name(k)}: {cause}. {advice}".rstrip(". "))
+
+    def used_columns(self) -> list[int]:
+        """Return the columns that have a name or a value."""
+        return [k for k, (name, cells) in enumerate(self.frame.items()) if name or cells.count()]
+
+    def find_column(self, column: str | int, key: str) -> int:
+        """Return the column that the config gives under `key`, by its name or by its number from 1."""
+        names = list(self.frame.columns)
+        if isinstance(column, int) and 1 <= column <= len(names):
+            return column - 1
+        matches = [k for k, name in enumerate(names) if name == column]
+        matches = matches or [k for k, name in enumerate(names) if fold(name) == fold(column)]
+        if len(matches) == 1:
+            return matches[0]
+        advice = f"Give {key} as a number from 1 to {len(names)}. {self.advice}".strip()
+        if any(names) and not matches:
+            advice = suggest(str(column), filter(None, names))
+        raise InputError(f'there is {"more than one" if matches else "no"} column "{column}". {advice}')
+
+    def row_labels(self, columns: list[int]) -> list[int]:
+        """Return those of the `columns` whose names say that they label the rows, and whose cells do so."""
+        names = list(self.frame.columns)
+        if not any(names):
+            return []
+        levels = list(takewhile(lambda k: INDEX_NAME.fullmatch(names[k]), columns))
+        named = {k: self.frame.iloc[:, k] for k in columns if k in levels or ID_NAME.fullmatch(names[k])}
+        named = {k: cells for k, cells in named.items() if are_whole(cells) or are_words(cells)}
+        # One level of an index may repeat its values, but all levels together do not.
+        is_index = not self.frame.iloc[:, [k for k in levels if k in named]].duplicated().any()
+        return [k for k, cells in named.items() if cells.is_unique or (is_index and k in levels)]
+
+    def numbers(self, columns: list[int], advice: str = "") -> Any:
+        """Return the `columns` as an array of finite doubles. `advice` ends an error about text."""
+        found = []
+        for k in columns:
+            cells = self.frame.iloc[:, k].to_numpy()
+            if cells.dtype.kind not in "biufc":
+                cells = np.array([cell if isinstance(cell, Number) else np.nan for cell in cells], complex)
+                cells = cells if cells.imag.any() else cells.real
+            found.append(cells)
+        numbers = np.array(found, np.result_type(float, *{cells.dtype for cells in found})).T
+        is_finite = np.isfinite(numbers)
+        if is_finite.all():
+            return numbers
+        i, j = divmod(int(is_finite.argmin()), len(columns))
+        cell = str(self.frame.iat[i, columns[j]]).strip()
+        cause = f'"{cell[:60]}" is not a plain, finite number. Correct it{advice}'
+        if cell.lower() in MISSING | {"none"}:
+            cause = "the value is missing"
+        elif is_number(cell):
+            cause = f'"{cell}" is stored as text, or has another decimal mark than the rest. Correct it'
+        raise self.error(self.frame.index[i], columns[j], cause)

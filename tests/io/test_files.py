@@ -56,7 +56,7 @@ def workbook():
         ("data.csv.gz", CSV, "cannot be read: Not a gzipped file"),
         ("data.csv.xz", lzma.compress(CSV)[:-20], "cannot be read"),
         ("data.tar", CSV, "cannot be read"),
-        ("data.parquet", CSV, r"not the \.parquet file that its ending says"),
+        ("data.parquet", CSV, r"not a \.parquet file"),
         ("data.mat", b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "version 7.3 .* -v7"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
@@ -68,7 +68,7 @@ def test_a_file_that_is_not_read_says_what_to_do(write, name, content, message):
 
 def test_python_objects_are_never_unpickled(tmp_path):
     np.save(tmp_path / "data.npy", np.array([[1.5, "no"], [2.5, "yes"]], object))
-    with pytest.raises(InputError, match="Python objects"):
+    with pytest.raises(InputError, match="Object arrays cannot be loaded"):
         read_samples(tmp_path / "data.npy")
 
 

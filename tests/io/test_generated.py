@@ -162,7 +162,11 @@ def test_a_matrix_or_a_vector_is_never_misread(write, seeds):
     for file in map(matrix_file, seeds):
         path = write("values", file.saved())
         keys = {"decimal": file.mark, "header": file.header}
-        found = settled(partial(read_matrix, path, length=file.length), Reading(), keys)
+        try:
+            found = settled(partial(read_matrix, path, length=file.length), Reading(), keys)
+        except InputError as error:  # no key tells 15,372 from the label 15 and its value
+            assert file.length and "without marks between thousands" in str(error)
+            continue
         assert found.entries.toarray().tolist() == file.values, path.read_bytes()
 
 
@@ -189,7 +193,7 @@ def test_what_pandas_writes_is_read_exactly_and_without_keys(write, seed):
 
 def as_r(A, separator):
     labels = 10 * np.arange(1, len(A) + 1)
-    names = [f'"{name}"' for name in (labels if A.shape[1] > 1 else "x")]
+    names = [f'"V{k + 1}"' for k in range(A.shape[1])]
     lines = [['""', *names] if separator == "," else names]
     lines += [[f'"{label}"', *map(str, row)] for label, row in zip(labels, A, strict=True)]
     return "".join(separator.join(line) + "\n" for line in lines)
@@ -200,6 +204,7 @@ WRITERS = {
     "reset_index": lambda A: pd.DataFrame(A).reset_index().to_csv(),
     "reset_index alone": lambda A: pd.DataFrame(A).reset_index().to_csv(index=False),
     "two levels": lambda A: pd.DataFrame(A, list(np.divmod(np.arange(len(A)), 2))).add_prefix("x").to_csv(),
+    "a named index": lambda A: pd.DataFrame(A).rename_axis("node").to_csv(),
     "named rows": lambda A: pd.DataFrame(A, [f"r{k}" for k in range(len(A))]).to_csv(header=False),
     "write.csv": lambda A: as_r(A, ","),
     "write.table": lambda A: as_r(A, " "),

@@ -111,7 +111,7 @@ def test_offline_forbids_the_download(served, monkeypatch):
     ("labels", "cause"),
     [
         ("1\n-1\n1\n1\n", "checksum"),
-        ("1\n-1\n", "2 rows, not 4"),
+        ("1\n-1\n", "checksum"),
         ("1\nx\n1\n-1", "'x'"),
         (None, "is missing"),
     ],

@@ -65,7 +65,7 @@ def test_patterns_and_odd_spellings_are_read(write, content):
         (BANNER + "2 2 1\n3 1 1\n", "Line 3"),
         (BANNER + "2 3 1\n1 1 1\n", "must be square"),
         (BANNER + f"{10**12} {10**12} 1\n1 1 1\n", "does not fit in memory"),
-        (DENSE + "symmetric\n3 3\n1\n2\n3\n4\n", "line 2: found 4 of 6"),
+        (DENSE + "symmetric\n3 3\n1\n2\n3\n4\n", "found 4 of 6"),
         (DENSE + "skew-symmetric\n3 3\n1\n2\n", "2 of 3"),
         (DENSE + "general\n1 1\n1\n2\n", "2 of 1"),
         (DENSE + f"general\n{10**5} {10**5}\n1\n", "1 of 10,000,000,000"),
@@ -75,7 +75,7 @@ def test_patterns_and_odd_spellings_are_read(write, content):
         (BANNER.replace("general", "skew-symmetric") + "2 2 1\n1 1 3\n", r"cannot have 3 at \(1, 1\)"),
         (BANNER.replace("real general", "complex hermitian") + "1 1 1\n1 1 3 1\n", "cannot have 3\\+1j"),
         (BANNER + "1 1 1\n1 1 1e999\n", "not finite"),
-        (BANNER + "2 2\n", "line 2: expected the numbers of rows, columns, entries"),
+        (BANNER + "2 2\n", "expected the numbers of rows, columns and, if sparse, entries"),
         (BANNER, "expected the numbers of"),
         ("A title\n   4  1  1  2\nRUA     2   2   3   0\n", "Harwell-Boeing"),
     ],
@@ -254,10 +254,13 @@ def test_a_percentage_is_never_read_as_its_digits(write, content):
 @pytest.mark.parametrize(
     ("content", "length", "message"),
     [
-        ("b =\n\n   1.0e+03 *\n\n1.5\n2.5\n", 2, "common factor"),
+        ("b =\n\n   1.0e+03 *\n\n1.5\n2.5\n", 2, "row 3"),
         ("5,1,2\n3,4,6\n", 0, "2 × 3, but must be square"),
         (",a,b\n0,1,2\n1,3,4\n2,5,6\n", 0, "3 × 2, but must be square"),
-        ("1.5,2.5\n3.5,4.5\n0,1\n", 3, "b is 3 × 2"),
+        ("1.5,2.5\n3.5,4.5\n0,1\n", 3, "it is 3 × 2, but must be 3 × 1"),
+        ("load\nNA\n1.5\n2.5\n", 2, "row 2.*missing"),
+        ("load\nabout 3\n1.5\n", 2, 'it is 1 × 1.*row 2 ."about 3"'),
+        ("1,5\n", 1, "it is 1 × 2"),
         ("1,(2)\n3,4\n", 0, r'"\(2\)" is not'),
     ],
 )

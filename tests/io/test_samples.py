@@ -47,6 +47,8 @@ SAME_DATA = {
     "a column named after a class": ("a,b,y\n1.5,-2,n\n0.25,0,y\n3,40,y\n", None),
     "a name on two lines": (CSV.replace("a,", '"length\nin m",'), None),
     "a row of groups above the names": ("Sizes,,Result\n" + CSV, None),
+    "a row of white space": (CSV.replace("\n3", "\n \t\n3"), None),
+    "a title of several cells": ("Exported,2024-01-05\n" + CSV, None),
     "a comment among the samples": (CSV.replace("\n3", "\n# 7,7,0\n3"), None),
     "columns that are lined up": ("    a   b  y\n  1.5  -2  0 \n 0.25   0  1 \n    3  40  1 \n", None),
     "Fortran's exponents": (" 0.15D+01 -.2D1 0\n 2.5d-1 0.D0 1\n 3D0 0.4D+02 1\n", None),
@@ -70,23 +72,26 @@ def test_every_form_gives_the_same_data(write, content, target):
     [
         (CSV + "\n1,,0\n", None, 'row 6, column "b": the value is missing'),
         (CSV + "NA,1,0\n", None, 'row 5, column "a": the value is missing'),
-        (CSV + "1,2,\n", None, "row 5: the label is missing"),
-        (CSV + "1,2,0\n1,2,2\n", None, 'row 6: "2" is a third class'),
-        (CSV + "1,2,3,0\n", None, "row 5: it has more cells than the 3"),
-        (CSV + "1,two,0\n", None, '"two" is not a finite number'),
+        (CSV + "1,2,\n", None, 'row 5, column "y": the label is missing'),
+        (CSV + "1,2,0\n1,2,2\n", None, 'row 6, column "y": "2" is a third class'),
+        (CSV + "1,2,3,0\n", None, "row 5 has more cells than the 3"),
+        (CSV + "1,two,0\n", None, '"two" is not a plain, finite number'),
         (SEMICOLONS + "1.5;2;0\n", None, 'row 5, column "a": "1.5" .* decimal'),
         (CSV + "1,2,3,4,5,0\n", None, "line 5, saw 6"),
         (CSV + '1,2,"0\n3,4,1\n', None, "quotation mark"),
-        (CSV + "1,15 %,0\n", None, 'row 5, column "b": .* 15 or for 0.15'),
-        (CSV + "1,2j,0\n", None, "row 5: a feature must be a real number"),
-        ("a,b,y\n1,5,-2,0\n0,25,0,1\n3,5,40,1\n", None, "row 1: .* semicolons"),
-        ("a,b,y\n1.5,0,\n2.5,1,\n", None, "row 2: the label is missing"),
+        (CSV + "1,15 %,0\n", None, 'row 5, column "b": "15 %" is not a plain'),
+        (CSV + "1,2j,0\n", None, 'row 5, column "b": a feature must be a real number'),
+        ("a,b,y\n1,5,-2,0\n0,25,0,1\n3,5,40,1\n", None, "row 1 .* semicolons"),
+        ("a,b,y\n1.5,0,\n2.5,1,\n", None, 'row 2, column "y": the label is missing'),
         (CSV.replace(",0\n", ",1\n"), None, "all labels are the same"),
         (CSV, "Z", 'there is no column "Z"'),
-        ("", None, "the file is empty"),
+        ("a,b,y\n1.5,2,0,,7\n2.5,2,1\n3,3,1\n", None, "row 2 has more cells"),
+        (CSV + "9" * 400 + ",2,0\n", None, "row 5.* not a plain, finite number"),
+        ("time,a,y\n2024-01-01 10:00,1.5,0\n2024-01-02 11:00,2.5,1\n", None, 'column "time".*ignore'),
+        ("", None, "Is the file empty"),
         ("1\n0\n", None, "expected a table"),
-        ("1 1:2\n-1 1:nan\n", None, "row 2, feature 1: the value is missing"),
-        ("1 1:2\n-1 1:3 1:4\n", None, "row 2: expected index:value"),
+        ("1 1:2\n-1 1:nan\n", None, 'row 2: expected .* a number.*"1:nan"'),
+        ("1 1:2\n-1 1:3 1:4\n", None, 'row 2: expected a new index .*"1:4"'),
     ],
 )
 def test_a_fault_in_the_samples_is_named_with_its_row(write, content, target, message):
@@ -115,7 +120,7 @@ def test_the_account_names_all_that_is_skipped(write):
 @pytest.mark.parametrize(("decimal", "incomes"), [(",", [1250, 980, 2400]), (".", [1.25, 980, 2.4])])
 def test_a_point_that_may_set_thousands_apart_needs_the_users_word(write, decimal, incomes):
     path = write("data", "income;age;y\n1.250;30;0\n980;41;1\n2.400;25;1\n")
-    with pytest.raises(InputError, match=r'row 2, column "income": .* is ambiguous.*decimal'):
+    with pytest.raises(InputError, match=r"row 2: .* is ambiguous.*decimal"):
         read(path)
     assert read(path, decimal=decimal).features[:, 0].tolist() == incomes
 
@@ -131,7 +136,7 @@ def test_a_fault_far_down_is_named_with_its_row(write):
 
 
 def test_an_ambiguous_number_far_down_is_seen(write):
-    with pytest.raises(InputError, match=r'row 3002, column "a": "1\.250" is ambiguous'):
+    with pytest.raises(InputError, match=r'row 3002: "1\.250" is ambiguous'):
         read(write("data", "a;b;y\n" + "980;2;0\n750;1;1\n" * 1500 + "1.250;1;0\n"))
 
 
@@ -193,11 +198,22 @@ def test_a_column_that_is_named_like_the_labels_must_be_settled(write):
     assert read(path, "male").labels.tolist() == [1, 1, -1]
 
 
-def test_a_skipped_row_that_is_as_wide_as_the_table_gets_a_warning(write):
-    assert (
-        "as wide as the table" in read(write("data", CSV.replace("y\n", "y\nm,kg,-\n"))).account.warnings[0]
-    )
-    assert not read(write("data", "A title\n" + CSV)).account.warnings
+def test_a_skipped_row_of_units_is_named(write):
+    assert 'skipped row 2 ("m,kg,-")' in read(write("data", CSV.replace("y\n", "y\nm,kg,-\n"))).account.line
+
+
+@pytest.mark.parametrize("text", ["a,b,y\n1,5,2,5,0\n0,25,0,5,1\n", "a;b;y\n1;1,5;2;0\n2;0,25;0;1\n"])
+@pytest.mark.parametrize("header", [None, 1])
+def test_a_header_that_is_too_short_never_passes_for_a_title(write, text, header):
+    with pytest.raises(InputError, match="row 1 has fewer cells"):
+        read(write("data", text), header=header)
+
+
+def test_a_title_that_looks_like_a_sample_is_settled_with_header(write):
+    path = write("data", "Measured in 2024\n" + CSV.replace(",", " "))
+    with pytest.raises(InputError, match="row 1.*header: N"):
+        read(path)
+    assert read(path, header=2).labels.tolist() == [-1, 1, 1]
 
 
 @pytest.mark.parametrize(("names", "target"), [("0,0,1,2", 1), ("0,1,2,0", None)])
