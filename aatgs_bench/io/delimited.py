@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from itertools import islice, pairwise
+from pathlib import Path
 from statistics import mode
 from typing import Any
 
@@ -49,8 +50,11 @@ def find_delimiter(text: str) -> str:
     return max(DELIMITERS, key=count_numbers)
 
 
-def read_table(text: str, delimiter: str, reading: Reading) -> Table:
-    """Return the table. A cell is a number, NaN if it is empty, or else text."""
+def read_table(text: str, delimiter: str, reading: Reading, whole: Path | None = None) -> Table:
+    """Return the table. A cell is a number, NaN if it is empty, or else text.
+
+    If `text` is only the top of a plain file, `whole` is that file.
+    """
     key = f"{reading.prefix}header"
     body = _COMMENT.sub("", text) if "#" in text or "%" in text else text
     rows = ((row, cells) for row, cells in _split(body, delimiter) if row > (reading.header or 0))
@@ -70,7 +74,7 @@ def read_table(text: str, delimiter: str, reading: Reading) -> Table:
         for row, cells in heads.items():
             has_target = isinstance(reading.target, str) and fold(reading.target) in map(fold, cells)
             if has_target and len(cells) == width:
-                return read_table(text, delimiter, reading._replace(header=row))
+                return read_table(text, delimiter, reading._replace(header=row), whole)
         header = _find_header({row: top[row] for row in top if row < first}, lines, width, delimiter)
     names = heads.get(header, []) if header else [""] * width
     if len(names) == width - 1 and lines[header - 1].startswith('"'):
@@ -82,7 +86,8 @@ def read_table(text: str, delimiter: str, reading: Reading) -> Table:
         )
 
     mark = reading.decimal or _find_decimal_mark(body, delimiter, first)
-    frame = _read_cells(body, delimiter, mark, first, max(len(names), len(top[first])) + 1)
+    source = whole or io.BytesIO(body.encode())
+    frame = _read_cells(source, delimiter, mark, first, max(len(names), len(top[first])) + 1)
     is_too_long = frame.iloc[:, len(names) :].notna().any(axis=1)
     if is_too_long.any():
         raise InputError(f"row {is_too_long.idxmax()} has more cells than the {len(names)} of the others")
@@ -164,12 +169,13 @@ def _find_decimal_mark(text: str, delimiter: str, first: int) -> str:
     return "."
 
 
-def _read_cells(text: str, delimiter: str, mark: str, first: int, width: int) -> Any:
+def _read_cells(source: Any, delimiter: str, mark: str, first: int, width: int) -> Any:
     """Return a DataFrame of the rows from `first` on that are not empty, with their numbers as its index."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of mixed types, and of empty cells at a row's end
             frame = pd.read_csv(
-                io.BytesIO(text.encode()),
+                source,
+                compression=None,
                 sep=delimiter,
                 decimal=mark,
                 names=range(width),

@@ -82,6 +82,18 @@ def load(path: Path, member: str = "") -> str | dict[str, Any]:
         raise InputError(f"it is damaged, or is not a {ending} file of numbers ({error!s:.100})") from None
 
 
+def is_plain(path: Path) -> bool:
+    """Tell whether a file is ASCII text with no comment or quotation mark, which needs no decoding."""
+    if path.suffix.lower() in (*DECOMPRESSORS, *TYPED_ENDINGS, ".tar", ".tgz") or not os.access(
+        path, os.R_OK
+    ):
+        return False
+    check_size(path.stat().st_size)
+    with path.open("rb") as file:
+        chunks = iter(lambda: file.read(1 << 18), b"")
+        return all(chunk.isascii() and not any(mark in chunk for mark in b'\0#%"') for chunk in chunks)
+
+
 def choose_array(arrays: dict[str, Any], fitting: list[str], name: str | None, key: str) -> str:
     """Return the `name` that the config gives under `key`, or else that of the only array that fits."""
     names = (fitting or list(arrays)) if name is None else [name]

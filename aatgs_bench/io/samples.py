@@ -3,6 +3,7 @@
 import math
 import re
 from array import array
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,12 @@ from ..errors import InputError
 from ..notation import counted
 from . import Reading, ReadReport, Samples
 from .delimited import find_delimiter, lines_of, read_table, top_lines
-from .files import choose_array, errors_at, load
+from .files import choose_array, errors_at, is_plain, load
 from .limits import check_size
 from .table import ID_NAME, INDEX_NAME, MISSING, REAL, Table, are_whole, fold, number
 
 LABEL_NAMES = {"class", "label", "target", "y", "outcome", "category", "group", "type", "response", "result"}
+PLAIN_TOP_LINES = 500
 MIN_COUNTED_ROWS = 5  # fewer may count up by chance
 MIN_DENSE_SHARE = 0.25  # of a LIBSVM file's entries, from which a dense array is the quicker
 
@@ -32,30 +34,25 @@ def read_samples(path: Path, reading: Reading = Reading()) -> Samples:  # noqa: 
         features, labels, account = read_samples(Path("batches.csv"), Reading(target="outcome"))
     """
     with errors_at(path):
-        content = load(path)
-        if isinstance(content, dict):
-            features, labels, account = _from_table(_joined(content, reading), reading)
-        else:
-            features, labels, account = _from_text(content, reading)
+        features, labels, account = _from_file(path, reading)
     size = f"{counted(features.shape[0], 'sample')}, {counted(features.shape[1], 'feature')}"
     warnings = [f"{path.name}: {warning}" for warning in account.warnings]
     return Samples(features, labels, ReadReport(f"{path.name}: {size}; {account.line}", warnings))
 
 
-def _from_text(text: str, reading: Reading) -> Samples:
-    lines = [line for line in top_lines(text) if re.search(r"[\s,;|]", line)]
+def _from_file(path: Path, reading: Reading) -> Samples:
+    if is_plain(path):  # pandas reads a file on several threads, and text in memory on one
+        with path.open(encoding="ascii") as file:
+            top = "".join(islice(file, PLAIN_TOP_LINES + (reading.header or 0)))
+        if find_delimiter(top) == ",":
+            return _from_table(read_table(top, ",", reading, whole=path), reading)
+    content = load(path)
+    if isinstance(content, dict):
+        return _from_table(_joined(content, reading), reading)
+    lines = [line for line in top_lines(content) if re.search(r"[\s,;|]", line)]
     if 2 * sum(bool(_LIBSVM_LINE.fullmatch(line)) for line in lines) >= len(lines) > 0:
-        return _from_libsvm(text, reading)
-    table = read_table(text, find_delimiter(text), reading)
-    if table.numbering:
-        row = table.frame.index[0]
-        named = table.under_numbering()
-        label = _label_column(named, reading)
-        classes = _classes(table, label)
-        if classes[row] in set(classes.iloc[1:]):
-            raise InputError(f"row {row} may be a sample, or the names. Set header: {row} or header: false")
-        table = named
-    return _from_table(table, reading)
+        return _from_libsvm(content, reading)
+    return _from_table(read_table(content, find_delimiter(content), reading), reading)
 
 
 def _label_column(table: Table, reading: Reading) -> int:
@@ -67,6 +64,12 @@ def _label_column(table: Table, reading: Reading) -> int:
 
 def _from_table(table: Table, reading: Reading) -> Samples:
     """Tell the features from the labels and the rest."""
+    if table.numbering:
+        row = table.frame.index[0]
+        classes = _classes(table, _label_column(table.under_numbering(), reading))
+        if classes[row] in set(classes.iloc[1:]):
+            raise InputError(f"row {row} may be a sample, or the names. Set header: {row} or header: false")
+        table = table.under_numbering()
     label = _label_column(table, reading)
     reasons = {table.find_column(column, "ignore"): "ignored" for column in reading.ignore or ()}
     columns = [k for k in table.used_columns() if k != label and k not in reasons]

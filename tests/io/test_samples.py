@@ -135,6 +135,14 @@ def test_a_fault_far_down_is_named_with_its_row(write):
         read(write("data", "a,b,y\n" + "1.5,2,0\n\n2.5,1,1\n" * 1000 + "1,x,0\n"))
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("comment", ["", "# the end\n"])
+def test_a_file_that_is_read_in_parts_is_read_whole(write, line_end, comment):
+    text = "a,b,y\n" + "1.5000000000,2.000000000,0\n\n2.5,1,1\n" * 150_000 + comment
+    features, labels, _ = read(write("data", text.replace("\n", line_end).encode()))
+    assert (features.sum(axis=0).tolist(), labels.sum()) == ([600_000, 450_000], 0)
+
+
 def test_an_ambiguous_number_far_down_is_seen(write):
     with pytest.raises(InputError, match=r'row 3002: "1\.250" is ambiguous'):
         read(write("data", "a;b;y\n" + "980;2;0\n750;1;1\n" * 1500 + "1.250;1;0\n"))
@@ -211,7 +219,7 @@ def test_a_header_that_is_too_short_never_passes_for_a_title(write, text, header
 
 def test_a_title_that_looks_like_a_sample_is_settled_with_header(write):
     path = write("data", "Measured in 2024\n" + CSV.replace(",", " "))
-    with pytest.raises(InputError, match="row 1.*header: N"):
+    with pytest.raises(InputError, match=r"row 1.*header: N"):
         read(path)
     assert read(path, header=2).labels.tolist() == [-1, 1, 1]
 
