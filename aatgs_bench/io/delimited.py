@@ -181,7 +181,7 @@ def _read_cells(source: Any, delimiter: str, mark: str, first: int, width: int) 
                 names=range(width),
                 index_col=False,
                 skiprows=first - 1,
-                skipinitialspace=True,
+                skipinitialspace=not isinstance(source, Path),  # it is slow, and a plain file needs none
                 skip_blank_lines=False,
                 keep_default_na=False,
                 na_values=[""],
@@ -193,7 +193,7 @@ def _read_cells(source: Any, delimiter: str, mark: str, first: int, width: int) 
     for k, cells in frame.select_dtypes(exclude=["number", "bool"]).items():
         parsed = {cell: _parse(cell, mark) for cell in cells.unique()}
         frame[k] = cells.astype(object).map(parsed)
-    return frame.dropna(how="all")
+    return frame.dropna(how="all") if frame[0].hasnans else frame
 
 
 def _parse(cell: Any, mark: str) -> Any:
