@@ -5,68 +5,72 @@ BENCH_PYTHON ?= $(or $(shell for p in $(PYTHON) python3.12 python3.13 ~/.pyenv/v
 	$$p -c 'import sys; assert sys.version_info >= (3, 12); print(sys.executable)' 2>/dev/null && break; done),$(PYTHON))
 
 BIN := .venv/bin
-# The paper comes first. Its cheap experiments are plotted first, so that there is soon something to look at.
-CHEAP := h_equation logistic eta_sweep lennard_jones minimax bratu
-COSTLY := navier_stokes aa_grid auto_paper field field_held_out
-# In two processes, with three configs each.
-PLOT_EACH := xargs -n 3 -P 2 $(BIN)/aatgs-bench plot
+PAPER := h_equation logistic eta_sweep lennard_jones minimax bratu navier_stokes
+STUDIES := $(basename $(notdir $(wildcard configs/studies/*.yaml)))
 BEFORE := results/.cache/before
 AFTER := results/.cache/after
-# Copies the results of `all` to a folder, so that `diff` sees no others.
-snapshot = rm -rf $(1) && mkdir -p $(1) && for name in $(CHEAP) $(COSTLY); do \
-	[ ! -d results/$$name ] || cp -R results/$$name $(1); done
-SCRATCH := results/.cache/studies
 ROUNDED ?= tests
 CHECKED := tests/solvers tests/suite/config tests/api -m 'not slow' -k 'not compiled'
 PINNED := tests/problems/test_reference_values.py tests/baselines/test_rivals.py -m 'not slow'
 
-.PHONY: all large baselines s2mpj aatgs_vs_aa twins quick install lint check test test-arrays test-rounding bench docs clean
+.PHONY: all studies large baselines s2mpj aatgs_vs_aa twins quick install lint check test test-arrays \
+	test-rounding bench docs clean
+.NOTPARALLEL:
 
-all: install
-	$(call snapshot,$(BEFORE))
-	$(BIN)/aatgs-bench run $(CHEAP) --jobs $(JOBS)
-	echo $(CHEAP) | $(PLOT_EACH)
-	$(BIN)/aatgs-bench run $(COSTLY) --jobs $(JOBS)
-	echo $(COSTLY) | $(PLOT_EACH)
-	$(BIN)/python -m studies.sequences results/reuse.csv
-	$(BIN)/aatgs-bench verify
-	@$(call snapshot,$(AFTER))
-	@echo "Against the results that were here before (for details: aatgs-bench diff $(BEFORE) $(AFTER)):"
-	@$(BIN)/aatgs-bench diff --brief $(BEFORE) $(AFTER) || true
-
-large: install
-	$(BIN)/aatgs-bench run field_large --jobs $(JOBS)
-	$(BIN)/aatgs-bench plot field_large
-	$(BIN)/aatgs-bench verify
-
-# Of these studies only some tables and figures are kept: $(call study,CONFIG,FILES).
-define study
-	$(BIN)/aatgs-bench run $(1) --jobs $(JOBS) --results $(SCRATCH)
-	$(BIN)/aatgs-bench plot $(1) --results $(SCRATCH) --format png --width 6in
-	mkdir -p results/$(1) && cd $(SCRATCH)/$(1) && cp $(2) $(CURDIR)/results/$(1)
+# Runs and plots configs, in results/: $(call reproduce,NAMES).
+define reproduce
+	@$(BIN)/aatgs-bench run $(1) --jobs $(JOBS) --quiet
+	@echo "Drawing the figures and tables"
+	@$(BIN)/aatgs-bench plot $(1) > /dev/null
 endef
 
-baselines: install
-	$(call study,baselines_tuning,tuning.md tuned.yaml)
-	$(call study,baselines,outcomes.md families.md comparison.md profile.png)
+# Judges the paper's claims, and writes the pages of results.
+VERIFY := $(BIN)/aatgs-bench verify --brief
 
-s2mpj: install
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[s2mpj]'
-	$(call study,s2mpj,outcomes.md comparison.md profile.png)
+# Copies the paper's results to a folder, so that `diff` sees no others: $(call snapshot,FOLDER).
+snapshot = rm -rf $(1) && mkdir -p $(1) && for name in $(PAPER); do \
+	[ ! -d results/$$name ] || cp -R results/$$name $(1); done
+
+all: install
+	@$(call snapshot,$(BEFORE))
+	$(call reproduce,$(PAPER))
+	@$(call snapshot,$(AFTER))
+	@echo "Against the results that were here before:"
+	@$(BIN)/aatgs-bench diff --brief $(BEFORE) $(AFTER) || \
+		echo "For details: $(BIN)/aatgs-bench diff $(BEFORE) $(AFTER)"
+	@$(VERIFY)
+
+studies: .venv/.installed-s2mpj
+	$(call reproduce,$(STUDIES))
+	@$(BIN)/python -m studies.sequences results/reuse.csv
+	@$(BIN)/python -m studies.twins results/twins.csv
+	@$(VERIFY)
+
+# The next five are parts of `studies`.
+large: install
+	$(call reproduce,field_large)
+	@$(VERIFY)
+
+baselines: install
+	$(call reproduce,baselines_tuning baselines)
+	@$(VERIFY)
+
+s2mpj: .venv/.installed-s2mpj
+	$(call reproduce,s2mpj)
+	@$(VERIFY)
 
 aatgs_vs_aa: install
-	$(call study,aatgs_vs_aa_tuning,tuning.md tuned.yaml)
-	$(BIN)/aatgs-bench run aatgs_vs_aa beta_sweep best_beta --jobs $(JOBS)
-	$(BIN)/aatgs-bench plot aatgs_vs_aa beta_sweep best_beta
-	$(BIN)/aatgs-bench verify
+	$(call reproduce,aatgs_vs_aa_tuning aatgs_vs_aa beta_sweep best_beta)
+	@$(VERIFY)
 
 twins: install
-	$(BIN)/python -m studies.twins results/twins.csv
-	$(BIN)/aatgs-bench verify
+	@$(BIN)/python -m studies.twins results/twins.csv
+	@$(VERIFY)
 
 quick: install
-	$(BIN)/aatgs-bench run $(CHEAP) $(COSTLY) --jobs $(JOBS) --quick
-	$(BIN)/aatgs-bench plot --results results/quick
+	@$(BIN)/aatgs-bench run $(PAPER) --jobs $(JOBS) --quiet --quick
+	@$(BIN)/aatgs-bench plot $(PAPER) --results results/quick > /dev/null
+	@echo "The figures and tables are in results/quick"
 
 install: .venv/.installed
 
@@ -104,13 +108,15 @@ clean:
 	rm -rf .venv .venv-arrays .venv-bench results/.cache results/.previous results/quick
 
 .venv/.installed: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
-	touch $@
+	@echo "Installing into .venv"
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
 
-.venv/.installed-dev: .venv/.installed
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
-	touch $@
+.venv/.installed-%: .venv/.installed
+	@echo "Installing the extra $*"
+	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	@touch $@
 
 .venv-arrays/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv-arrays
