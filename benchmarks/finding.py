@@ -1,4 +1,4 @@
-"""A measured figure beside its target."""
+"""A measured figure, beside its target if it has one."""
 
 import math
 from dataclasses import dataclass
@@ -27,5 +27,13 @@ class Finding:
 
 
 def duration(seconds: float) -> str:
-    unit, size = ("s", 1) if seconds >= 0.9995 else ("ms", 1e-3) if seconds >= 0.9995e-3 else ("µs", 1e-6)
-    return f"{seconds / size:.3g} {unit}"
+    """Such as "12.5 ms"."""
+    for unit, size in ("s", 1), ("ms", 1e-3):
+        if seconds >= 0.9995 * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds / 1e-6:.3g} µs"
+
+
+def listed(times: dict[str, float]) -> str:
+    """Such as "ours 12 µs, SciPy 160 µs"."""
+    return ", ".join(f"{name} {duration(seconds)}" for name, seconds in times.items())

@@ -8,9 +8,8 @@ import numpy as np
 import scipy.optimize
 
 from aatgs_bench import AA
-from aatgs_bench._types import Array
 
-from .timing import Loop, Probe, residuals, stepping
+from .timing import Array, Loop, Probe, residuals, stepping
 
 
 def scipy_anderson(m: int) -> Loop:

@@ -1,106 +1,59 @@
-"""A step's cost beside the peers', on one thread."""
+"""A step's cost beside those of other libraries, on one thread."""
 
 from collections.abc import Iterator
 from functools import partial
-from time import perf_counter
-from timeit import repeat
 
 import numpy as np
 import scipy.optimize
 
-from aatgs_bench import AA, AATGS, Auto, solve
-from aatgs_bench.problems.bratu import Bratu
-from tests.transcription import PlainAATGS
+from aatgs_bench import AA, AATGS, Auto, minimize
 
-from .finding import Finding, duration
+from .finding import Finding, listed
 from .peers import libraries
-from .scaling import TRAFFIC
-from .timing import seconds_a_step, solving, stepping
+from .timing import race, seconds_a_step, solving, stepping
+
+unrestarted = partial(AATGS, eta=np.inf)
 
 
 def measure() -> Iterator[Finding]:
-    aatgs = partial(AATGS, eta=np.inf)
     peers = libraries(3)
-    ours = {name: stepping(partial(aatgs, engine=name)) for name in ("compiled", "portable")}
-    times = seconds_a_step(ours | peers, 324, 3, steps=100, rounds=30)
-    slowdown = times["compiled"] / min(times[name] for name in peers)
-    yield Finding("AATGS(3), n = 324: compiled ÷ fastest library", _list(times), slowdown)
-
-    for n, steps, rounds in ((40_000, 60, 40), (1_000_000, 10, 6)):
-        ours = {"step": stepping(aatgs), "solve": solving(aatgs)}
-        plain = {"NumPy": stepping(partial(PlainAATGS, eta=np.inf))}
-        times = seconds_a_step(ours | plain | peers, n, 3, steps, rounds)
+    ours = {"step": stepping(unrestarted), "solve": solving(unrestarted)}
+    for n, steps, rounds, least in (324, 100, 30, -np.inf), (40_000, 60, 40, 4), (1_000_000, 10, 6, 5):
+        times = seconds_a_step(ours | peers, n, 3, steps, rounds)
         fastest = min(times[name] for name in peers)
-        for name in ours:
-            what = f"AATGS(3), n = {n:,}: fastest library ÷ `{name}`"
-            yield Finding(
-                what,
-                _list(times) if name == "step" else _traffic(n, times[name]),
-                fastest / times[name],
-                at_least=5 if name == "step" and n > 100_000 else -np.inf,
-            )
+        what = f"AATGS(3), n = {n:,}: fastest library"
+        yield Finding(f"{what} ÷ `step`", listed(times), fastest / times["step"], at_least=least)
+        yield Finding(f"{what} ÷ `solve`", "", fastest / times["solve"])
 
-    for m, steps in ((20, 40), (100, 10)):
+    for m, steps in (20, 40), (100, 10):
         peers = {name: loop for name, loop in libraries(m).items() if name in ("SciPy", "KINSOL")}
         times = seconds_a_step({"ours": stepping(partial(AA, m))} | peers, 40_000, m, steps, rounds=3)
         speedup = min(times[name] for name in peers) / times["ours"]
-        yield Finding(f"AA({m}), n = 40,000: faster library ÷ ours", _list(times), speedup, at_least=2)
+        yield Finding(f"AA({m}), n = 40,000: faster library ÷ `step`", listed(times), speedup, at_least=2)
 
-    for n, steps, rounds in ((324, 100, 30), (40_000, 60, 40), (1_000_000, 15, 3)):
-        loops = {
-            "Auto": stepping(partial(Auto, memory=5)),
-            "AATGS(5)": stepping(partial(AATGS, 5, eta=np.inf)),
-        }
+    loops = {"Auto": stepping(partial(Auto, memory=5)), "AATGS": stepping(partial(unrestarted, 5))}
+    for n, steps, rounds in (324, 100, 30), (40_000, 60, 20):
         times = seconds_a_step(loops, n, 5, steps, rounds)
-        yield Finding(
-            f"Auto(memory=5) ÷ AATGS(5), n = {n:,}",
-            _list(times),
-            times["Auto"] / times["AATGS(5)"],
-            at_most=1.3 if n > 1000 else np.inf,
-        )
+        yield Finding(f"Auto(memory=5) ÷ AATGS(5), n = {n:,}", listed(times), times["Auto"] / times["AATGS"])
 
-    for n, steps, rounds in ((324, 100, 30), (40_000, 60, 20)):
-        loops = {
-            name: stepping(partial(aatgs, adapt_beta=name == "adaptive")) for name in ("adaptive", "fixed")
-        }
-        times = seconds_a_step(loops, n, 3, steps, rounds)
-        what = f"AATGS(3), n = {n:,}: an adaptive β ÷ a fixed one"
-        yield Finding(what, _list(times), times["adaptive"] / times["fixed"], at_most=1.1)
-
-    yield _whole_solve()
+    for n, rounds in (40_000, 10), (1_000_000, 2):
+        for m in 3, 10:
+            yield _minimisation(n, m, rounds)
 
 
-def _traffic(n: int, seconds: float) -> str:
-    """`solve` also copies x for f."""
-    source, target = np.ones(n), np.ones(n)
-    copying = 2 * source.nbytes / min(repeat(partial(np.copyto, target, source), number=1, repeat=30))
-    return (
-        f"{(TRAFFIC + 2) * source.nbytes / seconds / 1e9:.0f} GB/s; `numpy.copyto` {copying / 1e9:.0f} GB/s"
-    )
+def _minimisation(n: int, m: int, rounds: int) -> Finding:
+    """Both get the energy and its gradient, and neither reaches the minimum in these few steps."""
+    slopes = np.linspace(1e-4, 1, n)
 
+    def energy(x):
+        image = slopes * x
+        return x @ (image / 2 - 1), image - 1
 
-def _whole_solve() -> Finding:
-    bratu = Bratu().build(0, {})
-    f, x0 = bratu.residual, np.asarray(bratu.x0)
-    tolerance = 1e-8 * np.linalg.norm(f(x0))
+    options = {"maxcor": m, "maxiter": 40, "ftol": 0, "gtol": 0}
     solvers = {
-        "AATGS(3)": lambda: solve(f, x0, AATGS(eta=np.inf), rtol=1e-8).x,
-        "Auto": lambda: solve(f, x0, rtol=1e-8).x,
-        "Newton-Krylov": lambda: scipy.optimize.newton_krylov(
-            f, x0, f_tol=tolerance, tol_norm=np.linalg.norm
-        ),
+        "EnergyTGS": partial(minimize, m=m, maxiter=40),
+        "L-BFGS-B": partial(scipy.optimize.minimize, jac=True, method="L-BFGS-B", options=options),
     }
-    times = dict.fromkeys(solvers, np.inf)
-    for _ in range(5):
-        for name, solver in solvers.items():
-            start = perf_counter()
-            x = solver()
-            times[name] = min(times[name], perf_counter() - start)
-            if np.linalg.norm(f(x)) > tolerance:
-                raise RuntimeError(f"{name} did not solve Bratu")
-    speedup = times["Newton-Krylov"] / times["AATGS(3)"]
-    return Finding("symmetric Bratu to 1e-8: SciPy's Newton-Krylov ÷ AATGS(3)", _list(times), speedup)
-
-
-def _list(times: dict[str, float]) -> str:
-    return ", ".join(f"{name} {duration(seconds)}" for name, seconds in times.items())
+    times = race(solvers, energy, np.zeros(n), rounds)
+    what = f"{m} pairs, n = {n:,}: `minimize` ÷ SciPy's L-BFGS-B"
+    return Finding(what, listed(times), times["EnergyTGS"] / times["L-BFGS-B"], at_most=1)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from aatgs_bench import solve
-from aatgs_bench._types import Array
-from aatgs_bench.solvers import Method
+
+Array = np.ndarray
 
 
 class Probe:
@@ -39,7 +40,7 @@ class Probe:
 Loop = Callable[[Probe, Array, int], None]
 
 
-def stepping(make: Callable[[], Method]) -> Loop:
+def stepping(make: Callable[[], Any]) -> Loop:
     """The loop that a user of `step` writes."""
 
     def loop(f: Probe, x: Array, steps: int) -> None:
@@ -50,7 +51,7 @@ def stepping(make: Callable[[], Method]) -> Loop:
     return loop
 
 
-def solving(make: Callable[[], Method]) -> Loop:
+def solving(make: Callable[[], Any]) -> Loop:
     """`solve`, with its default stopping test."""
 
     def loop(f: Probe, x: Array, steps: int) -> None:
@@ -70,6 +71,32 @@ def seconds_a_step(loops: dict[str, Loop], n: int, m: int, steps: int, rounds: i
             if len(gaps) < steps - 1:
                 raise RuntimeError(f"{name} stopped after {len(probe.gaps)} evaluations")
             best[name] = min(best[name], float(np.mean(gaps)))
+    return best
+
+
+def seconds_outside(solver: Callable, function: Callable, x0: Array) -> tuple[float, int]:
+    """Call `solver(function, x0)`. Return its time outside the function, and its number of calls."""
+    inside = []
+
+    def timed(x: Array) -> Any:
+        start = perf_counter()
+        value = function(x)
+        inside.append(perf_counter() - start)
+        return value
+
+    x = x0.copy()
+    start = perf_counter()
+    solver(timed, x)
+    return perf_counter() - start - sum(inside), len(inside)
+
+
+def race(solvers: dict[str, Callable], function: Callable, x0: Array, rounds: int) -> dict[str, float]:
+    """Return each solver's best time an evaluation, outside the function. They take turns."""
+    best = dict.fromkeys(solvers, np.inf)
+    for _ in range(rounds):
+        for name, solver in solvers.items():
+            seconds, calls = seconds_outside(solver, function, x0)
+            best[name] = min(best[name], seconds / calls)
     return best
 
 
