@@ -28,7 +28,7 @@ def against_rivals(view: View) -> list[str]:
     if len(rivals) == 1:
         return [
             f"{right}, and {quickest} in {rivals.right[quickest]}.",
-            f"It {verdict(runs, 'auto', quickest)}",
+            f"auto {verdict(runs, 'auto', quickest)}",
         ]
     surest = rivals.index[rivals.right == rivals.right.max()]
     return [
@@ -84,6 +84,8 @@ def _at_its_best(run: Row) -> str:
 def verdict(runs: pd.DataFrame, own: str, rival: str, name: str = "") -> str:
     """Such as "beats AA(3): 0.68 (0.59 to 0.79)." `name` is for the rival, if that is not its label."""
     found = ratios(runs, rival).loc[own]
+    if math.isnan(found.low):
+        return f"and {name or rival} are both right too seldom for a verdict."
     verb = "cannot be told from"
     if found.high < 1:
         verb = "beats"

@@ -15,7 +15,7 @@ SMALL = "--set", "problem.n=5", "--set", "stop.max_iterations=99", "--set", "swe
 BLIND = """
     problem: {name: field}
     methods: [auto, fixed-point]
-    sweep: {problem.case: [pagerank-0.9, bellman-0.95, nnls]}
+    sweep: {problem.case: [pagerank-0.9, bellman-0.95, convection]}
     stop: {max_iterations: 2999}
 """
 
@@ -80,3 +80,10 @@ def test_git_keeps_the_papers_runs_and_what_the_pages_lead_to_and_no_more_of_a_s
     asked = ["git", "check-ignore", *kept, *dropped]
     ignored = subprocess.run(asked, cwd=ROOT / "results", capture_output=True, text=True, check=True).stdout
     assert set(ignored.split()) == dropped
+
+
+def test_a_study_gives_no_verdict_without_an_interval(bench, write, page):
+    bench("run", write("field.yaml", BLIND), "--set", "stop.max_iterations=200")
+    text = page()
+    assert "too seldom for a verdict" in text
+    assert "cannot be told" not in text
