@@ -8,7 +8,9 @@ from .auto.method import Auto
 from .methods.aa import AA
 from .methods.aatgs import AATGS
 from .methods.accelerator import Accelerator, Method
+from .methods.energy_tgs import EnergyTGS
 from .methods.fixed_point import FixedPoint
+from .minimization import minimize
 from .result import Iterate, Result, Status
 from .reuse import Reuse
 
@@ -17,12 +19,14 @@ __all__ = [
     "AATGS",
     "Accelerator",
     "Auto",
+    "EnergyTGS",
     "FixedPoint",
     "Iterate",
     "Method",
     "Result",
     "Reuse",
     "Status",
+    "minimize",
     "solve",
     "solve_fixed_point",
 ]

@@ -12,9 +12,10 @@ from .auto.method import Auto
 from .methods.aa import AA
 from .methods.aatgs import AATGS
 from .methods.accelerator import Accelerator
+from .methods.energy_tgs import EnergyTGS
 from .methods.fixed_point import FixedPoint
 
-METHODS: tuple[type[Accelerator], ...] = (Auto, AATGS, AA, FixedPoint)
+METHODS: tuple[type[Accelerator], ...] = (Auto, AATGS, AA, EnergyTGS, FixedPoint)
 BY_NAME = {method.name: method for method in METHODS}
 
 _LABEL = re.compile(r"(?P<name>[^\[\]()]+)(?:\[(?P<square>[^\[\]()]*)\]|\((?P<round>[^\[\]()]*)\))?")
@@ -45,7 +46,7 @@ def parse_label(label: str, others: Iterable[str] = ()) -> tuple[type[Accelerato
     for k, item in enumerate(inside.split(",") if inside else []):
         key, equals, text = item.rpartition("=")
         if not equals and k >= len(places):
-            takes = "a window size and a restart length" if places else "no number"
+            takes = ("no number", "a window size", "a window size and a restart length")[len(places)]
             raise ValueError(
                 f'"{label}": {method.name} takes {takes} in brackets. Name others, as in beta=0.5'
             )
@@ -67,6 +68,10 @@ def _value(name: str, text: str, option: checks.Option) -> Any:
     text = text.strip("\"'").removeprefix("np.").removeprefix("math.")
     if option.check is checks.length and text in UNLIMITED:
         return None
+    if option.check is checks.length and re.fullmatch(r"\d{1,3}\.\d{3}", text):
+        raise ValueError(
+            f"{name} = {text} may mean {float(text):g} or {text.replace('.', '')}. Write it without the point"
+        )
     try:
         number = float(text.replace("∞", "inf"))
     except ValueError:
@@ -78,7 +83,7 @@ def _value(name: str, text: str, option: checks.Option) -> Any:
 
 def format_label(name: str, parameters: Mapping[str, Any]) -> str:
     """The paper's notation for a method."""
-    if "m" not in parameters:
+    if "d" not in parameters:
         return name
     return f"{name}[{parameters['m'] or 'inf'},{parameters.get('d') or '-'}]"
 

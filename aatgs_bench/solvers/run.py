@@ -45,6 +45,7 @@ class Setting(NamedTuple):
     bounds: Bounds | None = None
     reuse: Reuse | None = None
     units: Units = Units()
+    scale: Vector = None
     rescaling: Rescaling | None = None
     probe: Probe | None = None
     keeps_best: bool = False

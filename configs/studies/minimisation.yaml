@@ -4,6 +4,8 @@ stop: {rtol: 1e-6, max_iterations: 2999}  # 3,000 evaluations
 compact: true
 quick: {stop.max_iterations: 20}
 methods:
+  - {method: energy-tgs, m: 3}
+  - {method: energy-tgs, m: 10}
   - {method: l-bfgs, m: 3}
   - {method: l-bfgs, m: 10}
   - {method: aatgs, m: 3, eta: inf, adapt_beta: true}

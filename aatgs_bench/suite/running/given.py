@@ -8,7 +8,7 @@ from typing import Any
 
 from ...problems.problem import Problem
 from ...problems.spec import AUTO
-from ...solvers import Accelerator, Auto
+from ...solvers import Accelerator, Auto, EnergyTGS
 from ..task import MethodSpec
 
 
@@ -39,8 +39,8 @@ def decide(spec: MethodSpec, method: Any, problem: Problem) -> Given:
     """`method` is an object with a step, something that makes one, or a solver with its own loop."""
     names = {} if is_made(method) else inspect.signature(method).parameters
     safeguard = spec.safeguard
-    if safeguard is None:  # it is part of Auto, and would make any other method into a different one
-        safeguard = _is_auto(method)
+    if safeguard is None:  # it is part of these two, and would make any other method into a different one
+        safeguard = _is_one_of(method, (Auto, EnergyTGS))
     has_objective = spec.hints and problem.objective is not None
     safeguard = safeguard and has_objective and not spec.has_own_loop
     beta, passes_beta = _beta(spec, method, problem)
@@ -85,6 +85,10 @@ def _takes_beta(method: Any) -> bool:
     return any(each.name == "beta" or each.kind is each.VAR_KEYWORD for each in parameters)
 
 
-def _is_auto(method: Any) -> bool:
-    kind = method.func if isinstance(method, partial) else method
-    return issubclass(kind, Auto) if isinstance(kind, type) else isinstance(kind, Auto)
+def _is_one_of(method: Any, classes: tuple[type, ...]) -> bool:
+    """Tell whether it is such a class, a `partial` of one, or an object of one."""
+    if isinstance(method, partial):
+        method = method.func
+    if isinstance(method, type):
+        return issubclass(method, classes)
+    return isinstance(method, classes)
