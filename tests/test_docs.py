@@ -38,6 +38,7 @@ def examples(write):
         "results.md",
         "aatgs.md",
         "stopping.md",
+        "minimisation.md",
     ],
 )
 def test_python_sessions_print_what_they_show(name, bench):
