@@ -14,11 +14,13 @@ from ..task import MethodSpec
 
 @dataclass(frozen=True)
 class Given:
-    """Attributes:
-    beta: The β that the method runs with, or None if it has none that we know of.
-    passes_beta: Whether the suite hands it over. Otherwise the user has bound it.
-    bounds, objective: Whether the run has the problem's.
-    safeguard: Whether the suite refuses steps that raise the objective.
+    """What one run of a method has, beyond f and x0.
+
+    Attributes:
+        beta: The β that the method runs with, or None if it has none that we know of.
+        passes_beta: Whether the suite hands it over. Otherwise the user has bound it.
+        bounds, objective: Whether the run has the problem's.
+        safeguard: Whether steps that raise the objective are refused.
     """
 
     beta: Any = None
@@ -29,14 +31,19 @@ class Given:
 
     @property
     def columns(self) -> dict[str, float | str]:
-        """For the summary."""
+        """Its entries in the summary."""
         had = vars(self) | {"beta": self.beta is not None}
         names = ", ".join(name for name in ("beta", "bounds", "objective", "safeguard") if had[name])
-        return {"given": names} | ({"beta": float(self.beta)} if isinstance(self.beta, Real) else {})
+        if isinstance(self.beta, Real):
+            return {"given": names, "beta": float(self.beta)}
+        return {"given": names}
 
 
 def decide(spec: MethodSpec, method: Any, problem: Problem) -> Given:
-    """`method` is an object with a step, something that makes one, or a solver with its own loop."""
+    """Return what the method gets on this problem.
+
+    `method` is an object with a step, something that makes one, or a solver with its own loop.
+    """
     names = {} if is_made(method) else inspect.signature(method).parameters
     safeguard = spec.safeguard
     if safeguard is None:  # it is part of these two, and would make any other method into a different one
@@ -44,8 +51,10 @@ def decide(spec: MethodSpec, method: Any, problem: Problem) -> Given:
     has_objective = spec.hints and problem.objective is not None
     safeguard = safeguard and has_objective and not spec.has_own_loop
     beta, passes_beta = _beta(spec, method, problem)
+    if spec.beta_factor and passes_beta:
+        beta = beta * spec.beta_factor
     return Given(
-        beta * spec.beta_factor if spec.beta_factor and passes_beta else beta,
+        beta,
         passes_beta,
         bounds=spec.hints and bool(problem.bounds) and ("bounds" in names or not spec.has_own_loop),
         objective=safeguard or (has_objective and "objective" in names),
