@@ -8,10 +8,10 @@ quick: {stop.max_iterations: 3}
 methods:
   - {method: "AA[3,50]", label: AA(3)}
   - {method: "AATGS[3,-]", label: AATGS(3)}
-  - {method: "AATGS[3,-]", adapt_beta: true, label: "AATGS(3), adaptive"}
+  - {method: "AATGS[3,-]", adapt_beta: true, beta_factor: 2, label: "AATGS(3), adaptive"}
   - {method: "AA[5,20]", beta_factor: 0.5, label: AA(5)}
   - {method: "AATGS[5,-]", label: AATGS(5)}
-  - {method: "AATGS[5,-]", adapt_beta: true, eta: 1e6, label: "AATGS(5), adaptive"}
+  - {method: "AATGS[5,-]", adapt_beta: true, label: "AATGS(5), adaptive"}
   - {method: "AA[10,20]", label: AA(10)}
   - {method: "AATGS[10,-]", eta: 1e6, label: AATGS(10)}
   - {method: "AATGS[10,-]", adapt_beta: true, eta: 1e6, label: "AATGS(10), adaptive"}

@@ -18,7 +18,7 @@ methods:
   - {method: ngmres, m: 10}
   - {method: rre, m: 20}
   - {method: rre, m: 50}
-  - {method: nltgcr, m: 50, max_error: inf}
+  - {method: nltgcr, m: 50, period: 10, max_error: inf}
   - {method: newton-krylov, outer_k: 0, inner_maxiter: 10}
   - hybr
 sweep:
