@@ -68,7 +68,10 @@ class S2MPJ(ProblemSpec):
 
 def _system(source: Any) -> Problem:
     def residual(x: Array) -> Array:
-        return (source.cupper - source.cx(x)).ravel()
+        try:
+            return (source.cupper - source.cx(x)).ravel()
+        except ArithmeticError:  # S2MPJ computes with Python's floats, which raise where NumPy's do not
+            return np.full_like(x, np.nan)
 
     def is_root(x: Array) -> bool:
         return bool(np.linalg.norm(residual(x)) <= MAX_RESIDUAL)
@@ -78,7 +81,10 @@ def _system(source: Any) -> Problem:
 
 def _minimisation(source: Any) -> Problem:
     def energy(x: Array) -> tuple[float, Array]:
-        value, gradient = source.fgx(x)
+        try:
+            value, gradient = source.fgx(x)
+        except ArithmeticError:  # as for a system
+            return np.nan, np.full_like(x, np.nan)
         return np.asarray(value).item(), -gradient.ravel()
 
     def is_minimum(x: Array) -> bool:

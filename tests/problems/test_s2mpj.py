@@ -65,6 +65,13 @@ def test_a_minimum_is_wanted_and_a_saddle_is_not():
     assert problem.accepts(np.array([3.0, 2.0]))
 
 
+@pytest.mark.parametrize("case", ["n10FOLDTR", "QUARTC"])
+def test_an_overflow_is_not_finite_and_is_no_error(case):
+    problem = build_problem("s2mpj", case=case)
+    with np.errstate(all="ignore"):
+        assert not np.isfinite(problem.residual(np.full_like(problem.x0, 1e200))).all()
+
+
 def test_without_the_package_the_extra_is_named(monkeypatch):
     monkeypatch.setattr(s2mpj, "find_spec", lambda _: None)
     with pytest.raises(InputError, match=r"aatgs-bench\[s2mpj\]"):
