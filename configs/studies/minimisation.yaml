@@ -8,7 +8,7 @@ methods:
   - {method: energy-tgs, m: 10}
   - {method: l-bfgs, m: 3}
   - {method: l-bfgs, m: 10}
-  - {method: aatgs, m: 3, eta: inf, adapt_beta: true}
+  - {method: aatgs, m: 3, eta: inf, adapt_beta: true, label: "AATGS(3), adaptive"}
   - auto
 
 experiments:
