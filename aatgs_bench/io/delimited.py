@@ -25,6 +25,8 @@ SET_DECIMAL = 'Say which mark is the decimal one, with decimal: "." or decimal: 
 _COMMENT = re.compile(r"^ *[#%]+(?:[ \t].*|$)", re.MULTILINE)
 #: A number, or one gone wrong such as <5 or 15 %, but not "2024 survey" or the unit 1/s.
 _VALUE = re.compile(r"\W*\d(?!.*([^\W\d]{2}|/)).*|true|false", re.IGNORECASE)
+#: R quotes its names, even if they are numbers, and never its values.
+_R_HEADER = re.compile(r'("[^"\n]*"[,; \t]?)+\n"[^"\n]*"[,; \t]+[^" ]')
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -44,6 +46,8 @@ def find_delimiter(text: str) -> str:
 
     def count_numbers(delimiter: str) -> int:
         cells = [cell for _, row in _split(top, delimiter) for cell in row]
+        if delimiter == " " and len(cells) > 1 and cells[-2].endswith(","):  # as in "yes, 1.5"
+            return 0
         # Between commas, the middle of "1,5 200,5" must not count as 5200.
         return sum(is_number(cell) for cell in cells if delimiter != "," or " " not in cell)
 
@@ -56,6 +60,8 @@ def read_table(text: str, delimiter: str, reading: Reading, whole: Path | None =
     If `text` is only the top of a plain file, `whole` is that file.
     """
     key = f"{reading.prefix}header"
+    if reading.header is None and _R_HEADER.match(text):
+        reading = reading._replace(header=1)
     body = _COMMENT.sub("", text) if "#" in text or "%" in text else text
     rows = ((row, cells) for row, cells in _split(body, delimiter) if row > (reading.header or 0))
     top = dict(islice(rows, TOP_ROWS))

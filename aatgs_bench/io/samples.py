@@ -44,7 +44,8 @@ def _from_file(path: Path, reading: Reading) -> Samples:
     if is_plain(path):  # pandas reads a file on several threads, and text in memory on one
         with path.open(encoding="ascii") as file:
             top = "".join(islice(file, PLAIN_TOP_LINES + (reading.header or 0)))
-        if find_delimiter(top) == ",":
+            has_line_feeds = file.newlines in ("\n", "\r\n")  # or else pandas miscounts the rows to skip
+        if has_line_feeds and find_delimiter(top) == ",":
             return _from_table(read_table(top, ",", reading, whole=path), reading)
     content = load(path)
     if isinstance(content, dict):

@@ -193,7 +193,7 @@ def test_what_pandas_writes_is_read_exactly_and_without_keys(write, seed):
 
 def as_r(A, separator):
     labels = 10 * np.arange(1, len(A) + 1)
-    names = [f'"V{k + 1}"' for k in range(A.shape[1])]
+    names = [f'"{name}"' for name in (labels if A.shape[1] > 1 else "x")]
     lines = [['""', *names] if separator == "," else names]
     lines += [[f'"{label}"', *map(str, row)] for label, row in zip(labels, A, strict=True)]
     return "".join(separator.join(line) + "\n" for line in lines)

@@ -143,6 +143,17 @@ def test_a_file_that_is_read_in_parts_is_read_whole(write, line_end, comment):
     assert (features.sum(axis=0).tolist(), labels.sum()) == ([600_000, 450_000], 0)
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_no_line_end_moves_the_first_sample(write, line_end):
+    text = "A title\n\n,a,b,y\n0,1.5,-2,0\n1,0.25,0,1\n2,3,40,1\n"
+    features = read(write("data", text.replace("\n", line_end).encode())).features
+    assert features.tolist() == [[1.5, -2], [0.25, 0], [3, 40]]
+
+
+def test_a_space_after_a_comma_is_no_delimiter(write):
+    assert read(write("data", "y, a\n+, 1.5\n-, 2.5\n"), 1).labels.tolist() == [1, -1]
+
+
 def test_an_ambiguous_number_far_down_is_seen(write):
     with pytest.raises(InputError, match=r'row 3002: "1\.250" is ambiguous'):
         read(write("data", "a;b;y\n" + "980;2;0\n750;1;1\n" * 1500 + "1.250;1;0\n"))
