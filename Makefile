@@ -88,7 +88,7 @@ test: lint
 # With real PyTorch and JAX, which are large and are no dependencies.
 test-arrays: .venv-arrays/.installed
 	.venv-arrays/bin/python -c 'import jax, torch'
-	.venv-arrays/bin/pytest tests/solvers/test_array_libraries.py -k 'not strict'
+	.venv-arrays/bin/pytest tests/solvers/vectors/test_array_libraries.py tests/solvers/test_gradients.py -k 'not strict'
 
 # No test may depend on how a processor rounds. These kernels need an x86 processor with AVX2.
 test-rounding: .venv/.installed-dev

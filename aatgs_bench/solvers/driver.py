@@ -1,57 +1,141 @@
-"""The one loop: evaluate, judge, and then recover or step."""
+"""The one loop of a solve, and the one rule for whether its answer is that of the user's own loop."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from . import messages
+from .evaluator import Evaluator
 from .history import BudgetSpentError
+from .isolation import IsolationCheck
 from .iteration import Iteration
 from .recovery import Recovery
 from .result import Result, Status
+from .reuse import Reuse
 from .step import Point
-from .termination import Termination, Tolerances
+from .termination import UNCONFIRMED, Criteria, Termination, confirmed
 
 
-def drive(iteration: Iteration, tolerances: Tolerances) -> Result:
+class Outcome(NamedTuple):
+    """How a stage of the solve has ended.
+
+    Attributes:
+        point: What the solve would return, in the coordinates of `evaluator`.
+        notes: The sentences of the message that follow its first.
+        admits: The test that g(x) must pass to take the place of an answer, if it should.
+    """
+
+    status: Status
+    point: Point
+    evaluator: Evaluator
+    notes: list[str]
+    admits: Callable[[Point], bool] | None = None
+
+
+def drive(iteration: Iteration, criteria: Criteria, reuse: Reuse | None) -> Result:
+    """Solve with the method. Its answer must be isolated, or else the plain iteration decides."""
+    outcome = _iterate(iteration, iteration.start(), criteria)
+    if outcome.status is Status.CONVERGED:
+        iteration.keep_pairs()
+        if criteria.needs_isolation(iteration) and not (reuse and reuse.is_isolated):
+            outcome = _checked(outcome, iteration, criteria, reuse)
+    if outcome.status is Status.CONVERGED:
+        outcome = _confirmed(outcome, iteration)
+    return _result(outcome, iteration)
+
+
+def _iterate(iteration: Iteration, point: Point, criteria: Criteria) -> Outcome:
+    """Judge the point, and then step or recover, until a verdict or the budget ends the run."""
     history = iteration.history
-    point = iteration.start()
-    termination = Termination(tolerances, history, iteration.state)
+    termination = Termination(criteria, iteration)
     recovery = Recovery(iteration, termination)
-    history.record(point)
     try:
         while True:
             verdict = termination.judge(point)
             if verdict is None:
                 point = iteration.advance(point)
             elif isinstance(verdict.reason, Status):
-                return _result(verdict.reason, verdict.point, iteration, termination, recovery)
+                status = verdict.reason
+                point = verdict.point
+                break
+            elif recovered := recovery.next_point(verdict, point):
+                point = recovered
             else:
-                point = recovery.next_point(verdict, point)
-            if recovery.has_searched_enough(point):
-                raise BudgetSpentError
+                status = Status.STALLED
+                point = verdict.point
+                break
+            if recovery.unstable is not None:
+                recovery.limit_search(point)
     except BudgetSpentError:
         history.rank(history.best, iteration.run.window)
-        status = Status.STOPPED if history.stopped else Status.MAX_ITERATIONS
-        return _result(status, history.best, iteration, termination, recovery)
+        status = Status.MAX_ITERATIONS
+        point = history.best
+    history.reserve(0)
 
-
-def _result(
-    status: Status, point: Point, iteration: Iteration, termination: Termination, recovery: Recovery
-) -> Result:
-    history, evaluator = iteration.history, iteration.history.evaluator
-    notes = [*recovery.notes, iteration.line_search.note if iteration.line_search else ""]
     if status is Status.NON_FINITE:
-        evaluator.raise_domain_error()
+        iteration.evaluator.raise_domain_error()
     if status is Status.CONVERGED:
-        iteration.commit()
-        notes.append(iteration.auto.caveat if iteration.auto else "")
-    elif recovery.unstable is not None and not history.stopped:
-        status, point = Status.CONVERGED, history.reserved_probe(recovery.unstable)
-        notes.append(messages.REPELS)
-    message = messages.explain(status, point, history, termination, notes)
-    fun = evaluator.user_f(point.x, point.f)
-    point.release(keep_x=True)  # each long vector goes before the next is made
-    norms, objective = np.array(history.norms), history.objective_of(point)
-    x, count, nobj = evaluator.user_x(point.x), len(norms), evaluator.objective_calls
-    if status is Status.CONVERGED:
-        evaluator.check_own_type(x, fun, norms[0])
-    return Result(x, status, message, count - 1, count, norms, iteration.restarts, fun, nobj, objective)
+        notes = [*recovery.notes, *messages.caveats(iteration)]
+        return Outcome(status, point, iteration.evaluator, notes, termination.image_test(point))
+    if recovery.unstable is not None and not history.stopped:
+        status = Status.CONVERGED
+        point = history.probe_exactly(recovery.unstable)
+        notes = [*recovery.notes, messages.REPELS]
+    else:
+        notes = [*messages.failure(status, point, iteration, termination), *recovery.notes]
+    return Outcome(status, point, iteration.evaluator, notes)
+
+
+def _checked(found: Outcome, iteration: Iteration, criteria: Criteria, reuse: Reuse | None) -> Outcome:
+    """Return the outcome if its point is isolated, and otherwise that of the plain iteration from x0."""
+    is_isolated = None
+    try:
+        is_isolated = IsolationCheck(iteration, found.point).passes()
+        if is_isolated:
+            if reuse:
+                reuse.note_isolated()
+            return found
+        start = iteration.start_again(iteration.evaluator.without_rescaling(), is_plain=True)
+    except BudgetSpentError:
+        return found._replace(status=Status.AMBIGUOUS, notes=messages.ambiguity(is_isolated, None))
+
+    plain = _iterate(iteration, start, criteria)
+    if plain.status is Status.CONVERGED:
+        return plain._replace(notes=[messages.PLAIN_DECIDED, *plain.notes])
+    return found._replace(status=Status.AMBIGUOUS, notes=messages.ambiguity(is_isolated, plain.status))
+
+
+def _confirmed(found: Outcome, iteration: Iteration) -> Outcome:
+    try:
+        return found._replace(point=confirmed(found.point, iteration.history, found.admits))
+    except BudgetSpentError:
+        return found._replace(status=Status.MAX_ITERATIONS, notes=[f"|f| is small, but {UNCONFIRMED}."])
+
+
+def _result(outcome: Outcome, iteration: Iteration) -> Result:
+    history = iteration.history
+    status, point, evaluator, notes, _ = outcome
+    objective = history.objective_of(point)
+    x, fun = evaluator.flat_user_point(point)
+    norm = point.residual_norm
+    if evaluator.rescaling:
+        norm = history.space.norm(point.f * evaluator.rescaling.f)
+    point.release(keep_x=False)  # each long vector goes before the next is made
+    fun = evaluator.as_given(fun)
+    iterations = len(history.norms) - 1
+    if history.stopped and status is not Status.CONVERGED:
+        status = Status.STOPPED
+        notes = []
+    return Result(
+        x=evaluator.as_given(x),
+        status=status,
+        message=" ".join([messages.headline(status, iterations, norm), *notes]),
+        nit=iterations,
+        nfev=iterations + 1,
+        residual_norms=np.array(history.norms),
+        restarts=iteration.restarts,
+        fun=fun,
+        nobj=evaluator.objective_calls,
+        objective=objective,
+    )

@@ -1,83 +1,150 @@
 """A result's message: what happened, and what to try. It is ASCII, so that any stream can print it."""
 
 from .._types import Vector
-from .engines.space import Space
 from .history import History
+from .iteration import Iteration
 from .result import Status
 from .step import Point
 from .termination import Termination
-from .termination.probes import COARSE
+from .termination.probes import MAX_NOISE_SHARE
 from .vectors.arrays import largest, namespace, smallest
 
 MANY_DECADES = 1e6
+MIN_STEPS_FOR_A_TREND = 10
 REPELS = "This point repels: the plain iteration may move away from it, but led to nothing better."
+MAY_REPEL = (
+    "The plain iteration did not settle when it was tried, and may move away from this point: it may repel."
+)
+IGNORED_OBJECTIVE = "The plain step itself raised the objective, which was ignored from then on."
+_ANY_WILL_DO = "If any of them will do, pass check_isolated=False."
+PLAIN_DECIDED = (
+    "The fixed points are not isolated, so the solve went back to x0 and took plain steps, to reach the one "
+    f"that they do. {_ANY_WILL_DO}"
+)
 
 
-def explain(status: Status, point: Point, history: History, test: Termination, notes: list[str]) -> str:
-    """The message for a solve that ended with `status`, and returns `point`."""
-    j = len(history.norms) - 1
-    if status is Status.CONVERGED:
-        sentences = [f"Converged at iteration {j}, with |f| = {history.norm_of(point):.3g}."]
-    elif status is Status.STOPPED:
-        sentences = [f"The callback stopped the solve at iteration {j}."]
+def headline(status: Status, j: int, norm: float) -> str:
+    """Return the first sentence, for a solve that ended at iteration j and returns a point with this ‖f‖."""
+    return {
+        Status.CONVERGED: f"Converged at iteration {j}, with |f| = {norm:.3g}.",
+        Status.STOPPED: f"The callback stopped the solve at iteration {j}.",
+        Status.AMBIGUOUS: f"x is a fixed point, with |f| = {norm:.3g}, but may not be the plain iteration's.",
+        Status.MAX_ITERATIONS: f"No convergence in {j} iterations.",
+        Status.NON_FINITE: f"x or f(x) is not finite at iteration {j}.",
+        Status.BREAKDOWN: f"At iteration {j} not even a plain step changes x.",
+        Status.STALLED: f"Stalled at iteration {j}: noise or rounding in f sets a floor of about "
+        f"|f| = {norm:.3g}.",
+    }[status]
+
+
+def caveats(iteration: Iteration) -> list[str]:
+    """Return what the user should know of an answer."""
+    sentences = []
+    if iteration.line_search and iteration.line_search.was_contradicted:
+        sentences.append(IGNORED_OBJECTIVE)
+    if iteration.auto and iteration.auto.may_repel:
+        sentences.append(MAY_REPEL)
+    return sentences
+
+
+def ambiguity(is_isolated: bool | None, plain: Status | None) -> list[str]:
+    """Explain the status `ambiguous`, from the check's verdict and the plain iteration's, if they got one."""
+    if is_isolated is not False:
+        return [
+            "The budget ended during the check that it is isolated.",
+            "Raise max_iterations, or pass check_isolated=False if any fixed point will do.",
+        ]
+    if plain in (None, Status.MAX_ITERATIONS):
+        cause = "the budget ended before the plain iteration did. Raise max_iterations to reach its answer."
     else:
-        sentences = [*_failure(status, point, history, test), *_hints(point, history)]
-    return " ".join(filter(None, sentences + notes))
+        cause = f"the plain iteration from x0 ended as {plain}."
+    return [f"The fixed points are not isolated, and {cause}", _ANY_WILL_DO]
+
+
+def failure(status: Status, best: Point, iteration: Iteration, termination: Termination) -> list[str]:
+    """Return the sentences that follow the headline of a solve that has failed."""
+    history = iteration.history
+    unmet = termination.unmet(history.norm_of(best))
+    match status:
+        case Status.NON_FINITE:
+            sentences = _non_finite(history)
+        case Status.MAX_ITERATIONS:
+            sentences = [unmet, _budget_advice(best, history)]
+        case Status.BREAKDOWN if best.residual_norm:
+            sentences = [unmet, "The tolerance may be below the rounding level, or beta too small."]
+        case Status.BREAKDOWN:
+            sentences = [unmet]
+        case _:
+            sentences = _stall_advice(best, history, unmet)
+    sentences += _hints(best, history)
+    if iteration.line_search and iteration.line_search.was_contradicted:
+        sentences.append(IGNORED_OBJECTIVE)
+    return sentences
+
+
+def _non_finite(history: History) -> list[str]:
+    sentences = []
+    bad = ~namespace(history.last.f).isfinite(history.last.f)
+    if history.space.anywhere(bad):
+        sentences.append(f"The first such value is for {history.evaluator.entry_name(bad)}.")
+    if len(history.norms) > 1:
+        return [*sentences, "Try a smaller beta or a better start."]
+    return [*sentences, "Check x0 and f."]
+
+
+def _budget_advice(best: Point, history: History) -> str:
+    j = len(history.norms) - 1
+    has_halved = history.norm_of(best) < min(history.norms[: j // 2 + 1]) / 2
+    if j < MIN_STEPS_FOR_A_TREND or has_halved or history.prefers_last:
+        return "Try more iterations."
+    return "|f| has stopped falling: try another beta or method."
+
+
+def _stall_advice(best: Point, history: History, unmet: str) -> list[str]:
+    evaluator = history.evaluator
+    if evaluator.rescaling is not None:  # an atol would accept the entry that is at fault
+        return [unmet, "Compute f more accurately."]
+    scale = history.norms[0]
+    if evaluator.is_map:
+        scale = max(scale, history.start.x_norm)
+    if best.residual_norm > MAX_NOISE_SHARE * scale:
+        return ["That is not small beside the first |f|, so x need not be near a root."]
+    return ["x is the best iterate. Compute f more accurately, or accept that floor with atol."]
 
 
 def _hints(point: Point, history: History) -> list[str]:
-    j, evaluator, space = len(history.norms) - 1, history.evaluator, history.space
+    evaluator = history.evaluator
+    has_stepped = len(history.norms) > 1
     sentences = []
-    if evaluator.bounds and space.anywhere(held := _at_bounds(point, *evaluator.bounds, space.eps)):
-        cause = "is held at a bound where f is not zero: there may be no root within the bounds"
-        sentences.append(f"{evaluator.entry_name(held)} {cause}.")
-    if evaluator.layout.complex and j:
+    if evaluator.bounds:
+        held = _at_bounds(point, *evaluator.bounds, history.space.eps)
+        if history.space.anywhere(held):
+            cause = "is held at a bound where f is not zero: there may be no root within the bounds"
+            sentences.append(f"{evaluator.entry_name(held)} {cause}.")
+    if evaluator.layout.complex and has_stepped:
         sentences.append('If f uses conj, abs or .real, give the method coefficients="real".')
-    if evaluator.logarithms is not False and not j:
+    if evaluator.logarithms is not False and not has_stepped:
         sentences.append("With positive=True, x0 and g(x0) must be positive, except where they stay 0.")
-    elif evaluator.signed is True and _has_grown_by_decades(history, point, space):
+    elif evaluator.signed is True and _has_grown_by_decades(history, point):
         sentences.append("The entries are positive, and some have grown by many decades: try positive=True.")
     if evaluator.function.domain_error:
         sentences.append(f"The last trial point raised {evaluator.function.domain_error!a}.")
     return sentences
 
 
-def _has_grown_by_decades(history: History, best: Point, space: Space) -> bool:
-    """As scaling factors do. Logarithms would only harm entries that tend to 0, as probabilities may."""
+def _has_grown_by_decades(history: History, best: Point) -> bool:
+    """Tell whether x behaves as scaling factors do. Logarithms would only harm entries that tend to 0."""
     evaluator = history.evaluator
-    last = best.x if history.last.x is None else history.last.x
+    space = history.space
+    last = history.last.x
+    if last is None:
+        last = best.x
     if evaluator.rescaling or space.anywhere((evaluator.x0 <= 0) | (last <= 0)):
         return False
     most = space.ranks.most(max(map(largest, (best.x, best.f, last))))
-    spans_decades = space.ranks.total(MANY_DECADES * min(smallest(best.x), smallest(last)) < most)[0]
+    least = min(smallest(best.x), smallest(last))
+    (spans_decades,) = space.ranks.total(MANY_DECADES * least < most)
     return bool(most > MANY_DECADES**0.5 * space.largest(evaluator.x0) and spans_decades)
-
-
-def _failure(status: Status, best: Point, history: History, test: Termination) -> list[str]:
-    j, norm = len(history.norms) - 1, history.norm_of(best)
-    if status is Status.NON_FINITE:
-        advice = "Try a smaller beta or a better start." if j else "Check x0 and f."
-        bad = ~namespace(history.last.f).isfinite(history.last.f)
-        place = f", first for {history.evaluator.entry_name(bad)}" if history.space.anywhere(bad) else ""
-        return [f"x or f(x) is not finite at iteration {j}{place}.", advice]
-    if status is Status.MAX_ITERATIONS:
-        earlier = min(history.norms[: j // 2 + 1])
-        is_falling = j < 10 or norm < earlier / 2 or history.prefers_last
-        advice = (
-            "Try more iterations." if is_falling else "|f| has stopped falling: try another beta or method."
-        )
-        return [f"No convergence in {j} iterations.", test.unmet(norm), advice]
-    if status is Status.BREAKDOWN:
-        cause = "The tolerance may be below the rounding level, or beta too small." if norm else ""
-        return [f"At iteration {j} not even a plain step changes x.", test.unmet(norm), cause]
-    floor = f"Stalled at iteration {j}: noise or rounding in f sets a floor of about |f| = {norm:.3g}."
-    if history.evaluator.rescaling is not None:  # an atol would accept the entry that is at fault
-        return [floor, test.unmet(norm), "Compute f more accurately."]
-    if norm > COARSE * history.norms[0] and not (
-        history.evaluator.is_map and norm <= COARSE * history.start.x_norm
-    ):
-        return [floor, "That is not small beside the first |f|, so x need not be near a root."]
-    return [floor, "x is the best iterate. Compute f more accurately, or accept that floor with atol."]
 
 
 def _at_bounds(point: Point, lower: Vector, upper: Vector, eps: float) -> Vector:

@@ -16,6 +16,7 @@ class Status(StrEnum):
     BREAKDOWN = "breakdown"
     STOPPED = "stopped"
     STALLED = "stalled"
+    AMBIGUOUS = "ambiguous"
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ and proposes the next point. A run never evaluates f: its caller does, and hands
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple
 
 from .._types import Bounds, Vector
 from .constraints.bounds import Constraints
@@ -31,10 +31,13 @@ class Setting(NamedTuple):
         bounds: The lower and upper bounds on x.
         reuse: The pairs of earlier solves.
         units: What those pairs must agree in, to be of use.
-        rescaling: What x and f have been divided by since the solve began.
+        scale: What the user has had x and f divided by.
+        rescaling: What they have been divided by since the solve began.
         probe: Evaluates f at a point that is no iterate.
         keeps_best: Whether the caller keeps the best iterate, so that going back can lose nothing.
         diagnoses: Whether each step sets `Run.diagnostics`.
+        is_opaque: Whether even one of our methods is seen only through its `step`, as a user's is.
+        is_local: Whether it starts next to the root that is meant, so that it cannot head for another.
     """
 
     ranks: Ranks
@@ -50,6 +53,8 @@ class Setting(NamedTuple):
     probe: Probe | None = None
     keeps_best: bool = False
     diagnoses: bool = False
+    is_opaque: bool = False
+    is_local: bool = False
 
 
 class Run(ABC):
@@ -82,7 +87,6 @@ class Run(ABC):
             self.recycler = Recycler(setting.reuse, self.space, x0, setting.units, setting.beta)
         self.window = Window(self.space, self.window_options, self.recycler)
         self.constraints = Constraints(self.window, setting.bounds, x0)
-        self._first_norm = math.inf
         self._is_retuned = False
 
     @property
@@ -103,9 +107,7 @@ class Run(ABC):
         """Return the step from a point that the window has measured, within the bounds."""
         window = self.window
         if self.recycler:
-            start = self.recycler.restart_point(point.residual_norm, self._first_norm)
-            if start is not None:
-                return window.begin_again(point.x, point.f, start)
+            self.recycler.note_residual(point.residual_norm)
         if window.started:
             step = self.propose(point, beta)
         else:
@@ -141,7 +143,7 @@ class Run(ABC):
             self.window.restart()
         return self.window.go(x, x_next, step.kind, step.restarts or refused, step.on_path)
 
-    def successor(self, x: Vector, setting: Setting) -> Self:
+    def successor(self, x: Vector, setting: Setting) -> "Run":
         """Return a run with an empty window, which goes on with the same problem from x."""
         return type(self)(self.method, x, setting)
 
@@ -158,7 +160,6 @@ class Run(ABC):
 
     def _first_step(self, point: Point, beta: float) -> Step:
         window = self.window
-        self._first_norm = point.residual_norm
         window.reserve(self.depth)
         step = self.propose(point, beta)
         if window.is_preconditioned:

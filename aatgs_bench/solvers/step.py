@@ -1,11 +1,11 @@
-"""The two values that travel between the loop and a method: a point, and the step from it.
+"""The two values that travel between the loop and a run: a point, and the step from it.
 
 Long vectors are lent, and not copied, so that a solve holds only 2m + 4 of them:
 
 | vector               | owner       | good until                                                   |
 |----------------------|-------------|--------------------------------------------------------------|
 | `Point.x`, `Step.x`  | the driver  | always: nobody writes to it. The function gets a copy        |
-| `Point.f`, `.image`  | the user    | the next evaluation, as it may be the function's own buffer  |
+| `Point.f`, `.value`  | the user    | the next evaluation, as it may be the function's own buffer  |
 | the previous x and f | the window  | the next step. The driver copies them if they stay the best  |
 | x0                   | `Evaluator` | the end of the solve                                         |
 
@@ -23,34 +23,59 @@ from .vectors.arrays import copy
 
 @dataclass(eq=False, slots=True)
 class Point:
-    """An evaluation, on flat vectors."""
+    """One evaluation, on flat vectors.
+
+    Attributes:
+        x, f: The point and its residual, in the method's coordinates.
+        residual_norm: ‖f‖, or NaN if x is not finite.
+        x_norm: ‖x‖.
+        image: g(x) in the method's coordinates, if the run takes it for its plain step.
+        value: g(x) in the user's coordinates, if the problem is a map.
+        user_x: x in the user's coordinates, if it was given in them.
+        objective: Its value at x, if that is known.
+    """
 
     x: Vector
     f: Vector
-    residual_norm: float  # NaN if x is not finite
+    residual_norm: float
     x_norm: float
-    image: Vector = None  # g(x), if it is known and wanted. x + (g(x) - x) would lose tiny entries
+    image: Vector = None
+    value: Vector = None
+    user_x: Vector = None
     objective: float | None = None
+    _is_owned: bool = False
 
     def own(self) -> None:
         """Copy what the next evaluation may overwrite."""
-        self.f = copy(self.f)
-        self.image = None if self.image is None else copy(self.image)
+        if self._is_owned or self.f is None:
+            return
+        self._is_owned = True
+        lent = self.value
+        if lent is None:
+            self.f = copy(self.f)
+            return
+        self.value = copy(lent)  # f was computed from it, and so is ours
+        if self.image is lent:
+            self.image = self.value
 
     def restore(self, x: Vector, f: Vector) -> None:
         """Take copies of what was released."""
-        self.x = copy(x) if self.x is None else self.x
+        if self.x is None:
+            self.x = copy(x)
         self.f = copy(f)
+        self._is_owned = True
 
     def release(self, keep_x: bool) -> None:
-        """The window has copies now, and a long vector is better gone while the function runs."""
-        self.f = self.image = None
+        """Let go of the vectors. The window has copies, and a long vector is better gone while f runs."""
+        self.f = None
+        self.image = None
+        self.value = None
         if not keep_x:
             self.x = None
 
 
-#: Evaluates f off the run's path, at an x that has been reached from another. It counts as an iteration.
-Probe = Callable[[Vector, Vector], Point]
+#: Evaluates f off the run's path. It counts as an iteration.
+Probe = Callable[[Vector], Point]
 
 
 class Rescaling(NamedTuple):
@@ -61,6 +86,8 @@ class Rescaling(NamedTuple):
 
 
 class Kind(Enum):
+    """The kinds of step."""
+
     PLAIN = auto()  # where the plain iteration goes from the point
     ACCELERATED = auto()
     BACKTRACK = auto()  # a shorter try of the step before
@@ -72,18 +99,21 @@ PLAIN, ACCELERATED, BACKTRACK, RETURN = Kind
 
 @dataclass(eq=False, slots=True)
 class Step:
-    """Where to evaluate next. It belongs to whoever it was last handed to."""
+    """Where to evaluate next. It belongs to whoever it was last handed to.
+
+    Attributes:
+        x, x_norm: The next point, and its norm.
+        step_norm: Its distance from the last point.
+        restarts: Whether the window is emptied after this step.
+        on_path: Whether x is one of the plain iteration's own iterates from the start of the run.
+    """
 
     x: Vector
     kind: Kind
     x_norm: float
-    step_norm: float  # its distance from the point
-    restarts: bool = False  # whether the window is emptied after it
-    on_path: bool = False  # whether x is one of the plain iteration's own iterates from x0
-
-    def restarting(self) -> "Step":
-        self.restarts = True
-        return self
+    step_norm: float
+    restarts: bool = False
+    on_path: bool = False
 
     @property
     def goes_back(self) -> bool:

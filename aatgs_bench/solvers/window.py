@@ -13,7 +13,7 @@ import numpy as np
 
 from .._types import Array, Numbers, Vector
 from .engines.space import Space
-from .step import ACCELERATED, RETURN, Kind, Step
+from .step import ACCELERATED, Kind, Step
 from .vectors.arrays import from_host, product
 
 CANCELLATION = 16  # the ‖Δf‖ / s_jj beyond which Pythagoras, which loses its square, is not trusted
@@ -205,15 +205,6 @@ class Window:
         """Empty the window after a step. The next pair comes from the last two iterates."""
         self.clear()
         self.age = 0
-
-    def begin_again(self, x: Vector, f: Vector, start: Vector) -> Step:
-        """Go back to the start, from where the next step is a first step."""
-        step = self.skip(x, f, start, RETURN, restarts=True, on_path=True)
-        self.restart()
-        self.started = False
-        self.steps = 0
-        self.df_norm = math.nan
-        return step
 
     def restart_from_new(self, x: Vector, f: Vector, age: int) -> None:
         """Restart in the middle of a step, which then has only the new pair."""

@@ -18,7 +18,6 @@ MIN_COSINE = -0.1  # with the plain step
 MAX_STEP_AFTER_EXPANSION = 2  # times the length of the last expansion
 ESCAPE = 4  # a rise of ‖f‖ by this factor, and above its start, shows that the run is leaving such a root
 MAX_EXPANSION = 2.0**500  # plain steps
-LINEAR_RANGE = 1e-6  # of ‖x‖: over steps this short, f is linear
 MAX_STALL = 20  # steps without a new least ‖f‖, after which a test on standby is enabled
 
 
@@ -85,8 +84,7 @@ class DirectionTest:
             self._best_norm = window.f_norm
         self._length = min(2 * self._length, MAX_EXPANSION) if self.expansions or self.long_way else 1.0
         self.expansions += 1
-        # The pairs have misled, unless the steps are so short that they still hold.
-        restarts = step.restarts or abs(beta) * window.f_norm > LINEAR_RANGE * step.x_norm
+        restarts = True
         if backward and self._length > 1 and self._is_leaving():
             return window.go(point.x, self._reflected(point, step), ACCELERATED, restarts)
         length = max(

@@ -21,7 +21,9 @@ class Auto(Accelerator):
             once the problem proves nonsymmetric.
         seek: "stable" goes where the plain iteration would go, and "any" to the nearest root. The default
             is "stable" in `solve_fixed_point` and `step_map`, and "any" elsewhere.
-        coefficients: "real" treats complex unknowns as pairs of reals, as maps with conj or abs need.
+        coefficients: "real" treats complex unknowns as pairs of reals, and is the default for a map. It keeps
+            real totals, and Hermitian matrices Hermitian. "complex" is quicker on a holomorphic map, and is
+            the default in `solve` and `step`.
         comm, xp, engine: See `Accelerator`.
 
     Example:
@@ -34,6 +36,9 @@ class Auto(Accelerator):
     _run_type = AutoRun
     memory = Parameter(checks.count, "the most pairs that auto keeps", optional=True)
     seek = Parameter(checks.OneOf(("stable", "any")), "which roots auto takes", optional=True)
+    coefficients = Parameter(
+        checks.OneOf(("complex", "real")), "for auto, by default real if the problem is a map", optional=True
+    )
 
     def __init__(
         self,
@@ -41,7 +46,7 @@ class Auto(Accelerator):
         *,
         memory: int | None = None,
         seek: Literal["stable", "any"] | None = None,
-        coefficients: Coefficients = "complex",
+        coefficients: Coefficients | None = None,
         comm: Communicator | None = None,
         xp: Any = None,
         engine: EngineName | None = None,
@@ -49,3 +54,10 @@ class Auto(Accelerator):
         self.memory = memory
         self.seek = seek
         super().__init__(beta, comm, xp, engine, coefficients)
+
+    def _coefficients_for(self, is_map: bool) -> str:
+        if self.coefficients:
+            return self.coefficients
+        if is_map:
+            return "real"
+        return "complex"

@@ -2,7 +2,7 @@
 
 import math
 from enum import Enum, auto
-from typing import Any, Self
+from typing import Any
 
 from ..._types import Vector
 from ..constraints.bounds import stable_directions
@@ -12,15 +12,13 @@ from ..vectors.arrays import copy
 from ..window import WindowOptions
 from .backtracking import Backtracking
 from .checkpoint import Checkpoint, PicardRun, Trend
+from .damping import Damping
 from .direction import DirectionTest
 from .relaxation import Relaxation
 from .signs import Signs
 from .trust_region import TrustRegion
 from .window_control import WindowControl
 
-_MAY_REPEL = (
-    "The plain iteration did not settle when it was tried, and may move away from this point: it may repel."
-)
 REPEATED, LONGER = 2, 1000  # g repeats if it moves by so many ε of ‖x‖, and x by so many times that
 _FAILED = (Trend.DIVERGED, Trend.OSCILLATES)
 
@@ -57,7 +55,7 @@ class AutoRun(Run):
     Attributes:
         trusts_plain: Whether the plain iteration may still lead to the answer. That ends when it is lost, or
             fails to lead away from a point that repels.
-        caveat: What the user should know of the answer.
+        may_repel: Whether it has settled for a root that the plain iteration may move away from.
     """
 
     window_options = WindowOptions(dx_norm=True, skew=1e-10)
@@ -71,12 +69,14 @@ class AutoRun(Run):
     def __init__(self, method: Any, x0: Vector, setting: Setting) -> None:
         super().__init__(method, x0, setting)
         self.trusts_plain = True
-        self.caveat = ""
+        self.may_repel = False
         self._seeks_stable = seeks_stable(method.seek, setting.is_map)
         self._mode: Mode | None = None
-        self._control = WindowControl(self.window)
+        self._relaxation = Relaxation(self.window)
+        self._control = WindowControl(self.window, self._relaxation)
         self._signed: Vector = None  # the entries whose signs are kept
         self._trust_region: TrustRegion | None = None
+        self._damping = Damping(self.window, self.constraints)
 
     @property
     def depth(self) -> float:
@@ -90,23 +90,27 @@ class AutoRun(Run):
             return False
         return self._checkpoint.x is not None or not self._backtracking.exhausted
 
-    def repelled(self) -> bool:
+    def go_back(self) -> bool:
         """Learn that ‖f‖ is small where the plain iteration would not end. Return whether it will go back."""
         goes_back = self._mode not in (None, Mode.RETURN, Mode.PICARD) and self._checkpoint.x is not None
         if goes_back:
             self._failures.add(FailureReason.REPELLED)
         return goes_back
 
-    def successor(self, x: Vector, setting: Setting) -> Self:
-        run = super().successor(x, setting)
+    def stop_extrapolating(self) -> bool:
+        """Learn that ‖f‖ has met a floor, which extrapolation may have made. Return whether it will stop."""
+        return self._seeks_stable and self._direction_test.is_enabled and self._damping.stop_leading()
+
+    def successor(self, x: Vector, setting: Setting) -> Run:
+        run = AutoRun(self.method, x, setting)
         run.trusts_plain = self.trusts_plain
-        run.caveat = self.caveat
+        run.may_repel = self.may_repel
         return run
 
     def _first_step(self, point: Point, beta: float) -> Step:
         self._mode = None
-        self._control = WindowControl(self.window)
         self._relaxation = Relaxation(self.window)
+        self._control = WindowControl(self.window, self._relaxation)
         signed = self.setting.signed
         if self._seeks_stable and signed is not False:
             self._signed = (point.x >= 0.0) & signed
@@ -130,12 +134,14 @@ class AutoRun(Run):
     def _safeguarded(self, point: Point, step: Step, beta: float) -> Step:
         """Return a step that pairs have made, or else what the safeguards put in its place."""
         direction_test = self._direction_test
-        if not direction_test.is_enabled:
+        if direction_test.is_enabled:
+            step = direction_test.checked(point, step, beta)
+        step = self._damping.damped(point, step, beta)
+        if self._trust_region is None or not (direction_test.is_enabled or direction_test.on_standby):
             return step
-        step = direction_test.checked(point, step, beta)
-        if self._trust_region is None:
-            return step
-        return self._trust_region.shortened(point, step, beta, expanded=direction_test.expansions > 0)
+        return self._trust_region.shortened(
+            point, step, beta, direction_test.expansions > 0, lambda step: self._confined(point, step, beta)
+        )
 
     def propose(self, point: Point, beta: float) -> Step:
         before = self._mode
@@ -146,6 +152,8 @@ class AutoRun(Run):
             case Mode.START:
                 return self._start_attempt(point, beta, is_first=before is None)
             case Mode.BACKTRACK:
+                if self._seeks_stable and not self.window.f_norm < math.inf:
+                    self._damping.note_overshoot()
                 return self._backtracking.shortened(point, beta)
             case Mode.RETURN:
                 x_next = copy(self._checkpoint.go_back())
@@ -217,8 +225,10 @@ class AutoRun(Run):
 
     def _start_attempt(self, point: Point, beta: float, is_first: bool) -> Step:
         window = self.window
-        self._direction_test = DirectionTest(window, self.constraints, on_standby=not self._seeks_stable)
-        if is_first and self.caveat:  # after a rescaling, keep the decision to accept an unstable root
+        self._direction_test = DirectionTest(
+            window, self.constraints, on_standby=self.setting.is_local or not self._seeks_stable
+        )
+        if is_first and self.may_repel:  # after a rescaling, keep the decision to accept an unstable root
             self._direction_test.disable()
         self._backtracking = Backtracking(window, beta)
         self._relaxation.forget()
@@ -229,6 +239,8 @@ class AutoRun(Run):
         step = self._plain_step(point, beta)
         if is_first:  # `solve` keeps x0 for us. A user's loop may overwrite it, and may not want to go back
             x0 = point.x if self.setting.keeps_best else copy(point.x) if self._seeks_stable else None
+            if self.setting.is_local:
+                x0 = None
             self._checkpoint = Checkpoint(x0, window.f_norm, step.x_norm)
         return step
 
@@ -262,11 +274,12 @@ class AutoRun(Run):
         if is_futile and self._direction_test.best is not None:
             nearest = self._direction_test.disable()
             x_next = x_next if FailureReason.REPELLED in self._failures else nearest
-            self.constraints.impose(None)
-            self.caveat = _MAY_REPEL if self._seeks_stable else ""
+            if not self.setting.is_local:
+                self.constraints.impose(None)
+            self.may_repel = self._seeks_stable
         if FailureReason.REPELLED in self._failures or (run and run.trend in _FAILED):
             self.trusts_plain = False
         if FailureReason.REPELLED in self._failures:
-            self.caveat = _MAY_REPEL
+            self.may_repel = True
         self._failures = set()
         return self.window.skip(point.x, point.f, x_next, RETURN, restarts=True)

@@ -5,6 +5,7 @@ This trust region, in relative changes and centred on the plain step, is ours.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -39,7 +40,9 @@ class TrustRegion(WritesInPlace):
         self._shortened = 0
         self._crossings: Vector = namespace(positive).zeros_like(positive, dtype=namespace(positive).int8)
 
-    def shortened(self, point: Point, step: Step, beta: float, expanded: bool) -> Step:
+    def shortened(
+        self, point: Point, step: Step, beta: float, expanded: bool, confine: Callable[[Step], Step]
+    ) -> Step:
         """An `expanded` Picard step may grow an entry freely, to get away from a root near 0."""
         if self._watched is None:
             return step
@@ -59,21 +62,20 @@ class TrustRegion(WritesInPlace):
         x_next -= plain
         x_next /= worst
         x_next += plain
-        if self._is_straight(point, plain, x_next):
+        if self._probe and self._is_straight(point, confine(self._window.go(point.x, x_next, step.kind)).x):
             self._watched = None
-            return step
+            x_next = step.x
         self._shortened += 1
         return self._window.go(point.x, x_next, step.kind, step.restarts)
 
-    def _is_straight(self, point: Point, plain: Vector, x_next: Vector) -> bool:
+    def _is_straight(self, point: Point, x_next: Vector) -> bool:
         """Whether f is, along the first step that would be shortened."""
         probe, norm = self._probe, self._window.space.norm
         self._probe = None
         if probe is None:
             return False
-        plain = copy(plain)  # it is lent only until the next evaluation
-        end = probe(plain, x_next)
-        middle = probe(plain, (point.x + end.x) / 2)
+        end = probe(x_next)
+        middle = probe((point.x + end.x) / 2)
         return norm(2 * middle.f - point.f - end.f) <= STRAIGHT * norm(end.f - point.f)
 
     def _greatest_change(

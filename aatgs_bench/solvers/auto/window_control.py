@@ -13,19 +13,18 @@ from ..methods.aatgs import error_bound
 from ..methods.triangular import Inverse
 from ..step import Point, Step
 from ..window import Window
+from .relaxation import Relaxation
 
 MAX_GROWTH = 300  # how much a pair may amplify the errors in Δf
 MAX_GROWTH_IF_DEEP = 3000  # in a window that has deepened, which would otherwise never fill
 MAX_GROWTH_IF_STAGNANT = 1e8  # for one step, if ‖f‖ has not moved: all the news is then in a tiny part of Δf
 SYMMETRIC = 0.02  # a truncation error below which the three-term recurrence of a symmetric problem holds
-MAX_TRUNCATION_ERROR = 3  # summed since the window was empty
 MAX_DROPS = 20  # a window that has dropped this many pairs to stay well conditioned has gone stale
 UNCHANGED = 1e-4  # a relative change of ‖f‖ that counts as none
 UNREDUCED = 0.5  # of the first ‖f‖
 SHALLOW, DEEP, DEEPEST = 5, 20, 50  # it starts between the first two
 CHEAP = 10_000  # pairs × unknowns, up to which a deeper window costs next to nothing
 BUDGET = 256e6  # bytes, that a window may deepen to
-MAX_SUFFICIENT_STEPS = 10  # after so many steps for which the window was deep enough, it stays as it is
 
 
 class Depth:
@@ -33,12 +32,10 @@ class Depth:
         self.pairs = min(max(CHEAP // max(space.unknowns, 1), SHALLOW), DEEP)
         self.deepened = False
         self._space = space
-        self._sufficient_steps = 0
 
     def deepens(self, enough: bool) -> bool:
         """The window is full. Return whether it now grows, in place of losing its oldest pair."""
-        self._sufficient_steps += enough
-        if enough or self.deepened or self._sufficient_steps >= MAX_SUFFICIENT_STEPS:
+        if enough or self.deepened:
             return False
         most = greatest_depth(self._space.unknowns, self._space.entry_bytes)
         self.deepened = most > self.pairs
@@ -63,8 +60,9 @@ class WindowControl:
     _total_truncation_error: float  # since the window was empty
     _drops: int
 
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: Window, relaxation: Relaxation) -> None:
         self._window = window
+        self._relaxation = relaxation
         self._unknowns = window.space.unknowns
         self._first_norm = self._norm = self._least = window.f_norm
         self.depth = Depth(window.space)
@@ -72,6 +70,8 @@ class WindowControl:
 
     def is_symmetric(self) -> bool:
         """Whether the problem looks linear and symmetric, so that truncation loses nothing."""
+        if self._window.depth < SHALLOW:  # it never holds the four overlaps that the test below needs
+            return self._relaxation.looks_linear
         return len(self._window.s) > 3 and self._truncation_error() < SYMMETRIC
 
     def step(self, point: Point, beta: float, any_root: bool, may_deepen: bool) -> Step:
@@ -90,7 +90,8 @@ class WindowControl:
                 window.reserve(self.depth.pairs)
                 full = False
         step = window.mix(point.x, point.f, beta, full)
-        return step.restarting() if self._should_restart(full, stagnant) else step
+        step.restarts = self._should_restart(full, stagnant)
+        return step
 
     def _admit(self, x: Vector, f: Vector, stagnant: bool, deep: bool) -> None:
         """Make room for the pair that the window has measured, oldest out first, and enter it in R."""
@@ -121,9 +122,7 @@ class WindowControl:
             return self._drops > MAX_DROPS
         del self.w[0]
         self._total_truncation_error += self._truncation_error() or math.ulp(0.0)
-        return self._total_truncation_error >= MAX_TRUNCATION_ERROR or (
-            self._total_truncation_error > SYMMETRIC and grown
-        )
+        return self._total_truncation_error > SYMMETRIC and grown
 
     def _truncation_error(self) -> float:
         """The new Δf's overlap with all but the two latest q, relative to its new part."""

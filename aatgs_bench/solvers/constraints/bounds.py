@@ -81,17 +81,16 @@ class Constraints(WritesInPlace):
         plain = self.plain(point, beta, own=False)
         if self._signs and self._signs.is_compiled and not self._bounds:
             self._peak = abs(point.x) if self._peak is None else self._peak
-            x_next, share = self._signs.steered(point.x, plain, step.x, self._peak)
+            x_next, _ = self._signs.steered(point.x, plain, step.x, self._peak)
         else:
-            x_next, share = self._steered(point, plain, step.x, beta, directions)
+            x_next, _ = self._steered(point, plain, step.x, beta, directions)
         if x_next is step.x:
             return step
         wanted = min(step.step_norm, abs(beta) * self._window.f_norm)
         step = self._moved(point, step, x_next)
         if step.step_norm < MIN_SHARE * wanted:  # the next pair would be rounding, which keeps no total
             step = self._moved(point, step, copy(plain))
-            share = 0.0
-        return step.restarting() if share < MIN_SHARE and self._window.pairs else step
+        return step
 
     def _steered(
         self, point: Point, plain: Vector, x_next: Vector, beta: float, directions: Directions

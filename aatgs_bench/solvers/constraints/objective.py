@@ -17,7 +17,7 @@ class LineSearch:
     """`reject` is told the x and f of each evaluation that does not become an iterate.
 
     Attributes:
-        note: For the result's message.
+        was_contradicted: Whether a plain step has raised the objective, which has ended the search.
     """
 
     def __init__(self, level: float, eps: float, reject: Callable[[Vector, Vector], None]) -> None:
@@ -25,7 +25,7 @@ class LineSearch:
         self._eps = eps
         self._reject = reject
         self._is_enabled = True
-        self.note = ""
+        self.was_contradicted = False
 
     def search(
         self, plain: Vector, x_next: Vector, evaluate: Trial, space: Space, bounds: Bounds | None
@@ -65,6 +65,6 @@ class LineSearch:
     def _follow_plain_step(self, value: float) -> None:
         """If the map itself raises the objective, to keep that down would be to fight the map."""
         if self._rises_to(value) and value < math.inf:
-            self.note = "The plain step itself raised the objective, which was ignored from then on."
+            self.was_contradicted = True
             self.disable()
         self._level = value

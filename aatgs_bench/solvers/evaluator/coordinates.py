@@ -7,10 +7,10 @@ from ..vectors.arrays import namespace, precision
 
 
 class Coordinates:
-    """The user's own. All vectors are flat; x is the user's, and y the method's."""
+    """The user's own coordinates. All vectors are flat; x is the user's, and y the method's."""
 
     #: Whether y is x.
-    same = True
+    is_identity = True
     scale: Vector = None
     _f_scale: Vector = None
 
@@ -24,25 +24,29 @@ class Coordinates:
         return y
 
     def residual(self, x: Vector, value: Vector) -> Vector:
-        """The method's residual, from what the function returned at x."""
-        return value - x if self._is_map else value
+        """Return the method's residual, from what the function returned at x."""
+        if self._is_map:
+            return value - x
+        return value
 
     def user_residual(self, x: Vector, f: Vector) -> Vector:
         return f
 
     def absent(self, x: Vector, value: Vector) -> Vector:
-        """The entries that g sends to where no y can stand for them: the logarithms of zero weights."""
+        """Return the entries that g makes infinite, such as the logarithms of zero weights."""
         return (value == -math.inf) | ((value == math.inf) & (x == math.inf))
 
 
 class Scaled(Coordinates):
-    """Other coordinates, in these units."""
+    """Other coordinates, with x and f divided by a scale each."""
 
-    same = False
+    is_identity = False
 
     def __init__(self, inner: Coordinates, scale: Vector, f_scale: Vector) -> None:
         if isinstance(inner, Scaled):
-            inner, scale, f_scale = inner._inner, inner.scale * scale, inner._f_scale * f_scale
+            scale = inner.scale * scale
+            f_scale = inner._f_scale * f_scale
+            inner = inner._inner
         self._inner: Coordinates = inner
         self.scale = scale
         self._f_scale = f_scale
@@ -69,7 +73,7 @@ class Logarithmic(Coordinates):
     Where x + βf is not positive, the logarithm is continued, so that the residual still falls with f.
     """
 
-    same = False
+    is_identity = False
 
     def __init__(self, is_map: bool, beta: float) -> None:
         super().__init__(is_map)
@@ -86,7 +90,8 @@ class Logarithmic(Coordinates):
         xp = namespace(x)
         if self._is_map:
             return xp.log(value / x)
-        change, eps = self._beta * value / x, precision(x)[0]
+        change = self._beta * value / x
+        eps = precision(x).eps
         beyond = math.log(eps) - xp.log(eps - change)
         return xp.where(change > eps - 1, xp.log1p(change), beyond) / self._beta
 
@@ -94,7 +99,8 @@ class Logarithmic(Coordinates):
         xp = namespace(x)
         if self._is_map:
             return x * xp.expm1(f)
-        step, eps = self._beta * f, precision(x)[0]
+        step = self._beta * f
+        eps = precision(x).eps
         beyond = eps - xp.exp(math.log(eps) - step)
         return x * xp.where(step > math.log(eps), xp.expm1(step), beyond) / self._beta
 
@@ -103,9 +109,12 @@ class Logarithmic(Coordinates):
 
 
 class PartlyLogarithmic(Logarithmic):
+    """The logarithms of the entries in a mask, and the others as they are."""
+
     def __init__(self, is_map: bool, beta: float, mask: Vector) -> None:
         super().__init__(is_map, beta)
-        self._others, self._mask = Coordinates(is_map), mask
+        self._others = Coordinates(is_map)
+        self._mask = mask
 
     def inward(self, x: Vector) -> Vector:
         return namespace(x).where(self._mask, super().inward(x), x)

@@ -1,40 +1,36 @@
 """Calls of the user's f, g and objective, which are not trusted."""
 
 import math
-import warnings
 from collections.abc import Callable
+from copy import copy as shallow_copy
 from numbers import Number
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..._types import Vector
-from ..vectors.arrays import copy
+from ..vectors.arrays import copy, is_numpy
 from ..vectors.layout import Layout
 from ..vectors.leaves import FOREIGN, MaskedError
 
-_DETACHED = (
-    "{} depends on tensors that require gradients, but the solve does not record them: backward() will not "
-    "reach them through result.x. Solve under torch.no_grad(), and differentiate implicitly, as in "
-    "examples/deep_equilibrium.py"
-)
-
 
 def is_domain_error(error: Exception) -> bool:
-    """Whether it may mean "outside my domain". NumPy's LinAlgError is a ValueError, but not PyTorch's."""
+    """Tell whether it may mean "outside my domain". PyTorch's LinAlgError is no ValueError."""
     return isinstance(error, ArithmeticError | ValueError) or type(error).__name__.endswith("LinAlgError")
 
 
 def _real_number(value: Any) -> float:
-    """What an objective returned."""
+    """Return what an objective gave, as a float."""
     try:
-        return float(value.item() if hasattr(value, "item") else value)
+        if hasattr(value, "item"):
+            return float(value.item())
+        return float(value)
     except (TypeError, ValueError, RuntimeError):
         raise TypeError(f"objective must return one real number, not {value!r:.60}") from None
 
 
 def objective_value(objective: Callable[[Any], Any], x: Any, is_trial: bool) -> float:
-    """At a trial point, an error about the domain makes it infinite."""
+    """Call the objective. At a trial point, an error about the domain makes it infinite."""
     try:
         value = objective(x)
     except Exception as error:
@@ -45,71 +41,92 @@ def objective_value(objective: Callable[[Any], Any], x: Any, is_trial: bool) -> 
 
 
 class Function:
-    """It gets a copy of x, so it may overwrite its argument. Its result may be the same buffer each time.
+    """The user's f or g, on flat vectors.
+
+    It gets a copy of x, so it may overwrite its argument. Its result may be the same buffer each time.
 
     Attributes:
+        name: As messages call it.
         domain_error: The last exception that counted as a residual that is not finite.
-        objective: What the last call gave for it, if the function returns one too.
+        objective: What the last call gave for the objective, if the function returns that too.
+        tracks_gradients: Whether its first value depended on tensors of PyTorch's that require gradients.
     """
 
-    def __init__(self, call: Callable[[Any], Any], name: str, layout: Layout, with_objective: bool) -> None:
-        self.name = name
+    def __init__(
+        self, call: Callable[[Any], Any], is_map: bool, layout: Layout, with_objective: bool
+    ) -> None:
+        self.name = "f(x)"
+        if is_map:
+            self.name = "g(x)"
+        self.domain_error: Exception | None = None
+        self.objective = math.inf
+        self.tracks_gradients = False
         self._call = call
         self._layout = layout
         self._with_objective = with_objective
         self._calls = 0
-        self.domain_error: Exception | None = None
-        self.objective = math.inf
 
-    def first(self, x: Vector, converted: bool) -> Any:
-        """The value at x0 as it comes, since the layout has yet to learn from it."""
+    def with_layout(self, layout: Layout) -> Self:
+        """Return the same function on other flat vectors."""
+        function = shallow_copy(self)
+        function._layout = layout
+        return function
+
+    def first(self, x: Vector, is_converted: bool) -> Any:
+        """Return the value at x0 as it comes, since the layout has yet to learn from it."""
         try:
-            value = self._call(self._layout.restore(copy(x)))
+            value = self.unflattened(self._layout.as_given(copy(x)))
         except Exception as error:
-            if converted:
+            if is_converted:
                 _advise(error, f"x0 was converted to NumPy for {self.name}. {FOREIGN}")
             raise
         self._calls = 1
-        value = self._split(value) if self._with_objective else value
         if _says_undefined(value):
             return self._layout.restore(x * math.nan)
-        if self._layout.tracks_gradients(value, self.name):
-            warnings.warn(_DETACHED.format(self.name), stacklevel=8)
+        if not is_numpy(x):
+            leaves = self._layout.leaves(value, self.name)
+            self.tracks_gradients = any(getattr(leaf, "requires_grad", False) for leaf in leaves)
         return value
 
     def __call__(self, x: Vector, is_trial: bool) -> Vector:
-        """The flat value. At a trial point, an error about the domain makes it NaN."""
+        """Return the flat value. At a trial point, an error about the domain makes it NaN."""
+        layout = self._layout
         self._calls += 1
         try:
-            value = self._call(self._layout.restore(copy(x)))
+            value = self._call(layout.as_given(copy(x)))
         except Exception as error:
             if not (is_trial and is_domain_error(error)):
                 raise
-            self.domain_error, value = error, math.nan
+            self.domain_error = error
+            value = math.nan
         if self._with_objective:
             value = self._split(value)
+        if layout.is_flat(value):
+            return value
         try:
-            return value if self._layout.is_flat(value) else self.flat(value, x)
+            return self.flat(value, x)
         except MaskedError as error:  # which is how numpy.ma says NaN
             if not is_trial:
                 raise
             self.domain_error = error
             return x * math.nan
 
-    def value_at(self, x: Any) -> Any:
-        """For an x as the user would pass it. This is no evaluation of the solve."""
-        return self._call(x)[0] if self._with_objective else self._call(x)
-
     def aside(self, x: Vector) -> Vector:
-        """The same at a point that the method does not see, whose errors are nobody's business."""
+        """Return the value at a probe. An error about the domain is not kept, since no step met it."""
         domain_error = self.domain_error
         value = self(x, is_trial=True)
         self.domain_error = domain_error
         return value
 
+    def unflattened(self, x: Any) -> Any:
+        """Return the value at an x that is laid out like x0, just as the function gives it."""
+        value = self._call(x)
+        if self._with_objective:
+            return self._split(value)
+        return value
+
     def flat(self, value: Any, x: Vector) -> Vector:
-        if self._layout.is_flat(value):
-            return value
+        """Return what the function gave at x as a flat vector."""
         if _says_undefined(value):
             return x * math.nan
         when = f" at iteration {self._calls - 1}, but x has shape {{}}"
@@ -127,7 +144,7 @@ class Function:
 
 
 def _says_undefined(value: Any) -> bool:
-    """Whether a function returned one NaN or infinity in place of all its values."""
+    """Tell whether a function returned one NaN or infinity in place of all its values."""
     if type(value) is np.ndarray and value.ndim:
         return False
     if isinstance(value, Number) or getattr(value, "shape", None) == ():

@@ -156,7 +156,7 @@ class Accelerator:
         else:
             x_next = self.next_iterate(x, f, beta)
         self._iteration += 1
-        return layout.restore(x_next)
+        return layout.as_given(x_next)
 
     @np.errstate(all="ignore")
     def step_map(self, x: Any, gx: Any) -> Any:
@@ -189,7 +189,7 @@ class Accelerator:
         if self._takes_image:
             self._image = image
         try:
-            return self.step(x, layout.restore(f))
+            return self.step(x, layout.as_given(f))
         finally:
             self._image = None
 

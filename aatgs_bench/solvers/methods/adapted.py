@@ -1,7 +1,5 @@
 """The one adapter, through which `solve` runs anything that has a `step` or `next_iterate` of its own."""
 
-from typing import Self
-
 from ..._types import Vector
 from ..run import Run, Setting
 from ..step import ACCELERATED, Point, Step
@@ -28,7 +26,7 @@ class AdaptedRun(Run):
     @property
     def inner(self) -> Run | None:
         """The run inside the object, if it is built on one of our methods and has taken a step."""
-        if isinstance(self.method, Accelerator):
+        if isinstance(self.method, Accelerator) and not self.setting.is_opaque:
             return self.method._run
         return None
 
@@ -59,15 +57,15 @@ class AdaptedRun(Run):
             self.inner.window.restart()
         return super().redirect(x, step, x_next, refused)
 
-    def successor(self, x: Vector, setting: Setting) -> Self:
-        return type(self)(self.method, x, setting, self._layout)
+    def successor(self, x: Vector, setting: Setting) -> Run:
+        return new_run(self.method, x, setting, self._layout)
 
 
 def new_run(method: Method, x0: Vector, setting: Setting, layout: Layout) -> Run:
-    """Return a run with no past: the method's own, or else the adapter."""
+    """Return a run with no past: the method's own if it has one, or else the adapter."""
     method.reset()
     if isinstance(method, Accelerator):
-        if method._run_type and method._is_unchanged():
+        if method._run_type and method._is_unchanged() and not setting.is_opaque:
             return method._run_type(method, x0, setting)
         # The inner run may be handed other vectors than the solve has, so it gets no bounds and no probes.
         method._setting = setting._replace(bounds=None, rescaling=None, probe=None, keeps_best=False)

@@ -8,14 +8,13 @@ import numpy as np
 
 from ..._types import Array, Vector
 from ..engines.space import Space
-from ..vectors.arrays import copy, from_host, inner_products, namespace, product
+from ..vectors.arrays import from_host, inner_products, namespace, product
 from .store import Pairs, Reuse, Units
 
 RIDGES = np.array([*np.geomspace(3e-6, 1, 12), math.inf])  # the sizes of Λ to choose from
 FIRST_RIDGE = 1e-2  # until there is a solve to judge them by
 INVERTIBLE = 1e4  # times √ε: with a greater ridge, one inverse is accurate enough for a whole solve
-AGEING = 1.7  # Λ grows by this factor with each solve
-ROUNDING = 10  # and is at least so many times a pair's relative rounding error
+ROUNDING = 10  # Λ is at least so many times a pair's relative rounding error
 SOLVES, PAIRS, BUDGET = 20, 128, 128e6  # at most so many solves, pairs and bytes are kept
 PER_UNKNOWN = 2  # nor more pairs than so many for each unknown, and one for each solve
 HARMLESS = 0.7  # ‖x‖ times the machine epsilon to this power is the error that they may bring into a step
@@ -24,8 +23,7 @@ MEMORY = 0.8  # the weight of the earlier solves in a ridge's score
 # Far from where they were taken, they would lead to the old answers' basin. So they may move x by at most
 # LEAP ‖x‖, unless they have predicted the last solves to within the share PROVEN.
 LEAP, PROVEN = 0.25, 0.05
-MAX_ERROR = 1.5  # times that of no old pairs, in their forecast of a solve's first pair
-MAX_SETBACKS = 5  # iterates with a greater ‖f‖ than the start's, after which they have misled
+MAX_SETBACKS = 2  # iterates with a residual above the start's. After more, the old pairs have misled
 
 
 class Fit:
@@ -39,7 +37,6 @@ class Fit:
         self.ridge = FIRST_RIDGE if old.scores is None else RIDGES[old.scores.argmin()]
         self._old = old
         self._eps = eps
-        self._ageing = AGEING ** (2 * old.ages)
         self._worst_rounding, self._inverse = float(old.rounding.max()), None
         if INVERTIBLE * eps**0.5 < self.ridge < math.inf:
             self._inverse = np.linalg.inv(old.gram + np.diag(self._squares(self.ridge, ROUNDING)))
@@ -56,7 +53,7 @@ class Fit:
 
         `overlaps` are those of the old Δf with the new. `moves` is the Gram matrix of the Δx + βΔf.
         """
-        k = len(self._ageing)
+        k = len(self._old.ages)
         matrices = self._old.gram + self._squares(RIDGES[:-1, None, None], ROUNDING) * np.eye(k)
         gamma = np.linalg.solve(matrices, overlaps[None])
         changes = (gamma.conj() * (moves[:k, :k] @ gamma - 2 * moves[:k, k:])).sum(axis=1).real
@@ -65,7 +62,7 @@ class Fit:
 
     def _squares(self, ridge: float | Array, caution: float) -> Array:
         """The diagonal of Λ²."""
-        return ridge**2 * self._ageing + (caution * self._old.rounding) ** 2 + 8 * self._eps
+        return ridge**2 + (caution * self._old.rounding) ** 2 + 8 * self._eps
 
 
 class Recycler:
@@ -88,7 +85,7 @@ class Recycler:
         self._noted = False  # whether the last step gave a pair
         self._size = space.norm(like)
         self._shift = 0.0  # the rounding error that old pairs have brought into the last step
-        self._has_moved_x = False
+        self._first_norm = math.inf
         self._setbacks = 0
         self.active = False
         self._old = reuse.pairs_for(like, units, space)
@@ -96,31 +93,26 @@ class Recycler:
             self._fit = Fit(old, space.eps)
             self._is_proven = old.scores is not None and old.scores.min() < 2 * math.log(PROVEN)
             self.active = self._fit.ridge < math.inf
-        self._start = copy(like) if self.active else None
 
     def note(self, dx: Vector, df: Vector, df_norm: float, x_norm: float) -> None:
-        """Take in a new pair, and deactivate the old ones if they contradict the first."""
+        """Take in a new pair."""
         self.df, space = df, self._space
         self._noted = space.tiny < df_norm < math.inf and x_norm < math.inf
         if not self._noted:
             return
         dx, df = dx / df_norm, df / df_norm
-        if self.active and not self._new and self._contradicts(dx, df):
-            self.deactivate()
         rounding = space.eps + (space.eps * x_norm + self._shift) / abs(self._beta) / df_norm
         self._new.appendleft((df, dx, rounding))
         self._shift = 0.0
 
-    def restart_point(self, norm: float, start_norm: float) -> Vector | None:
-        """Follow the solve through an iterate. Returns the start, once, if the old pairs have misled."""
-        self._setbacks += self._has_moved_x and norm > start_norm
-        if self._setbacks < MAX_SETBACKS:
-            return None
-        self.deactivate()
-        self._new.clear()
-        self._has_moved_x = False
-        self._setbacks = 0
-        return self._start
+    def note_residual(self, norm: float) -> None:
+        """Follow ‖f‖ through the solve, and give up old pairs that keep it above its start."""
+        if self._first_norm == math.inf:
+            self._first_norm = norm
+        elif norm > self._first_norm:
+            self._setbacks += 1
+        if self._setbacks > MAX_SETBACKS:
+            self.deactivate()
 
     def deactivate(self) -> None:
         """Use the old pairs no more in this solve."""
@@ -140,7 +132,6 @@ class Recycler:
         if not (self._is_proven or space.norm(move) <= LEAP * x_norm):
             return 0 * move
         self._shift = shift
-        self._has_moved_x = True
         return move
 
     def commit(self) -> None:
@@ -166,11 +157,6 @@ class Recycler:
         moves = namespace(F).concat((old.X + self._beta * old.F, X + self._beta * F))
         scores = self._fit.scores(self._inner(old.F, F), self._inner(moves, moves))
         return scores if old.scores is None else MEMORY * old.scores + (1 - MEMORY) * scores
-
-    def _contradicts(self, dx: Vector, df: Vector) -> bool:
-        error = dx + self._beta * df
-        aided = error + self._move(df, self._beta, caution=0.0)[0]
-        return not self._space.norm(aided) <= MAX_ERROR * self._space.norm(error)
 
     def _move(self, r: Vector, beta: float, caution: float) -> tuple[Vector, float]:
         """-(X + βF) γ, and the rounding error in it."""

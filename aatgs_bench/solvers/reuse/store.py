@@ -37,6 +37,7 @@ class Reuse:
         self._kind: object = None
         self._units = Units()
         self._pairs: Pairs | None = None
+        self.is_isolated = False
 
     def __repr__(self) -> str:
         return f"<Reuse of {len(self._pairs.ages) if self._pairs else 0} pairs>"
@@ -49,7 +50,12 @@ class Reuse:
             self._kind = kind
             self._units = units
             self._pairs = None
+            self.is_isolated = False
         return self._pairs
+
+    def note_isolated(self) -> None:
+        """Learn that the answer of one of these problems is isolated. The later ones are not checked."""
+        self.is_isolated = True
 
     def keep(self, pairs: Pairs) -> None:
         self._pairs = pairs

@@ -1,109 +1,150 @@
 """When a solve has converged, or can get no further. docs/stopping.md states the conditions.
 
-They only judge. Each reads an `IterationState`, and is handed a callable for its probes.
+A test of accuracy puts a point forward: the default one, or the user's tolerance. The conditions then judge
+it in turn. If none objects, it has converged, and `confirmed` makes it the answer.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Protocol
 
 from ..._types import Vector
 from ..auto.run import AutoRun
-from ..history import History
+from ..iteration import Iteration
 from ..result import Status
 from ..step import Point
-from .accuracy import RTOL
+from .confirmation import confirmed
 from .conservation import ConservationTest
-from .default import DefaultTest, run_goes_on
+from .criteria import Criteria
+from .default import DefaultTest
+from .entries import EntrywiseTest
+from .growth import GrowthTest
 from .holomorphy import HolomorphyTest
-from .state import IterationState, RestartReason, Verdict
+from .runaway import RunawayTest
+from .state import Accurate, IterationState, Objection, Verdict
+from .tolerance import ToleranceTest
+
+__all__ = ["UNCONFIRMED", "Criteria", "Termination", "confirmed"]
+
+UNCONFIRMED = "no evaluation was left to confirm that x is a root"
 
 
-class Tolerances(NamedTuple):
-    """What the user has asked for."""
+class Condition(Protocol):
+    """Something that an answer must meet, beyond a small residual."""
 
-    rtol: float | None
-    atol: float | None
-    norm: str  # "2" or "max"
-    has_until: bool
+    def objection(self, candidate: Verdict) -> Verdict | None:
+        """Return the objection to a point that is accurate, if there is one."""
+
+    def unmet(self) -> str:
+        """Say in words what the last objection was."""
 
 
 class Termination:
     """All the conditions of one solve."""
 
-    _conservation: ConservationTest | None
+    _accuracy: DefaultTest | ToleranceTest
     _holomorphy: HolomorphyTest | None
 
-    def __init__(self, asked: Tolerances, history: History, state: IterationState) -> None:
-        self._asked = asked
-        self._history = history
-        self.restart(state)
-        if history.evaluator.logarithms is not False and state.start.residual_norm < math.inf:
-            self._conservation = ConservationTest(state, history.evaluator)
-        if state.space.complex and isinstance(state.run, AutoRun):
-            self._holomorphy = HolomorphyTest(state, history.probe)
+    def __init__(self, criteria: Criteria, iteration: Iteration) -> None:
+        self._criteria = criteria
+        self._iteration = iteration
+        self._history = iteration.history
+        self.restart()
 
-    def restart(self, state: IterationState) -> None:
+    def restart(self) -> None:
         """Judge a new run from x0."""
-        asked = self._asked
-        is_given = asked.rtol is not None or asked.atol is not None or asked.has_until
-        self._given = ToleranceTest(state, asked) if is_given else None
-        self.resume(state)
+        state = IterationState(self._iteration)
+        self._conservation = None
+        if state.evaluator.logarithms is not False and state.start.residual_norm < math.inf:
+            self._conservation = ConservationTest(state)
+        if self._criteria.has_tolerance:
+            self._accuracy = ToleranceTest(state, self._criteria)
+        self.resume(None)
+        if state.space.complex and not state.is_map and isinstance(self._iteration.run, AutoRun):
+            self._holomorphy = HolomorphyTest(state)
 
-    def resume(self, state: IterationState, floors: Vector = None) -> None:
+    def resume(self, floors: Vector) -> None:
         """Judge a run that goes on from the last one. The |f_i| below `floors` have passed already."""
-        self._state = state
-        self._test = self._given or DefaultTest(state, self._history.probe, floors)
-        self._conservation = self._holomorphy = None
+        state = IterationState(self._iteration)
+        self._trajectory = state.trajectory
+        self._holomorphy = None
+        self._default: DefaultTest | None = None
+        self._entries: EntrywiseTest | None = None
+        self._unmet = ""
+        self._growth = GrowthTest(state, self._criteria.has_tolerance)
+        self._runaway = RunawayTest(state)
+        if not self._criteria.has_tolerance:
+            self._accuracy = self._default = DefaultTest(state)
+            if not state.in_logarithms:  # in which the norm sees every entry alike
+                self._entries = EntrywiseTest(state, floors)
 
     def judge(self, point: Point) -> Verdict | None:
-        """None to take the next step."""
-        history, state = self._history, self._state
-        if not (point.residual_norm < math.inf or state.run.recovers):
+        """Judge an iterate. Return None to take the next step."""
+        history = self._history
+        if not point.residual_norm < math.inf:
+            if self._iteration.run.recovers:
+                return None
             return Verdict(Status.NON_FINITE, history.best)
         if self._conservation:
             self._conservation.note(point)
-        verdict = Verdict(Status.CONVERGED, point) if history.accepted else self._test.judge(point)
-        if verdict and not run_goes_on(verdict):
-            return Verdict(RestartReason.NOT_CONSERVED, point) if self._breaks_a_total(verdict) else verdict
-        if state.is_stuck and not history.stopped:
+
+        verdict = self._accuracy.judge(point)
+        if verdict:
+            verdict = self._decide(verdict)
+            if not verdict.keeps_run:
+                return verdict
+        if self._default:
+            if self._entries:
+                self._entries.follow(point)
+            at_floor = self._default.follow(point)
+            if at_floor:
+                verdict = self._decide(at_floor)
+                if not verdict.keeps_run:
+                    return verdict
+        if self._trajectory.is_stuck and not history.stopped:
             return Verdict(Status.BREAKDOWN, history.best)
         if self._holomorphy and self._holomorphy.fails(point):
-            return Verdict(RestartReason.NOT_HOLOMORPHIC, point)
+            return Verdict(Objection.NOT_HOLOMORPHIC, point)
         return verdict
 
     def unmet(self, norm: float) -> str:
-        """The condition that was not met, in words. `norm` is the least ‖f‖₂."""
-        return self._test.unmet(norm)
+        """Say in words which condition was not met. `norm` is the least ‖f‖."""
+        if self._unmet:
+            return f"|f| came down to {norm:.3g}, but {self._unmet}."
+        return self._accuracy.unmet(norm)
 
-    def _breaks_a_total(self, verdict: Verdict) -> bool:
-        is_answer = verdict.reason is Status.CONVERGED and self._state.extrapolated
-        return is_answer and self._conservation is not None and self._conservation.fails(verdict.point)
+    def _decide(self, verdict: Verdict) -> Verdict:
+        """Return the first objection to a point that is accurate, or else the answer."""
+        if not isinstance(verdict.reason, Accurate):
+            return verdict
+        self._unmet = UNCONFIRMED
+        for condition in self._applicable():
+            objection = condition.objection(verdict)
+            if objection:
+                self._unmet = condition.unmet()
+                return objection
+        return Verdict(Status.CONVERGED, verdict.point)
 
+    def _applicable(self) -> list[Condition]:
+        """Return the conditions that this solve must meet, in their order."""
+        conditions: list[Condition] = []
+        if self._criteria.seeks_plain_answer(self._iteration):
+            if self._criteria.has_tolerance:  # the default test has measured the slope already
+                conditions.append(self._runaway)
+            conditions.append(self._growth)
+        if self._entries:
+            conditions.append(self._entries)
+        if self._conservation and self._trajectory.extrapolated:
+            conditions.append(self._conservation)
+        return conditions
 
-class ToleranceTest:
-    """‖f‖ ≤ rtol ‖f_0‖ + atol. With neither it passes nothing, and `until` decides."""
-
-    def __init__(self, state: IterationState, asked: Tolerances) -> None:
-        self._space = state.space
-        self._by_largest = asked.norm == "max"
-        self._least = self._size(state.start)
-        self._tolerance = -1.0
-        if asked.rtol is not None or asked.atol is not None:
-            self._tolerance = (RTOL if asked.rtol is None else asked.rtol) * self._least + (asked.atol or 0.0)
-
-    def judge(self, point: Point) -> Verdict | None:
-        size = self._size(point)
-        self._least = min(self._least, size)
-        return Verdict(Status.CONVERGED, point) if size <= self._tolerance else None
-
-    def unmet(self, norm: float) -> str:
-        """The condition that was not met, in words. `norm` is the least ‖f‖₂."""
-        reached = f"The smallest {'max ' * self._by_largest}|f| was {self._least:.3g}"
-        if self._tolerance < 0:
-            return f"{reached}, and until never returned True."
-        return f"{reached}, against a tolerance of {self._tolerance:.3g}."
-
-    def _size(self, point: Point) -> float:
-        if self._by_largest and point.residual_norm == point.residual_norm:
-            return self._space.largest(point.f)
-        return point.residual_norm
+    def image_test(self, point: Point) -> Callable[[Point], bool] | None:
+        """Return the test that g(x) must pass to take the place of this answer, or None if x should stand."""
+        evaluator = self._iteration.evaluator
+        trajectory = self._trajectory
+        if not (evaluator.is_map and self._criteria.is_guarded and point.residual_norm):
+            return None
+        is_image = trajectory.steps and not trajectory.extrapolated and trajectory.beta == 1
+        if is_image and evaluator.is_identity and self._iteration.run.takes_image:
+            return None
+        return self._accuracy.admits

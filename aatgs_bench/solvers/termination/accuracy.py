@@ -9,29 +9,32 @@ from ..step import Point
 from .state import IterationState
 
 RTOL = 1e-8
-LOOSEST = 1e-6  # for a map, ‖g(x) - x‖ / ‖x‖ is never more, unless rounding is
-ROUNDING = 2  # machine epsilons: what one evaluation loses
-CLEAR = 32  # a change this many times the noise is no noise
-ROUGHLY = CLEAR * ROUNDING  # machine epsilons: what a run may be left with, where rounding stops it
-SIX_DIGITS = 0.375  # the machine epsilon to this power, 1e-6 in double precision, is a change that matters
+MAX_MAP_RESIDUAL = 1e-6  # of ‖x‖, whatever the slope seems to be, unless rounding is more
+EVALUATION_ERROR = 2  # machine epsilons that one evaluation loses
+MIN_SIGNAL = 32  # a change of this many times the noise is no noise
+FLOOR_ERROR = MIN_SIGNAL * EVALUATION_ERROR  # machine epsilons that a run may be left with at a floor
 
 
 class Accuracy:
-    """Attributes:
-    fixed_size: What errors are measured against in place of ‖x‖, or 0. A logarithm is right if its error is
-        small, however large or small it is itself.
+    """The residuals that pass at a point.
+
+    Attributes:
+        fixed_size: What errors are measured against in place of ‖x‖, or 0. A logarithm is right if its error
+            is small, however large or small it is itself.
     """
 
     def __init__(self, state: IterationState) -> None:
-        self._state = state
+        self._trajectory = state.trajectory
         self._eps = state.eps
         self._is_map = state.is_map
         self._plain_norm = state.start.residual_norm
         self._plain_size = state.start.x_norm
-        self.fixed_size = math.sqrt(state.space.unknowns) if state.logarithms else 0.0
+        self.fixed_size = 0.0
+        if state.in_logarithms:
+            self.fixed_size = math.sqrt(state.space.unknowns)
 
     def follow_plain_path(self, point: Point) -> bool:
-        """Measure the way from this point of the plain iteration on, if x has doubled. Returns whether."""
+        """Measure the way from this point of the plain iteration on, if x has doubled. Return whether so."""
         has_doubled = point.x_norm > 2 * self._plain_size
         if has_doubled:
             self._plain_norm = point.residual_norm
@@ -39,25 +42,36 @@ class Accuracy:
         return has_doubled
 
     def size(self, point: Point) -> float:
+        """Return the length that errors in x are measured against."""
         return self.fixed_size or point.x_norm
 
-    def limit(self, point: Point, slope: float, epsilons: float = ROUNDING) -> float:
-        """The ‖f‖ that passes, for this slope."""
-        size, rounding = self.size(point), self.rounding(point, slope, epsilons)
-        if travelled := abs(point.x_norm - self._plain_size):  # the whole way may have been less steep
+    def limit(self, point: Point, slope: float, epsilons: float = EVALUATION_ERROR) -> float:
+        """Return the ‖f‖ that passes for this slope, if so many machine epsilons count as rounding."""
+        size = self.size(point)
+        rounding = self.rounding(point, slope, epsilons)
+        travelled = abs(point.x_norm - self._plain_size)
+        if travelled:  # the whole way may have been less steep
             slope = min(slope, self._plain_norm / travelled)
         if not self._is_map:
             return max(RTOL * slope * size, rounding)
-        loosest = max(LOOSEST, ROUGHLY * self._eps) * size
-        return min(max(RTOL * min(slope, 1.0) * size, rounding), loosest)
+        return min(max(RTOL * min(slope, 1.0) * size, rounding), self._loosest(point))
 
-    def rounding(self, point: Point, slope: float = 0.0, epsilons: float = ROUNDING) -> float:
-        """What the rounding of x does to f. g(x) - x is rounded as x is, as if it had a slope of 1."""
-        return epsilons * self._eps * max(slope, self._is_map) * (point.x_norm + self.fixed_size)
+    def admits(self, image: Point) -> bool:
+        """Tell whether the image of an answer may take its place. It is about as near the root."""
+        return image.residual_norm <= self._loosest(image)
+
+    def _loosest(self, point: Point) -> float:
+        """Return the most that a map may move its answer."""
+        return max(MAX_MAP_RESIDUAL, FLOOR_ERROR * self._eps) * self.size(point)
+
+    def rounding(self, point: Point, slope: float = 0.0, epsilons: float = EVALUATION_ERROR) -> float:
+        """Return what the rounding of x does to f. g(x) - x is rounded as x is, as if it had a slope of 1."""
+        if self._is_map:
+            slope = max(slope, 1.0)
+        return epsilons * self._eps * slope * (point.x_norm + self.fixed_size)
 
     def level(self, point: Point) -> float:
-        """‖f‖, or what rounding may hide. An exact zero may be an x so large that βf would not change it."""
-        return max(
-            point.residual_norm,
-            self.rounding(point, 0.0 if point.residual_norm else 1 / abs(self._state.beta), 1),
-        )
+        """Return ‖f‖, or what rounding may hide. At a vast x, f may be 0 only because βf is lost in x."""
+        if point.residual_norm:
+            return max(point.residual_norm, self.rounding(point, 0.0, 1))
+        return self.rounding(point, 1 / abs(self._trajectory.beta), 1)

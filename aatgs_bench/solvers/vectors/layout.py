@@ -1,25 +1,39 @@
 """Between what a user calls x and the one flat vector that a method works on."""
 
+import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..._types import Vector
 from .arrays import device_of, is_numpy, library, namespace, precision, real_pairs
-from .leaves import aligned, as_numbers, in_type_of, labels_of, structure_of
+from .labelled import BARE, Form, form_of
+from .leaves import as_numbers
 from .ranks import Ranks
+from .structure import structure_of
+
+#: The name of each type, by whether it has single precision and whether it is complex.
+_DTYPES = {
+    (False, False): "float64",
+    (True, False): "float32",
+    (False, True): "complex128",
+    (True, True): "complex64",
+}
 
 
 @dataclass
 class _Leaf:
+    """One array of x."""
+
     place: str  # such as ["moves"]
     shape: tuple[int, ...]
-    labels: list[Any] | None
-    single: bool  # precision
-    complex: bool
+    form: Form  # of x0, in which the user's function gets it
+    order: Form  # that results are aligned with. If x0 is bare, it is that of the first result
+    is_single: bool
+    is_complex: bool
 
 
 class Layout:
@@ -27,34 +41,42 @@ class Layout:
 
     The flat vector has the highest precision of any leaf. It is complex if all leaves are, unless
     `coefficients` is "real". Otherwise each complex number is two reals.
+
+    Attributes:
+        coarse: Whether any part of x or of its residual has single precision.
+        has_complex, complex: Whether any leaf is complex, and whether the flat vector is.
     """
 
     def __init__(self, x: Any, name: str, xp: Any, coefficients: str) -> None:
         xp = library(xp)
-        self._coefficients, self._structure = coefficients, structure_of(x, stack=xp is np)
+        self._coefficients = coefficients
+        self._structure = structure_of(x, stack=xp is np)
         self._leaves: list[_Leaf] = []
         for place, value in self._structure.leaves(x, name):
             array = as_numbers(value, place, xp)
-            self._leaves.append(
-                _Leaf(place.removeprefix(name), tuple(array.shape), labels_of(value), *_kind(array))
-            )
-            if len(self._leaves) == 1:
+            form = BARE
+            if xp is np and type(value) is not np.ndarray:
+                form = form_of(value)
+            if not self._leaves:
                 self._like = xp.zeros(0, device=device_of(array))  # a library itself cannot be pickled
+            self._leaves.append(
+                _Leaf(place.removeprefix(name), tuple(array.shape), form, form, *_kind(array))
+            )
         if not self._leaves:
             raise ValueError(f"{name} holds no arrays")
-        singles = [leaf.single for leaf in self._leaves]
-        #: Whether any part of x or of its residual has single precision.
-        self.coarse, self._single = any(singles), all(singles)
+        self.coarse = any(leaf.is_single for leaf in self._leaves)
+        self._is_single = all(leaf.is_single for leaf in self._leaves)
         self._settle()
 
     @property
     def shapes(self) -> object:
+        """A value that is equal for two layouts if they have the same containers and shapes."""
         return self._structure, [leaf.shape for leaf in self._leaves]
 
     def widen(self, f: Any, name: str, ranks: Ranks) -> bool:
         """Learn from the first residual, and from the other ranks. Return whether the flat vector changes.
 
-        A real start is welcome for a complex problem.
+        So a real start is welcome for a complex problem.
         """
         if ranks.comm is None and self.is_flat(f):
             return False
@@ -62,82 +84,53 @@ class Layout:
         def kinds() -> list[bool]:
             complex_parts = []
             for leaf, (place, value) in zip(self._leaves, self._structure.leaves(f, name), strict=True):
-                single, is_complex = _kind(self._array(leaf, value, place))
-                complex_parts.append(leaf.complex or is_complex)
-                leaf.labels = leaf.labels or labels_of(value)
-                self.coarse |= single
-            return [*complex_parts, self.coarse, not self._single]
+                is_single, is_complex = _kind(self._array(leaf, value, place))
+                complex_parts.append(leaf.is_complex or is_complex)
+                if leaf.order is BARE:
+                    leaf.order = form_of(value)
+                self.coarse |= is_single
+            return [*complex_parts, self.coarse, not self._is_single]
 
         *anywhere, coarse, double = ranks.total(*ranks.guarded("checking the arguments", kinds))
         for leaf, is_complex in zip(self._leaves, anywhere, strict=True):
-            leaf.complex = bool(is_complex)
-        self.coarse, self._single = bool(coarse), not double
+            leaf.is_complex = bool(is_complex)
+        self.coarse = bool(coarse)
+        self._is_single = not double
         self._settle()
         return True
 
-    def use_real_pairs(self) -> None:
-        self._coefficients = "real"
-        self._settle()
-
-    def arrays(self, vector: Vector) -> Iterator[Any]:
-        """The part of a real flat vector for each leaf, in its shape."""
-        start = 0
-        for leaf in self._leaves:
-            stop = start + math.prod(leaf.shape)
-            yield namespace(vector).reshape(vector[start:stop], leaf.shape)
-            start = stop
-
-    def entry_name(self, which: Vector, name: str = "x") -> str:
-        """As the user writes it, such as x["moves"][2, 0]. `which` is its index, or is greatest there."""
-        xp = namespace(self._like)
-        index = which if isinstance(which, int) else int(xp.argmax(xp.astype(which, xp.float32)))
-        for leaf in self._leaves:
-            step = 2 if self._paired(leaf) else 1
-            if index < step * math.prod(leaf.shape):
-                break
-            index -= step * math.prod(leaf.shape)
-        place, position = name + leaf.place.replace("'", '"'), np.unravel_index(index // step, leaf.shape)
-        if leaf.labels:
-            labels = (ascii(axis.tolist()[k]) for axis, k in zip(leaf.labels, position, strict=True))
-            return f"{place}.loc[{', '.join(labels)}]"
-        return f"{place}[{', '.join(map(str, position))}]" if position else place
-
-    def in_own_type(self, x: Any, given: Any) -> tuple[Any, str] | None:
-        """x in the types of pandas, xarray or np.matrix that are `given`, and the Python that makes one."""
-        if type(given) is np.ndarray:
-            return None
-        pairs = zip(self._structure.leaves(given, ""), self._structure.leaves(x, ""), strict=True)
-        leaves, python = [], None
-        for (place, theirs), (_, values) in pairs:
-            is_foreign_type = is_numpy(values) and type(theirs) is not np.ndarray
-            own = in_type_of(theirs, np.array(values)) if is_foreign_type else None
-            leaves.append(own[0] if own else values)
-            python = python or (own and own[1].format(x=f"x{place}", x0=f"x0{place}"))
-        return (self._structure.build(iter(leaves)), python) if python else None
-
-    def tracks_gradients(self, value: Any, name: str) -> bool:
-        """Whether `value`, which is laid out like x, is part of a graph of PyTorch's."""
-        if is_numpy(self._like):
-            return False
-        return any(getattr(item, "grad_fn", None) for _, item in self._structure.leaves(value, name))
+    def with_real_pairs(self) -> Self:
+        """Return the layout in which each complex number is two reals."""
+        layout = copy.copy(self)
+        layout._coefficients = "real"
+        layout._settle()
+        return layout
 
     def is_flat(self, value: Any) -> bool:
-        """Whether `value` is its own flat vector."""
-        if type(value) is not np.ndarray or value.shape != self._flat_shape:
-            return False
-        return value.dtype is self._dtype and value.flags.carray  # numba compiles anew for read-only
+        """Tell whether `value` is its own flat vector."""
+        return (
+            type(value) is np.ndarray
+            and value.shape == self._flat_shape
+            and value.dtype is self._dtype
+            and value.flags.carray  # numba compiles anew for an array that is read-only
+        )
 
     def flatten(self, value: Any, name: str, when: str = "") -> Vector:
-        """`value`, which is laid out like x, as a flat vector. It is a view where that is possible."""
-        plain = type(value) is np.ndarray and value.shape == self._plain_shape
-        if plain and value.dtype is self._dtype and value.flags.carray:  # numba compiles anew for read-only
-            return value if value.ndim == 1 else value.ravel()
+        """Return `value`, which is laid out like x, as a flat vector. It is a view where that is possible.
+
+        `when` ends the message about a wrong shape, and has {} for the right one.
+        """
+        is_plain = type(value) is np.ndarray and value.shape == self._plain_shape
+        if is_plain and value.dtype is self._dtype and value.flags.carray:
+            if self._flat_shape:
+                return value
+            return value.ravel()
         parts = []
         for leaf, (place, item) in zip(self._leaves, self._structure.leaves(value, name), strict=True):
             array = self._array(leaf, item, place)
             if tuple(array.shape) != leaf.shape:
                 raise ValueError(f"{place} has shape {tuple(array.shape)}{when.format(leaf.shape)}")
-            if _is_complex(array) and not leaf.complex:
+            if _is_complex(array) and not leaf.is_complex:
                 raise TypeError(
                     f"{place} is complex, but the iteration began with real values; start from a complex x"
                 )
@@ -145,11 +138,13 @@ class Layout:
         return self._joined(parts)
 
     def spread(self, value: Any, name: str, missing: float) -> Vector:
-        """A real number for each entry of the flat vector, from some given like x or broadcast to it."""
-        xp, parts = namespace(self._like), []
-        real = _dtype(xp, self._single, False)
+        """Return a real number for each flat entry, from some that are laid out like x or broadcast to it."""
+        xp = namespace(self._like)
+        real = _dtype(xp, self._is_single, False)
+        parts = []
         for leaf, (place, item) in zip(self._leaves, self._structure.leaves(value, name, True), strict=True):
-            item = missing if item is None else item
+            if item is None:
+                item = missing
             if isinstance(item, int | float):  # not through a library's default precision
                 item = xp.asarray(float(item), dtype=real, device=device_of(self._like))
             array = self._array(leaf, item, place)
@@ -161,73 +156,140 @@ class Layout:
                 raise ValueError(
                     f"{place} has shape {tuple(array.shape)}, which cannot be broadcast to x's {leaf.shape}"
                 ) from None
-            parts.append(
-                xp.reshape(xp.stack([array, array], axis=-1) if self._paired(leaf) else array, (-1,))
-            )
+            if self._is_paired(leaf):
+                array = xp.stack([array, array], axis=-1)
+            parts.append(xp.reshape(array, (-1,)))
         return self._joined(parts)
 
     def restore(self, vector: Vector) -> Any:
-        """The flat vector laid out like x. It shares the vector's memory where that is possible."""
+        """Return the flat vector in the containers of x, as bare arrays that may share its memory."""
+        if self._flat_shape:
+            return vector
         if self._plain_shape is not None:
-            return vector if len(self._plain_shape) == 1 else vector.reshape(self._plain_shape)[()]
-        xp, arrays, start = namespace(vector), [], 0
+            return vector.reshape(self._plain_shape)[()]
+        return self._structure.build(self._restored(vector))
+
+    def as_given(self, vector: Vector) -> Any:
+        """Return the same with the types and labels of x, such as those of a DataFrame."""
+        if self._is_bare:
+            return self.restore(vector)
+        arrays = zip(self._leaves, self._restored(vector), strict=True)
+        return self._structure.build(leaf.form.wrap(array) for leaf, array in arrays)
+
+    def leaves(self, value: Any, name: str) -> list[Any]:
+        """Return the arrays of `value`, which is laid out like x, just as they are."""
+        return [item for _, item in self._structure.leaves(value, name)]
+
+    def build(self, leaves: list[Any]) -> Any:
+        """Return these arrays in the containers of x."""
+        return self._structure.build(iter(leaves))
+
+    def arrays(self, vector: Vector) -> Iterator[Any]:
+        """Yield the part of a real flat vector for each leaf, in its shape."""
+        for leaf, part in self._parts(vector):
+            yield namespace(vector).reshape(part, leaf.shape)
+
+    def entry_name(self, which: Vector, name: str = "x") -> str:
+        """Name an entry as the user would: x["moves"][2, 0]. `which` is its index, or is greatest there."""
+        xp = namespace(self._like)
+        if isinstance(which, int):
+            index = which
+        else:
+            index = int(xp.argmax(xp.astype(which, xp.float32)))
         for leaf in self._leaves:
-            stop = start + math.prod(leaf.shape) * (2 if self._paired(leaf) else 1)
-            part, start, dtype = vector[start:stop], stop, _dtype(xp, leaf.single, leaf.complex)
-            if self._paired(leaf) and xp is np:
-                part = part.view(_dtype(xp, self._single, True))
-            elif self._paired(leaf):
+            if index < self._length(leaf):
+                break
+            index -= self._length(leaf)
+        if self._is_paired(leaf):
+            index //= 2
+        position = np.unravel_index(index, leaf.shape)
+        return name + leaf.place.replace("'", '"') + leaf.order.entry_name(position)
+
+    def _settle(self) -> None:
+        """Derive what follows from the leaves."""
+        xp = namespace(self._like)
+        first = self._leaves[0]
+        self.has_complex = any(leaf.is_complex for leaf in self._leaves)
+        self.complex = self._coefficients != "real" and all(leaf.is_complex for leaf in self._leaves)
+        self._dtype = _dtype(xp, self._is_single, self.complex)
+        self._is_bare = all(leaf.form is BARE for leaf in self._leaves)
+        # These are set if x is one NumPy array that needs no work, and the second if it is a vector already.
+        self._plain_shape = None
+        self._flat_shape = None
+        is_one_array = xp is np and self._structure.kind is None
+        if is_one_array and not self._is_paired(first) and first.is_single == self._is_single:
+            self._plain_shape = first.shape
+            if len(first.shape) == 1:
+                self._flat_shape = first.shape
+
+    def _is_paired(self, leaf: _Leaf) -> bool:
+        return leaf.is_complex and not self.complex
+
+    def _length(self, leaf: _Leaf) -> int:
+        """Return how many entries of the flat vector belong to the leaf."""
+        if self._is_paired(leaf):
+            return 2 * math.prod(leaf.shape)
+        return math.prod(leaf.shape)
+
+    def _parts(self, vector: Vector) -> Iterator[tuple[_Leaf, Vector]]:
+        start = 0
+        for leaf in self._leaves:
+            stop = start + self._length(leaf)
+            yield leaf, vector[start:stop]
+            start = stop
+
+    def _restored(self, vector: Vector) -> Iterator[Any]:
+        xp = namespace(vector)
+        for leaf, part in self._parts(vector):
+            dtype = _dtype(xp, leaf.is_single, leaf.is_complex)
+            if self._is_paired(leaf) and xp is np:
+                part = part.view(_dtype(xp, self._is_single, True))
+            elif self._is_paired(leaf):
                 pairs = xp.astype(xp.reshape(part, (-1, 2)), dtype)
                 part = pairs[:, 0] + 1j * pairs[:, 1]
             array = xp.reshape(xp.astype(part, dtype, copy=False), leaf.shape)
-            arrays.append(array[()] if xp is np else array)
-        return self._structure.build(iter(arrays))
-
-    def _settle(self) -> None:
-        leaves, complex_parts = self._leaves, [leaf.complex for leaf in self._leaves]
-        self._pairs = self._coefficients == "real" or not all(complex_parts)
-        #: Whether any leaf is complex, and whether the flat vector is.
-        self.has_complex, self.complex = any(complex_parts), not self._pairs
-        self._dtype = _dtype(namespace(self._like), self._single, self.complex)
-        plain = namespace(self._like) is np and self._structure.kind is None and not self._paired(leaves[0])
-        # x is one NumPy array, and needs no work.
-        self._plain_shape = leaves[0].shape if plain and leaves[0].single == self._single else None
-        self._flat_shape = self._plain_shape if len(leaves[0].shape) == 1 else None
-
-    def _paired(self, leaf: _Leaf) -> bool:
-        return leaf.complex and self._pairs
+            if xp is np:
+                array = array[()]  # a scalar, if it has no axes
+            yield array
 
     def _array(self, leaf: _Leaf, value: Any, place: str) -> Any:
-        return as_numbers(
-            aligned(value, leaf.labels, place), place, namespace(self._like), device_of(self._like)
-        )
+        aligned = leaf.order.aligned(value, place)
+        return as_numbers(aligned, place, namespace(self._like), device_of(self._like))
 
     def _flat(self, leaf: _Leaf, array: Any) -> Vector:
         xp = namespace(array)
         with np.errstate(over="ignore"):
-            array = xp.astype(array, _dtype(xp, self._single, leaf.complex), copy=False)
-        return real_pairs(array) if self._paired(leaf) else xp.reshape(array, (-1,))
+            array = xp.astype(array, _dtype(xp, self._is_single, leaf.is_complex), copy=False)
+        if self._is_paired(leaf):
+            return real_pairs(array)
+        return xp.reshape(array, (-1,))
 
     def _joined(self, parts: list[Vector]) -> Vector:
-        vector = parts[0] if len(parts) == 1 else namespace(self._like).concat(parts)
-        return vector.copy() if is_numpy(vector) and not vector.flags.carray else vector
+        vector = parts[0]
+        if len(parts) > 1:
+            vector = namespace(self._like).concat(parts)
+        if is_numpy(vector) and not vector.flags.carray:
+            return vector.copy()
+        return vector
 
 
 def _kind(array: Any) -> tuple[bool, bool]:
-    """Whether it has single precision, and whether it is complex."""
-    eps, _, _, is_complex = precision(array)
-    return eps > 1e-10, is_complex
+    """Tell whether the array has single precision, and whether it is complex."""
+    limits = precision(array)
+    return limits.is_single, limits.is_complex
 
 
 def _is_complex(array: Any) -> bool:
-    return precision(array)[3]
+    return precision(array).is_complex
 
 
-def _dtype(xp: Any, single: bool, is_complex: bool) -> Any:
-    name = ("float64", "float32", "complex128", "complex64")[single + 2 * is_complex]
-    return np.dtype(name) if xp is np else getattr(xp, name)
+def _dtype(xp: Any, is_single: bool, is_complex: bool) -> Any:
+    name = _DTYPES[is_single, is_complex]
+    if xp is np:
+        return np.dtype(name)
+    return getattr(xp, name)
 
 
 def flattened(x: Any) -> Vector:
-    """The flat NumPy vector of any x."""
+    """Return the flat NumPy vector of any x."""
     return Layout(x, "x", None, "complex").flatten(x, "x")

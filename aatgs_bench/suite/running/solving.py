@@ -14,10 +14,11 @@ import numpy as np
 
 from ...baselines import BASELINES, LINEAR_ONLY
 from ...problems.problem import Problem
-from ...solvers import Accelerator, Auto, FixedPoint, Result, solve, solve_fixed_point
+from ...solvers import Accelerator, Auto, FixedPoint, Result
 from ...solvers.engines import SHORT
 from ...solvers.history import Callback
-from ...solvers.registry import BY_NAME, METHODS
+from ...solvers.registry import BY_NAME
+from ...solvers.request import Contest, Request
 from ...solvers.vectors.layout import flattened
 from ..task import MethodSpec, Stop
 from .given import bound_beta, decide, is_made
@@ -26,6 +27,7 @@ from .usercode import loading
 from .usercode.locating import with_paths
 
 OFFERED_TO_STEP = ("objective", "bounds", "seed")
+SAFEGUARDED = (Auto, FixedPoint)  # the methods whose own runs keep to bounds and to an objective
 PROBES = 24
 
 
@@ -58,18 +60,26 @@ class Competitor:
             return Referee(problem, stop, callback).run(
                 solver, self._names, self.given, self._seed, self._is_krylov
             )
-        driver, function = (solve_fixed_point, problem.map) if problem.map else (solve, problem.residual)
-        return driver(
-            function,
+        bounds = None
+        if self._enforces_bounds:
+            bounds = problem.bounds
+        objective = None
+        if self.given.safeguard:
+            objective = problem.objective
+        request = Request(
+            problem.map or problem.residual,
+            problem.map is not None,
             problem.x0,
             self._stepper,
             **stop.limits,
             callback=callback,
             scale=problem.scale,
             positive=problem.positive,
-            bounds=problem.bounds if self._enforces_bounds else None,
-            objective=problem.objective if self.given.safeguard else None,
+            bounds=bounds,
+            objective=objective,
+            contest=Contest(self._diagnoses, self._plain_beta()),
         )
+        return request.solve()
 
     @property
     def _enforces_bounds(self) -> bool:
@@ -77,17 +87,21 @@ class Competitor:
         return self.given.bounds and "bounds" not in self._names
 
     def _made(self) -> Any:
-        method: Any = self._source if is_made(self._source) else self._call(self._source, **self._offered())
-        if self._diagnoses and type(method) in METHODS:
-            method = copy.deepcopy(method)
-            vars(method)["diagnoses"] = True
+        method = self._source
+        if not is_made(method):
+            method = self._call(method, **self._offered())
         if self.given.beta is None:
             self.given = replace(self.given, beta=bound_beta(method))
-        unaided = isinstance(method, Accelerator) and not (self._enforces_bounds or self.given.safeguard)
-        if unaided or isinstance(method, Auto | FixedPoint) or not is_made(method):
-            return method
+        return method
+
+    def _plain_beta(self) -> float | None:
+        """Return the β that the safeguards fall back on, or None if the method needs none or has its own."""
+        method = self._stepper
+        is_unaided = isinstance(method, Accelerator) and not (self._enforces_bounds or self.given.safeguard)
+        if is_unaided or isinstance(method, SAFEGUARDED):
+            return None
         betas = bound_beta(method), self.given.beta, self._problem.beta, 1.0
-        return _Opaque(method, next(beta for beta in betas if isinstance(beta, Real)))
+        return next(float(beta) for beta in betas if isinstance(beta, Real))
 
     def _offered(self) -> dict[str, Any]:
         problem, offered = self._problem, dict[str, Any](seed=self._seed, objective=None, bounds=None)
@@ -109,26 +123,6 @@ class Competitor:
                     raise
             self.given = replace(self.given, beta=None, passes_beta=False)
         return function(*arguments, **options)
-
-
-class _Opaque:
-    """A method that shows `solve` only its step, as a user's does.
-
-    Otherwise `solve` would steer AA around a bound within its window, and restart it after a refused step.
-    It can do neither for a user's method, so the contest would not be fair.
-    """
-
-    def __init__(self, method: Any, beta: Any) -> None:
-        self._method = method
-        self.beta = beta  # of the plain step that the safeguards fall back on
-
-    def step(self, x: Any, f: Any) -> Any:
-        return self._method.step(x, f)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(self._method, name)
 
 
 def _copy(given: Any) -> Any:

@@ -35,6 +35,7 @@ def test_it_stays_near_minres_where_a_fixed_beta_does_not(name):
     for beta in (0.1, 0.8, 2, 20):
         assert count(values, b, AATGS(3, beta=beta, eta=np.inf, adapt_beta=True)) <= 1.25 * least
         assert count(values, b, Auto(beta)) <= (1.6 if name == "a wide gap" else 1.4) * least
+        assert count(values, b, Auto(beta, memory=3)) <= 1.4 * least
     assert count(values, b, AATGS(3, beta=0.1, eta=np.inf)) > 1.5 * least
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
+from aatgs_bench import AA, AATGS, solve, solve_fixed_point
 from tests.families.entries import (
     NOT_ISOLATED,
     UNEVEN,
@@ -59,16 +59,6 @@ def test_entries_that_are_noise_or_head_for_zero_hold_nothing_up(seed):
     assert result.nfev <= solve_fixed_point(core, np.ones(6)).nfev + 10
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_rounding_of_a_large_reference_is_no_ladder(seed):
-    random = np.random.default_rng(seed)
-    A, reference = 0.95 * random.dirichlet(np.ones(5), 5), random.uniform(200, 400, 5)
-    b = reference - A @ reference + 1e-10
-    result = solve_fixed_point(lambda d: A @ (reference + d) + b - reference, random.normal(size=5) * 50)
-    assert "not isolated" not in result.message
-    assert abs(result.x).max() < 1e-8
-
-
 @pytest.mark.parametrize("n", range(5, 10))
 def test_a_probe_for_an_overshoot_keeps_the_signs(n):
     def g(x):
@@ -91,36 +81,6 @@ def test_the_largest_entry_can_be_the_norm():
     assert (count(norm="max"), count()) == (9, 13)
     with pytest.raises(ValueError, match="norm"):
         count(norm="1")
-
-
-def test_going_back_to_plain_steps_is_said_and_can_be_declined():
-    def g(v):
-        return np.array([max(v[0], v[1], 0.1), 0.5 * v[1] + 0.3])
-
-    result, quick = solve_fixed_point(g, np.zeros(2)), solve_fixed_point(g, np.zeros(2), Auto(seek="any"))
-    assert_allclose(result.x, 0.6, rtol=1e-6)
-    assert "not isolated" in result.message
-    assert quick.success
-    assert quick.nfev < result.nfev
-
-
-@pytest.mark.parametrize("budget", [20, 50, 1000])
-def test_a_point_that_repels_is_refused_only_for_a_better_one(budget):
-    def g(x):
-        return np.array([2 * np.cos(2 * x[0]), (1.5 * x[1] + 1) % 2 - 1])
-
-    result = solve_fixed_point(g, [0.5, 1e-14], max_iterations=budget)
-    assert result.success
-    assert "repel" in result.message
-    assert result.nfev < 150
-    assert_allclose(g(result.x), result.x, atol=1e-7)
-
-
-def test_a_failure_names_the_condition_that_was_not_met():
-    assert "no evaluation was left" in solve_fixed_point(lambda x: 0.5 * x + 1, 0.0, max_iterations=3).message
-    slow = solve_fixed_point(recycle, np.zeros(2), "fixed-point", max_iterations=60)
-    assert "x[1] is small" in slow.message
-    assert "atol" not in slow.message
 
 
 def broken_chains(random):
@@ -152,3 +112,13 @@ def test_states_that_drain_away_hold_nothing_up():
     loops = [gamblers_ruin(np.random.default_rng(seed)) for seed in range(40)]
     counts = [solve_fixed_point(loop.g, loop.x0).nfev for loop in loops]
     assert np.quantile(counts, 0.9) < 100
+
+
+@pytest.mark.parametrize("start", [5, 50, 300])
+@pytest.mark.parametrize("unit", [1e-12, 1e-6, 1])
+def test_an_equation_that_was_vast_at_the_start_must_still_hold(start, unit):
+    def brown(x):
+        return np.r_[x[:-1] + x.sum() - len(x) - 1, x.prod() - 1]
+
+    result = solve(lambda x: -unit * brown(x), np.full(10, float(start)))
+    assert not result.success or abs(brown(result.x)).max() < 1e-4

@@ -1,4 +1,4 @@
-"""Faults that users have reported in other Anderson codes, each with the right result."""
+"""Problems that are trivial, singular or malformed, on which Anderson codes are known to go wrong."""
 
 import numpy as np
 import pytest

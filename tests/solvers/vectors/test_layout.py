@@ -56,6 +56,5 @@ def test_real_coefficients_are_the_real_view(kind):
     view = solve_fixed_point(lambda v: g(v.view(complex)).view(float), np.zeros(100), kind())
     assert result.residual_norms.tolist() == view.residual_norms.tolist()
     assert_allclose(result.x, np.cos(9 * k) / (1 - k) + 1j * np.sin(9 * k), atol=1e-4)
-    assert (
-        'coefficients="real"' in solve_fixed_point(g, np.zeros(50, complex), kind(), max_iterations=9).message
-    )
+    misled = solve_fixed_point(g, np.zeros(50, complex), kind(coefficients="complex"), max_iterations=9)
+    assert 'coefficients="real"' in misled.message

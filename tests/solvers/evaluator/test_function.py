@@ -4,7 +4,6 @@ import math
 from itertools import count
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import logsumexp
@@ -63,46 +62,6 @@ def test_a_zero_weight_in_log_domain_sinkhorn_is_carried_along(method):
     assert_allclose(np.exp(result.x[:, None] + column_potential(result.x) - cost).sum(axis=1), a, atol=1e-7)
 
 
-def test_a_series_in_another_order_is_aligned():
-    x0, target = pd.Series(0.0, list("abc")), pd.Series([3.0, 1.0, 2.0], list("cab"))
-    result = solve_fixed_point(lambda x: (target + pd.Series(x, x0.index) / 2)[target.index], x0)
-    assert_allclose(result.x, [2, 4, 6])
-
-
-@pytest.mark.parametrize(
-    ("value", "message"),
-    [
-        (pd.Series(1.0, list("abd")), "the label 'd', which x lacks"),
-        (np.ma.masked_equal([1, 2, 3], 2), "masked entries"),
-    ],
-)
-def test_values_that_cannot_be_placed_are_refused(value, message):
-    with pytest.raises(ValueError, match=message):
-        solve_fixed_point(lambda x: value, pd.Series(0.0, list("abc")))
-
-
-@pytest.mark.parametrize(
-    ("keyword", "ours"),
-    [
-        ("tol", "rtol"),
-        ("xtol", "rtol"),
-        ("f_tol", "atol"),
-        ("maxiter", "max_iterations"),
-        ("options", "rtol"),
-    ],
-)
-@pytest.mark.parametrize("driver", [solve, solve_fixed_point])
-def test_scipys_keywords_get_ours(driver, keyword, ours):
-    with pytest.raises(TypeError, match=f"'{keyword}'. Use {ours}"):
-        driver(np.cos, 0.0, **{keyword: 1})
-
-
-@pytest.mark.parametrize("f", [np.cos, np.exp, lambda x: math.nan, lambda x: 1e-40, lambda x: 1j + abs(x)])
-def test_a_result_prints_on_any_stream(f):
-    with np.errstate(all="ignore"):
-        assert str(solve(f, 1.0, max_iterations=30)).isascii()
-
-
 def test_the_diis_recipe_is_pulays_extrapolation_and_solves_a_hubbard_chain():
     core = np.diag(np.random.default_rng(0).normal(size=8)) - np.eye(8, k=1) - np.eye(8, k=-1)
 
@@ -122,3 +81,30 @@ def test_the_diis_recipe_is_pulays_extrapolation_and_solves_a_hubbard_chain():
             weights = np.linalg.solve(errors @ errors.T, np.ones(step + 1))
             assert_allclose(F, np.tensordot(weights / weights.sum(), focks, 1), atol=1e-7)
     assert abs(e).max() < 1e-8
+
+
+def test_a_masked_value_at_a_trial_point_is_as_nan():
+    masked, plain = (solve(lambda x, log=log: -log(x), np.array([5.0, 6.0])) for log in (np.ma.log, np.log))
+    assert np.isnan(plain.residual_norms).any()
+    assert masked.residual_norms == pytest.approx(plain.residual_norms, nan_ok=True)
+
+
+@pytest.mark.parametrize("joint", [False, True])
+def test_the_objective_is_known_at_each_iterate_and_can_stop_the_solve(joint):
+    rates, seen = np.linspace(0.1, 0.9, 9), []
+
+    def loss(x):
+        return float((1 - rates) @ x**2 / 2 - x.sum())
+
+    def levelled(iterate):
+        seen.append(iterate.objective)
+        assert iterate.objective == loss(iterate.x)
+        return len(seen) > 1 and abs(seen[-1] - seen[-2]) < 1e-9
+
+    g = (lambda x: (rates * x + 1, loss(x))) if joint else (lambda x: rates * x + 1)
+    result = solve_fixed_point(g, 0 * rates, objective=joint or loss, until=levelled)
+    assert result.success
+    assert result.objective == loss(result.x)
+    short = solve_fixed_point(g, 0 * rates, objective=joint or loss, max_iterations=3)
+    assert short.objective == loss(short.x)
+    assert solve_fixed_point(np.cos, 0.0).objective is None

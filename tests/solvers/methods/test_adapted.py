@@ -13,7 +13,7 @@ from aatgs_bench import AA, AATGS, Accelerator, Auto, Reuse, solve, solve_fixed_
 from tests.families.loops import FAMILIES, SEVERAL_ANSWERS, agrees
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
-Multisecant = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "secant.py"))["Multisecant"]
+Multisecant = runpy.run_path(str(Path(__file__).parents[3] / "examples" / "secant.py"))["Multisecant"]
 
 
 def delegating(kind):

@@ -8,7 +8,9 @@ from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 from aatgs_bench.problems.h_equation import HEquation
 from aatgs_bench.problems.lennard_jones import LennardJones
-from aatgs_bench.solvers.auto.backtracking import MAX_BACKTRACKS
+from aatgs_bench.solvers.auto.backtracking import MAX_TRIES
+from tests.families.loops import agrees, overlapping_normals, plain_limit
+from tests.families.mixed import INNER_SOLVERS, inexact
 
 
 def arctan_map(x):
@@ -41,7 +43,7 @@ def test_auto_gives_up_on_a_function_that_stays_undefined():
     values = iter([1.0, 0.5])
     result = solve(lambda x: next(values, np.nan), 0.0)
     assert (result.status, result.x) == ("non_finite", 1)
-    assert result.nfev <= MAX_BACKTRACKS + 5  # and the checkpoint, and the last good point
+    assert result.nfev <= MAX_TRIES + 5  # and the checkpoint, and the last good point
 
 
 def test_auto_does_not_restart_on_a_symmetric_system():
@@ -127,3 +129,28 @@ def test_the_default_window_deepens_only_without_symmetry(drift, deepens):
         x = method.step(x, b - rates * x + drift * np.roll(x, 1))
         used.append(method._run.window.pairs + 1)
     assert (max(used) > 5) == deepens
+
+
+@pytest.mark.parametrize("inner", INNER_SOLVERS)
+@pytest.mark.parametrize("seed", range(4))
+def test_once_g_has_repeated_its_value_that_value_is_tried(inner, seed):
+    make, x0 = inexact(np.random.default_rng(seed), INNER_SOLVERS[inner], 1e-5)
+    g, method, x, images = make(), Auto(), x0, [None]
+    while not np.array_equal(image := g(x), images[-1]):
+        x = method.step_map(x, image)
+        images.append(image)
+    np.testing.assert_array_equal(method.step_map(x, image), image)
+
+
+def test_a_constant_map_is_still_accelerated_if_its_plain_step_is_damped():
+    assert solve_fixed_point(lambda _: np.ones(3), np.zeros(3), Auto(0.01), rtol=1e-8).nfev < 9
+
+
+@pytest.mark.slow
+@np.errstate(all="ignore")
+def test_em_mostly_ends_where_em_would():
+    loops = [overlapping_normals(np.random.default_rng(seed)) for seed in range(40)]
+    limits = [plain_limit(loop, 3000)[0] for loop in loops]
+    answers = [solve_fixed_point(loop.g, loop.x0, max_iterations=5000).x for loop in loops]
+    settled = [solve_fixed_point(loop.g, limit).x for loop, limit in zip(loops, limits, strict=True)]
+    assert sum(not agrees(*run) for run in zip(loops, answers, settled, strict=True)) <= 4

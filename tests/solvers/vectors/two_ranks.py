@@ -13,7 +13,7 @@ from mpi4py import MPI
 from aatgs_bench import Reuse, solve
 from aatgs_bench.solvers.registry import parse_label
 
-Multisecant = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "secant.py"))["Multisecant"]
+Multisecant = runpy.run_path(str(Path(__file__).parents[3] / "examples" / "secant.py"))["Multisecant"]
 WORLD, N = MPI.COMM_WORLD, 90
 DIAGONAL, B = np.random.default_rng(0).uniform(0.2, 1.5, (2, N))
 

@@ -1,77 +1,16 @@
-"""Long vectors: threads, memory and MPI ranks."""
+"""A vector that is spread over two MPI ranks."""
 
 import json
 import shutil
 import subprocess
 import sys
 import sysconfig
-import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-from systems import chain
-
-from aatgs_bench import AATGS, solve, solve_fixed_point
-from aatgs_bench.solvers.engines.compiled import CHUNK
+from numpy.testing import assert_allclose
 
 LABELS = ["AATGS[3,-]", "AA[4,-]", "auto"]
-LONG = 3 * CHUNK + 5
-
-
-@pytest.mark.parametrize("label", LABELS)
-def test_the_result_does_not_depend_on_the_thread_count(label, monkeypatch):
-    results = []
-    for threads in "123":
-        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
-        results.append(solve(chain(LONG), np.zeros(LONG), label, max_iterations=10).x)
-    assert_array_equal(results[0], results[1])
-    assert_array_equal(results[0], results[2])
-
-
-@pytest.mark.parametrize("n", [20_000, 40_000])
-def test_the_result_does_not_depend_on_where_the_vectors_lie_in_memory(n):
-    """A new thread has a heap of its own, in which a kernel's scratch lies close to the vectors."""
-    x0, diagonal = np.ones(n), -np.linspace(1e-3, 1, n)
-
-    def run():
-        return solve(lambda x: diagonal * x, x0, AATGS(3, eta=np.inf), max_iterations=30).residual_norms
-
-    expected = run()
-    for _ in range(4):
-        with ThreadPoolExecutor(1) as pool:
-            assert_array_equal(pool.submit(run).result(), expected)
-
-
-@pytest.mark.parametrize("n", [500, LONG])
-def test_solves_may_run_at_once(n):
-    def run(seed):
-        return solve(chain(n, seed), np.zeros(n), max_iterations=10).x
-
-    with ThreadPoolExecutor(3) as pool:
-        assert_array_equal(list(pool.map(run, range(3))), list(map(run, range(3))))
-
-
-def peak_vectors(solver, sign, method):
-    x0, diagonal = np.ones(LONG), sign * np.linspace(0.01, 0.99, LONG)
-    solver(lambda x: diagonal * x, x0, method, max_iterations=12)  # load the kernels
-    tracemalloc.start()
-    solver(lambda x: diagonal * x, x0, method, max_iterations=12)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / x0.nbytes
-
-
-@pytest.mark.parametrize("m", [3, 8])
-@pytest.mark.parametrize(("solver", "sign"), [(solve, -1), (solve_fixed_point, 1)])
-def test_a_solve_whose_residual_falls_holds_2m_plus_4_vectors(solver, sign, m):
-    assert 2 * m < peak_vectors(solver, sign, AATGS(m)) < 2 * m + 4.5
-
-
-def test_solve_holds_at_most_2m_plus_5_vectors():
-    assert 2 < peak_vectors(solve, -1, AATGS(1)) < 7.5
 
 
 @pytest.fixture(scope="module")

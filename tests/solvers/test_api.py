@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import fsolve
 from systems import chain, iterates
 
-from aatgs_bench import AA, AATGS, Auto, FixedPoint, solve, solve_fixed_point
+from aatgs_bench import AA, AATGS, Auto, FixedPoint, build_problem, solve, solve_fixed_point
 
 DOTTIE = 0.7390851332151607  # the fixed point of cos
 
@@ -140,3 +140,24 @@ def test_without_convergence_x_has_the_smallest_residual():
 )
 def test_a_label_stands_for_its_object(label, method):
     assert_array_equal(*(solve(chain(40), np.zeros(40), each).residual_norms for each in (label, method)))
+
+
+def test_bratu_takes_single_precision():
+    problem = build_problem("bratu", n=6)
+    assert solve(problem.residual, problem.x0.astype(np.float32), rtol=1e-4).success
+
+
+@pytest.mark.parametrize(
+    ("keyword", "ours"),
+    [
+        ("tol", "rtol"),
+        ("xtol", "rtol"),
+        ("f_tol", "atol"),
+        ("maxiter", "max_iterations"),
+        ("options", "rtol"),
+    ],
+)
+@pytest.mark.parametrize("driver", [solve, solve_fixed_point])
+def test_scipys_keywords_get_ours(driver, keyword, ours):
+    with pytest.raises(TypeError, match=f"'{keyword}'. Use {ours}"):
+        driver(np.cos, 0.0, **{keyword: 1})

@@ -2,10 +2,8 @@
 
 import os
 import pickle
-import runpy
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -103,19 +101,6 @@ def test_without_xp_f_gets_numpy_and_its_failure_mentions_xp(name):
         solve(library.xp.cos, library.array(C))
 
 
-def test_no_autograd_graph_builds_up():
-    torch = pytest.importorskip("torch")
-    weight = torch.full((3,), 0.5, requires_grad=True)
-
-    def g(x):
-        assert x.grad_fn is None
-        return weight * torch.cos(x)
-
-    with pytest.warns(UserWarning, match="backward") as warned:
-        assert not solve_fixed_point(g, 2 * weight, xp=torch).x.requires_grad
-    assert [warning.filename for warning in warned] == [__file__]
-
-
 def test_autocast_leaves_our_own_products_alone():
     torch = pytest.importorskip("torch")
     c = torch.linspace(0.1, 0.99, 100)
@@ -139,18 +124,6 @@ def test_positive_works_in_the_library(library):
         lambda x: (4 * x) ** 0.5, library.array([1e-9, 1e9]), xp=library.xp, positive=True
     )
     assert_allclose(library.numpy(result.x), 4)
-
-
-def test_the_deep_equilibrium_example_has_the_equilibrium_and_the_gradient_of_unrolling():
-    torch = pytest.importorskip("torch")
-    names = runpy.run_path(Path(__file__).parents[2] / "examples" / "deep_equilibrium.py")
-    z = names["result"].x
-    assert (names["layer"](z, names["inputs"]) - z).abs().max() < 1e-5
-    unrolled, weight = torch.zeros_like(z), names["W"].weight
-    for _ in range(200):
-        unrolled = names["layer"](unrolled, names["inputs"])
-    (expected,) = torch.autograd.grad(unrolled.square().mean(), weight)
-    assert (weight.grad - expected).norm() < 1e-4 * expected.norm()
 
 
 def test_reuse_works_in_the_library(library):

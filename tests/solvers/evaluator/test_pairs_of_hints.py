@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from aatgs_bench import AA, AATGS, Auto, Reuse, solve_fixed_point
-from tests.families.loops import Loop, agrees, overlapping_normals, plain_limit
+from tests.families.loops import Loop, agrees, plain_limit
 
 
 def chains(random):
@@ -115,28 +115,3 @@ def test_an_objective_that_the_map_itself_raises_is_ignored():
     assert "raised the objective" in result.message
     assert_allclose(result.x, alone.x, rtol=1e-6)
     assert result.nfev < 2 * alone.nfev
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_auto_finds_out_whether_a_map_is_holomorphic(seed):
-    random = np.random.default_rng(seed)
-    n = random.integers(1, 30)
-    lines, loads = random.dirichlet(np.ones(n), n), random.uniform(0.16, 0.195, n) * (1 + 0.5j)
-
-    def run(bar, method=None):
-        return solve_fixed_point(lambda v: 1 - lines @ (loads / bar(v)), np.ones(n, complex), method)
-
-    found, told = run(np.conj), run(np.conj, Auto(coefficients="real"))
-    assert "not holomorphic" in found.message
-    assert_allclose(found.x, told.x, rtol=1e-6)
-    assert found.nfev <= told.nfev + 6
-    assert "not holomorphic" not in run(np.asarray).message
-
-
-@pytest.mark.slow
-def test_em_mostly_ends_where_em_would():
-    loops = [overlapping_normals(np.random.default_rng(seed)) for seed in range(40)]
-    limits = [plain_limit(loop, 3000)[0] for loop in loops]
-    answers = [solve_fixed_point(loop.g, loop.x0, max_iterations=5000).x for loop in loops]
-    settled = [solve_fixed_point(loop.g, limit).x for loop, limit in zip(loops, limits, strict=True)]
-    assert sum(not agrees(*run) for run in zip(loops, answers, settled, strict=True)) <= 4

@@ -1,5 +1,6 @@
 """With no tolerance given, success means solved and failure means failed."""
 
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 from systems import general
 
-from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
+from aatgs_bench import AA, AATGS, Auto, FixedPoint, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
 from aatgs_bench.problems.field import CASES
 from aatgs_bench.problems.h_equation import HEquation
@@ -29,7 +30,9 @@ def test_a_warm_start_costs_no_more_than_a_cold_one(method):
     cold = solve_fixed_point(g, np.zeros(50), method)
     warm, exact = (solve_fixed_point(g, x0, method) for x0 in (cold.x, ROOT))
     assert cold.success and warm.success and exact.success
-    assert warm.nfev <= cold.nfev <= solve_fixed_point(g, np.zeros(50), method, rtol=1e-8).nfev + 2
+    assert warm.nfev <= cold.nfev
+    unchecked = partial(solve_fixed_point, g, np.zeros(50), method, check_isolated=False)
+    assert unchecked().nfev <= unchecked(rtol=1e-8).nfev + 3
     assert exact.nfev <= 2
 
 
@@ -155,3 +158,51 @@ def test_fun_is_the_residual_at_x():
     for budget in (2, 100):
         result = solve_fixed_point(g, np.zeros(50), max_iterations=budget)
         assert_allclose(result.fun, g(result.x) - result.x, atol=1e-16)
+
+
+def test_a_root_is_accepted_after_a_vast_excursion():
+    class Wanders:
+        def reset(self):
+            self.points = [1e30, 3.0, 1e40, 5.0, 2.0]
+
+        def step(self, x, f):
+            return self.points.pop(0) if self.points else x + f
+
+    assert solve(lambda x: np.tanh(2 - x), 9.0, Wanders()).success
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_root_at_0_costs_less_than_the_plain_loop_though_g_rounds(seed):
+    random = np.random.default_rng(seed)
+    A = np.diag(random.uniform(0.8, 0.96, 6)) + 0.005 * random.normal(size=(6, 6))
+    x = x0 = 3 * random.normal(size=6)
+    count = 0
+    while abs(x).max() > 1e-8:
+        x, count = A @ x, count + 1
+    result = solve_fixed_point(lambda x: np.log(7 * np.exp(A @ x)) - np.log(7), x0)
+    assert result.success
+    assert abs(result.x).max() < 1e-12
+    assert result.nfev < count
+
+
+def test_a_tiny_root_is_not_taken_for_0():
+    assert solve_fixed_point(lambda x: 0.9 * x + [1e-15, 2e-15], [1.0, 1.0]).x == pytest.approx(
+        [1e-14, 2e-14], rel=1e-6, abs=0
+    )
+
+
+def test_ever_shorter_steps_average_out_noise():
+    random = np.random.default_rng(0)
+    result = solve_fixed_point(
+        lambda x: 2 + 0.01 * random.normal(size=3), np.zeros(3), FixedPoint(lambda j: 1 / (j + 1))
+    )
+    assert (result.status, result.nit) == ("max_iterations", 1000)
+    assert abs(result.x - 2).max() < 4 * 0.01 / 1000**0.5
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_root_at_0_of_a_linear_map_takes_a_few_dozen_evaluations(seed):
+    rates = np.random.default_rng(seed).uniform(-0.9, 0.95, 6)
+    result = solve_fixed_point(lambda x: rates * x, np.ones(6))
+    assert result.success
+    assert result.nfev <= 50

@@ -1,0 +1,44 @@
+"""The greatest size that each entry of a vector has had."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._types import Vector
+from .arrays import PART, entrywise, is_numpy, namespace
+
+DROPPED_BITS = 48  # of a double
+
+
+class Peaks:
+    """The peaks of some vectors. For long NumPy vectors it keeps only the leading 16 bits of each."""
+
+    def __init__(self, vector: Vector) -> None:
+        self._packs = is_numpy(vector) and vector.shape[0] > PART
+        if self._packs:
+            self._kept = entrywise(_packed, vector)
+        else:
+            self._kept = abs(vector)
+
+    def note(self, vector: Vector) -> None:
+        """Raise each peak to the size of this vector's entry."""
+        if self._packs:
+            for start in range(0, vector.size, PART):
+                kept = self._kept[start : start + PART]
+                np.maximum(kept, _packed(vector[start : start + PART]), out=kept)
+        else:
+            self._kept = namespace(vector).maximum(self._kept, abs(vector))
+
+    def entrywise(self, function: Callable[..., Vector], *vectors: Vector) -> Vector:
+        """Return function(the peaks, *vectors)."""
+        if self._packs:
+            return entrywise(lambda kept, *parts: function(_unpacked(kept), *parts), self._kept, *vectors)
+        return function(self._kept, *vectors)
+
+
+def _packed(vector: Vector) -> Vector:
+    return (abs(vector).astype(float, copy=False).view(np.int64) >> DROPPED_BITS).astype(np.int16)
+
+
+def _unpacked(leading: Vector) -> Vector:
+    return (leading.astype(np.int64) << DROPPED_BITS).view(float)
