@@ -30,7 +30,8 @@ def measure() -> Iterator[Finding]:
         for k in range(ROUNDS):
             costs["ours"].append(python("-c", OURS, data))
             costs["pandas"].append(python("-c", PANDAS, data))
-            costs["run"].append(command("run", config, "--results", Path(folder, f"results{k}")))
+            # It ends at its first step. Only storing that result is timed besides.
+            costs["run"].append(command("run", config, "--quiet", "--results", Path(folder, f"results{k}")))
     best = {name: min(each) for name, each in costs.items()}
     pandas = best["pandas"]
     for name, what, bound in [("ours", "reading it", 1.5), ("run", "`run` up to the first step", 5)]:

@@ -9,7 +9,7 @@ from itertools import takewhile
 from ..notation import short
 from ..paper import SECTIONS
 from ..problems import gallery
-from ..problems.field import CASES
+from ..problems.field.cases import CASES
 from ..suite.config.model import DEFAULTS, PROBLEMS, SHIPPED
 from ..suite.config.planning import shipped_configs
 from .terminal import print_table, say

@@ -24,7 +24,6 @@ from ..suite.storage.atomic import private_folder
 from ..suite.storage.cache import CACHE
 from ..suite.storage.saving import save_tables
 from ..suite.task import ERROR, WRONG, Outcome, Plan
-from .summary import print_summary
 from .terminal import MAX_ROWS, print_table, say, warn
 
 MAX_REASONS = 10  # that are given for computing runs again
@@ -165,6 +164,8 @@ class _Config:
 
         stored = Stored(self._folder, tables)
         if not options.quiet:
+            from .summary import print_summary  # it loads Matplotlib, for which no run should wait
+
             print_summary(stored)
             _print_hint(stored, self.execution.plan)
         failed = [run for run in stored.rows if run["status"] == ERROR]

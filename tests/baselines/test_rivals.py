@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from aatgs_bench import Problem, compare
 from aatgs_bench.baselines.speedmapping import _Window
-from aatgs_bench.problems.field import CASES
+from aatgs_bench.problems.field.cases import CASES
 from aatgs_bench.problems.field.em import poisson_mixture
 from aatgs_bench.suite.config.planning import plan, shipped_configs
 from aatgs_bench.suite.running.solving import Competitor

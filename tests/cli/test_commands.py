@@ -53,6 +53,7 @@ def test_list_names_all_that_a_config_can_use(bench):
     ("code", "unwanted"),
     [
         ("import aatgs_bench.cli", {"numpy", "numba", "rich", "pydantic"}),
+        ("import aatgs_bench.cli.running, aatgs_bench.suite.running.runner", {"scipy", "matplotlib"}),
         ("from aatgs_bench import *; solve(lambda x: 1 - x, 0)", {"pandas", "matplotlib", "pyarrow"}),
     ],
 )

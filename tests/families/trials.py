@@ -7,7 +7,8 @@ import numpy as np
 
 from aatgs_bench import Auto, Reuse, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
-from aatgs_bench.problems.field import CASES, large
+from aatgs_bench.problems.field import large
+from aatgs_bench.problems.field.cases import CASES
 from aatgs_bench.problems.gallery import indefinite
 from aatgs_bench.problems.lennard_jones import LennardJones
 from aatgs_bench.problems.minimax import Minimax

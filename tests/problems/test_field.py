@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from aatgs_bench import Auto, solve, solve_fixed_point
-from aatgs_bench.problems.field import CASES
+from aatgs_bench.problems.field.cases import CASES
 from aatgs_bench.suite.config.planning import shipped_configs
 
 

@@ -7,11 +7,6 @@ from pydantic import Field, field_validator
 from ...errors import suggest
 from ..problem import Problem
 from ..spec import AUTO, Inputs, ProblemSpec
-from . import alternating, em, held_out, large, linear_maps, physics, proximal
-
-_MODULES = (em, alternating, proximal, physics, linear_maps, held_out, large)
-#: The family of each case.
-CASES = {case: family for module in _MODULES for family in module.FAMILIES for case in family.cases}
 
 
 class FieldProblem(ProblemSpec):
@@ -25,6 +20,8 @@ class FieldProblem(ProblemSpec):
     @field_validator("case")
     @classmethod
     def _known(cls, case: str) -> str:
+        from .cases import CASES
+
         if case not in CASES:
             raise ValueError(f'unknown case "{case}". {suggest(case, CASES)}')
         return case
@@ -38,4 +35,6 @@ class FieldProblem(ProblemSpec):
 
 @lru_cache(16)  # an instance has no changing state, and its test of an answer is costly to set up
 def _instance(case: str, seed: int) -> Problem:
+    from .cases import CASES
+
     return CASES[case].build(case, seed)

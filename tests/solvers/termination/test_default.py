@@ -12,7 +12,7 @@ from systems import general
 
 from aatgs_bench import AA, AATGS, Auto, FixedPoint, solve, solve_fixed_point
 from aatgs_bench.problems.bratu import Bratu
-from aatgs_bench.problems.field import CASES
+from aatgs_bench.problems.field.cases import CASES
 from aatgs_bench.problems.h_equation import HEquation
 from aatgs_bench.problems.lennard_jones import LennardJones
 
