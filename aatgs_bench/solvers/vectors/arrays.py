@@ -10,7 +10,8 @@ import numpy as np
 
 from ..._types import Array, Vector
 
-PART = 1 << 12  # entries of a long vector that are looked at together, so that no whole copy is made
+#: A vector with more entries is long. It is worked on in parts of this length, to spare a whole copy.
+PART = 4096
 
 
 class Precision(NamedTuple):
@@ -23,11 +24,15 @@ class Precision(NamedTuple):
 
     @property
     def is_single(self) -> bool:
+        """Whether the type is float32 or complex64."""
         return self.eps > 1e-10
 
 
 class WritesInPlace:
-    """A base for objects that overwrite their arrays. joblib hands large ones to its workers read-only."""
+    """A base class for objects that overwrite their own arrays.
+
+    joblib hands large arrays to its workers read-only, so these objects copy them when they are unpickled.
+    """
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
@@ -37,6 +42,7 @@ class WritesInPlace:
 
 
 def is_numpy(array: object) -> bool:
+    """Tell whether this is a NumPy array."""
     return isinstance(array, np.ndarray)
 
 
@@ -60,6 +66,7 @@ def library(xp: Any) -> Any:
 
 
 def copy(vector: Vector) -> Vector:
+    """Return a copy of the vector, in its own library and on its own device."""
     if type(vector) is np.ndarray:
         return vector.copy()
     return namespace(vector).asarray(vector, copy=True)
@@ -134,13 +141,16 @@ def real_pairs(array: Any) -> Vector:
 
 
 def scattered(like: Vector, seed: int) -> Vector:
-    """Return weights from 0.5 to 1.5 in no pattern that a problem could have. They are the same each time."""
+    """Return a weight from 0.5 to 1.5 for each entry of `like`.
+
+    The weights follow no pattern that a problem could share, and depend only on the seed.
+    """
     places = np.arange(seed + 1.0, like.shape[0] + seed + 1)
     return from_host(entrywise(lambda k: 0.5 + k**1.5 * (math.sqrt(5) - 1) / 2 % 1, places), like)
 
 
 def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
-    """Return x within the bounds, even where it is NaN."""
+    """Return x clipped to the bounds. An entry that is NaN goes to its lower bound."""
     if type(x) is np.ndarray:
         return np.fmin(np.fmax(x, lower), upper)
     xp = namespace(x)
@@ -160,7 +170,7 @@ def entrywise(function: Callable[..., Vector], *vectors: Vector) -> Vector:
 
 
 def largest(vector: Vector) -> float:
-    """Return the largest entry in size. It is NaN if any is."""
+    """Return the greatest absolute value of any entry, or NaN if an entry is NaN."""
     if not vector.shape[0]:
         return 0.0
     if type(vector) is not np.ndarray:
@@ -172,7 +182,7 @@ def largest(vector: Vector) -> float:
 
 
 def smallest(vector: Vector) -> float:
-    """Return the least entry of a real vector. It is NaN if any is."""
+    """Return the least entry of a real vector, or NaN if an entry is NaN."""
     if not vector.shape[0]:
         return math.inf
     if type(vector) is np.ndarray:

@@ -19,7 +19,7 @@ class Form:
         return values
 
     def aligned(self, value: Any, name: str) -> Any:
-        """Return `value` in the order of this form's labels, if it has labels of its own."""
+        """Return `value` in the order of this form's labels, if it has labels. Errors call it `name`."""
         return value
 
     def entry_name(self, position: tuple[Any, ...]) -> str:
@@ -30,14 +30,14 @@ class Form:
 
 
 class MatrixForm(Form):
-    """An `np.matrix`."""
+    """The form of an `np.matrix`."""
 
     def wrap(self, values: Array) -> Any:
         return values.view(np.matrix)
 
 
 class PandasForm(Form):
-    """A Series or a DataFrame."""
+    """The form of a Series or a DataFrame."""
 
     def __init__(self, given: Any) -> None:
         self._type = type(given)
@@ -63,7 +63,7 @@ class PandasForm(Form):
 
 
 class XarrayForm(Form):
-    """A DataArray."""
+    """The form of an xarray DataArray."""
 
     def __init__(self, given: Any) -> None:
         self._template = given.copy(deep=False, data=np.broadcast_to(0.0, given.shape))
@@ -99,12 +99,12 @@ def form_of(array: Any) -> Form:
 
 
 def has_form(array: Any) -> bool:
-    """Tell whether the array is of one of these types."""
+    """Tell whether this is an `np.matrix`, or an array of pandas or xarray."""
     return isinstance(array, np.matrix) or _is_pandas(array) or _is_xarray(array)
 
 
 def bare_values(array: Any) -> Any:
-    """Return pandas' nullable numbers as floats, which NumPy would take for objects. Others pass through."""
+    """Convert pandas' nullable numbers, which NumPy would take for objects, to floats. Leave all else."""
     if _is_pandas(array) and np.asarray(array).dtype == object:
         return array.astype(float)
     return array
@@ -134,4 +134,5 @@ def _must_reorder(found: Any, wanted: Any, name: str) -> bool:
 
 
 def _merely_numbered(index: Any) -> bool:
+    """Tell whether the labels are 0, 1, 2 and so on, which pandas gives to an array that has none."""
     return index.tolist() == list(range(len(index)))

@@ -1,4 +1,4 @@
-"""Between what a user calls x and the one flat vector that a method works on."""
+"""Converts between the user's x and the one flat vector that a method works on."""
 
 import copy
 import math
@@ -26,12 +26,18 @@ _DTYPES = {
 
 @dataclass
 class _Leaf:
-    """One array of x."""
+    """One array of x.
 
-    place: str  # such as ["moves"]
+    Attributes:
+        place: The Python that selects it from x, such as ["moves"].
+        form: Its type and labels in x0, with which the user's function gets it.
+        order: The labels that results are aligned with. If x0 has none, they are those of the first result.
+    """
+
+    place: str
     shape: tuple[int, ...]
-    form: Form  # of x0, in which the user's function gets it
-    order: Form  # that results are aligned with. If x0 is bare, it is that of the first result
+    form: Form
+    order: Form
     is_single: bool
     is_complex: bool
 
@@ -42,9 +48,12 @@ class Layout:
     The flat vector has the highest precision of any leaf. It is complex if all leaves are, unless
     `coefficients` is "real". Otherwise each complex number is two reals.
 
+    Methods that take a `name` use it for their argument in error messages.
+
     Attributes:
         coarse: Whether any part of x or of its residual has single precision.
-        has_complex, complex: Whether any leaf is complex, and whether the flat vector is.
+        has_complex: Whether any leaf is complex.
+        complex: Whether the flat vector is complex.
     """
 
     def __init__(self, x: Any, name: str, xp: Any, coefficients: str) -> None:
@@ -59,9 +68,11 @@ class Layout:
                 form = form_of(value)
             if not self._leaves:
                 self._like = xp.zeros(0, device=device_of(array))  # a library itself cannot be pickled
-            self._leaves.append(
-                _Leaf(place.removeprefix(name), tuple(array.shape), form, form, *_kind(array))
+            kind = precision(array)
+            leaf = _Leaf(
+                place.removeprefix(name), tuple(array.shape), form, form, kind.is_single, kind.is_complex
             )
+            self._leaves.append(leaf)
         if not self._leaves:
             raise ValueError(f"{name} holds no arrays")
         self.coarse = any(leaf.is_single for leaf in self._leaves)
@@ -74,9 +85,9 @@ class Layout:
         return self._structure, [leaf.shape for leaf in self._leaves]
 
     def widen(self, f: Any, name: str, ranks: Ranks) -> bool:
-        """Learn from the first residual, and from the other ranks. Return whether the flat vector changes.
+        """Widen the types to hold the first residual f, and the slices of the other ranks.
 
-        So a real start is welcome for a complex problem.
+        This lets a complex problem start from a real x0. Return whether the flat vector may have changed.
         """
         if ranks.comm is None and self.is_flat(f):
             return False
@@ -84,11 +95,11 @@ class Layout:
         def kinds() -> list[bool]:
             complex_parts = []
             for leaf, (place, value) in zip(self._leaves, self._structure.leaves(f, name), strict=True):
-                is_single, is_complex = _kind(self._array(leaf, value, place))
-                complex_parts.append(leaf.is_complex or is_complex)
+                kind = precision(self._array(leaf, value, place))
+                complex_parts.append(leaf.is_complex or kind.is_complex)
                 if leaf.order is BARE:
                     leaf.order = form_of(value)
-                self.coarse |= is_single
+                self.coarse |= kind.is_single
             return [*complex_parts, self.coarse, not self._is_single]
 
         *anywhere, coarse, double = ranks.total(*ranks.guarded("checking the arguments", kinds))
@@ -130,7 +141,7 @@ class Layout:
             array = self._array(leaf, item, place)
             if tuple(array.shape) != leaf.shape:
                 raise ValueError(f"{place} has shape {tuple(array.shape)}{when.format(leaf.shape)}")
-            if _is_complex(array) and not leaf.is_complex:
+            if precision(array).is_complex and not leaf.is_complex:
                 raise TypeError(
                     f"{place} is complex, but the iteration began with real values; start from a complex x"
                 )
@@ -138,17 +149,21 @@ class Layout:
         return self._joined(parts)
 
     def spread(self, value: Any, name: str, missing: float) -> Vector:
-        """Return a real number for each flat entry, from some that are laid out like x or broadcast to it."""
+        """Return a hint, such as a scale or a bound, as a real number for each entry of the flat vector.
+
+        `value` is laid out like x, or can be broadcast to it. What it leaves out gets the number `missing`.
+        """
         xp = namespace(self._like)
         real = _dtype(xp, self._is_single, False)
         parts = []
-        for leaf, (place, item) in zip(self._leaves, self._structure.leaves(value, name, True), strict=True):
+        items = self._structure.leaves(value, name, broadcast=True)
+        for leaf, (place, item) in zip(self._leaves, items, strict=True):
             if item is None:
                 item = missing
             if isinstance(item, int | float):  # not through a library's default precision
                 item = xp.asarray(float(item), dtype=real, device=device_of(self._like))
             array = self._array(leaf, item, place)
-            if _is_complex(array):
+            if precision(array).is_complex:
                 raise TypeError(f"{place} is complex, but must be real")
             try:
                 array = xp.broadcast_to(xp.astype(array, real), leaf.shape)
@@ -170,7 +185,7 @@ class Layout:
         return self._structure.build(self._restored(vector))
 
     def as_given(self, vector: Vector) -> Any:
-        """Return the same with the types and labels of x, such as those of a DataFrame."""
+        """Return the flat vector in the containers of x, with its types and labels, such as a DataFrame's."""
         if self._is_bare:
             return self.restore(vector)
         arrays = zip(self._leaves, self._restored(vector), strict=True)
@@ -190,7 +205,10 @@ class Layout:
             yield namespace(vector).reshape(part, leaf.shape)
 
     def entry_name(self, which: Vector, name: str = "x") -> str:
-        """Name an entry as the user would: x["moves"][2, 0]. `which` is its index, or is greatest there."""
+        """Name an entry as the user would, such as x["moves"][2, 0].
+
+        `which` is the entry's index in the flat vector, or a flat vector that is greatest at that entry.
+        """
         xp = namespace(self._like)
         if isinstance(which, int):
             index = which
@@ -206,16 +224,15 @@ class Layout:
         return name + leaf.place.replace("'", '"') + leaf.order.entry_name(position)
 
     def _settle(self) -> None:
-        """Derive what follows from the leaves."""
+        """Set the attributes that follow from the types of the leaves."""
         xp = namespace(self._like)
         first = self._leaves[0]
         self.has_complex = any(leaf.is_complex for leaf in self._leaves)
         self.complex = self._coefficients != "real" and all(leaf.is_complex for leaf in self._leaves)
         self._dtype = _dtype(xp, self._is_single, self.complex)
         self._is_bare = all(leaf.form is BARE for leaf in self._leaves)
-        # These are set if x is one NumPy array that needs no work, and the second if it is a vector already.
-        self._plain_shape = None
-        self._flat_shape = None
+        self._plain_shape = None  # the shape of x, if it is one NumPy array that needs no conversion
+        self._flat_shape = None  # the same, if that array is also a vector
         is_one_array = xp is np and self._structure.kind is None
         if is_one_array and not self._is_paired(first) and first.is_single == self._is_single:
             self._plain_shape = first.shape
@@ -223,6 +240,7 @@ class Layout:
                 self._flat_shape = first.shape
 
     def _is_paired(self, leaf: _Leaf) -> bool:
+        """Tell whether each entry of the leaf takes two real entries of the flat vector."""
         return leaf.is_complex and not self.complex
 
     def _length(self, leaf: _Leaf) -> int:
@@ -239,6 +257,7 @@ class Layout:
             start = stop
 
     def _restored(self, vector: Vector) -> Iterator[Any]:
+        """Yield the bare array of each leaf, in its own shape and type."""
         xp = namespace(vector)
         for leaf, part in self._parts(vector):
             dtype = _dtype(xp, leaf.is_single, leaf.is_complex)
@@ -253,6 +272,7 @@ class Layout:
             yield array
 
     def _array(self, leaf: _Leaf, value: Any, place: str) -> Any:
+        """Return what the user gave for the leaf as an array of numbers, in the order of its labels."""
         aligned = leaf.order.aligned(value, place)
         return as_numbers(aligned, place, namespace(self._like), device_of(self._like))
 
@@ -271,16 +291,6 @@ class Layout:
         if is_numpy(vector) and not vector.flags.carray:
             return vector.copy()
         return vector
-
-
-def _kind(array: Any) -> tuple[bool, bool]:
-    """Tell whether the array has single precision, and whether it is complex."""
-    limits = precision(array)
-    return limits.is_single, limits.is_complex
-
-
-def _is_complex(array: Any) -> bool:
-    return precision(array).is_complex
 
 
 def _dtype(xp: Any, is_single: bool, is_complex: bool) -> Any:

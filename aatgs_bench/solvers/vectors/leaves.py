@@ -12,7 +12,7 @@ _EXPECTED = "expected float64, float32, complex or integer values"
 
 
 class MaskedError(ValueError):
-    """An array has masked entries."""
+    """The error for an array that has masked entries."""
 
 
 def as_numbers(value: Any, name: str, xp: Any = np, device: Any = None) -> Any:

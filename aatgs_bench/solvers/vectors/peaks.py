@@ -7,11 +7,14 @@ import numpy as np
 from ..._types import Vector
 from .arrays import PART, entrywise, is_numpy, namespace
 
-DROPPED_BITS = 48  # of a double
+DROPPED_BITS = 48  # of the 64 in a double. The 16 that remain give a size to within 7%
 
 
 class Peaks:
-    """The peaks of some vectors. For long NumPy vectors it keeps only the leading 16 bits of each."""
+    """For each entry, the greatest absolute value that it has had in a sequence of vectors.
+
+    To save memory on long NumPy vectors, only the leading 16 bits of each peak are kept.
+    """
 
     def __init__(self, vector: Vector) -> None:
         self._packs = is_numpy(vector) and vector.shape[0] > PART

@@ -19,7 +19,7 @@ def real_product(a: Vector, b: Vector) -> float:
 
 
 class ListStack:
-    """Vectors of any array library, in a list."""
+    """A stack of vectors of any array library, which are kept in a list."""
 
     def __init__(self) -> None:
         self._vectors: list[Vector] = []
@@ -28,15 +28,15 @@ class ListStack:
         return len(self._vectors)
 
     def push(self, vector: Vector) -> None:
-        """Put a vector first."""
+        """Add a vector as the newest."""
         self._vectors.insert(0, vector)
 
     def keep_newest(self, count: int) -> None:
-        """Drop all but so many."""
+        """Drop all but the newest `count` vectors."""
         del self._vectors[count:]
 
     def products(self, other: Vector) -> list[float]:
-        """Return the real inner product of each with another vector."""
+        """Return the real inner product of each vector with `other`."""
         return [real_product(vector, other) for vector in self._vectors]
 
     def combination(self, factors: list[float]) -> Vector:
@@ -45,19 +45,23 @@ class ListStack:
 
 
 class MatrixStack:
-    """The same for NumPy, as rows of a matrix. BLAS then takes them all in one pass, in half the time."""
+    """A stack of NumPy vectors, with the methods of `ListStack`.
+
+    The vectors are the rows of one matrix, so that BLAS takes them all in one pass, in half the time.
+    """
 
     def __init__(self, like: Vector, depth: int | None) -> None:
         self._dtype = like.dtype
         reals = _as_reals(like)
-        self._matrix = np.empty((min(depth or FIRST_CAPACITY, FIRST_CAPACITY), reals.size), reals.dtype)
+        capacity = min(depth or FIRST_CAPACITY, FIRST_CAPACITY)
+        self._matrix = np.empty((capacity, reals.size), reals.dtype)
         self._rows: list[int] = []  # newest first
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def push(self, vector: Vector) -> None:
-        row = min(set(range(len(self._rows) + 1)).difference(self._rows))
+        row = min(set(range(len(self._rows) + 1)).difference(self._rows))  # the first that is free
         if row == len(self._matrix):
             self._matrix = np.concatenate([self._matrix, np.empty_like(self._matrix)])
         self._matrix[row] = _as_reals(vector)

@@ -95,7 +95,10 @@ def _is_one_value(value: Any) -> bool:
 
 
 def _only_numbers(x: Any) -> bool:
-    """Ragged lists of numbers are a slip rather than a container, and are refused as one array."""
+    """Tell whether x is numbers in nested lists or tuples, and so stands for one array.
+
+    A ragged list counts too. It is more likely a slip than a container, and is refused as an array later.
+    """
     if isinstance(x, list | tuple) and all(map(_only_numbers, x)):
         return isinstance(x, list) or _is_rectangular(x)
     return isinstance(x, Number)
