@@ -9,7 +9,7 @@ from .engines.space import Space
 from .evaluator import Evaluator
 from .result import Iterate
 from .step import Point
-from .vectors.arrays import PART, clipped
+from .vectors.arrays import MAX_PART_LENGTH, clipped
 from .vectors.ranks import Ranks
 from .window import Window
 
@@ -88,7 +88,7 @@ class History:
         """Let go of the long vectors of every other point."""
         answer.own()
         answer.image = None
-        if self.space.unknowns > PART:  # one more evaluation is then cheaper than the vector
+        if self.space.unknowns > MAX_PART_LENGTH:  # one more evaluation is then cheaper than the vector
             answer.value = None
         self.best = answer
         if self.last is not answer:

@@ -12,7 +12,7 @@ from ..._types import Array, Vector
 from ..constraints.bounds import MARGIN, ROUNDED, direction_lengths, shortened, steered
 from ..engines.compiled import Compiled, spread
 from ..engines.jit import kernel
-from ..vectors.arrays import PART, WritesInPlace, is_numpy, namespace, smallest
+from ..vectors.arrays import MAX_PART_LENGTH, WritesInPlace, is_numpy, namespace, smallest
 from ..window import Window
 from .window_control import WindowControl
 
@@ -27,7 +27,7 @@ class Signs(WritesInPlace):
     def __init__(self, kept: Vector, window: Window, control: WindowControl) -> None:
         self._kept, self._window, self._control = kept, window, control
         self.is_compiled = window.space.is_compiled
-        is_short = is_numpy(kept) and kept.size <= PART and window.space.ranks.comm is None
+        is_short = is_numpy(kept) and kept.size <= MAX_PART_LENGTH and window.space.ranks.comm is None
         self._places = kept.nonzero()[0] if is_short else None  # these take half the time of the mask
 
     def may_bind(self, x_next: Vector) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from ..._types import Vector
 from ..vectors.arrays import copy, is_numpy
 from ..vectors.layout import Layout
-from ..vectors.leaves import FOREIGN, MaskedError
+from ..vectors.leaves import XP_ADVICE, MaskedError
 
 
 def is_domain_error(error: Exception) -> bool:
@@ -78,7 +78,7 @@ class Function:
             value = self.unflattened(self._layout.as_given(copy(x)))
         except Exception as error:
             if is_converted:
-                _advise(error, f"x0 was converted to NumPy for {self.name}. {FOREIGN}")
+                _advise(error, f"x0 was converted to NumPy for {self.name}. {XP_ADVICE}")
             raise
         self._calls = 1
         if _says_undefined(value):

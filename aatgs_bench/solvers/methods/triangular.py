@@ -96,7 +96,7 @@ class Inverse:
         dtype: type = float
         if isinstance(newest_s[0], complex):
             dtype = complex
-        columns = np.zeros((size, size), dtype)
+        columns: Array = np.zeros((size, size), dtype)
         columns[:known, :known] = self._columns
         for j, (s, s_jj, length) in enumerate(self._waiting, known):
             if j:

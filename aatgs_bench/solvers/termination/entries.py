@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..._types import Vector
 from ..step import Point
-from ..vectors.arrays import PART, entrywise, namespace, scattered
+from ..vectors.arrays import MAX_PART_LENGTH, entrywise, namespace, scattered
 from ..vectors.peaks import Peaks
 from .accuracy import EVALUATION_ERROR, FLOOR_ERROR, MIN_SIGNAL
 from .probes import NEAR, second_difference
@@ -58,7 +58,7 @@ class EntrywiseTest:
         if point is not state.history.best and not state.trajectory.step.on_path:  # it may be wild
             return
         self._next_sample = count + count // 4 + 1
-        if point.x.shape[0] > PART:
+        if point.x.shape[0] > MAX_PART_LENGTH:
             self._next_sample = 4 * count - 1
         if point.residual_norm <= self._start_norm or (self._is_map and count == 2):
             self._peaks.note(point.f)  # for a map, it stands for the size after a plain step

@@ -11,7 +11,7 @@ import numpy as np
 from ..._types import Array, Vector
 
 #: A vector with more entries is long. It is worked on in parts of this length, to spare a whole copy.
-PART = 4096
+MAX_PART_LENGTH = 4096
 
 
 class Precision(NamedTuple):
@@ -161,11 +161,12 @@ def clipped(x: Vector, lower: Vector, upper: Vector) -> Vector:
 def entrywise(function: Callable[..., Vector], *vectors: Vector) -> Vector:
     """Return function(*vectors). Long NumPy vectors go through in parts, so that temporaries are short."""
     first = vectors[0]
-    if not is_numpy(first) or first.size <= PART:
+    if not is_numpy(first) or first.size <= MAX_PART_LENGTH:
         return function(*vectors)
     whole = np.empty(first.size, function(*(vector[:1] for vector in vectors)).dtype)
-    for start in range(0, first.size, PART):
-        whole[start : start + PART] = function(*(vector[start : start + PART] for vector in vectors))
+    for start in range(0, first.size, MAX_PART_LENGTH):
+        part = slice(start, start + MAX_PART_LENGTH)
+        whole[part] = function(*(vector[part] for vector in vectors))
     return whole
 
 
@@ -175,7 +176,7 @@ def largest(vector: Vector) -> float:
         return 0.0
     if type(vector) is not np.ndarray:
         return float(namespace(vector).max(abs(vector)))
-    if vector.size > PART and vector.dtype.kind == "f":  # without a temporary
+    if vector.size > MAX_PART_LENGTH and vector.dtype.kind == "f":  # without a temporary
         return float(max(vector.max(), -vector.min()))
     sizes = abs(vector)
     return sizes.item(sizes.argmax())  # which takes a third of the time of max

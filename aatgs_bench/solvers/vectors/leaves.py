@@ -7,7 +7,7 @@ import numpy as np
 from ..._types import Array
 from .labelled import bare_values
 
-FOREIGN = "If it works on the arrays of another library, name that with xp, as in xp=torch"
+XP_ADVICE = "If it works on the arrays of another library, name that with xp, as in xp=torch"
 _EXPECTED = "expected float64, float32, complex or integer values"
 
 
@@ -49,7 +49,7 @@ def _as_numpy(value: Any, name: str) -> Array:
         array = np.asarray(bare_values(value))
     except (TypeError, ValueError, RuntimeError) as error:
         if is_foreign(value):
-            raise TypeError(f"{name} cannot be converted to NumPy. {FOREIGN}") from error
+            raise TypeError(f"{name} cannot be converted to NumPy. {XP_ADVICE}") from error
         raise ValueError(f"{name} is not a rectangular array of numbers") from error
     if array.dtype.kind in "biu":
         return array.astype(np.float64)

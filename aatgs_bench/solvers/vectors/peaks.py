@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._types import Vector
-from .arrays import PART, entrywise, is_numpy, namespace
+from .arrays import MAX_PART_LENGTH, entrywise, is_numpy, namespace
 
 DROPPED_BITS = 48  # of the 64 in a double. The 16 that remain give a size to within 7%
 
@@ -17,7 +17,7 @@ class Peaks:
     """
 
     def __init__(self, vector: Vector) -> None:
-        self._packs = is_numpy(vector) and vector.shape[0] > PART
+        self._packs = is_numpy(vector) and vector.shape[0] > MAX_PART_LENGTH
         if self._packs:
             self._kept = entrywise(_packed, vector)
         else:
@@ -26,9 +26,10 @@ class Peaks:
     def note(self, vector: Vector) -> None:
         """Raise each peak to the size of this vector's entry."""
         if self._packs:
-            for start in range(0, vector.size, PART):
-                kept = self._kept[start : start + PART]
-                np.maximum(kept, _packed(vector[start : start + PART]), out=kept)
+            for start in range(0, vector.size, MAX_PART_LENGTH):
+                part = slice(start, start + MAX_PART_LENGTH)
+                kept = self._kept[part]
+                np.maximum(kept, _packed(vector[part]), out=kept)
         else:
             self._kept = namespace(vector).maximum(self._kept, abs(vector))
 
