@@ -14,7 +14,7 @@ import numpy as np
 
 from ...baselines import BASELINES, LINEAR_ONLY
 from ...problems.problem import Problem
-from ...solvers import Accelerator, Auto, FixedPoint, Result
+from ...solvers import Accelerator, Auto, EnergyTGS, FixedPoint, Result
 from ...solvers.engines import SHORT
 from ...solvers.history import Callback
 from ...solvers.registry import BY_NAME
@@ -27,7 +27,7 @@ from .usercode import loading
 from .usercode.locating import with_paths
 
 OFFERED_TO_STEP = ("objective", "bounds", "seed")
-SAFEGUARDED = (Auto, FixedPoint)  # the methods whose own runs keep to bounds and to an objective
+SAFEGUARDED = (Auto, EnergyTGS, FixedPoint)  # the methods whose own runs keep to bounds and to an objective
 PROBES = 24
 
 

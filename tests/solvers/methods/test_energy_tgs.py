@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import rosen, rosen_der
 from scipy.sparse.linalg import cg
 
-from aatgs_bench import EnergyTGS, solve, solve_fixed_point
+from aatgs_bench import EnergyTGS, Problem, compare, solve, solve_fixed_point
 
 CURVATURES = np.geomspace(1e-3, 1, 200)
 
@@ -101,6 +101,18 @@ def test_it_keeps_within_bounds():
         return 1 / x - [1, 30]
 
     assert_allclose(solve(f, np.ones(2), EnergyTGS(), bounds=(0.01, None)).x, [1, 1 / 30], rtol=1e-6)
+
+
+@pytest.mark.parametrize("objective", [rosen, None])
+@pytest.mark.parametrize("bounds", [None, (-1.3, 1.05)], ids=str)
+def test_a_contest_runs_it_as_solve_does(bounds, objective):
+    """Another method's steps would be put through a line search, whose trials count as no evaluation."""
+    x0 = np.array([-1.2, 1, 0.5])
+    hints = {"bounds": bounds, "objective": objective}
+    alone = solve(downhill, x0, EnergyTGS(beta=0.1), rtol=1e-8, **hints)
+    contest = compare(Problem(downhill, x0, beta=0.1, **hints), "energy-tgs", rtol=1e-8)
+    assert alone.success
+    assert_array_equal(contest.history.residual_norm, alone.residual_norms[: len(contest.history)])
 
 
 def test_it_can_be_pickled_between_steps():
