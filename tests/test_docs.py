@@ -14,6 +14,9 @@ from scipy.integrate import solve_ivp
 
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+#: The pages with a Python session. The tutorial has a test of its own.
+SESSIONS = [name for name, page in PAGES.items() if "```pycon" in page.read_text("utf-8")]
+SESSIONS.remove("tutorial.md")
 EXAMPLES = sorted(path for path in ROOT.glob("examples/*") if path.suffix in (".py", ".yaml"))
 
 
@@ -27,20 +30,7 @@ def examples(write):
     return Path(shutil.copytree(ROOT / "examples", "examples"))
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "README.md",
-        "library.md",
-        "arrays.md",
-        "auto.md",
-        "recipes.md",
-        "results.md",
-        "aatgs.md",
-        "stopping.md",
-        "minimisation.md",
-    ],
-)
+@pytest.mark.parametrize("name", SESSIONS)
 def test_python_sessions_print_what_they_show(name, bench):
     if name == "results.md":
         bench("run", "h_equation")
