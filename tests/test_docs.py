@@ -72,7 +72,7 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
-            text = re.sub("[:?]", "", path.read_text("utf-8").lower())
+            text = re.sub("[:?,]", "", path.read_text("utf-8").lower())
             assert f"# {anchor.replace('-', ' ')}\n" in text
 
 
