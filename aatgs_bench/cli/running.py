@@ -106,7 +106,11 @@ def _resuming_advice(configs: Sequence["_Config"]) -> str:
 
 
 class _Config:
-    """One config of a command: its execution, and where that is stored."""
+    """One config of a command: its execution, and where that is stored.
+
+    Attributes:
+        notices: What storing it had to tell the user, unless an earlier config had said the same.
+    """
 
     def __init__(self, execution: Execution, results: Path) -> None:
         self.execution = execution
@@ -114,6 +118,7 @@ class _Config:
         self._name = execution.plan.name
         self._folder = results / self._name
         self._has_computed = False
+        self.notices: list[str] = []
 
     def recall(self, options: Options) -> None:
         """Take what the cache has, and say why anything that it has is computed again."""
@@ -160,7 +165,8 @@ class _Config:
             raise KeyboardInterrupt(self._save_part()) from None
         tables = self.execution.tables()
         assert tables
-        notices = save_tables(self._folder, tables)
+        said = {notice for config in all_configs for notice in config.notices}
+        self.notices = [notice for notice in save_tables(self._folder, tables) if notice not in said]
 
         stored = Stored(self._folder, tables)
         if not options.quiet:
@@ -176,7 +182,7 @@ class _Config:
             f"{self._name}: {computed:,} computed, {total - computed:,} cached{raised}. "
             f"Stored in {self._folder}"
         )
-        for notice in notices:
+        for notice in self.notices:
             say(notice)
         return len(failed)
 

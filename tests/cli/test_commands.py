@@ -77,3 +77,13 @@ def test_a_wheel_works_in_an_empty_folder_even_if_nothing_can_be_cached(write, t
     assert "converged" in output
     assert "convergence.png" in python("-m", "aatgs_bench", "plot", **environment)
     assert not list(Path().rglob("*.nbi"))
+
+
+def test_a_page_that_several_configs_outdate_is_mentioned_once(bench, write, no_workers):
+    for name in "one", "two":
+        write(f"{name}.yaml", "problem: {name: bratu, n: 3}\nmethods: [aa]")
+    bench("run", "one.yaml", "two.yaml")
+    write("results/report.html", "aatgs-bench: one, two")
+    output = bench("run", "one.yaml", "two.yaml", "--set", "problem.n=4")
+    assert output.count("report.html is now out of date") == 1
+    assert output.count("The earlier results") == 2
