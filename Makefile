@@ -13,7 +13,7 @@ ROUNDED ?= tests
 CHECKED := tests/solvers tests/suite/config tests/api -m 'not slow' -k 'not compiled'
 PINNED := tests/problems/test_reference_values.py tests/baselines/test_rivals.py -m 'not slow'
 
-.PHONY: all studies large baselines s2mpj aatgs_vs_aa twins quick install lint check test test-arrays \
+.PHONY: all studies large baselines s2mpj aatgs_vs_aa minimisation twins quick install lint check test test-arrays \
 	test-rounding bench docs clean
 .NOTPARALLEL:
 
@@ -46,7 +46,7 @@ studies: .venv/.installed-s2mpj
 	@$(BIN)/python -m studies.twins results/twins.csv
 	@$(VERIFY)
 
-# The next five are parts of `studies`.
+# The next six are parts of `studies`.
 large: install
 	$(call reproduce,field_large)
 	@$(VERIFY)
@@ -57,6 +57,10 @@ baselines: install
 
 s2mpj: .venv/.installed-s2mpj
 	$(call reproduce,s2mpj)
+	@$(VERIFY)
+
+minimisation: .venv/.installed-s2mpj
+	$(call reproduce,minimisation)
 	@$(VERIFY)
 
 aatgs_vs_aa: install
