@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 # Whole processes come first, since a child's peak memory starts from its parent's.
-BENCHMARKS = ("commands", "files", "short_vectors", "steps", "solves", "memory")
+BENCHMARKS = ("commands", "files", "short_vectors", "steps", "solves", "memory", "answers")
 
 # Before NumPy loads: one thread for everybody.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
