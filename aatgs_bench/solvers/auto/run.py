@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import Any
 
 from ..._types import Vector
-from ..constraints.bounds import stable_directions
+from ..constraints.steering import stable_directions
 from ..run import Run, Setting
 from ..step import RETURN, Kind, Point, Step
 from ..vectors.arrays import copy

@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from ..._types import Array, Vector
-from ..constraints.bounds import MARGIN, ROUNDED, direction_lengths, shortened, steered
+from ..constraints.steering import MARGIN, NEGLIGIBLE_EXPONENT, direction_lengths, shortened, steered
 from ..engines.compiled import Compiled, spread
 from ..engines.jit import kernel
 from ..vectors.arrays import MAX_PART_LENGTH, WritesInPlace, is_numpy, namespace, smallest
@@ -44,7 +44,7 @@ class Signs(WritesInPlace):
         xp = namespace(x)
         return xp.where(self._kept, xp.zeros_like(x), xp.full_like(x, -math.inf))
 
-    def steered(self, x: Array, plain: Array, x_next: Array, peak: Array) -> tuple[Array, float]:
+    def steered(self, x: Array, plain: Array, x_next: Array, peak: Array) -> Array:
         """As the constraints would do it, but on a working set of entries. One pass then checks the rest."""
         window, space, engine = self._window, self._window.space, cast(Compiled, self._window.engine)
         rows, lengths = engine.used_rows(), np.array(direction_lengths(window, self._control.w), float)
@@ -53,19 +53,19 @@ class Signs(WritesInPlace):
         vectors = engine.Q, engine.U, x, plain, x_next, self._kept, peak, point, worst
 
         def outside(rows: Array, change: Array) -> Array:
-            numbers = lengths, change, window.beta, space.eps**ROUNDED, block
+            numbers = lengths, change, window.beta, space.eps**NEGLIGIBLE_EXPONENT, block
             spread(_move_and_check, x.size, np.zeros(0), (*vectors, rows, *numbers))
             return worst[worst >= 0]
 
         if not (at := outside(rows[:0], np.zeros(1))).size:
-            return point, 1.0
+            return point
         for _ in range(MAX_PASSES):
             pairs = engine.U[rows[:, None], at] + window.beta * engine.Q[rows[:, None], at]
             moves = np.vstack([lengths[:, None] * pairs, plain[at] - x_next[at]])
             box = WORKING_MARGIN * np.minimum(x[at], plain[at]), np.full(at.size, math.inf)
             _, change, is_inside = steered(x_next[at], plain[at], box, moves, peak[at], window)
             if not (missed := outside(rows, change)).size:
-                return point, 1.0
+                return point
             if not is_inside:
                 break
             at = np.append(at, missed)

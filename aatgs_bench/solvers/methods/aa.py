@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array, Vector
-from ..constraints.bounds import MAX_AMPLIFICATION
+from ..constraints.steering import MAX_AMPLIFICATION
 from ..engines import EngineName
 from ..run import Run, Setting
 from ..step import Point, Step

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from ..._types import Numbers, Vector
 from .. import checks
-from ..constraints.bounds import stable_directions
+from ..constraints.steering import stable_directions
 from ..engines import EngineName
 from ..run import Run, Setting
 from ..step import Point, Step
