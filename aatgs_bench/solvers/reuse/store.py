@@ -8,29 +8,55 @@ from ..vectors.arrays import namespace
 
 
 class Units(NamedTuple):
-    """What makes the flat vectors of two solves comparable."""
+    """What must be the same in two solves for their flat vectors to be comparable.
+
+    Attributes:
+        layout: The containers and shapes of x.
+        entries: The scale of the entries, which of them are left out, and which are logarithms.
+    """
 
     layout: object = None
-    entries: tuple[Vector, ...] = ()  # their scale, which are left out, and which are logarithms
+    entries: tuple[Vector, ...] = ()
 
 
 class Pairs(NamedTuple):
-    """A pair a row, newest first, with ‖Δf‖ = 1."""
+    """The pairs (Δx, Δf) of earlier solves, newest first, and each scaled so that ‖Δf‖ = 1.
+
+    Attributes:
+        F, X: The Δf and the Δx, as rows.
+        gram: The inner products of the rows of F.
+        ages: How many solves ago each pair was taken.
+        rounding: The relative rounding error of each pair.
+        scores: How well each ridge has predicted new pairs, or None after only one solve.
+        solves: How many solves have had old pairs to start with.
+    """
 
     F: Any
     X: Any
-    gram: Array  # of F
-    ages: Array  # in solves
-    rounding: Array  # each pair's relative error
-    scores: Array | None  # of the ridges, once there has been a solve to judge them by
-    solves: int = 0  # that have had old pairs
+    gram: Array
+    ages: Array
+    rounding: Array
+    scores: Array | None
+    solves: int
 
 
 class Reuse:
-    """Pass one to a run of related solves, as `reuse=`, and each starts with what the last ones learnt.
+    """A memory that carries what one solve has learnt about the Jacobian to the next.
 
-    It keeps at most 128 pairs of vectors, and 128 MB. It starts afresh when x changes its shape or type, or
-    `scale` changes. If the map conserves a weighted total, the weights must be the same in all the problems.
+    Make one, with no arguments, and pass it as `reuse=` to each of a run of related solves, such as the time
+    steps of a simulation. It keeps at most 128 pairs of vectors, and 128 MB. It starts afresh when x changes
+    its shape or type, or `scale` changes. If the map conserves a weighted total, the weights must be the same
+    in all the problems.
+
+    Example:
+        >>> from aatgs_bench import solve_fixed_point
+        >>> rates = np.linspace(0.1, 0.9, 10)
+        >>> reuse = Reuse()
+        >>> first, second, third = (
+        ...     solve_fixed_point(lambda x: rates * x + load, np.ones(10), reuse=reuse) for load in (1, 2, 3)
+        ... )
+        >>> third.nfev < first.nfev / 2
+        True
     """
 
     def __init__(self) -> None:
@@ -40,13 +66,15 @@ class Reuse:
         self.is_isolated = False
 
     def __repr__(self) -> str:
-        return f"<Reuse of {len(self._pairs.ages) if self._pairs else 0} pairs>"
+        if self._pairs is None:
+            return "<Reuse of 0 pairs>"
+        return f"<Reuse of {len(self._pairs.ages)} pairs>"
 
-    def pairs_for(self, like: Vector, units: Units, space: Space) -> Pairs | None:
-        """The old pairs. They are forgotten if they are not in these units."""
-        kind, old = (units.layout, type(like), like.shape, like.dtype, like.device), self._units
-        same = kind == self._kind and all(map(_equal, units.entries, old.entries))
-        if space.ranks.total(not same)[0]:
+    def pairs_for(self, x0: Vector, units: Units, space: Space) -> Pairs | None:
+        """Return the old pairs for a solve from x0. They are forgotten if its type or its units differ."""
+        kind = (units.layout, type(x0), x0.shape, x0.dtype, x0.device)
+        is_same = kind == self._kind and all(map(_equal, units.entries, self._units.entries))
+        if space.ranks.total(not is_same)[0]:
             self._kind = kind
             self._units = units
             self._pairs = None
@@ -58,10 +86,12 @@ class Reuse:
         self.is_isolated = True
 
     def keep(self, pairs: Pairs) -> None:
+        """Hold these pairs in place of the old ones."""
         self._pairs = pairs
 
 
 def _equal(a: Vector, b: Vector) -> bool:
-    return (
-        a is b if isinstance(a, bool | None) or isinstance(b, bool | None) else bool(namespace(a).all(a == b))
-    )
+    """Compare two of `Units.entries`. Each is a vector, or None or a flag that stands for all entries."""
+    if isinstance(a, bool | None) or isinstance(b, bool | None):
+        return a is b
+    return bool(namespace(a).all(a == b))

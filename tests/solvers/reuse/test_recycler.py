@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from aatgs_bench import AA, AATGS, Auto, Reuse, solve_fixed_point
-from aatgs_bench.solvers.reuse.recycler import PAIRS
+from aatgs_bench.solvers.reuse.recycler import MAX_PAIRS
 
 pytestmark = pytest.mark.usefixtures("each_engine")
 N = 30
@@ -74,7 +74,7 @@ def test_a_second_run_has_the_same_history_and_the_memory_is_bounded():
     assert [each.residual_norms.tolist() for each in first] == [
         each.residual_norms.tolist() for each in second
     ]
-    assert len(pickle.dumps(reuse)) < 1.1 * 8 * PAIRS * (2 * N + PAIRS + 2)
+    assert len(pickle.dumps(reuse)) < 1.1 * 8 * MAX_PAIRS * (2 * N + MAX_PAIRS + 2)
 
 
 def test_a_failure_or_another_shape_does_not_spoil_the_next_solve():
