@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+MAX_LISTED = 20  # choices in a message
+
 
 class InputError(Exception):
     """A bad config, data file or results folder. The message names the place, the cause and the way out."""
@@ -20,13 +22,22 @@ class ParameterError(ValueError):
 
 
 def suggest(word: str, known: Iterable[str], lists: bool = False) -> str:
-    """Offer the nearest of the `known` words. List them if none is near, or if it always `lists`."""
+    """Return a sentence that offers the `known` word nearest to `word`, or lists them if none is near.
+
+    With `lists`, the list follows the offer too.
+    """
     spelling = {option.lower(): option for option in known}
     close = difflib.get_close_matches(word.lower(), spelling, n=1)
-    guess = f'Did you mean "{spelling[close[0]]}"? ' if close else ""
-    if guess and not lists:
-        return guess.rstrip()
     options = list(spelling.values())
     if not options:
         return "There are none to choose from."
-    return f"{guess}Choose from: {', '.join(options[:20])}{', …' if len(options) > 20 else '.'}"
+    if len(options) > MAX_LISTED:
+        choices = f"Choose from: {', '.join(options[:MAX_LISTED])}, …"
+    else:
+        choices = f"Choose from: {', '.join(options)}."
+    if not close:
+        return choices
+    guess = f'Did you mean "{spelling[close[0]]}"?'
+    if lists:
+        return f"{guess} {choices}"
+    return guess

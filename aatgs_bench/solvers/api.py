@@ -11,7 +11,7 @@ from .result import Result
 from .reuse import Reuse
 from .vectors.ranks import Communicator
 
-#: For the keywords of SciPy's solvers and of our methods, what to write instead.
+#: What to write in place of a keyword that belongs to SciPy's solvers, or to one of our methods.
 _ADVICE = {
     ("tol", "xtol", "x_tol", "x_rtol", "xatol"): "rtol or atol, or neither for a test on x itself",
     ("f_tol", "ftol", "fatol"): "atol, or rtol for a tolerance relative to the first residual",
@@ -131,6 +131,7 @@ def solve_fixed_point(
 def _solve(
     name: str, function: Callable[..., Any], is_map: bool, unknown: dict[str, Any], **arguments: Any
 ) -> Result:
+    """Solve, unless a keyword is `unknown`. `name` is that of the function that the user called."""
     if unknown:
         keyword = next(iter(unknown))
         message = f"{name}() got an unexpected keyword argument {keyword!r}"
