@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._types import Array
 from ..engines.space import Space
-from ..methods.energy_tgs import Descent
+from ..methods.energy_tgs.descent import Descent
 from .function import Function, Sample
 
 # A descent has stalled if the objective has not fallen measurably, nor the gradient by a tenth, in so many

@@ -5,7 +5,7 @@ from enum import Enum
 from itertools import islice
 
 from ..._types import Array
-from ..methods.energy_tgs import rounding_of
+from ..methods.energy_tgs.backtracking import rounding_of
 from .curvature import is_rounding, lowest_along, way_down
 from .descent import PATIENCE, descend
 from .function import Function, Sample
