@@ -1,6 +1,5 @@
 """Write reference.md from the code: python docs/make_reference.py"""
 
-import dataclasses
 import inspect
 import re
 from pathlib import Path
@@ -11,6 +10,18 @@ import aatgs_bench
 from aatgs_bench.cli import main
 from aatgs_bench.notation import short
 from aatgs_bench.report import parting
+from aatgs_bench.solvers import isolation, recovery
+from aatgs_bench.solvers.auto import (
+    backtracking,
+    checkpoint,
+    direction,
+    relaxation,
+    trust_region,
+    window_control,
+)
+from aatgs_bench.solvers.constraints import objective, steering
+from aatgs_bench.solvers.reuse import recycler
+from aatgs_bench.solvers.termination import accuracy, conservation, entries, growth
 from aatgs_bench.suite.config import document, planning, settings
 from aatgs_bench.suite.config.model import DEFAULTS, PROBLEMS, config_model
 from aatgs_bench.suite.running import fingerprint
@@ -113,7 +124,43 @@ METADATA = {
     "verbatim": 'the places in the config at which "inf" is text, and not a number',
 }
 
-THRESHOLDS = {
+#: The numbers of the conditions are those of stopping.md.
+SOLVE_THRESHOLDS = {
+    "1. accuracy, with no tolerance": f"‖f‖ ≤ {short(accuracy.RTOL)} · slope · ‖x‖. For a map the slope "
+    f"counts as 1 at most, and g may move x by {short(accuracy.MAX_MAP_RESIDUAL)} ‖x‖ at most",
+    "3. growth": f"An entry fails if it grows by over {short(growth.MIN_RATE)} of itself in each of "
+    f"{growth.PLAIN_STEPS} plain steps. The search for a stable point may take {recovery.SEARCH_FACTOR} "
+    f"times the evaluations so far, and at least {recovery.MIN_SEARCH}",
+    "4. the entries of a map": f"Each f_i is at most {short(entries.TOLERANCE)} of x_i, or "
+    f"{short(entries.TOLERANCE * entries.PEAK_SHARE)} of the largest that x_i has been, or is only noise",
+    "4. the entries in `solve`": f"Each f_i is at most {short(entries.TOLERANCE / entries.PEAK_SHARE)} of "
+    f"the largest that it has been, or {short(entries.TOLERANCE)} of its terms, or is only noise",
+    "5. totals": "The sums over each array and along each axis are checked. With up to "
+    f"{conservation.MAX_UNKNOWNS} unknowns, and more evaluations than unknowns, so are weighted sums",
+    "isolation": f"The second solve starts {isolation.MIN_SHARE:.0%} of the way back to x0, or up to "
+    f"{isolation.MAX_SHARE:.0%} if the answer is inexact. That move must shrink to "
+    f"{short(isolation.SHRINKAGE)} of itself within twice the evaluations so far, or {isolation.MIN_STEPS}",
+    "`objective`": f"{len(objective.SHARES)} lengths of a step are tried before the plain step",
+    "`bounds`, and signs": f"An entry keeps {steering.MARGIN:.0%} of its distance from the bound",
+    "`Reuse`": f"It keeps at most {recycler.MAX_PAIRS} pairs and {recycler.MAX_BYTES / 1e6:g} MB. Until they "
+    f"have proved accurate, they may move x by {recycler.MAX_UNPROVEN_MOVE:.0%} of its length",
+}
+#: The numbers of the rules are those of auto.md.
+AUTO_THRESHOLDS = {
+    "1. the window": f"It starts at {window_control.CHEAP:,} / n pairs for n unknowns, but from "
+    f"{window_control.SHALLOW} to {window_control.DEEP}. It grows to {window_control.DEEPEST}, or to as "
+    f"many as fit in {window_control.BUDGET / 1e6:g} MB",
+    "2. dropping pairs": f"The bound may reach {window_control.MAX_GROWTH}, or "
+    f"{window_control.MAX_GROWTH_IF_DEEP:,} in a window that has grown. A symmetric problem is exempt",
+    "3. β": f"It is at most {relaxation.MAX_SLOPE} over the steepest ‖Δf‖ / ‖Δx‖ of the last "
+    f"{relaxation.SLOPES_REMEMBERED} steps",
+    "4. shortening": f"A step is cut to {backtracking.SHARE:.0%}, up to {backtracking.MAX_TRIES} times. A "
+    f"leap is {backtracking.MAX_LEAP} times as long as the recent steps",
+    "5. stagnation": f"‖f‖ has not fallen to {checkpoint.GAIN:.0%} in {checkpoint.MAX_STAGNANT_STEPS} steps",
+    "7. a stall": f"‖f‖ has had no new least value in {direction.MAX_STALL} steps",
+    "9. positive entries": f"Each stays within a factor of {trust_region.FACTOR} of the plain step's value",
+}
+SUITE_THRESHOLDS = {
     "a config": f"It may have {document.MAX_BYTES / 1e6:g} MB, {document.MAX_DEPTH} levels of nesting, "
     f"{document.MAX_VALUES:,} values with its aliases expanded, and {planning.MAX_RUNS:,} runs",
     "a logarithmic sweep": f"It may have {settings.MAX_SWEPT:,} values",
@@ -135,10 +182,6 @@ def described(name, thing):
         shown = [each for each in parameters if each.name not in ("self", "unknown")]
         call = str(inspect.Signature([each.replace(annotation=each.empty) for each in shown]))
     text = re.sub(r"\n\nExamples?:.*", "", inspect.getdoc(thing), flags=re.DOTALL)
-    if name == "Status":
-        text += f" One of: {', '.join(thing)}."
-    if name in RETURNED and dataclasses.is_dataclass(thing) and "Attributes:" not in text:
-        text += f"\n\nAttributes: {', '.join(field.name for field in dataclasses.fields(thing))}."
     return f"{name}{call}\n" + "".join(f"    {line}".rstrip() + "\n" for line in text.splitlines())
 
 
@@ -242,7 +285,12 @@ def reference():
         *config(),
         *stored_files(),
         "## Thresholds",
-        table(["of", "limit"], THRESHOLDS.items()),
+        "For [when a solve stops](stopping.md#the-conditions), in double precision, and for its hints:",
+        table(["of", "threshold"], SOLVE_THRESHOLDS.items()),
+        "For [the rules of `Auto`](auto.md#the-rules):",
+        table(["of", "threshold"], AUTO_THRESHOLDS.items()),
+        "For configs and commands:",
+        table(["of", "threshold"], SUITE_THRESHOLDS.items()),
     ]
     return "\n\n".join(parts) + "\n"
 
