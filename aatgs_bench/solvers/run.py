@@ -129,7 +129,7 @@ class Run(ABC):
         window = self.window
         norm = window.measure(x, f, True)
         if self._is_retuned:
-            self._resize_window(x, f)
+            self._resize_window(f)
         return self.advance(Point(x, f, norm, window.x_norm, image), beta)
 
     def retune(self, method: Any) -> None:
@@ -166,14 +166,14 @@ class Run(ABC):
             return window.preconditioned(point.x, point.f, step.x, beta)
         return step
 
-    def _resize_window(self, x: Vector, f: Vector) -> None:
+    def _resize_window(self, f: Vector) -> None:
         """Give the window the depth of the new parameters. If it is too full for that, restart."""
         window = self.window
         self._is_retuned = False
         if window.started and self.depth != window.depth:
             window.reserve(self.depth)
             if window.pairs >= window.depth:
-                window.restart_from_new(x, f, age=1)
+                window.restart_from_new(f, age=1)
 
     def _plain_step(self, point: Point, beta: float, on_path: bool = False) -> Step:
         x_next = self.constraints.plain(point, beta)

@@ -58,7 +58,7 @@ class AutoRun(Run):
         may_repel: Whether it has settled for a root that the plain iteration may move away from.
     """
 
-    window_options = WindowOptions(dx_norm=True, skew=1e-10)
+    window_options = WindowOptions(dx_norm=True, step_cosine=True, max_skew=1e-10)
     takes_image = True
     _picard_run: PicardRun | None  # what the last one showed
     _checkpoint: Checkpoint

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..._types import Array, Vector
 from ..constraints.steering import MARGIN, NEGLIGIBLE_EXPONENT, direction_lengths, shortened, steered
-from ..engines.compiled import Compiled, spread
+from ..engines.compiled import Compiled
 from ..engines.jit import kernel
+from ..engines.threads import spread
 from ..vectors.arrays import MAX_PART_LENGTH, WritesInPlace, is_numpy, namespace, smallest
 from ..window import Window
 from .window_control import WindowControl

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._types import Array, Vector
 from ..constraints.bounds import Constraints
-from ..engines.compiled import spread
 from ..engines.jit import kernel
+from ..engines.threads import spread
 from ..step import Point, Probe, Step
 from ..vectors.arrays import WritesInPlace, copy, namespace
 from ..window import Window

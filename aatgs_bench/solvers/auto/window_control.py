@@ -105,7 +105,7 @@ class WindowControl:
             if not s or (window.pairs < self._unknowns and (bound <= limit or self._is_exempt(limit))):
                 break
             self._drop_oldest(x, f)
-        if not window.orthogonalise(x, f):
+        if not window.orthogonalise(f):
             self._drop_all(x, f)
         if window.s is not s:
             bound = error_bound(window.df_norm, window.s, window.s_jj, self.w)
@@ -145,7 +145,7 @@ class WindowControl:
         self._drops += self._window.pairs + 1 < self._unknowns
 
     def _drop_all(self, x: Vector, f: Vector) -> None:
-        self._window.keep_only_new(x, f)
+        self._window.keep_only_new(f)
         self._reset()
 
     def _reset(self) -> None:

@@ -6,18 +6,31 @@ from typing import Any
 from ..._types import Array, Numbers, Vector
 from ..vectors.arrays import WritesInPlace, from_host
 
+#: The inner products of q_0, …, q_{k-1}, d and f: a list of those with d, and one of those with f.
+Overlaps = list[Numbers]
+#: (s, c, θ). The new vector is v_k = c (Δ - Σ s_i v_i), for a difference Δ, and a step subtracts Σ θ_i v_i.
+Recipe = tuple[Numbers, float, Numbers]
+#: The next point; the inner products of q_0, …, q_k with q_k; and the squares of the point and of the step.
+Mixed = tuple[Vector, Numbers, float, float]
+
 
 class Engine(WritesInPlace, ABC):
     """Holds the pairs (q_i, u_i), oldest first, and the previous x and f.
 
     Its sums are over this rank's entries. They come as lists, which beat arrays for so few numbers.
+
+    Attributes:
+        min_square, max_square: The squares that its sums hold to full precision lie between these.
     """
 
-    #: The squares that its sums hold to full precision lie between these.
-    smallest: float
-    greatest: float
+    min_square: float
+    max_square: float
     x_old: Vector
     f_old: Vector
+
+    @abstractmethod
+    def reserve(self, depth: float) -> None:
+        """Prepare for a window of this depth."""
 
     @abstractmethod
     def keep(self, x: Vector, f: Vector) -> None:
@@ -25,15 +38,15 @@ class Engine(WritesInPlace, ABC):
 
     @abstractmethod
     def square(self, vector: Vector) -> float:
-        """The square of the 2-norm."""
+        """Return the square of the 2-norm."""
 
     def squares(self, a: Vector, b: Vector) -> list[float]:
-        """‖a‖² and ‖a - b‖²."""
+        """Return ‖a‖² and ‖a - b‖²."""
         return [self.square(a), self.square(a - b)]
 
     @abstractmethod
-    def overlaps(self, x: Vector, f: Vector, unit: float, subtract: Numbers | None) -> list[Numbers]:
-        """The inner products of q_0, …, q_{k-1}, d and f: a list of those with d, and one with f.
+    def overlaps(self, f: Vector, unit: float, subtract: Numbers | None) -> Overlaps:
+        """Return the overlaps of a new residual.
 
         d is Δf, less Σ s_i q_i for each s that has been passed to `subtract` since the last step.
         Both d and f are multiplied by `unit` here, a power of two that keeps their squares in range.
@@ -41,28 +54,30 @@ class Engine(WritesInPlace, ABC):
 
     @abstractmethod
     def mix(
-        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
-    ) -> tuple[Vector, Numbers]:
-        """Store the new pair, keep x and f, and then `drop` the oldest pair if asked.
+        self, x: Vector, f: Vector, beta: float, q: Recipe, u: Recipe, drop: bool, W: Array | None
+    ) -> Mixed:
+        """Store the new pair, keep x and f, and go to (x - Uγ) + β(f - Qθ).
 
-        `q` is [s_0, …, s_{k-1}, c, θ_0, …, θ_k], where the new q_k is c (d - Σ s_i q_i). `u` is the same for
-        Δx and the u_i, with γ for θ. Given a W in place of `drop`, Q then turns as in `rotate`, and U
-        loses its oldest.
-
-        Returns x_next = (x - Uγ) + β(f - Qθ), and these sums: the inner products of
-        q_0, …, q_k with q_k, then ‖x_next‖², ‖x_next - x‖² and (x_next - x, f).
+        Args:
+            q, u: The recipes for d and the q_i, with θ, and for Δx and the u_i, with γ.
+            drop: Whether the oldest pair then leaves.
+            W: If given, Q then turns as in `rotate`, and U loses its oldest.
         """
 
     @abstractmethod
     def dx_max(self) -> float:
-        """‖Δx‖∞ of the last `mix`."""
+        """Return ‖Δx‖∞ of the last `mix`."""
+
+    @abstractmethod
+    def step_f(self, x_next: Vector) -> complex:
+        """Return the inner product of f with the step to x_next, which the last `mix` has made."""
 
     @abstractmethod
     def pairs(self) -> tuple[Any, Any]:
-        """The q_i and the u_i, as the rows of two matrices. They are good until the next step."""
+        """Return the q_i and the u_i, as the rows of two matrices. They are good until the next step."""
 
     def directions(self, beta: float, lengths: list[float]) -> Any:
-        """The u_i + β q_i, each times its length, as the rows of a new matrix. Rows of zeros may follow."""
+        """Return the u_i + β q_i, each times its length, as rows of a matrix. Rows of zeros may follow."""
         Q, U = self.pairs()
         return from_host(lengths, Q)[:, None] * (U + beta * Q)
 
@@ -73,7 +88,3 @@ class Engine(WritesInPlace, ABC):
     @abstractmethod
     def clear(self) -> None:
         """Forget the pairs."""
-
-    @abstractmethod
-    def reserve(self, depth: float) -> None:
-        """Prepare for a window of this depth."""

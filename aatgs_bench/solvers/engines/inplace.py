@@ -4,11 +4,13 @@ import numpy as np
 
 from ..._types import Array, Numbers
 from ..vectors.arrays import largest, precision
-from .engine import Engine
+from .engine import Engine, Mixed, Overlaps, Recipe
 
-PREALLOCATED_ROWS = 64  # deeper windows grow as they fill
-LONG = 200  # entries, beyond which two products with a vector beat one with two
-SLACK = 1 << 14  # entries of spare rows, into which the window slides before it must be moved back
+MAX_PREALLOCATED_ROWS = 64  # deeper windows grow as they fill
+MAX_PAIRED_LENGTH = 200  # of vectors that are multiplied two at a time. Longer ones are quicker one by one
+# The window slides into spare rows, and is moved back only when they run out.
+MAX_SPARE_ROWS = 32
+MAX_SPARE_ENTRIES = 1 << 14
 
 
 class InPlace(Engine):
@@ -18,79 +20,104 @@ class InPlace(Engine):
     """
 
     def __init__(self, like: Array) -> None:
-        eps, smallest_normal, self.greatest, self._complex = precision(like)
-        self.smallest = smallest_normal / eps**2
-        self._long = like.size > LONG
-        self._rows = np.empty((2, 0, like.size), like.dtype)
-        self._first = self._end = 0  # the stored pairs are the rows between these
+        limits = precision(like)
+        self.min_square = limits.smallest_normal / limits.eps**2
+        self.max_square = limits.largest
+        self._is_complex = limits.is_complex
+        self._dtype = like.dtype
+        self._multiplies_pairs = like.size <= MAX_PAIRED_LENGTH
+        self._Q = self._U = np.empty((0, like.size), like.dtype)
+        self._first = 0  # the stored pairs are the rows from this one
+        self._end = 0  # up to this one
 
     def reserve(self, depth: float) -> None:
-        self._move(int(min(depth, PREALLOCATED_ROWS)) + 2 + min(SLACK // (self._rows.shape[2] + 1), 32))
+        spare = min(MAX_SPARE_ENTRIES // (self._Q.shape[1] + 1), MAX_SPARE_ROWS)
+        self._move_back(int(min(depth, MAX_PREALLOCATED_ROWS)) + 2 + spare)
 
     def keep(self, x: Array, f: Array) -> None:
         self.x_old = x.copy()
         self.f_old = f.copy()
 
     def square(self, vector: Array) -> float:
-        return float(np.vdot(vector, vector).real if self._complex else vector.dot(vector))
+        if self._is_complex:
+            return float(np.vdot(vector, vector).real)
+        return float(vector.dot(vector))
 
-    def overlaps(self, x: Array, f: Array, unit: float, subtract: Numbers | None) -> list[Numbers]:
-        if subtract is None and self._end + 2 > self._rows.shape[1]:
-            self._move(0 if self._first else 2 * self._end + 2)
-        images = self._rows[0, self._first : self._end + 2]
+    def overlaps(self, f: Array, unit: float, subtract: Numbers | None) -> Overlaps:
+        if self._end + 2 > len(self._Q):
+            self._make_room()
+        rows = self._Q[self._first : self._end + 2]
+        d = rows[-2]
         if subtract is None:
-            np.subtract(f, self.f_old, images[-2])
-            images[-1] = f
+            np.subtract(f, self.f_old, d)
+            rows[-1] = f
         else:
-            images[-2] -= np.array(subtract, f.dtype).dot(images[:-2])
+            d -= np.array(subtract, self._dtype).dot(rows[:-2])
         if unit != 1.0:
-            images = np.concatenate([images[:-2], unit * images[-2:]])
-            f = unit * f
-        conjugates = images.conj() if self._complex else images
-        if self._long:
-            sums = [conjugates.dot(images[-2]).tolist(), conjugates.dot(images[-1]).tolist()]
+            rows = np.concatenate([rows[:-2], unit * rows[-2:]])
+            d, f = rows[-2:]
+
+        conjugates = rows
+        if self._is_complex:
+            conjugates = rows.conj()
+        if self._multiplies_pairs:
+            overlaps = rows[-2:].dot(conjugates.T).tolist()
         else:
-            sums = images[-2:].dot(conjugates.T).tolist()
-        sums[1][-1] = self.square(f)  # so that ‖f‖ has the same last bit whatever the window holds
-        return sums
+            overlaps = [conjugates.dot(d).tolist(), conjugates.dot(f).tolist()]
+        overlaps[1][-1] = self.square(f)  # so that ‖f‖ has the same last bit whatever the window holds
+        return overlaps
 
     def mix(
-        self, x: Array, f: Array, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
-    ) -> tuple[Array, Numbers]:
-        rows = slice(self._first, self._end + 1)
-        Q, U = self._rows[0, rows], self._rows[1, rows]
+        self, x: Array, f: Array, beta: float, q: Recipe, u: Recipe, drop: bool, W: Array | None
+    ) -> Mixed:
+        first = self._first
+        end = self._end + 1
+        Q = self._Q[first:end]
+        U = self._U[first:end]
         U[-1] = self._dx = x - self.x_old
-        on_q = _weights(q, f)
-        if u is q and not self._long:
-            from_q, from_u = on_q.dot(Q), on_q.dot(U)  # (q_k, Qθ) and (u_k, Uγ)
-            Q[-1], U[-1] = from_q[0], from_u[0]
-            step, shift = f - from_q[1], from_u[1]
+
+        if u is q and self._multiplies_pairs:
+            weights = np.array(_weights(q), self._dtype)
+            from_q = weights.dot(Q)
+            from_u = weights.dot(U)
+            Q[-1] = from_q[0]
+            U[-1] = from_u[0]
+            step = f - from_q[1]
+            shift = from_u[1]
         else:
-            on_u = on_q if u is q else _weights(u, f)
-            step, shift = f - on_q[1].dot(Q), on_u[1].dot(U)
-            Q[-1] = on_q[0].dot(Q)
-            U[-1] = on_u[0].dot(U)
+            for_new, for_step = self._weight_vectors(q)
+            step = f - for_step.dot(Q)
+            Q[-1] = for_new.dot(Q)
+            if u is not q:
+                for_new, for_step = self._weight_vectors(u)
+            shift = for_step.dot(U)
+            U[-1] = for_new.dot(U)
         if beta != 1.0:
             step *= beta
         step -= shift
         x_next = x + step
         step = x_next - x
-        if self._complex:
-            sums = [*Q.conj().dot(Q[-1]), np.vdot(x_next, x_next), np.vdot(step, step), np.vdot(step, f)]
-            sums = list(map(complex, sums))
+
+        if self._is_complex:
+            skew = Q.conj().dot(Q[-1]).tolist()
         else:
-            sums = Q.dot(Q[-1]).tolist()
-            sums += float(x_next.dot(x_next)), float(step.dot(step)), float(step.dot(f))
+            skew = Q.dot(Q[-1]).tolist()
         if W is not None:
             Q[1:] = W.T.dot(Q)
         self.keep(x, f)
-        self._end += 1
+        self._end = end
         if drop or W is not None:
-            self._first += 1
-        return x_next, sums
+            self._first = first + 1
+        return x_next, skew, self.square(x_next), self.square(step)
 
     def dx_max(self) -> float:
         return largest(self._dx)
+
+    def step_f(self, x_next: Array) -> complex:
+        step = x_next - self.x_old
+        if self._is_complex:
+            return complex(np.vdot(step, self.f_old))
+        return float(step.dot(self.f_old))
 
     def rotate(self, W: Array) -> None:
         for V in self.pairs():
@@ -98,27 +125,47 @@ class InPlace(Engine):
         self._first += 1
 
     def pairs(self) -> tuple[Array, Array]:
-        return self._rows[0, self._first : self._end], self._rows[1, self._first : self._end]
+        return self._Q[self._first : self._end], self._U[self._first : self._end]
 
     def clear(self) -> None:
         self._first = self._end
 
-    def _move(self, capacity: int) -> None:
-        """Bring the pairs, and the rows of this step, to the top of an array with at least so many rows."""
-        kept = self._rows[:, self._first : self._end + 2]
-        if capacity > self._rows.shape[1]:
-            self._rows = np.empty((2, capacity, kept.shape[2]), kept.dtype)
-        self._rows[:, : kept.shape[1]] = kept
+    def _weight_vectors(self, recipe: Recipe) -> tuple[Array, Array]:
+        new, mixed = _weights(recipe)
+        return np.array(new, self._dtype), np.array(mixed, self._dtype)
+
+    def _make_room(self) -> None:
+        if self._first:
+            self._move_back(0)
+        else:
+            self._move_back(2 * self._end + 2)
+
+    def _move_back(self, capacity: int) -> None:
+        """Bring the pairs, and the rows of this step, to the top of arrays with at least so many rows."""
+        kept = slice(self._first, self._end + 2)
+        self._Q = _at_the_top(self._Q, kept, capacity)
+        self._U = _at_the_top(self._U, kept, capacity)
         self._end -= self._first
         self._first = 0
 
 
-def _weights(recipe: Numbers, like: Array) -> Array:
-    """The new vector, and the combination with θ, in terms of the stored vectors and the difference."""
-    count = len(recipe) // 2
-    weights, c = recipe.copy(), recipe[count - 1]
-    last = weights[-1] = recipe[-1] * c
-    for i, s in enumerate(recipe[: count - 1]):
-        weights[i] = -c * s
-        weights[count + i] -= last * s
-    return np.array(weights, like.dtype).reshape(2, count)
+def _at_the_top(V: Array, kept: slice, capacity: int) -> Array:
+    rows = V[kept]
+    if capacity > len(V):
+        V = np.empty((capacity, V.shape[1]), V.dtype)
+    V[: len(rows)] = rows
+    return V
+
+
+def _weights(recipe: Recipe) -> tuple[Numbers, Numbers]:
+    """Return the new vector, and Σ θ_i v_i, as combinations of the stored vectors and the difference."""
+    overlaps, factor, theta = recipe
+    on_difference = theta[-1] * factor
+    new = []
+    mixed = []
+    for s, weight in zip(overlaps, theta, strict=False):
+        new.append(-factor * s)
+        mixed.append(weight - on_difference * s)
+    new.append(factor)
+    mixed.append(on_difference)
+    return new, mixed

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..._types import Array, Numbers, Vector
 from ..vectors.arrays import device_of, from_host, largest, namespace, precision, product, to_list
-from .engine import Engine
+from .engine import Engine, Mixed, Overlaps, Recipe
 
-ROWS, SHORT = 50, 1024  # vectors this short get so many rows from the start
+MAX_PREALLOCATED_ROWS = 50  # deeper windows grow as they fill
+MAX_PADDED_LENGTH = 1024  # of vectors that get all those rows from the start, whatever the depth
 
 
 class Portable(Engine):
@@ -20,53 +21,79 @@ class Portable(Engine):
     _d: Vector
 
     def __init__(self, like: Vector) -> None:
-        eps, smallest_normal, self.greatest, self._complex = precision(like)
-        self.smallest = smallest_normal / eps**2
-        self._Q = self._U = self._zeros(like, ROWS if like.shape[0] <= SHORT else 1)
+        limits = precision(like)
+        self.min_square = limits.smallest_normal / limits.eps**2
+        self.max_square = limits.largest
+        self._is_complex = limits.is_complex
+        self._weight_type: type = float
+        if limits.is_complex:
+            self._weight_type = complex
+        rows = 1
+        if like.shape[0] <= MAX_PADDED_LENGTH:
+            rows = MAX_PREALLOCATED_ROWS
+        self._Q = self._U = _zero_rows(like, rows)
         self._used: list[int] = []
 
     def reserve(self, depth: float) -> None:
-        self._reserved = int(min(depth, ROWS))
+        self._reserved = int(min(depth, MAX_PREALLOCATED_ROWS))
         self._grow(self._reserved)
 
     def keep(self, x: Vector, f: Vector) -> None:
-        self.x_old, self.f_old = 1.0 * x, 1.0 * f  # copies, by an operation that is compiled anyway
+        # These are copies, by an operation that is compiled anyway.
+        self.x_old = 1.0 * x
+        self.f_old = 1.0 * f
 
     def square(self, vector: Vector) -> float:
         return complex(product(self._conj(vector), vector)).real
 
-    def overlaps(self, x: Vector, f: Vector, unit: float, subtract: Numbers | None) -> list[Numbers]:
-        self._d = f - self.f_old if subtract is None else self._d - self._combination(subtract, self._Q)
-        both = namespace(f).stack((self._d, f) if unit == 1 else (unit * self._d, unit * f))
-        images = self._conj(namespace(f).concat((self._Q, both)))
-        return [[row[i] for i in (*self._used, -2, -1)] for row in to_list(product(both, images.mT))]
+    def overlaps(self, f: Vector, unit: float, subtract: Numbers | None) -> Overlaps:
+        xp = namespace(f)
+        if subtract is None:
+            self._d = f - self.f_old
+        else:
+            self._d = self._d - self._combination(subtract, self._Q)
+        both = xp.stack((self._d, f))
+        if unit != 1:
+            both = unit * both
+        rows = self._conj(xp.concat((self._Q, both)))
+        return [[row[i] for i in (*self._used, -2, -1)] for row in to_list(product(both, rows.mT))]
 
     def mix(
-        self, x: Vector, f: Vector, beta: float, q: Numbers, u: Numbers, drop: bool, W: Array | None
-    ) -> tuple[Vector, Numbers]:
-        xp, k = namespace(x), len(self._used)
+        self, x: Vector, f: Vector, beta: float, q: Recipe, u: Recipe, drop: bool, W: Array | None
+    ) -> Mixed:
+        xp = namespace(x)
+        q_overlaps, q_factor, theta = q
+        u_overlaps, u_factor, gamma = u
         self._dx = x - self.x_old
-        q_k = q[k] * (self._d - self._combination(q[:k], self._Q))
-        u_k = u[k] * (self._dx - self._combination(u[:k], self._U))
-        self._store(q_k, u_k)
-        step = beta * (f - self._combination(q[k + 1 :], self._Q)) - self._combination(u[k + 1 :], self._U)
+        q_new = q_factor * (self._d - self._combination(q_overlaps, self._Q))
+        u_new = u_factor * (self._dx - self._combination(u_overlaps, self._U))
+        self._store(q_new, u_new)
+        step = beta * (f - self._combination(theta, self._Q)) - self._combination(gamma, self._U)
         x_next = x + step
         step = x_next - x
-        skew = to_list(product(self._conj(self._Q), q_k))
-        own = to_list(product(self._conj(xp.stack((x_next, step))), xp.stack((x_next, step, f)).mT))
-        sums = [*(skew[i] for i in self._used), own[0][0], own[1][1], own[1][2]]
+
+        with_q_new = to_list(product(self._conj(self._Q), q_new))
+        skew = [with_q_new[i] for i in self._used]
+        with_x, with_step = to_list(
+            product(self._conj(xp.stack((x_next, step))), xp.stack((x_next, step, f)).mT)
+        )
+        self._step_f = with_step[2]
         self.keep(x, f)
         if W is not None:
             self._Q = self._turned(self._Q, W)
         if drop or W is not None:
             del self._used[0]
-        return x_next, sums
+        return x_next, skew, with_x[0].real, with_step[1].real
 
     def dx_max(self) -> float:
         return largest(self._dx)
 
+    def step_f(self, x_next: Vector) -> complex:
+        return self._step_f
+
     def rotate(self, W: Array) -> None:
-        self._Q, self._U = self._turned(self._Q, W), self._turned(self._U, W)
+        self._Q = self._turned(self._Q, W)
+        self._U = self._turned(self._U, W)
         del self._used[0]
 
     def pairs(self) -> tuple[Any, Any]:
@@ -80,20 +107,23 @@ class Portable(Engine):
 
     def clear(self) -> None:
         # A weight of zero would not hide an infinity that a row was left with.
-        self._Q = self._U = self._zeros(self._Q, self._Q.shape[0])
+        self._Q = self._U = _zero_rows(self._Q, self._Q.shape[0])
         self._used = []
 
     def _store(self, q: Vector, u: Vector) -> None:
+        """Put a pair in the first row that is free."""
         if len(self._used) == self._Q.shape[0]:
             self._grow(2 * len(self._used))
-        xp, rows = namespace(q), range(self._Q.shape[0])
+        xp = namespace(q)
+        rows = range(self._Q.shape[0])
         free = min(set(rows) - set(self._used))
         chosen = xp.asarray(np.array([[row == free] for row in rows]), device=device_of(q))
-        self._Q, self._U = xp.where(chosen, q, self._Q), xp.where(chosen, u, self._U)
+        self._Q = xp.where(chosen, q, self._Q)
+        self._U = xp.where(chosen, u, self._U)
         self._used.append(free)
 
     def _combination(self, weights: Numbers, V: Any) -> Vector:
-        padded = np.zeros(V.shape[0], complex if self._complex else float)
+        padded = np.zeros(V.shape[0], self._weight_type)
         padded[self._used] = weights
         return product(from_host(padded, V), V)
 
@@ -104,11 +134,16 @@ class Portable(Engine):
 
     def _grow(self, rows: int) -> None:
         if rows > self._Q.shape[0]:
-            more = self._zeros(self._Q, rows - self._Q.shape[0])
-            self._Q, self._U = (namespace(V).concat((V, more)) for V in (self._Q, self._U))
-
-    def _zeros(self, like: Any, rows: int) -> Any:
-        return namespace(like).zeros((rows, like.shape[-1]), dtype=like.dtype, device=device_of(like))
+            xp = namespace(self._Q)
+            more = _zero_rows(self._Q, rows - self._Q.shape[0])
+            self._Q = xp.concat((self._Q, more))
+            self._U = xp.concat((self._U, more))
 
     def _conj(self, array: Any) -> Any:
-        return namespace(array).conj(array) if self._complex else array
+        if self._is_complex:
+            return namespace(array).conj(array)
+        return array
+
+
+def _zero_rows(like: Any, rows: int) -> Any:
+    return namespace(like).zeros((rows, like.shape[-1]), dtype=like.dtype, device=device_of(like))

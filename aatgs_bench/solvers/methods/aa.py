@@ -46,7 +46,7 @@ class AARun(Run):
 
     def _mix(self, x: Vector, f: Vector, beta: float) -> Step:
         window = self.window
-        is_new = window.orthogonalise(x, f)
+        is_new = window.orthogonalise(f)
         self.R = triangular.bordered(self.R, window.s, window.s_jj * is_new)
         # pinv's cut-off grows with n for the rounding of its sums, as if in double precision.
         cutoff = max(self.space.unknowns * math.ulp(1.0), len(self.R) * self.space.eps)
@@ -56,7 +56,7 @@ class AARun(Run):
         W = None
         if len(self.R) == self.method.m:
             W, self.R = triangular.without_first_column(self.R)
-        return window.mix_differences(x, f, beta, theta, self._gamma, is_new, W)
+        return window.mix_differences(x, f, beta, theta.tolist(), self._gamma.tolist(), is_new, W)
 
     def _directions(self) -> list[Any]:
         window = self.window

@@ -61,8 +61,8 @@ class AATGSRun(Run):
         x = point.x
         f = point.f
         if window.informative(x, beta):
-            if not window.orthogonalise(x, f):  # lines 9 and 11
-                window.restart_from_new(x, f, age=0)  # line 12 would divide by zero
+            if not window.orthogonalise(f):  # lines 9 and 11
+                window.restart_from_new(f, age=0)  # line 12 would divide by zero
             pairs = window.pairs
             if self.constraints.apply:
                 self._follow_growth()

@@ -1,4 +1,4 @@
-"""A β that keeps the short recurrence of AATGS stable. The rule is ours; docs/aatgs.md explains it.
+"""A β that keeps the short recurrence of AATGS stable. The rule is ours; docs/method.md explains it.
 
 Rounding errors stay small while 1/β lies among the eigenvalues. On a linear problem f_{j+1} = (I - βA) r,
 with r = f_j - Qθ, so each step measures the slope ‖Ar‖ / ‖r‖, which lies among them or in a gap.

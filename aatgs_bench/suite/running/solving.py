@@ -15,7 +15,7 @@ import numpy as np
 from ...baselines import BASELINES, LINEAR_ONLY
 from ...problems.problem import Problem
 from ...solvers import Accelerator, Auto, EnergyTGS, FixedPoint, Result
-from ...solvers.engines import SHORT
+from ...solvers.engines import MAX_SHORT_LENGTH
 from ...solvers.history import Callback
 from ...solvers.registry import BY_NAME
 from ...solvers.request import Contest, Request
@@ -142,7 +142,11 @@ def warm_up(spec: MethodSpec, problem: Problem) -> None:
         like = flattened(problem.x0)
         has_objective = problem.objective is not None
         _warm_up(
-            spec.name, like.dtype.char, like.size > SHORT, spec.options.get("coefficients"), has_objective
+            spec.name,
+            like.dtype.char,
+            like.size > MAX_SHORT_LENGTH,
+            spec.options.get("coefficients"),
+            has_objective,
         )
 
 
@@ -185,7 +189,7 @@ def counting(problem: Problem, calls: list[None]) -> Problem:
 
 @cache
 def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None, has_objective: bool) -> None:
-    n = SHORT + 1 if long else 20
+    n = MAX_SHORT_LENGTH + 1 if long else 20
     options = {"coefficients": coefficients} if coefficients else {}
     # So few rates soon make the differences dependent, which calls on all the kernels.
     rates = np.resize(np.linspace(0.1, 1, 3), n)

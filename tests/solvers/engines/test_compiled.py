@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 from systems import chain
 
 from aatgs_bench import AA, AATGS, Auto, solve, solve_fixed_point
-from aatgs_bench.solvers.engines.compiled import CHUNK
+from aatgs_bench.solvers.engines.threads import CHUNK
 
 LABELS = ["AATGS[3,-]", "AA[4,-]", "auto"]
 LONG = 3 * CHUNK + 5

@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose
 from systems import chain, iterates, stored_pairs, symmetric
 
 from aatgs_bench import AA, AATGS, solve
-from aatgs_bench.solvers.engines.compiled import CHUNK, PREALLOCATED_ROWS
+from aatgs_bench.solvers.engines.compiled import MAX_PREALLOCATED_ROWS
 from aatgs_bench.solvers.engines.kernels import BLOCK
+from aatgs_bench.solvers.engines.threads import CHUNK
 from tests.transcription import PlainAA, PlainAATGS
 
 PAIRS = [(AATGS, PlainAATGS), (AA, PlainAA)]
@@ -54,13 +55,13 @@ def test_the_two_monitors_restart_at_different_steps():
 
 
 @pytest.mark.parametrize(("tuned", "plain"), PAIRS)
-@pytest.mark.parametrize("m", [PREALLOCATED_ROWS + 4, None])
+@pytest.mark.parametrize("m", [MAX_PREALLOCATED_ROWS + 4, None])
 def test_a_deep_window_grows_and_then_slides(tuned, plain, m):
     random = np.random.default_rng(0)
     ours, theirs = (kind(m, **({"eta": np.inf} if tuned is AATGS else {})) for kind in (tuned, plain))
-    for j in range(PREALLOCATED_ROWS + 9):
+    for j in range(MAX_PREALLOCATED_ROWS + 9):
         x, f = random.standard_normal((2, 600))
-        if tuned is AA and 3 < j < PREALLOCATED_ROWS:  # spare the pseudo-inverses
+        if tuned is AA and 3 < j < MAX_PREALLOCATED_ROWS:  # spare the pseudo-inverses
             theirs.differences.append((x - theirs.previous[0], f - theirs.previous[1]))
             theirs.previous = x, f
             ours.step(x, f)
