@@ -1,4 +1,9 @@
-"""Other people's methods. Each runs its own loop, as a user's may: see `suite.running.referee`."""
+"""Other people's methods, which a config names by their keys in `BASELINES`.
+
+Each runs its own loop, as a user's solver may. It gets f and a flat start x, and whichever further arguments
+it names. It has no stopping test and no result: `suite.running.referee` sees each evaluation of f, and ends
+the run. A baseline returns only to give up.
+"""
 
 from collections.abc import Callable
 from typing import Any

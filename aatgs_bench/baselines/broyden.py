@@ -19,10 +19,13 @@ def broyden(f: Residual, x: Array, beta: Beta = 1.0, m: Window = 50) -> None:
             C = D = C[:0]
             continue
         df = r_next - r
-        x, r = x + dx, r_next
+        x = x + dx
+        r = r_next
         if len(C) == m:
             C = D = C[:0]
         v = (C.conj() @ dx) @ D - beta * dx  # Hᴴ Δx
-        if denominator := np.vdot(df, v):
+        denominator = np.vdot(df, v)
+        if denominator:
             c = dx + beta * df - (D.conj() @ df) @ C  # Δx - H Δf
-            C, D = np.vstack([C, c]), np.vstack([D, v / denominator])
+            C = np.vstack([C, c])
+            D = np.vstack([D, v / denominator])

@@ -14,16 +14,19 @@ Objective = Callable[[Array], float]
 Beta = Annotated[float, AA.beta]
 Window = Annotated[int | None, AA.m]
 
-BUFFER = 0.05  # the share of the way to a bound that a step leaves, in SpeedMapping.jl
+BOUND_MARGIN = 0.05  # the share of the way to a bound that a step leaves, in SpeedMapping.jl
 
 
 def within(bounds: Bounds | None, target: Array, start: Array) -> Array:
-    """`target`, with each entry stopped short of the bounds on its way from `start`."""
-    return np.clip(target, *(BUFFER * start + (1 - BUFFER) * bound for bound in bounds)) if bounds else target
+    """Return `target`, with each entry stopped short of the bounds on its way from `start`."""
+    if not bounds:
+        return target
+    lower, upper = (BOUND_MARGIN * start + (1 - BOUND_MARGIN) * bound for bound in bounds)
+    return np.clip(target, lower, upper)
 
 
 def bounded_step(f: Residual, beta: float, bounds: Bounds | None, x: Array) -> Array:
-    """The plain step from x, kept within the bounds."""
+    """Return the plain step from x, kept within the bounds."""
     step = beta * f(x)
     if not (bounds and np.isfinite(step).all()):
         return step
@@ -32,9 +35,10 @@ def bounded_step(f: Residual, beta: float, bounds: Bounds | None, x: Array) -> A
 
 
 def best_combination(points: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
-    """Of some (x, f), the combination with weights that add up to 1 whose f is the shortest."""
+    """Return the combination of some (x, f) whose f is the shortest, among weights that add up to 1."""
     X, F = map(np.array, zip(*points, strict=True))
-    dX, dF = np.diff(X, axis=0), np.diff(F, axis=0)
+    dX = np.diff(X, axis=0)
+    dF = np.diff(F, axis=0)
     # With equal lengths, the small differences of the latest steps do not count as rounding.
     lengths = np.linalg.norm(dF, axis=1)
     lengths[lengths == 0] = 1

@@ -13,10 +13,17 @@ from .common import Beta, Objective, Residual
 
 # The published defaults:
 ORDER = 10
-ALPHA, KAPPA = 1.2, 25  # after s good steps, γ keeps a share 1 / (1 + ALPHA^(KAPPA - s)) of its square
-RISE = 0.01  # by which the objective may go up. That suits a log-likelihood in the thousands,
-SHARE = 1e-5  # so a smaller objective gets this share of its size, as a user would arrange
-RHO = 0.95  # without one, ‖f‖ may go up by a share RHO^k in step k
+# After s good steps, γ keeps a share 1 / (1 + ALPHA^(KAPPA - s)) of its square.
+ALPHA = 1.2
+KAPPA = 25
+MAX_RISE = 0.01  # of the objective. That suits a log-likelihood in the thousands
+RHO = 0.95  # without an objective, ‖f‖ may go up by a share RHO^k in step k
+
+MAX_RELATIVE_RISE = 1e-5  # ours, for a smaller objective, as a user would arrange
+MIN_RELATIVE_SINGULAR_VALUE = 1e-16
+MAX_NEWTON_STEPS = 30  # for the ridge
+RADIUS_SLACK = 1.001
+
 Rise = Annotated[
     float | None,
     checks.Option(checks.tolerance, "by how much daarem lets the objective go up", optional=True),
@@ -27,49 +34,78 @@ def daarem(
     f: Residual, x: Array, beta: Beta = 1.0, rise: Rise = None, objective: Objective | None = None
 ) -> None:
     """Henderson and Varadhan's damped Anderson acceleration with restarts. It uses an objective."""
-    order, s = min(ORDER, math.ceil(x.size / 2)), 0
+    order = min(ORDER, math.ceil(x.size / 2))
+    good_steps = 0
+    x_old = x
     r_old = beta * f(x)
-    x_old, x = x, x + r_old
+    x = x + r_old
     r = beta * f(x)
-    level = at_restart = objective(x) if objective else math.inf
-    dx, dr = [], []
+    level = math.inf
+    if objective:
+        level = objective(x)
+    level_at_restart = level
+    dx: list[Array] = []
+    dr: list[Array] = []
     for k in count(1):
         if not np.isfinite(r).all():
             return
         dx.append(x - x_old)
         dr.append(r - r_old)
-        gamma = _damped(np.array(dr).T, r, (1 + ALPHA ** (KAPPA - s)) ** -0.5)
-        trial, x_old, r_old = x + r - gamma @ np.add(dx, dr), x, r
+        gamma = _damped(np.array(dr).T, r, (1 + ALPHA ** (KAPPA - good_steps)) ** -0.5)
+        trial = x + r - gamma @ np.add(dx, dr)
+        plain = x + r
+        x_old = x
+        r_old = r
+
         if objective:
             value = objective(trial)
-            allowed = min(RISE, SHARE * abs(level)) if rise is None else rise
-            accepted = value <= level + allowed and value < math.inf
+            accepted = value <= level + _allowed_rise(rise, level) and value < math.inf
             if value == math.inf:  # outside its domain, the authors' code starts afresh
-                dx, dr = [], []
-            x, level = (trial, value) if accepted else (x + r, objective(x + r))
+                dx.clear()
+                dr.clear()
+            if accepted:
+                x = trial
+                level = value
+            else:
+                x = plain
+                level = objective(x)
             r = beta * f(x)
         else:
-            x, r = trial, beta * f(trial)
+            x = trial
+            r = beta * f(x)
             accepted = bool(norm(r) <= (1 + RHO**k) * norm(r_old))
             if not accepted:
-                x = x_old + r_old
+                x = plain
                 r = beta * f(x)
-        s += accepted
+
+        if accepted:
+            good_steps += 1
         if len(dx) == order:
-            s = max(s - order, -2 * KAPPA) if level > at_restart else s
-            dx, dr, at_restart = [], [], level
+            if level > level_at_restart:
+                good_steps = max(good_steps - order, -2 * KAPPA)
+            level_at_restart = level
+            dx.clear()
+            dr.clear()
+
+
+def _allowed_rise(rise: float | None, level: float) -> float:
+    if rise is not None:
+        return rise
+    return min(MAX_RISE, MAX_RELATIVE_RISE * abs(level))
 
 
 def _damped(F: Array, r: Array, share: float) -> Array:
-    """The ridge solution of Fγ = r whose norm is this share of the least-squares one's."""
+    """Return the ridge solution of Fγ = r whose norm is this share of the least-squares one's."""
     U, d, Vh = np.linalg.svd(F, full_matrices=False)
     if not d[0]:
         return np.zeros(F.shape[1])
-    d, c = np.maximum(d / d[0], 1e-16), U.conj().T @ r / d[0]
-    radius, ridge = share * norm(c / d), 0.0
-    for _ in range(30):  # Newton's method on 1/‖γ‖, which is nearly linear in the ridge
+    c = U.conj().T @ r / d[0]
+    d = np.maximum(d / d[0], MIN_RELATIVE_SINGULAR_VALUE)
+    radius = share * norm(c / d)
+    ridge = 0.0
+    for _ in range(MAX_NEWTON_STEPS):  # Newton's method on 1/‖γ‖, which is nearly linear in the ridge
         z = d * c / (d**2 + ridge)
-        if not norm(z) > 1.001 * radius:
+        if not norm(z) > RADIUS_SLACK * radius:
             break
         ridge += (norm(z) / radius - 1) * norm(z) ** 2 / norm(z / np.sqrt(d**2 + ridge)) ** 2
     return z @ Vh.conj()

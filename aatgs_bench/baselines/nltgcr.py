@@ -22,7 +22,9 @@ class _RestartOption(checks.Option):
     """A length, or 0 for the authors' default, which depends on the other options."""
 
     def checked(self, name: str, value: Any) -> Any:
-        return AUTHORS_RESTART if value == AUTHORS_RESTART else super().checked(name, value)
+        if value == AUTHORS_RESTART:
+            return AUTHORS_RESTART
+        return super().checked(name, value)
 
 
 Period = Annotated[int, checks.Option(checks.count, "steps between the residuals of nltgcr")]
@@ -96,7 +98,7 @@ def nltgcr(
 
 
 def _derivative(f: Residual, x: Array, r: Array, p: Array) -> Array:
-    """Jp at x, where f is r, by a forward difference."""
+    """Return Jp at x, where f is r, by a forward difference."""
     h = np.finfo(x.dtype).eps ** 0.5 * (1 + norm(x)) / norm(p)
     return (f(x + h * p) - r) / h
 

@@ -12,7 +12,7 @@ from .._types import Array
 from ..solvers import checks
 from .common import Beta, Objective, Residual, Window
 
-_NEVER = {"f_tol": sys.float_info.min, "maxiter": sys.maxsize}
+_NEVER_STOP = {"f_tol": sys.float_info.min, "maxiter": sys.maxsize}
 MAX_FORTRAN_COUNT = 2**31 - 1
 
 
@@ -30,9 +30,9 @@ def newton_krylov(
 ) -> None:
     """SciPy's newton_krylov: inexact Newton steps by LGMRES, with a line search."""
     # With LGMRES, SciPy ignores its own inner_maxiter.
-    options: dict[str, Any] = {"outer_k": outer_k, "inner_inner_m": inner_maxiter, "rdiff": rdiff}
-    options["line_search"] = None if line_search == "none" else line_search
-    _call("newton_krylov", f, x, **options, **_NEVER)
+    options = {"outer_k": outer_k, "inner_inner_m": inner_maxiter, "rdiff": rdiff}
+    search = None if line_search == "none" else line_search
+    _call("newton_krylov", f, x, line_search=search, **options, **_NEVER_STOP)
 
 
 def df_sane(f: Residual, x: Array, beta: Beta = 1.0) -> None:
@@ -43,7 +43,7 @@ def df_sane(f: Residual, x: Array, beta: Beta = 1.0) -> None:
 
 def anderson(f: Residual, x: Array, beta: Beta = 1.0) -> None:
     """SciPy's anderson: a window of 5, regularised, with a line search."""
-    _call("anderson", f, x, alpha=beta, **_NEVER)
+    _call("anderson", f, x, alpha=beta, **_NEVER_STOP)
 
 
 def hybr(f: Residual, x: Array, max_iterations: int, machine_epsilon: float) -> None:
@@ -154,7 +154,7 @@ def minres(f: Residual, x: Array, product: Residual, max_iterations: int, machin
 
 
 def _as_doubles(vector: Array) -> Array:
-    """The vector as MINPACK and L-BFGS-B take it: real doubles, with two for a complex entry."""
+    """Return the vector as MINPACK and L-BFGS-B take it: real doubles, with two for a complex entry."""
     return vector.view(vector.real.dtype).astype(float)
 
 
