@@ -62,7 +62,7 @@ def nltgcr(
     With an objective it is their minimiser, which turns round a step that would go uphill.
     """
     if restart == AUTHORS_RESTART:
-        restart = WINDOWS_BETWEEN_RESTARTS * m if m and period == 1 else None
+        restart = _authors_restart(m, period)
     r = f(x)
     tolerance = rtol * norm(r) + atol
     pairs = deque[_Pair](maxlen=m)
@@ -95,6 +95,12 @@ def nltgcr(
             pairs.clear()
         is_linear = is_whole and np.vdot(r, model).real > (1 - MAX_MODEL_ANGLE) * norm(r) * norm(model)
         linear_steps = period if is_linear else 1
+
+
+def _authors_restart(m: int | None, period: int) -> int | None:
+    if m and period == 1:
+        return WINDOWS_BETWEEN_RESTARTS * m
+    return None
 
 
 def _derivative(f: Residual, x: Array, r: Array, p: Array) -> Array:

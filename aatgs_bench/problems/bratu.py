@@ -35,8 +35,10 @@ class Bratu(ProblemSpec):
         return self.n**2
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        n, h = self.n, 1 / (self.n + 1)
-        drift, source = h * self.alpha / 2, h**2 * self.lambda_
+        n = self.n
+        h = 1 / (self.n + 1)
+        drift = h * self.alpha / 2
+        source = h**2 * self.lambda_
 
         def residual(v: Array) -> Array:
             f = np.empty(n * n)
@@ -77,17 +79,22 @@ def _is_stable(v: Array, n: int, drift: float, source: float) -> bool:
 def _stencil(f: Array, v: Array, drift: float, source: float) -> None:
     """f ← Av + hαBv + source · exp(v). x runs along the rows."""
     n = len(v)
-    boundary, padded = np.zeros(n), np.zeros(n + 2)
+    boundary = np.zeros(n)
+    padded = np.zeros(n + 2)
     for i in range(n):
         for j in range(n):
             padded[j + 1] = v[i, j]
-        _row(f[i], v[i - 1] if i else boundary, padded, v[i + 1] if i < n - 1 else boundary, drift, source)
+        south = v[i - 1] if i else boundary
+        north = v[i + 1] if i < n - 1 else boundary
+        _row(f[i], south, padded, north, drift, source)
 
 
 @inlined
 def _row(f: Array, south: Array, row: Array, north: Array, drift: float, source: float) -> None:
     for j in range(f.size):
-        west, centre, east = row[j], row[j + 1], row[j + 2]
+        west = row[j]
+        centre = row[j + 1]
+        east = row[j + 2]
         f[j] = (south[j] + north[j] + west + east - 4 * centre) + drift * (east - west) + source * exp(centre)
 
 

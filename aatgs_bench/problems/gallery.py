@@ -24,7 +24,8 @@ def recirculation(n: int, peclet: float) -> Problem:
     """The Jacobi iteration for -Δu + Pe w·∇u = 1, with a vortex w and upwind differences. Non-normal."""
     h = 1 / (n + 1)
     y, x = 2 * h * (np.mgrid[:n, :n] + 1) - 1
-    wx, wy = peclet * h * 2 * y * (1 - x**2), -peclet * h * 2 * x * (1 - y**2)
+    wx = peclet * h * 2 * y * (1 - x**2)
+    wy = -peclet * h * 2 * x * (1 - y**2)
     west, east, south, north = (1 + np.maximum(wind, 0) for wind in (wx, -wx, wy, -wy))
 
     def residual(u: Array) -> Array:
@@ -47,7 +48,8 @@ def poisson_mixture() -> Problem:
     deaths = np.arange(days.size)
 
     def residual(x: Array) -> Array:
-        weights, means = np.array([[x[0]], [1 - x[0]]]), x[1:, None]
+        weights = np.array([[x[0]], [1 - x[0]]])
+        means = x[1:, None]
         shares = days * softmax(np.log(weights) + deaths * np.log(means) - means, axis=0)
         return np.array([shares[0].sum() / days.sum(), *(shares @ deaths / shares.sum(axis=1))]) - x
 
@@ -111,5 +113,6 @@ def indefinite(n: int, shift: float) -> Problem:
     """The five-point Laplacian on n × n points less `shift`, scaled so that ‖A‖ is 1, with a random b."""
     line = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n))
     A = (scipy.sparse.kronsum(line, line) - shift * scipy.sparse.eye_array(n * n)).tocsr()
-    b, size = np.random.default_rng(0).standard_normal(n * n), 4 + 4 * np.cos(np.pi / (n + 1)) - shift
+    b = np.random.default_rng(0).standard_normal(n * n)
+    size = 4 + 4 * np.cos(np.pi / (n + 1)) - shift
     return Problem(lambda x: b - A @ x / size, np.zeros(n * n))

@@ -12,7 +12,8 @@ from .problem import Objective, Problem
 from .spec import Inputs, ProblemSpec
 
 LATTICE_CONSTANT = 2 ** (2 / 3)  # puts nearest neighbours at the minimum of the pair potential
-SOFTEST = 0.01  # the least curvature that counts as positive. A bond has 57
+MIN_CURVATURE = 0.01  # that counts as positive. A bond has 57
+DIFFERENCE_STEP = 1e-5
 FCC_CELL = np.array([[0, 0, 0], [0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5]])
 
 
@@ -35,9 +36,8 @@ class LennardJones(ProblemSpec):
     def build(self, seed: int, inputs: Inputs) -> Problem:
         corners = np.array(list(product(range(self.cells), repeat=3)))
         lattice = LATTICE_CONSTANT * (corners[:, None] + FCC_CELL).ravel()
-        start = lattice + np.random.default_rng(seed).uniform(
-            -self.perturbation, self.perturbation, lattice.size
-        )
+        random = np.random.default_rng(seed)
+        start = lattice + random.uniform(-self.perturbation, self.perturbation, lattice.size)
         energy = Objective(_energy_and_forces)
         fields = {"start": lambda x: start.reshape(-1, 3), "end": lambda x: x.reshape(-1, 3)}
         problem = Problem(energy.descent, start, {"energy": energy.value}, fields=fields)
@@ -47,7 +47,7 @@ class LennardJones(ProblemSpec):
 
 
 def _is_minimum(x: Array) -> bool:
-    """Whether every motion but a rigid one raises the energy. At a saddle, or for a stray atom, not so."""
+    """Tell whether every motion but a rigid one raises the energy. A saddle or a stray atom fails this."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     atoms = x.reshape(-1, 3) - x.reshape(-1, 3).mean(axis=0)
@@ -57,8 +57,9 @@ def _is_minimum(x: Array) -> bool:
     def stiffness(v: Array) -> Array:
         """The Hessian plus 1, so that the eigenvalue that is sought is not near 0. Rigid motions get 2."""
         along = rigid @ (rigid.T @ v)
-        nudge = 1e-5 * (v - along)
-        response = (_energy_and_forces(x - nudge)[1] - _energy_and_forces(x + nudge)[1]) / 2e-5
+        nudge = DIFFERENCE_STEP * (v - along)
+        change = _energy_and_forces(x - nudge)[1] - _energy_and_forces(x + nudge)[1]
+        response = change / (2 * DIFFERENCE_STEP)
         return response - rigid @ (rigid.T @ response) + along + v
 
     operator = LinearOperator((x.size, x.size), stiffness, dtype=float)
@@ -66,27 +67,38 @@ def _is_minimum(x: Array) -> bool:
     (least,) = eigsh(
         operator, 1, which="SA", v0=start, ncv=min(x.size, 60), tol=1e-3, return_eigenvectors=False
     )
-    return bool(least - 1 > SOFTEST)
+    return bool(least - 1 > MIN_CURVATURE)
 
 
 @kernel
 def _energy_and_forces(positions: Array) -> tuple[float, Array]:
     # A coordinate a row, so that the loop over the partners of an atom vectorises.
-    x, y, z = positions[0::3].copy(), positions[1::3].copy(), positions[2::3].copy()
+    x = positions[0::3].copy()
+    y = positions[1::3].copy()
+    z = positions[2::3].copy()
     forces = np.zeros((3, x.size))
-    fx, fy, fz = forces[0], forces[1], forces[2]
+    fx = forces[0]
+    fy = forces[1]
+    fz = forces[2]
     energies = np.zeros(x.size)
     for i in range(x.size):
         energy = on_x = on_y = on_z = 0.0
         for j in range(i):
-            dx, dy, dz = x[i] - x[j], y[i] - y[j], z[i] - z[j]
+            dx = x[i] - x[j]
+            dy = y[i] - y[j]
+            dz = z[i] - z[j]
             inverse2 = 1 / (dx * dx + dy * dy + dz * dz)
             inverse6 = inverse2 * inverse2 * inverse2
             energy += 4 * inverse6 * (inverse6 - 1)
             push = 24 * inverse2 * inverse6 * (2 * inverse6 - 1)
-            on_x, on_y, on_z = on_x + push * dx, on_y + push * dy, on_z + push * dz
+            on_x += push * dx
+            on_y += push * dy
+            on_z += push * dz
             fx[j] -= push * dx
             fy[j] -= push * dy
             fz[j] -= push * dz
-        energies[i], fx[i], fy[i], fz[i] = energy, on_x, on_y, on_z
+        energies[i] = energy
+        fx[i] = on_x
+        fy[i] = on_y
+        fz[i] = on_z
     return energies.sum(), forces.T.ravel()

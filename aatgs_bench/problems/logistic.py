@@ -49,10 +49,14 @@ class Logistic(ProblemSpec):
         return self.data.lower() == madelon.REAL
 
     def fetch(self) -> str | None:
-        return madelon.fetch() if self._is_madelon else None
+        if self._is_madelon:
+            return madelon.fetch()
+        return None
 
     def inputs(self, folder: Path) -> Inputs:
-        return madelon.locate() if self._is_madelon else {"data": find_file(folder, self.data)}
+        if self._is_madelon:
+            return madelon.locate()
+        return {"data": find_file(folder, self.data)}
 
     def doubts(self) -> dict[str, str]:
         of_files = "target", "ignore", "decimal", "header", "variable"
@@ -70,9 +74,12 @@ class Logistic(ProblemSpec):
     def build(self, seed: int, inputs: Inputs) -> Problem:
         evaluate, n = _loss(self._reading, *inputs.values())
         loss = Objective(partial(evaluate, self.lambda_))
-        dataset = madelon.REAL if inputs else STAND_IN
         if not self._is_madelon:
             dataset = inputs["data"].name
+        elif inputs:
+            dataset = madelon.REAL
+        else:
+            dataset = STAND_IN
 
         def is_minimiser(theta: Array) -> bool:
             """With no penalty, the loss on separable data has no minimum, but its gradient fades far out."""
@@ -99,8 +106,12 @@ def _read(reading: Reading | None, *paths: Path) -> Samples:
         from ..io.samples import read_samples  # pandas is slow to import, and Madelon does without
 
         return read_samples(paths[0], reading)
-    features, labels = madelon.read(*paths) if paths else madelon.stand_in()
-    name = "Madelon" if paths else f"a {STAND_IN} for Madelon"
+    if paths:
+        name = "Madelon"
+        features, labels = madelon.read(*paths)
+    else:
+        name = f"a {STAND_IN} for Madelon"
+        features, labels = madelon.stand_in()
     line = "{}: {:,} samples, {:,} features; labels -1 and 1".format(name, *features.shape)
     return Samples(features, labels, ReadReport(line, []))
 
@@ -112,12 +123,13 @@ _read_once = until_changed(_read)
 def _loss(reading: Reading | None, *paths: Path) -> tuple[Loss, int]:
     """Return the loss and the number of features. It reads for itself, since it changes what it reads."""
     features, labels, _ = _read(reading, *paths)
-    standardised = _dense if isinstance(features, np.ndarray) else _sparse
-    return standardised(features, labels), features.shape[1]
+    if isinstance(features, np.ndarray):
+        return _dense(features, labels), features.shape[1]
+    return _sparse(features, labels), features.shape[1]
 
 
 def _dense(features: Array, labels: Array) -> Loss:
-    """It may standardise the features in place."""
+    """Return the loss on dense features, which it may standardise in place."""
     features = np.ascontiguousarray(features)
     varies = np.ptp(features, axis=0) > 0
     features -= features.mean(axis=0)
@@ -128,7 +140,7 @@ def _dense(features: Array, labels: Array) -> Loss:
 
 
 def _sparse(features: Any, labels: Array) -> Loss:
-    """Centring would fill the matrix, so each product is corrected instead."""
+    """Return the loss on sparse features. Centring would fill them, so each product is corrected instead."""
     from scipy.special import expit
 
     samples, n = features.shape
@@ -151,7 +163,7 @@ def _sparse(features: Any, labels: Array) -> Loss:
 
 @kernel
 def _loss_and_descent(signed: Array, penalty: float, theta: Array) -> tuple[float, Array]:
-    """One pass over the rows y_i x_i gives both."""
+    """Return the loss and minus its gradient, from one pass over the rows y_i x_i."""
     samples, n = signed.shape
     losses = np.empty(samples)
     pull = np.zeros(n)

@@ -27,8 +27,12 @@ class Minimax(ProblemSpec):
         return 100 * self.n**2
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        n, step, random = self.n, self.step, np.random.default_rng(seed)
-        A, b, c = random.standard_normal((n, n)), random.standard_normal(n), random.standard_normal(n)
+        n = self.n
+        step = self.step
+        random = np.random.default_rng(seed)
+        A = random.standard_normal((n, n))
+        b = random.standard_normal(n)
+        c = random.standard_normal(n)
         A /= np.linalg.norm(A, 2)
         equilibrium = -np.concatenate([np.linalg.solve(A.T, c), np.linalg.solve(A, b)])
         size = np.linalg.norm(equilibrium)

@@ -10,10 +10,15 @@ from numpy.typing import ArrayLike
 from .._types import Array
 from ..solvers.vectors.layout import Layout
 
+MAX_BOUND_VIOLATION = 1e-5  # of an answer, as a share of its size
+MIN_SHARE_OF_START = 1e-2  # in that size, since the root may be 0
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What a factory returns. For x = g(x), use `Problem.from_map`.
+    """One instance of f(x) = 0, for `compare` or as the result of a config's factory.
+
+    For x = g(x), use `Problem.from_map`.
 
     Attributes:
         residual: f(x).
@@ -27,6 +32,12 @@ class Problem:
         unwanted: What is wrong with an x that is not `wanted`, as in "it is a saddle point".
         beta: The mixing parameter that `beta: auto` stands for.
         positive: As for `solve`. Every method then works on the logarithms, and is judged by them.
+
+    Example:
+        >>> from aatgs_bench import compare
+        >>> problem = Problem(lambda x: 2 - x**2, [1.0], beta=0.3, wanted=lambda x: x[0] > 0)
+        >>> print(compare(problem, ["auto"]).summary.status[0])
+        converged
     """
 
     residual: Callable[[Any], Any]
@@ -46,33 +57,54 @@ class Problem:
 
     @classmethod
     def from_map(cls, g: Callable[[Any], Any], x0: ArrayLike, *more: Any, **named: Any) -> Self:
-        """The problem x = g(x). The other arguments are those of `Problem`."""
+        """Return the problem x = g(x), whose residual is g(x) - x.
+
+        Args:
+            g: The map.
+            x0: The start.
+            more, named: The other arguments of `Problem`.
+
+        Example:
+            >>> print(Problem.from_map(lambda x: x / 2, 1.0).residual(1.0))
+            -0.5
+        """
         return cls(_Displacement(g), x0, *more, **named)
 
     @property
     def map(self) -> Callable[[Any], Any] | None:
         """g, if the problem was made from one."""
-        return self.residual.g if isinstance(self.residual, _Displacement) else None
+        if isinstance(self.residual, _Displacement):
+            return self.residual.g
+        return None
 
     def clipped(self, flat: Array, layout: Layout) -> Array:
-        """A flat x, within the bounds."""
+        """Return the point within the bounds that is nearest to a flat x."""
         lower, upper = self.bounds or (None, None)
         return np.clip(flat, layout.spread(lower, "bounds", -np.inf), layout.spread(upper, "bounds", np.inf))
 
     def accepts(self, x: Any) -> bool:
-        """Whether an x with a small residual is the answer: within the bounds, near enough, and `wanted`."""
+        """Tell whether an x with a small residual is the answer.
+
+        It must be `wanted`, and no further outside the bounds than about 1e-5 of its size.
+
+        Example:
+            >>> Problem(lambda x: 4 - x**2, 1.0, wanted=lambda x: x > 0).accepts(-2.0)
+            False
+        """
         return self.objection(x) is None
 
     def objection(self, x: Any) -> str | None:
-        """Why an x with a small residual is not the answer, which may be empty; or None if it is."""
+        """Return why an x with a small residual is no answer, which may be empty; or None if it is."""
         if self.bounds:
             layout = Layout(x, "x", None, "complex")
             flat = layout.flatten(x, "x")
             nearest = self.clipped(flat, layout)
-            size = abs(flat).max() + 1e-2 * abs(layout.flatten(self.x0, "x0")).max()  # the root may be 0
-            if (abs(flat - nearest) > 1e-5 * size).any():
+            size = abs(flat).max() + MIN_SHARE_OF_START * abs(layout.flatten(self.x0, "x0")).max()
+            if (abs(flat - nearest) > MAX_BOUND_VIOLATION * size).any():
                 return "it is outside the bounds"
-        return None if self.wanted is None or self.wanted(x) else self.unwanted
+        if self.wanted is None or self.wanted(x):
+            return None
+        return self.unwanted
 
 
 @dataclass(frozen=True)
@@ -91,16 +123,17 @@ class Objective:
 
     def __init__(self, value_and_descent: Callable[[Array], tuple[float, Array]]) -> None:
         self._evaluate = value_and_descent
-        self._x, self._value = np.empty(0), np.nan
+        self._x = np.empty(0)
+        self._value = np.nan
 
     def descent(self, x: Array) -> Array:
-        """-∇φ(x)."""
+        """Return -∇φ(x)."""
         self._x = np.array(x, dtype=np.float64)
         self._value, descent = self._evaluate(self._x)
         return descent
 
     def value(self, x: Array) -> float:
-        """φ(x)."""
+        """Return φ(x)."""
         if not np.array_equal(x, self._x):
             self.descent(x)
         return self._value

@@ -63,7 +63,9 @@ class S2MPJ(ProblemSpec):
 
     def build(self, seed: int, inputs: Inputs) -> Problem:
         source = _load(self.case)
-        return _system(source) if self.case in square_systems() else _minimisation(source)
+        if self.case in square_systems():
+            return _system(source)
+        return _minimisation(source)
 
 
 def _system(source: Any) -> Problem:
@@ -102,7 +104,7 @@ def _minimisation(source: Any) -> Problem:
 
 
 def _load(case: str) -> Any:
-    """S2MPJ's own object. optiprofiler's wrapper of it would move the linear equations to the front."""
+    """Return S2MPJ's own object. optiprofiler's wrapper would move the linear equations to the front."""
     sources = str(_folder() / "src")
     if sources not in sys.path:  # each problem imports s2mpjlib from there
         sys.path.append(sources)

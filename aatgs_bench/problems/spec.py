@@ -24,7 +24,10 @@ Header = Annotated[
 
 
 class ProblemSpec(BaseModel):
-    """The fields are the problem's parameters. The first line of the docstring is shown by `list`."""
+    """The base of each problem that a config can name.
+
+    A subclass's fields are the problem's parameters, and `list` shows the first line of its docstring.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
 
@@ -36,37 +39,40 @@ class ProblemSpec(BaseModel):
 
     @abstractmethod
     def build(self, seed: int, inputs: Inputs) -> Problem:
-        """A new instance, which shares no changing state with any other."""
+        """Return a new instance, which shares no changing state with any other."""
 
     @abstractmethod
     def unknowns(self, inputs: Inputs) -> int:
-        """The length of x, or 0 if only building would tell. Bad `inputs` raise an InputError here."""
+        """Return the length of x, or 0 if only building would tell. Bad `inputs` raise an InputError."""
 
     def advice(self, method: Mapping[str, Any]) -> str:
-        """What to try if a method with these options does not converge."""
+        """Return what to try if a method with these options does not converge."""
         return ""
 
     def forget(self) -> None:
         """Let go of any instance that `build` would give again."""
 
     def account(self, inputs: Inputs) -> ReadReport | None:
-        """None if it reads no data. It is called once `unknowns` has shown that the data fits in memory."""
+        """Return what was read from the `inputs`, or None if the problem reads no data.
+
+        It is called once `unknowns` has shown that the data fits in memory.
+        """
         return None
 
     def doubts(self) -> dict[str, str]:
-        """Parameters that have no effect or look like a slip, each with a warning."""
+        """Return a warning for each parameter that has no effect or looks like a slip."""
         return {}
 
     def memory(self) -> int:
-        """About how many bytes an instance needs, beyond a few vectors."""
+        """Return about how many bytes an instance needs, beyond a few vectors."""
         return 0
 
     def fetch(self) -> str | None:
-        """Download what `inputs` would otherwise not find. Returns a warning for the user, or None."""
+        """Download what `inputs` would otherwise not find. Return a warning for the user, or None."""
         return None
 
     def inputs(self, folder: Path) -> Inputs:
-        """The files that `build` will read, for a config in `folder`."""
+        """Return the files that `build` will read, for a config in `folder`."""
         return {}
 
     @property

@@ -45,7 +45,8 @@ def tensor_als(random: Generator, collinearity: float) -> Problem:
 
     Kolda and Bader (2009), SIAM Review 51, 455-500.
     """
-    n, rank = 12, 3
+    n = 12
+    rank = 3
     correlate = np.linalg.cholesky(collinearity + (1 - collinearity) * np.eye(rank)).T
     truth = [np.linalg.qr(random.standard_normal((n, rank)))[0] @ correlate for _ in range(3)]
     tensor = np.einsum("ir,jr,kr->ijk", *truth)
@@ -84,10 +85,15 @@ def smacof(random: Generator, points: int, dimension: int, classical: bool) -> P
         return cdist(x.reshape(points, 2), x.reshape(points, 2))
 
     def guttman(x: Array) -> Array:
-        plane, ratios = x.reshape(points, 2), given / (distances(x) + np.eye(points))
+        plane = x.reshape(points, 2)
+        ratios = given / (distances(x) + np.eye(points))
         return (ratios.sum(axis=1, keepdims=True) * plane - ratios @ plane).ravel() / points
 
-    start = cloud @ np.linalg.svd(cloud)[2][:2].T if classical else random.standard_normal((points, 2))
+    if classical:
+        principal_axes = np.linalg.svd(cloud).Vh
+        start = cloud @ principal_axes[:2].T
+    else:
+        start = random.standard_normal((points, 2))
     return Problem.from_map(guttman, start.ravel(), objective=lambda x: ((given - distances(x)) ** 2).sum())
 
 

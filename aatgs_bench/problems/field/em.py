@@ -21,7 +21,8 @@ def poisson_mixture(random: Generator, start: tuple[float, ...] | None = None) -
     orderings = factorial(deaths)
 
     def joint(x: Array) -> Array:
-        weights, means = np.array([[x[0]], [1 - x[0]]]), x[1:, None]
+        weights = np.array([[x[0]], [1 - x[0]]])
+        means = x[1:, None]
         return weights * np.exp(-means) * means**deaths
 
     def g(x: Array) -> Array:

@@ -9,17 +9,24 @@ from numpy.linalg import norm
 from numpy.random import Generator
 
 from ..._types import Array
-from ..problem import Problem
+from ..problem import MAX_BOUND_VIOLATION, Problem
 
 Maker = Callable[[Generator], Problem]
-PLAIN_STEPS = 3000
+MAX_PLAIN_STEPS = 3000
+PLAIN_RTOL = 1e-11  # a shorter move ends the plain iteration
+MAX_SHORTFALL = 1e-6  # of an answer, as a share of what the plain iteration gains
+OBJECTIVE_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Family:
-    """Its instances draw their data, in turn, from the random `stream` of a seed.
+    """Some cases of one kind of iteration.
 
-    With seed 0, the `published` ones take the place of their namesakes.
+    Attributes:
+        name: Its name in the summary's column `family`.
+        stream: With the seed, it selects the random numbers from which the cases draw their data, in turn.
+        cases: What makes each case, by name.
+        published: What takes the place of a case for seed 0, where its source has a start of its own.
     """
 
     name: str
@@ -28,41 +35,59 @@ class Family:
     published: Mapping[str, Maker] = field(default_factory=dict)
 
     def build(self, case: str, seed: int) -> Problem:
+        """Return an instance of the case, with a test for the wanted answer."""
         random = np.random.default_rng([seed, self.stream])
-        makers = {**self.cases, **(self.published if seed == 0 else {})}
-        problem = [make(random) for make in list(makers.values())[: list(makers).index(case) + 1]][-1]
-        own = problem.wanted or _as_good_as_plain(problem)
+        makers = dict(self.cases)
+        if seed == 0:
+            makers.update(self.published)
+        for name, make in makers.items():  # the earlier cases draw first
+            problem = make(random)
+            if name == case:
+                break
+
+        is_wanted = problem.wanted or _as_good_as_plain(problem)
+        unwanted = problem.unwanted
+        if not problem.wanted:
+            unwanted = "the plain iteration reaches a better objective"
         return replace(
             problem,
-            wanted=lambda x: _feasible(problem, x) and own(x),
-            unwanted=problem.unwanted if problem.wanted else "the plain iteration reaches a better objective",
+            wanted=lambda x: _feasible(problem, x) and is_wanted(x),
+            unwanted=unwanted,
             beta=problem.beta or 1.0,
             summary={"family": lambda _: self.name},
         )
 
 
 def _feasible(problem: Problem, x: Array) -> bool:
-    return bool(abs(x - _nearest(problem, x)).max() <= 1e-5 * abs(x).max())
+    return bool(abs(x - _nearest(problem, x)).max() <= MAX_BOUND_VIOLATION * abs(x).max())
 
 
 def _nearest(problem: Problem, x: Array) -> Array:
-    return np.clip(x, *problem.bounds) if problem.bounds else x
+    if not problem.bounds:
+        return x
+    return np.clip(x, *problem.bounds)
 
 
 def _as_good_as_plain(problem: Problem) -> Callable[[Array], bool]:
-    """Whether x gains all but a millionth of what the plain iteration does. With no objective, any x does."""
-    objective, g = problem.objective, problem.map
+    """Return a test of whether x lowers the objective about as far as the plain iteration does.
+
+    With no objective, any x passes.
+    """
+    objective = problem.objective
+    g = problem.map
     if objective is None or g is None:
         return lambda x: True
 
     @cache
     def level() -> float:
         x = np.asarray(problem.x0)
-        for _ in range(PLAIN_STEPS // 2):
-            x, previous = g(g(x)), x  # a cycle of two ends it as well
-            if norm(x - previous) < 1e-11 * norm(x):
+        for _ in range(MAX_PLAIN_STEPS // 2):
+            previous = x
+            x = g(g(x))  # a cycle of two ends it as well
+            if norm(x - previous) < PLAIN_RTOL * norm(x):
                 break
         reached = objective(x)
-        return reached + 1e-6 * (objective(problem.x0) - reached) + 1e-12 * abs(reached)
+        gain = objective(problem.x0) - reached
+        return reached + MAX_SHORTFALL * gain + OBJECTIVE_ROUNDING * abs(reached)
 
     return lambda x: bool(objective(_nearest(problem, x)) <= level())

@@ -20,7 +20,8 @@ def value_iteration(random: Generator, discount: float) -> Problem:
     """
     shape = (100, 4, 3)
     outcomes = (np.arange(100)[:, None, None] + random.integers(-5, 6, shape)) % 100
-    chances, rewards = random.dirichlet(np.ones(3), shape[:2]), random.random(shape[:2])
+    chances = random.dirichlet(np.ones(3), shape[:2])
+    rewards = random.random(shape[:2])
     return Problem.from_map(
         lambda v: (rewards + discount * (chances * v[outcomes]).sum(axis=2)).max(axis=1), np.zeros(100)
     )
@@ -47,8 +48,10 @@ def linear_programme(random: Generator, constraints: int, variables: int) -> Pro
 
     Eckstein and Bertsekas (1992), Math. Programming 55, 293-318.
     """
-    A, split = random.standard_normal((constraints, variables)), random.standard_normal(variables)
-    b, c = A @ split.clip(0), random.standard_normal(constraints) @ A + (-split).clip(0)
+    A = random.standard_normal((constraints, variables))
+    split = random.standard_normal(variables)
+    b = A @ split.clip(0)
+    c = random.standard_normal(constraints) @ A + (-split).clip(0)
     inverse = np.linalg.pinv(A)
 
     def g(z: Array) -> Array:
@@ -69,7 +72,8 @@ def rankings(random: Generator, players: int) -> Problem:
     games = 8 * ((gap > 0) & (gap <= 3))
     upper = np.triu(random.binomial(games, skill[:, None] / np.add.outer(skill, skill)))
     wins = upper + np.tril(games - upper.T) + games / 16  # and a drawn game, so that nobody is unbeaten
-    meetings, totals = wins + wins.T, wins.sum(axis=1)
+    meetings = wins + wins.T
+    totals = wins.sum(axis=1)
 
     def g(strengths: Array) -> Array:
         updated = totals / (meetings / np.add.outer(strengths, strengths)).sum(axis=1)
@@ -106,7 +110,8 @@ def belief_propagation(random: Generator, coupling: float) -> Problem:
 
     Yedidia, Freeman and Weiss (2005), IEEE Trans. Inform. Theory 51, 2282-2312.
     """
-    field, strength = 0.02 + 0.05 * random.standard_normal((10, 10)), np.tanh(coupling)
+    field = 0.02 + 0.05 * random.standard_normal((10, 10))
+    strength = np.tanh(coupling)
 
     def g(messages: Array) -> Array:
         belief = field + messages.sum(axis=(0, 1))
@@ -118,7 +123,8 @@ def belief_propagation(random: Generator, coupling: float) -> Problem:
     def wanted(messages: Array) -> bool:
         plain = np.zeros_like(messages)
         for _ in range(3000):
-            plain, previous = g(plain), plain
+            previous = plain
+            plain = g(plain)
             if norm(plain - previous) < 1e-9 * norm(plain):
                 break
         return bool(norm(messages - plain) < 1e-3 * norm(plain))
@@ -131,11 +137,13 @@ def nonnegative_factors(random: Generator, rank: int) -> Problem:
 
     Lee and Seung (2001), Advances in Neural Information Processing Systems 13.
     """
-    rows, columns = 20, 15
+    rows = 20
+    columns = 15
     V = random.random((rows, rank)) @ random.random((rank, columns)) + 0.05 * random.random((rows, columns))
 
     def g(x: Array) -> Array:
-        W, H = x[:rows], x[rows:].T
+        W = x[:rows]
+        H = x[rows:].T
         H = H * (W.T @ V) / (W.T @ W @ H)
         return np.vstack([W * (V @ H.T) / (W @ (H @ H.T)), H.T])
 
@@ -152,9 +160,12 @@ def hard_spheres(random: Generator, packing: float, beta: float) -> Problem:
 
     Hansen and McDonald (2013), Theory of Simple Liquids, chapter 4.
     """
-    n, dr = 255, 0.04
-    density, dk = 6 / np.pi * packing * random.uniform(0.95, 1.05), np.pi / (dr * (n + 1))
-    r, k = dr * np.arange(1, n + 1), dk * np.arange(1, n + 1)
+    n = 255
+    dr = 0.04
+    density = 6 / np.pi * packing * random.uniform(0.95, 1.05)
+    dk = np.pi / (dr * (n + 1))
+    r = dr * np.arange(1, n + 1)
+    k = dk * np.arange(1, n + 1)
 
     def direct(indirect: Array) -> Array:
         """The transform of the direct correlation function."""
@@ -177,7 +188,8 @@ def condensate(random: Generator, repulsion: float) -> Problem:
     Bao and Du (2004), SIAM J. Sci. Comput. 25, 1674-1697.
     """
     z, h = np.linspace(-8, 8, 128, retstep=True)
-    potential, time_step = z**2 / 2 + 5 * np.sin(z + random.uniform(0, np.pi)) ** 2, 0.1
+    potential = z**2 / 2 + 5 * np.sin(z + random.uniform(0, np.pi)) ** 2
+    time_step = 0.1
 
     def normalised(psi: Array) -> Array:
         return psi / (np.sqrt(h) * norm(psi))

@@ -53,7 +53,8 @@ def composite(random: Generator, contrast: float) -> Problem:
     conductivity = np.where(smooth_noise(random, shape, 5) > 0.4, contrast, 1.0)
     k = np.array(_wavenumbers(shape))
     unit = k / np.maximum(np.hypot(*k), 1e-300)
-    reference, applied = (1 + contrast) / 2, np.array([1.0, 0])[:, None, None]
+    reference = (1 + contrast) / 2
+    applied = np.array([1.0, 0])[:, None, None]
 
     def g(gradient: Array) -> Array:
         polarisation = rfftn((conductivity / reference - 1) * gradient, axes=(1, 2))
@@ -71,7 +72,8 @@ def source_iteration(random: Generator, scattering: float) -> Problem:
     Adams and Larsen (2002), Prog. Nucl. Energy 40, 3-159.
     """
     depth = 0.2 * np.exp(0.7 * smooth_noise(random, (SIDE, SIDE), 8))  # of a cell, in mean free paths
-    source, passed = (1 - scattering) * (smooth_noise(random, (SIDE, SIDE), 5) > 1), 1 / (1 + depth)
+    source = (1 - scattering) * (smooth_noise(random, (SIDE, SIDE), 5) > 1)
+    passed = 1 / (1 + depth)
 
     def four_ways(field: Array) -> Array:
         return np.stack([field, field[::-1], field.T, field.T[::-1]], axis=1)
@@ -94,7 +96,8 @@ def stirred_reactor(random: Generator, peclet: float) -> Problem:
     """
     waves = 4 * np.sin(np.pi * np.arange(1, SIDE + 1) / (2 * SIDE + 2)) ** 2
     down, across = np.gradient(smooth_noise(random, (SIDE, SIDE), 25))
-    speed, laplacian = peclet / SIDE / np.hypot(down, across).max(), waves[:, None] + waves
+    speed = peclet / SIDE / np.hypot(down, across).max()
+    laplacian = waves[:, None] + waves
     supply = np.exp(smooth_noise(random, (SIDE, SIDE), 10)) * 20 / SIDE**2
 
     def g(dye: Array) -> Array:
@@ -111,7 +114,8 @@ def denoising(random: Generator, weight: float) -> Problem:
 
     Rudin, Osher and Fatemi (1992), Physica D 60, 259-268.
     """
-    shape, rounding = (SIDE, SIDE), 0.02
+    shape = (SIDE, SIDE)
+    rounding = 0.02
     noisy = np.sign(smooth_noise(random, shape, 12)) / 2 + 0.1 * random.standard_normal(shape)
 
     def slopes(image: Array) -> tuple[Array, Array]:
@@ -143,7 +147,8 @@ def supply_chain(random: Generator, labour: float) -> Problem:
 
     After Baqaee and Farhi (2019), Econometrica 87, 1155-1203.
     """
-    inputs, productivity = _neighbours(random, 4, 20), 0.3 * labour * random.standard_normal(NODES)
+    inputs = _neighbours(random, 4, 20)
+    productivity = 0.3 * labour * random.standard_normal(NODES)
 
     def g(log_price: Array) -> Array:
         return 2 * np.log(labour + (1 - labour) * (inputs @ np.exp(log_price / 2))) - productivity
@@ -156,16 +161,16 @@ def wealth(random: Generator, death: float) -> Problem:
 
     Young (2010), J. Econom. Dynam. Control 34, 36-41.
     """
-    points, states = 2000, 5
+    points = 2000
+    states = 5
     income = 0.9 * np.eye(states) + 0.1 * random.dirichlet(np.ones(states), states)
     target = 0.93 * np.arange(points) + 0.07 * points * np.linspace(0.02, 0.9, states)[:, None] ** 2
     below = target.astype(int)
-    rows, share = (below + points * np.arange(states)[:, None]).ravel(), (target - below).ravel()
+    rows = (below + points * np.arange(states)[:, None]).ravel()
+    share = (target - below).ravel()
     entries = np.r_[1 - share, share], (np.r_[rows, rows + 1], np.tile(np.arange(rows.size), 2))
-    saving, newborn = (
-        scipy.sparse.csr_array(entries, shape=(NODES, NODES)),
-        np.full((states, points), 1 / NODES),
-    )
+    saving = scipy.sparse.csr_array(entries, shape=(NODES, NODES))
+    newborn = np.full((states, points), 1 / NODES)
 
     def g(mass: Array) -> Array:
         return (1 - death) * income.T @ (saving @ mass.ravel()).reshape(mass.shape) + death * newborn

@@ -16,7 +16,8 @@ def pagerank(random: Generator, damping: float) -> Problem:
 
     Langville and Meyer (2004), Internet Mathematics 1, 335-380.
     """
-    pages, links = 1000, 3
+    pages = 1000
+    links = 3
     sources = np.arange(pages * links) // links
     local = sources - sources % 20 + random.integers(20, size=sources.size)
     leaves = random.random(sources.size) < 0.02
@@ -45,7 +46,8 @@ def convection(random: Generator) -> Problem:
 
 
 def _richardson(random: Generator, matrix: Any) -> Problem:
-    A, b = matrix.tocsr(), random.standard_normal(matrix.shape[0])
+    A = matrix.tocsr()
+    b = random.standard_normal(matrix.shape[0])
     return Problem(lambda x: b - A @ x, np.zeros(b.size), beta=0.25)
 
 

@@ -22,7 +22,8 @@ def metallic_chain(random: Generator, sites: int, charge: float, temperature: fl
     After Kerker (1981), Phys. Rev. B 23, 3082-3084.
     """
     external = random.standard_normal(sites) / 2 + np.where(np.arange(sites) < sites // 2, 0.5, -0.5)
-    waves, q = dct(np.eye(sites), axis=0, norm="ortho")[1:], np.pi * np.arange(1, sites) / sites
+    waves = dct(np.eye(sites), axis=0, norm="ortho")[1:]
+    q = np.pi * np.arange(1, sites) / sites
     interaction = waves.T * (charge / q**2) @ waves - 0.3 * np.eye(sites)  # Hartree, and local exchange
 
     def g(density: Array) -> Array:

@@ -18,7 +18,8 @@ def lasso(random: Generator, rows: int, columns: int, correlation: float, penalt
         A[:, k] = correlation * A[:, k - 1] + np.sqrt(1 - correlation**2) * A[:, k]
     truth = random.standard_normal(columns) * (random.random(columns) < 0.1)
     b = A @ truth + 0.1 * random.standard_normal(rows)
-    weight, step = penalty * abs(b @ A).max(), 1 / norm(A, 2) ** 2
+    weight = penalty * abs(b @ A).max()
+    step = 1 / norm(A, 2) ** 2
 
     def g(x: Array) -> Array:
         descended = x + step * ((b - A @ x) @ A)

@@ -42,7 +42,9 @@ class Linear(ProblemSpec):
         if self.preconditioner in (None, "none"):
             tries.append("preconditioner: jacobi or ilu")
         symmetric = "If the matrix is symmetric, AATGS does best with adapt_beta: true and eta: inf."
-        return f"For a linear system, try {', and '.join(tries)}. {symmetric}" if tries else symmetric
+        if not tries:
+            return symmetric
+        return f"For a linear system, try {', and '.join(tries)}. {symmetric}"
 
     def inputs(self, folder: Path) -> Inputs:
         named = {"matrix": self.matrix, "rhs": self.rhs}
@@ -67,10 +69,14 @@ class Linear(ProblemSpec):
         return Problem(lambda x: b - operator(x), np.zeros_like(b), beta=beta)
 
     def _sources(self, inputs: Inputs) -> tuple[Path, Reading, Path | None, Reading]:
-        def reading(header: int | None, variable: str | None) -> Reading:
-            return Reading(
-                decimal=self.decimal, header=None if header is None else int(header), variable=variable
-            )
+        rhs_header = self.rhs_header
+        if rhs_header is None:
+            rhs_header = self.header
+        of_matrix = self._reading(self.header, self.variable)
+        of_rhs = self._reading(rhs_header, self.rhs_variable)
+        return inputs["matrix"], of_matrix, inputs.get("rhs"), of_rhs
 
-        of_b = reading(self.header if self.rhs_header is None else self.rhs_header, self.rhs_variable)
-        return inputs["matrix"], reading(self.header, self.variable), inputs.get("rhs"), of_b
+    def _reading(self, header: int | None, variable: str | None) -> Reading:
+        if header is not None:
+            header = int(header)  # a config may say true or false
+        return Reading(decimal=self.decimal, header=header, variable=variable)

@@ -24,10 +24,16 @@ SHOWN_VALUES = 4  # of b, for the user to check
 
 @dataclass(frozen=True, eq=False)
 class LinearSystem:
-    """As read: SciPy COO arrays, whose size does not depend on the number of rows."""
+    """A linear system as it was read.
+
+    Attributes:
+        A, b: SciPy COO arrays, whose size does not depend on the number of rows. b is None for all ones.
+        names: Those of their files.
+        skipped: The parts of the files that were not read as numbers.
+    """
 
     A: Any
-    b: Any  # None for all ones
+    b: Any
     names: list[str]
     skipped: list[str]
 
@@ -67,9 +73,11 @@ def read_system(matrix: Path, of_matrix: Reading, rhs: Path | None, of_rhs: Read
 
 @until_changed
 def preconditioned(preconditioner: str | None, matrix: Path, *more: Any) -> tuple[Operator, Array, float]:
-    """y ↦ AM⁻¹y, b and β. The other arguments are those of `read_system`."""
+    """Return y ↦ AM⁻¹y, b and β. The other arguments are those of `read_system`."""
     system = read_system(matrix, *more)
-    b = np.ones(system.A.shape[0]) if system.b is None else system.b.toarray().ravel()
+    b = np.ones(system.A.shape[0])
+    if system.b is not None:
+        b = system.b.toarray().ravel()
     b = b.astype(np.result_type(system.A.dtype, b.dtype))
     A = system.A.tocsr().astype(b.dtype, copy=False)
     operator = _operator(A, preconditioner, matrix)
@@ -105,7 +113,7 @@ def _operator(A: Any, preconditioner: str | None, path: Path) -> Operator:
 
 @np.errstate(all="ignore")
 def _beta(operator: Operator, n: int) -> float:
-    """±1 over the operator's norm, as the power method estimates it, and with the sign of its trace."""
+    """Return ±1 over the operator's norm, as the power method estimates it, with the sign of its trace."""
     probes = np.random.default_rng(0).choice([-1.0, 1.0], (TRACE_PROBES, n))
     trace = sum((probe @ operator(probe)).real for probe in probes)
     v = probes[0] * np.linspace(1, 2, n)
@@ -113,5 +121,9 @@ def _beta(operator: Operator, n: int) -> float:
     for _ in range(POWER_STEPS):
         v = operator(v / norm(v))
         growth.append(float(norm(v)))
-    size = np.nanmax(growth[POWER_STEPS // 2 :] if growth[-1] > 0 else [0.0, *growth])
-    return float(np.copysign(1 / size, trace)) if 0 < size < np.inf else 1.0
+    if growth[-1] > 0:  # otherwise the iteration has died out, and only its first steps say anything
+        growth = growth[POWER_STEPS // 2 :]
+    size = np.nanmax([0.0, *growth])
+    if not 0 < size < np.inf:
+        return 1.0
+    return float(np.copysign(1 / size, trace))

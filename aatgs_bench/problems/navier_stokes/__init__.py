@@ -12,7 +12,8 @@ from ..spec import Inputs, ProblemSpec
 PICTURED_STEP = 50
 # The main vortex has min ψ = -0.100 in creeping flow and -0.122 at Re = 10,000. A coarse mesh has other
 # solutions too, far outside this range.
-STRONGEST, WEAKEST = -0.15, -0.075
+MIN_PSI = -0.15
+MAX_PSI = -0.075
 
 
 class NavierStokes(ProblemSpec):
@@ -49,6 +50,6 @@ class NavierStokes(ProblemSpec):
             summary={"unknowns": len, "psi_min": lambda v: stream_function().minimum(v)},
             fields={"psi": lambda v: stream_function().sampled(v)},
             fields_at=PICTURED_STEP,
-            wanted=lambda v: STRONGEST < stream_function().minimum(v) < WEAKEST,
+            wanted=lambda v: MIN_PSI < stream_function().minimum(v) < MAX_PSI,
             unwanted="its vortex has the wrong strength",
         )

@@ -20,12 +20,14 @@ class LaggedLU:
     """GMRES, preconditioned by the single-precision LU factors of an earlier matrix while they serve."""
 
     def __init__(self, pattern: Any, parts: list[Part]) -> None:
-        self._factors, self._factorised = Multifrontal(pattern, parts), False
+        self._factors = Multifrontal(pattern, parts)
+        self._factorised = False
 
     def solve(self, matrix: Any, b: Array, atol: float = 0.0) -> Array:
         """An x with ‖b - Ax‖ ≤ RTOL ‖b‖ + atol, or an ArithmeticError."""
         tolerance = RTOL * np.linalg.norm(b) + atol
-        x, residual = np.zeros_like(b), b
+        x = np.zeros_like(b)
+        residual = b
         with np.errstate(all="ignore"):  # bad factors show in the residual
             for precondition, is_old in self._preconditioners(matrix):
                 improved = x + _gmres(matrix, residual, precondition, tolerance / 2, may_give_up=is_old)
@@ -33,7 +35,8 @@ class LaggedLU:
                 if np.linalg.norm(remainder) <= tolerance:
                     return improved
                 if np.linalg.norm(remainder) < np.linalg.norm(residual):
-                    x, residual = improved, remainder
+                    x = improved
+                    residual = remainder
         raise ArithmeticError(
             f"a linear solve left a residual of {np.linalg.norm(residual):.1e}, above {tolerance:.1e}"
         )
@@ -56,9 +59,12 @@ def _gmres(
     size = np.linalg.norm(b)
     if size <= tolerance:
         return np.zeros_like(b)
-    V, Z = np.empty((MAX_GMRES_STEPS + 1, b.size)), np.empty((MAX_GMRES_STEPS, b.size))
-    H, start = np.zeros((MAX_GMRES_STEPS + 1, MAX_GMRES_STEPS)), np.zeros(MAX_GMRES_STEPS + 1)
-    V[0], start[0] = b / size, size
+    V = np.empty((MAX_GMRES_STEPS + 1, b.size))
+    Z = np.empty((MAX_GMRES_STEPS, b.size))
+    H = np.zeros((MAX_GMRES_STEPS + 1, MAX_GMRES_STEPS))
+    start = np.zeros(MAX_GMRES_STEPS + 1)
+    V[0] = b / size
+    start[0] = size
     for k in range(1, MAX_GMRES_STEPS + 1):
         Z[k - 1] = precondition(V[k - 1])
         w = matrix @ Z[k - 1]

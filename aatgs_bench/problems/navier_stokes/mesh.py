@@ -12,7 +12,7 @@ from skfem import Basis, BilinearForm, ElementTriP1, ElementTriP2, MeshTri
 from ..._types import Array
 
 SIDE = 4
-LEAF = 64  # unknowns in a box that is not worth dividing
+MAX_LEAF_SIZE = 64  # the unknowns in a box that is not worth dividing
 Point = tuple[int, int]
 
 
@@ -25,7 +25,8 @@ def cavity_mesh(n: int) -> MeshTri:
     fine: list[tuple[Point, ...]] = []
     coarse: list[tuple[Point, ...]] = []
     for i, j in product(range(n), repeat=2):
-        x, y = SIDE * i, SIDE * j
+        x = SIDE * i
+        y = SIDE * j
         halves = [
             ((x, y), (x + SIDE, y), (x + SIDE, y + SIDE)),
             ((x, y), (x + SIDE, y + SIDE), (x, y + SIDE)),
@@ -47,7 +48,9 @@ def _middle(a: Point, b: Point) -> Point:
 
 
 def _quarters(a: Point, b: Point, c: Point) -> list[tuple[Point, ...]]:
-    ab, bc, ca = _middle(a, b), _middle(b, c), _middle(c, a)
+    ab = _middle(a, b)
+    bc = _middle(b, c)
+    ca = _middle(c, a)
     return [(a, ab, ca), (ab, b, bc), (ca, bc, c), (ab, bc, ca)]
 
 
@@ -70,10 +73,11 @@ def nested_dissection(points: Array, among: Array, n: int) -> list[Part]:
 
     def divide(inside: Array, low: Array, high: Array) -> list[Part]:
         axis = np.argmax(high - low)
-        if inside.size <= LEAF or high[axis] - low[axis] == 1:
+        if inside.size <= MAX_LEAF_SIZE or high[axis] - low[axis] == 1:
             return [Part(inside, 0)]
         line = (low[axis] + high[axis]) // 2
-        offset, on_axis = points[axis, inside] - SIDE * line, np.arange(2) == axis
+        offset = points[axis, inside] - SIDE * line
+        on_axis = np.arange(2) == axis
         return [
             *divide(inside[offset < 0], low, np.where(on_axis, line, high)),
             *divide(inside[offset > 0], np.where(on_axis, line, low), high),

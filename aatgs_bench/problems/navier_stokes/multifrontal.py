@@ -44,7 +44,8 @@ class Multifrontal:
             touched = np.unique(np.concatenate([rows[own], columns[own], *inherited[-1]]))
             later.append(touched[touched >= stop])
             waiting.append(later[-1])
-        self._later, self._later_bounds = np.concatenate(later), np.cumsum([0, *map(len, later)])
+        self._later = np.concatenate(later)
+        self._later_bounds = np.cumsum([0, *map(len, later)])
 
         # One array for all factors, so that a solve is one compiled loop.
         sizes = np.diff(bounds) * (np.diff(bounds) + 2 * np.diff(self._later_bounds))
@@ -53,8 +54,10 @@ class Multifrontal:
         self._fronts: list[_Front] = []
         local = np.empty(pattern.shape[0], np.int32)
         for i, own in enumerate(entries):
-            k, b = bounds[i + 1] - bounds[i], later[i].size
-            local[bounds[i] : bounds[i + 1]], local[later[i]] = np.arange(k), np.arange(k, k + b)
+            k = bounds[i + 1] - bounds[i]
+            b = later[i].size
+            local[bounds[i] : bounds[i + 1]] = np.arange(k)
+            local[later[i]] = np.arange(k, k + b)
             places = local[rows[own]] * (k + b) + local[columns[own]]
             children = [local[unknowns] for unknowns in inherited[i]]
             self._fronts.append(
@@ -102,7 +105,8 @@ def _gather(size: int, places: Array, data: Array, entries: Array) -> Array:
 @kernel
 def _extend_add(F: Array, positions: Array, update: Array) -> None:
     for i in range(positions.size):
-        row, added = F[positions[i]], update[i]
+        row = F[positions[i]]
+        added = update[i]
         for j in range(positions.size):
             row[np.uint32(positions[j])] += added[j]
 
@@ -114,15 +118,19 @@ def _invert(F: Array, A: Array) -> None:
     for i in range(k):
         for j in range(k):
             A[i, j] = F[i, j]
-    pivots, row = np.empty(k, np.int64), np.empty(k, np.float32)
+    pivots = np.empty(k, np.int64)
+    row = np.empty(k, np.float32)
     for j in range(k):
         pivots[j] = p = j + np.argmax(np.abs(A[j:, j]))
-        scale, A[p, j] = np.float32(1) / A[p, j], 1
+        scale = np.float32(1) / A[p, j]
+        A[p, j] = 1
         for c in range(k):
-            row[c], A[p, c] = scale * A[p, c], A[j, c]
+            row[c] = scale * A[p, c]
+            A[p, c] = A[j, c]
         for i in range(k):
             target = A[i]
-            factor, target[j] = target[j], 0
+            factor = target[j]
+            target[j] = 0
             if factor != 0:
                 for c in range(k):
                     target[c] -= factor * row[c]
@@ -138,9 +146,11 @@ def _substitute(
     x: Array, factors: Array, offsets: Array, bounds: Array, later: Array, later_bounds: Array
 ) -> None:
     """The products are written out, as most blocks are too small to repay a call of BLAS."""
-    given, touched = np.empty_like(x), np.empty_like(x)
+    given = np.empty_like(x)
+    touched = np.empty_like(x)
     for i in range(offsets.size - 1):
-        own, others = x[bounds[i] : bounds[i + 1]], later[later_bounds[i] : later_bounds[i + 1]]
+        own = x[bounds[i] : bounds[i + 1]]
+        others = later[later_bounds[i] : later_bounds[i + 1]]
         inverse, _, lower = _blocks(factors[offsets[i] :], own.size, others.size)
         for j in range(own.size):
             given[j] = own[j]
@@ -153,7 +163,8 @@ def _substitute(
         for c in range(others.size):
             x[others[c]] -= touched[c]
     for i in range(offsets.size - 2, -1, -1):
-        own, others = x[bounds[i] : bounds[i + 1]], later[later_bounds[i] : later_bounds[i + 1]]
+        own = x[bounds[i] : bounds[i + 1]]
+        others = later[later_bounds[i] : later_bounds[i + 1]]
         upper = _blocks(factors[offsets[i] :], own.size, others.size)[1]
         for c in range(others.size):
             given[c] = x[others[c]]

@@ -48,7 +48,8 @@ class PicardMap:
         result = v.copy()
         result[self._walls] = self._wall_values
         # Solving for the change of v keeps the error of the solve small beside f = Picard(v) - v.
-        free, held = result[self._free], result[self._held]
+        free = result[self._free]
+        held = result[self._held]
         rounding = np.finfo(float).eps * np.linalg.norm(abs(square) @ abs(free) + abs(rest) @ abs(held))
         result[self._free] += self._solver.solve(square, -(square @ free + rest @ held), rounding)
         pressure = self._spaces.split(result)[2]
@@ -57,7 +58,8 @@ class PicardMap:
 
     def _lay_out(self, reynolds: float) -> None:
         """Set up the Stokes part of the free unknowns' equations, and where each convection entry goes."""
-        spaces, free = self._spaces, self._free
+        spaces = self._spaces
+        free = self._free
         viscous = laplace.assemble(spaces.velocity) / reynolds
         dx, dy = (-spaces.derivative(axis, spaces.pressure) for axis in (0, 1))
         stokes = scipy.sparse.block_array(
@@ -68,8 +70,11 @@ class PicardMap:
         nodes = np.concatenate([nodes, nodes + spaces.nodes])
         rows = np.concatenate([stokes.row, np.repeat(nodes, 6, axis=1).ravel()])
         columns = np.concatenate([stokes.col, np.tile(nodes, 6).ravel()])
-        position, size, n = np.argsort(np.concatenate([free, self._held])), spaces.size, free.size
-        rows, columns = position[rows], position[columns]
+        position = np.argsort(np.concatenate([free, self._held]))
+        size = spaces.size
+        n = free.size
+        rows = position[rows]
+        columns = position[columns]
         # The held unknowns' columns count as n further rows. Their own rows go to slot 0, which is dropped.
         keys = np.where(rows < n, (rows + n * (columns >= n)) * size + columns - n * (columns >= n), -1)
         keys, slots = np.unique(keys, return_inverse=True)
@@ -85,7 +90,8 @@ class PicardMap:
         reference_wind = np.einsum("abe,bke->eak", self._to_reference, wind).reshape(-1, 12)
         entries = np.tile((reference_wind @ self._convection).ravel(), 2)
         data = self._stokes + np.bincount(self._slots, entries, self._stokes.size)
-        n, blocks = self._free.size, []
+        n = self._free.size
+        blocks = []
         for starts, width in ((self._starts[: n + 1], n), (self._starts[n:], self._held.size)):
             own = slice(starts[0], starts[-1])
             blocks.append(
@@ -107,7 +113,8 @@ class StreamFunction:
     """Solves -Δψ = ∂u_y/∂x - ∂u_x/∂y with P2 elements and ψ = 0 on the walls."""
 
     def __init__(self, spaces: TaylorHood) -> None:
-        self._spaces, self._points = spaces, spaces.lattice(spaces.velocity)
+        self._spaces = spaces
+        self._points = spaces.lattice(spaces.velocity)
         parts = nested_dissection(self._points, np.flatnonzero(~spaces.on_wall), spaces.n)
         self._free = free = np.concatenate([part.points for part in parts])
         self._dx, self._dy = (spaces.derivative(axis, spaces.velocity)[free] for axis in (0, 1))

@@ -58,7 +58,8 @@ class Function:
             if not is_domain_error(error):
                 raise
             self.domain_error = error
-            value, gradient = math.nan, None
+            value = math.nan
+            gradient = None
         return self._sample(x, value, gradient)
 
     def start(self, x: Array) -> Sample:
