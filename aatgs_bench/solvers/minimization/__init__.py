@@ -14,6 +14,8 @@ from .. import checks
 from .function import Function, Sample
 from .search import Outcome, Search
 
+DEFAULT_TOL = 1e-8
+DEFAULT_MAXITER = 1000
 _CANNOT_CONSTRAIN = (
     "minimize takes no {}: its steps rest on a gradient that is 0 at the answer, "
     "which it is not on a boundary. Use SciPy's {}"
@@ -26,8 +28,8 @@ def minimize(
     args: Any = (),
     jac: Callable[..., Any] | bool | None = True,
     m: int | None = 10,
-    tol: float | None = 1e-8,
-    maxiter: int | None = 1000,
+    tol: float | None = DEFAULT_TOL,
+    maxiter: int | None = DEFAULT_MAXITER,
     callback: Callable[..., Any] | None = None,
     *,
     bounds: Any = None,
@@ -78,8 +80,12 @@ def minimize(
         advice = f"minimize does not use {', '.join(ignored)}. Its options are m, tol, maxiter and disp"
         warnings.warn(advice, OptimizeWarning, stacklevel=2)
     m = checks.length("m", m)
-    tol = checks.tolerance("tol", 1e-8 if tol is None else tol)
-    maxiter = checks.whole("maxiter", 1000 if maxiter is None else maxiter)
+    if tol is None:  # as in SciPy
+        tol = DEFAULT_TOL
+    if maxiter is None:
+        maxiter = DEFAULT_MAXITER
+    tol = checks.tolerance("tol", tol)
+    maxiter = checks.whole("maxiter", maxiter)
     if not isinstance(args, tuple):
         args = (args,)
     x0 = _checked_start(x0)
@@ -116,7 +122,9 @@ def _checked_start(x0: Any) -> Array:
         raise TypeError(f"x0 must be an array of real numbers, not of {x0.dtype}")
     if x0.size == 0:
         raise ValueError("x0 is empty")
-    return x0.astype(np.float32 if x0.dtype == np.float32 else np.float64)
+    if x0.dtype == np.float32:
+        return x0.copy()
+    return x0.astype(np.float64)
 
 
 def _checked_jac(jac: Any, as_user: Callable[..., Any]) -> Callable[..., Any] | bool:

@@ -103,7 +103,9 @@ def _downhill_side(function: Function, point: Sample, probe: Sample) -> Sample:
     if float(move @ point.descent) >= 0:
         return probe
     mirror = function(point.x - move)
-    return mirror if mirror.value < probe.value else probe
+    if mirror.value < probe.value:
+        return mirror
+    return probe
 
 
 def _product(function: Function, point: Sample, direction: Array, reach: float) -> tuple[Sample, Array]:

@@ -10,6 +10,7 @@ from ..._types import Array
 from ..engines.space import Space
 from ..evaluator.function import is_domain_error
 from ..vectors.ranks import Ranks
+from .differences import gradient_of
 
 
 class Sample(NamedTuple):
@@ -26,7 +27,9 @@ class Sample(NamedTuple):
 
 
 class Function:
-    """It hands the user's code a copy of x in the shape of x0, and checks what comes back.
+    """The objective and its gradient, as a function from a flat x to a `Sample`.
+
+    It hands the user's code a copy of x in the shape of x0, and checks what comes back.
 
     Attributes:
         space: Measures vectors like x.
@@ -41,7 +44,7 @@ class Function:
         self.space = Space(x0.ravel(), "portable", Ranks(None))
         self.values = 0
         self.gradients = 0
-        self.eps = self.space.eps if jac else self.space.eps ** (2 / 3)
+        self.eps = self.space.eps
         self.domain_error: Exception | None = None
         self._fun = fun
         self._jac = jac
@@ -55,11 +58,7 @@ class Function:
         try:
             value, gradient = self._evaluate(x)
         except Exception as error:
-            if not is_domain_error(error):
-                raise
-            self.domain_error = error
-            value = math.nan
-            gradient = None
+            return self._sample(x, self._outside_domain(error), None)
         return self._sample(x, value, gradient)
 
     def start(self, x: Array) -> Sample:
@@ -83,23 +82,30 @@ class Function:
         self.gradients += 1
         if callable(self._jac):
             return value, self._jac(x.reshape(self._shape).copy(), *self._args)
-        return value, self._differences(x)
+        return value, self._differences(x, value, returned)
 
     def _call(self, x: Array) -> Any:
         self.values += 1
         return self._fun(x.reshape(self._shape).copy(), *self._args)
 
-    def _differences(self, x: Array) -> Array:
-        """Return the gradient by central differences, with SciPy's steps."""
-        gradient = np.empty_like(x)
-        for i, step in enumerate(self.space.eps ** (1 / 3) * np.maximum(1, abs(x))):
-            above = x.copy()
-            below = x.copy()
-            above[i] += step
-            below[i] -= step
-            rise = _number(self._call(above)) - _number(self._call(below))
-            gradient[i] = rise / (above[i] - below[i])
-        return gradient
+    def _differences(self, x: Array, value: float, returned: Any) -> Array:
+        """Return the gradient by differences that suit the precision in which the value was returned."""
+        eps = max(self.space.eps, _precision(returned))
+        self.eps = max(self.eps, eps ** (2 / 3))
+        return gradient_of(self._value_at, x, value, eps)
+
+    def _value_at(self, x: Array) -> float:
+        try:
+            return _number(self._call(x))
+        except Exception as error:
+            return self._outside_domain(error)
+
+    def _outside_domain(self, error: Exception) -> float:
+        """Return NaN if the error may mean that x is outside the domain, and otherwise raise it."""
+        if not is_domain_error(error):
+            raise error
+        self.domain_error = error
+        return math.nan
 
     def _sample(self, x: Array, value: float, gradient: Any) -> Sample:
         if not math.isfinite(value):
@@ -110,14 +116,25 @@ class Function:
                 f"the gradient must have one real number for each of x0's {x.size}, "
                 f"but it has {gradient.size} of type {gradient.dtype}"
             )
-        if gradient.dtype.kind == "f":
-            self.eps = max(self.eps, float(np.finfo(gradient.dtype).eps))
+        is_transposed = gradient.shape != self._shape and gradient.shape == self._shape[::-1]
+        if is_transposed and x.size not in gradient.shape:  # a row may stand for a column
+            raise TypeError(f"the gradient has the shape {gradient.shape}, but x0 has {self._shape}")
+        self.eps = max(self.eps, _precision(gradient))
         descent = np.negative(gradient.ravel(), dtype=x.dtype)
         return Sample(x, value, descent, self.space.norm(descent))
 
 
 def _number(value: Any) -> float:
-    array = np.asarray(value) if not isinstance(value, tuple) else None
-    if array is None or array.size != 1 or array.dtype.kind not in "biuf":
-        raise TypeError(f"the objective must be one real number, not {value!r:.60}")
-    return float(array.item())
+    if not isinstance(value, tuple):  # such as (value, gradient), which NumPy could not make an array of
+        array = np.asarray(value)
+        if array.size == 1 and array.dtype.kind in "biuf":
+            return float(array.item())
+    raise TypeError(f"the objective must be one real number, not {value!r:.60}")
+
+
+def _precision(numbers: Any) -> float:
+    """Return the machine epsilon of their type, or 0 for whole numbers."""
+    dtype = np.asarray(numbers).dtype
+    if dtype.kind != "f":
+        return 0.0
+    return float(np.finfo(dtype).eps)

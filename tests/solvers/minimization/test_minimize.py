@@ -58,6 +58,25 @@ def test_the_gradient_may_be_a_function_or_come_from_differences(call, jac):
     assert_allclose(result.x, 1, atol=1e-5)
 
 
+@pytest.mark.parametrize("returned_as", [np.float32, float])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_slope_that_rounding_hides_from_a_short_difference_is_no_minimum(seed, returned_as):
+    random = np.random.default_rng(seed)
+    offset = 10 ** random.uniform(3, 5)
+    centre = random.uniform(1, 3, 3)
+    result = minimize(
+        lambda x: returned_as(np.float32(offset + norm(x - centre) ** 2)), np.zeros(3), jac=None
+    )
+    assert norm(result.x - centre) ** 2 < 10 * np.spacing(np.float32(offset))
+
+
+def test_differences_leave_a_plateau_and_an_idle_unknown_alone():
+    result = minimize(lambda x: max(x[0], 0) ** 2 + 0 * math.sqrt(x[1]), [3, 1e-3], jac=None)
+    assert result.success
+    assert result.fun < 1e-12
+    assert result.x[1] == 1e-3
+
+
 def test_tol_is_relative_to_the_first_gradient(call):
     curvatures = np.geomspace(1e4, 1e6, 50)
     counts = []
@@ -109,6 +128,7 @@ def test_an_option_of_another_method_gets_a_warning(call):
         (rosen, X0, "must return .value, gradient."),
         (lambda x: (x, x), X0, "one real number"),
         (lambda x: (0.0, x[:2]), X0, "each of x0's 3"),
+        (lambda x: (0.0, x.T), np.ones((2, 3)), "has the shape .3, 2., but x0"),
         (rosenbrock, X0 + 0j, "real numbers"),
     ],
 )
