@@ -32,6 +32,7 @@ Restart = Annotated[
     int | None, _RestartOption(checks.length, "steps between restarts; - for never, 0 for the authors' rule")
 ]
 MaxError = Annotated[float, checks.Option(checks.threshold, "the bound on rounding that restarts nltgcr")]
+Downhill = Annotated[bool, checks.Option(checks.flag, "true has nltgcr turn round a step that opposes f")]
 
 
 class _Pair(NamedTuple):
@@ -51,6 +52,7 @@ def nltgcr(
     atol: float = 0.0,
     restart: Restart = AUTHORS_RESTART,
     max_error: MaxError = 1e3,
+    downhill: Downhill = False,
     objective: Objective | None = None,
 ) -> None:
     """Nonlinear truncated GCR. Each product with the Jacobian is a difference of f.
@@ -59,7 +61,8 @@ def nltgcr(
     for so many steps without evaluating it. As in its authors' code, the basic version restarts after 5m
     steps, and the adaptive one has no periodic restart.
 
-    With an objective it is their minimiser, which turns round a step that would go uphill.
+    With an objective, or with `downhill`, it is their minimiser, which turns round a step that opposes f.
+    That helps on many fixed-point maps, but it is then no longer GCR, and fails on most indefinite systems.
     """
     if restart == AUTHORS_RESTART:
         restart = _authors_restart(m, period)
@@ -87,10 +90,11 @@ def nltgcr(
             pairs.clear()
             continue
 
-        if objective and np.vdot(r, step).real < 0:
-            x, r, is_whole = _halve_until(_lowers_objective(objective, x), f, x, -step)
-        else:
-            x, r, is_whole = _halve_until(_lowers_residual(r), f, x, step)
+        accepts = _lowers_residual(r)
+        if (objective or downhill) and np.vdot(r, step).real < 0:
+            step = -step
+            accepts = _lowers_objective(objective, x, r, step)
+        x, r, is_whole = _halve_until(accepts, f, x, step)
         if not is_whole:
             pairs.clear()
         is_linear = is_whole and np.vdot(r, model).real > (1 - MAX_MODEL_ANGLE) * norm(r) * norm(model)
@@ -137,7 +141,10 @@ def _lowers_residual(r: Array) -> _Acceptance:
     return lambda _, r_trial: bool(norm(r_trial) <= norm(r))
 
 
-def _lowers_objective(objective: Objective, x: Array) -> _Acceptance:
+def _lowers_objective(objective: Objective | None, x: Array, r: Array, step: Array) -> _Acceptance:
+    """Without an objective, take f for minus its gradient, and integrate that by the trapezoid rule."""
+    if objective is None:
+        return lambda _, r_trial: bool(np.vdot(r + r_trial, step).real > 0)
     level = objective(x)
     return lambda trial, _: objective(trial) <= level
 

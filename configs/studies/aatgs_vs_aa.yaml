@@ -1,21 +1,21 @@
 # Ours: when does AATGS need fewer evaluations than AA? Each method has its best setting from
-# aatgs_vs_aa_tuning, which has none of these problems.
+# aatgs_vs_aa_tuning, which has none of these problems. Between close settings, rounding decides which is best.
 stop: {rtol: 1e-8, max_iterations: 999}
 hints: false
 asymmetry: true
 compact: true
 quick: {stop.max_iterations: 3}
 methods:
-  - {method: "AA[3,50]", label: AA(3)}
-  - {method: "AATGS[3,-]", label: AATGS(3)}
-  - {method: "AATGS[3,-]", adapt_beta: true, beta_factor: 2, label: "AATGS(3), adaptive"}
-  - {method: "AA[5,20]", beta_factor: 0.5, label: AA(5)}
+  - {method: "AA[3,20]", label: AA(3)}
+  - {method: "AATGS[3,-]", beta_factor: 0.5, label: AATGS(3)}
+  - {method: "AATGS[3,-]", adapt_beta: true, beta_factor: 0.5, label: "AATGS(3), adaptive"}
+  - {method: "AA[5,50]", label: AA(5)}
   - {method: "AATGS[5,-]", label: AATGS(5)}
   - {method: "AATGS[5,-]", adapt_beta: true, label: "AATGS(5), adaptive"}
   - {method: "AA[10,20]", label: AA(10)}
   - {method: "AATGS[10,-]", eta: 1e6, label: AATGS(10)}
   - {method: "AATGS[10,-]", adapt_beta: true, eta: 1e6, label: "AATGS(10), adaptive"}
-  - {method: "AA[50,50]", label: AA(50)}
+  - {method: "AA[50,100]", label: AA(50)}
 
 experiments:
   - name: held out

@@ -1,6 +1,7 @@
 # Ours, not the paper's: the baselines that referees ask for, on the paper's cheap problems and on the
 # problems of field_held_out. None has an objective or bounds, since the baselines cannot use them.
-# Each has its best window from baselines_tuning. AATGS[5,-], AA[10,-] and rre with 50 are entered besides.
+# Each has its best setting from baselines_tuning. Where two are so close that rounding decides, as for broyden
+# and periodic-pulay, both are entered. So are AATGS[5,-], AA[10,-], rre with 50, and the best nltgcr that is GCR.
 stop: {rtol: 1e-8, max_iterations: 2999}  # 3,000 evaluations
 hints: false
 compact: true
@@ -11,15 +12,18 @@ methods:
   - AATGS[50,-]
   - AA[5,-]
   - AA[10,-]
+  - {method: broyden, m: 5}
   - {method: broyden, m: 50}
   - {method: anderson-type1, m: 5}
   - {method: scs, m: 10}
   - {method: adaptive-anderson, m: 5}
   - {method: periodic-pulay, m: 5, period: 3}
+  - {method: periodic-pulay, m: 20, period: 25}
   - {method: ngmres, m: 10}
   - {method: rre, m: 20}
   - {method: rre, m: 50}
-  - {method: nltgcr, m: 50, period: 10, max_error: inf}
+  - {method: nltgcr, m: 50, max_error: inf, downhill: true, label: "nltgcr, downhill"}
+  - {method: nltgcr, m: 50, period: 10, max_error: inf, label: "nltgcr, adaptive"}
   - {method: newton-krylov, outer_k: 0, inner_maxiter: 10}
   - hybr
 

@@ -15,7 +15,7 @@ methods:
   - {method: ngmres, sweep: {m: *windows}}
   - {method: rre, sweep: {m: *windows}}
   - {method: periodic-pulay, sweep: {m: *windows, period: [3, 5, 10, 25]}}
-  - {method: nltgcr, sweep: {m: *windows, period: [1, 10], max_error: [1e3, inf]}}
+  - {method: nltgcr, sweep: {m: *windows, period: [1, 10], max_error: [1e3, inf], downhill: [false, true]}}
   - {method: newton-krylov, sweep: {outer_k: [0, 10], inner_maxiter: [10, 30]}}
 sweep:
   problem.case: [

@@ -10,15 +10,18 @@ methods:
   - AATGS[50,-]
   - AA[5,-]
   - AA[10,-]
+  - {method: broyden, m: 5}
   - {method: broyden, m: 50}
   - {method: anderson-type1, m: 5}
   - {method: scs, m: 10}
   - {method: adaptive-anderson, m: 5}
   - {method: periodic-pulay, m: 5, period: 3}
+  - {method: periodic-pulay, m: 20, period: 25}
   - {method: ngmres, m: 10}
   - {method: rre, m: 20}
   - {method: rre, m: 50}
-  - {method: nltgcr, m: 50, period: 10, max_error: inf}
+  - {method: nltgcr, m: 50, max_error: inf, downhill: true, label: "nltgcr, downhill"}
+  - {method: nltgcr, m: 50, period: 10, max_error: inf, label: "nltgcr, adaptive"}
   - {method: newton-krylov, outer_k: 0, inner_maxiter: 10}
   - hybr
 sweep:

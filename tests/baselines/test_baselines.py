@@ -158,10 +158,14 @@ def test_scs_follows_its_library_through_three_rejections():
     )
 
 
-@pytest.mark.parametrize(("objective", "end"), [(lambda x: sum(x**4 / 4 - x**2 / 2), 1), (None, 0)])
-def test_nltgcr_turns_away_from_a_maximum_only_as_a_minimiser(objective, end):
+@pytest.mark.parametrize(
+    ("objective", "downhill", "end"),
+    [(lambda x: sum(x**4 / 4 - x**2 / 2), False, 1), (None, True, 1), (None, False, 0)],
+)
+def test_nltgcr_turns_away_from_a_maximum_only_as_a_minimiser(objective, downhill, end):
     problem = Problem(lambda x: x - x**3, [0.3, 0.4], summary={"least": min}, objective=objective)
-    assert compare(problem, "nltgcr").summary.least[0] == pytest.approx(end, abs=1e-6)
+    summary = compare(problem, [{"method": "nltgcr", "downhill": downhill}]).summary
+    assert summary.least[0] == pytest.approx(end, abs=1e-6)
 
 
 @pytest.mark.parametrize("signs", [[1, 1, 1, -1], [-1]], ids=["indefinite", "negative definite"])
