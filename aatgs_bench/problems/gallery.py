@@ -1,6 +1,13 @@
 """Further test problems, as factories: `factory: aatgs_bench.problems.gallery:helmholtz`.
 
-They are the held-out set for Auto. Each residual has the sign that suits a positive β.
+Each returns a `Problem` whose residual has the sign that suits a positive β. They are the held-out set for
+`Auto`. "MGH" is Moré, Garbow and Hillstrom (1981), whose numbers and standard starts are used.
+
+Example:
+    >>> from aatgs_bench import solve
+    >>> problem = broyden_tridiagonal(n=10)
+    >>> solve(problem.residual, problem.x0).success
+    True
 """
 
 import numpy as np
@@ -12,7 +19,12 @@ from .problem import Problem
 
 
 def helmholtz(n: int, k: float) -> Problem:
-    """-Δu - k²u = a point source, on n × n points, over the stencil's diagonal. Indefinite for k > π√2."""
+    """Helmholtz's equation -Δu - k²u = a point source, divided by the diagonal of the Laplacian's stencil.
+
+    Args:
+        n: The interior points a side.
+        k: The wavenumber. The system is indefinite for k > π√2.
+    """
     line = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n))
     A = (scipy.sparse.kronsum(line, line) - (k / (n + 1)) ** 2 * scipy.sparse.eye_array(n * n)).tocsr() / 4
     b = np.zeros(n * n)
@@ -21,7 +33,12 @@ def helmholtz(n: int, k: float) -> Problem:
 
 
 def recirculation(n: int, peclet: float) -> Problem:
-    """The Jacobi iteration for -Δu + Pe w·∇u = 1, with a vortex w and upwind differences. Non-normal."""
+    """The Jacobi iteration for -Δu + Pe w·∇u = 1, with a vortex w and upwind differences. It is not normal.
+
+    Args:
+        n: The interior points a side.
+        peclet: Pe, the strength of the convection.
+    """
     h = 1 / (n + 1)
     y, x = 2 * h * (np.mgrid[:n, :n] + 1) - 1
     wx = peclet * h * 2 * y * (1 - x**2)
@@ -37,7 +54,11 @@ def recirculation(n: int, peclet: float) -> Problem:
 
 
 def grcar(n: int) -> Problem:
-    """Ax = 1 for Grcar's Toeplitz matrix, a standard example of non-normality."""
+    """Ax = 1 for Grcar's Toeplitz matrix, a standard example of non-normality.
+
+    Args:
+        n: The number of unknowns.
+    """
     A = scipy.sparse.diags_array([-1.0, 1, 1, 1, 1], offsets=[-1, 0, 1, 2, 3], shape=(n, n)).tocsr()
     return Problem(lambda x: 1 - A @ x, np.zeros(n))
 
@@ -57,7 +78,12 @@ def poisson_mixture() -> Problem:
 
 
 def gaussian_means(separation: float, seed: int) -> Problem:
-    """EM for the means of three equally likely unit Gaussians, from 10,000 draws."""
+    """EM for the means of three equally likely unit Gaussians, from 10,000 draws.
+
+    Args:
+        separation: The distance between neighbouring means.
+        seed: That of the draws.
+    """
     random = np.random.default_rng(seed)
     data = separation * random.integers(3, size=10_000) + random.standard_normal(10_000)
 
@@ -68,33 +94,46 @@ def gaussian_means(separation: float, seed: int) -> Problem:
     return Problem(residual, np.quantile(data, [0.1, 0.5, 0.9]))
 
 
-# The rest are from Moré, Garbow and Hillstrom (1981), with their numbers and standard starts.
-
-
 def rosenbrock() -> Problem:
-    """Number 1, with the equations in the order that gives the Jacobian a definite diagonal."""
+    """Rosenbrock's function, MGH 1, in the order of equations that gives the Jacobian a definite diagonal."""
     return Problem(lambda x: np.array([1 - x[0], 10 * (x[0] ** 2 - x[1])]), np.array([-1.2, 1.0]))
 
 
 def trigonometric(n: int) -> Problem:
-    """Number 26."""
+    """The trigonometric function, MGH 26.
+
+    Args:
+        n: The number of unknowns.
+    """
     index = np.arange(1, n + 1)
     return Problem(lambda x: n - np.cos(x).sum() + index * (1 - np.cos(x)) - np.sin(x), np.full(n, 1 / n))
 
 
 def brown_almost_linear(n: int) -> Problem:
-    """Number 27."""
+    """Brown's almost linear function, MGH 27.
+
+    Args:
+        n: The number of unknowns.
+    """
     return Problem(lambda x: np.append(n + 1 - x.sum() - x[:-1], 1 - x.prod()), np.full(n, 0.5))
 
 
 def boundary_value(n: int) -> Problem:
-    """Number 28."""
+    """The discrete boundary value problem, MGH 28.
+
+    Args:
+        n: The number of unknowns.
+    """
     t = np.arange(1, n + 1) / (n + 1)
     return Problem(lambda x: np.diff(np.pad(x, 1), 2) - (x + t + 1) ** 3 / (2 * (n + 1) ** 2), t * (t - 1))
 
 
 def broyden_tridiagonal(n: int) -> Problem:
-    """Number 30."""
+    """Broyden's tridiagonal function, MGH 30.
+
+    Args:
+        n: The number of unknowns.
+    """
 
     def residual(x: Array) -> Array:
         padded = np.pad(x, 1)
@@ -104,13 +143,22 @@ def broyden_tridiagonal(n: int) -> Problem:
 
 
 def broyden_banded(n: int) -> Problem:
-    """Number 31."""
+    """Broyden's banded function, MGH 31.
+
+    Args:
+        n: The number of unknowns.
+    """
     band = scipy.sparse.diags_array([1.0] * 6, offsets=[-5, -4, -3, -2, -1, 1], shape=(n, n)).tocsr()
     return Problem(lambda x: band @ (x * (1 + x)) - x * (2 + 5 * x**2) - 1, np.full(n, -1.0))
 
 
 def indefinite(n: int, shift: float) -> Problem:
-    """The five-point Laplacian on n × n points less `shift`, scaled so that ‖A‖ is 1, with a random b."""
+    """The five-point Laplacian less a shift, scaled so that ‖A‖ is 1, with a random b.
+
+    Args:
+        n: The interior points a side.
+        shift: What is taken from the diagonal. The Laplacian's eigenvalues lie between 0 and 8.
+    """
     line = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n))
     A = (scipy.sparse.kronsum(line, line) - shift * scipy.sparse.eye_array(n * n)).tocsr()
     b = np.random.default_rng(0).standard_normal(n * n)

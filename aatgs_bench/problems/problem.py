@@ -64,6 +64,9 @@ class Problem:
             x0: The start.
             more, named: The other arguments of `Problem`.
 
+        Returns:
+            A `Problem`, whose `map` is g.
+
         Example:
             >>> print(Problem.from_map(lambda x: x / 2, 1.0).residual(1.0))
             -0.5
@@ -86,6 +89,12 @@ class Problem:
         """Tell whether an x with a small residual is the answer.
 
         It must be `wanted`, and no further outside the bounds than about 1e-5 of its size.
+
+        Args:
+            x: A point that is laid out like x0.
+
+        Returns:
+            False if a run that ends there gets the status `wrong`.
 
         Example:
             >>> Problem(lambda x: 4 - x**2, 1.0, wanted=lambda x: x > 0).accepts(-2.0)

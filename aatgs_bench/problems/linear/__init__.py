@@ -41,7 +41,7 @@ class Linear(ProblemSpec):
             tries.append("beta: auto")
         if self.preconditioner in (None, "none"):
             tries.append("preconditioner: jacobi or ilu")
-        symmetric = "If the matrix is symmetric, AATGS does best with adapt_beta: true and eta: inf."
+        symmetric = "If the matrix is symmetric, AATGS does best with adapt_beta: true."
         if not tries:
             return symmetric
         return f"For a linear system, try {', and '.join(tries)}. {symmetric}"
