@@ -28,12 +28,12 @@ def measure() -> Iterator[Finding]:
 
     dependent = _runs(PATH_DEPENDENT, seeds=20)
     yield _wrong("path-dependent loops", dependent, at_most=1)
-    costly = dependent[dependent.evaluations > 2 * dependent.plain + 30]
+    is_costly = dependent.evaluations > 2 * dependent.plain + 30
     yield Finding(
         "path-dependent loops: runs over twice the plain loop's evaluations, plus 30",
         f"the median is {(dependent.evaluations / dependent.plain).median():.2f} times the plain loop's"
-        + _by_family(costly),
-        len(costly),
+        + _by_family(dependent, is_costly),
+        is_costly.sum(),
         at_most=0,
     )
 
@@ -72,11 +72,11 @@ def _run(loop: Loop) -> dict[str, object] | None:
 
 def _wrong(kind: str, runs: pd.DataFrame, at_most: float = np.inf) -> Finding:
     """A run is wrong if it reports success away from where the plain iteration ends."""
-    wrong = runs[runs.wrong]
-    low, high = binomtest(len(wrong), len(runs)).proportion_ci()
+    wrong = int(runs.wrong.sum())
+    low, high = binomtest(wrong, len(runs)).proportion_ci()
     detail = (
-        f"{len(wrong)} of {len(runs):,} runs of {runs.family.nunique()} families "
-        f"(95% interval {low:.1%} to {high:.1%}){_by_family(wrong)}; "
+        f"{wrong} of {len(runs):,} runs of {runs.family.nunique()} families "
+        f"(95% interval {low:.1%} to {high:.1%}){_by_family(runs, runs.wrong)}; "
         f"{runs.failed.sum()} failed; {runs.wrong_unchecked.sum()} wrong without the check"
     )
     return Finding(f"{kind}: wrong answers in 100", detail, 100 * runs.wrong.mean(), at_most=at_most)
@@ -91,5 +91,7 @@ def _cost_of_check(kind: str, runs: pd.DataFrame, at_most: float = np.inf) -> Fi
     return Finding(f"{kind}: median evaluations with the check ÷ without", detail, median, at_most=at_most)
 
 
-def _by_family(runs: pd.DataFrame) -> str:
-    return "".join(f"; {count} on `{family}`" for family, count in runs.family.value_counts().items())
+def _by_family(runs: pd.DataFrame, is_bad: pd.Series) -> str:
+    """Such as "; 4 of 200 on `washboard`", for each family that has a bad run."""
+    families = is_bad.groupby(runs.family)
+    return "".join(f"; {own.sum()} of {len(own)} on `{family}`" for family, own in families if own.any())
