@@ -16,6 +16,7 @@ from aatgs_bench.suite.config.planning import plan, shipped_configs
 from studies import sequences
 
 from .loops import FAMILIES, SEVERAL_ANSWERS, agrees, plain_limit
+from .mixed import INNER_SOLVERS, inexact
 
 Trial = Callable[[], tuple[str, float]]
 
@@ -123,6 +124,26 @@ def _saturating(seed):
     )
 
 
+def _edge(seed):
+    """Two densities become equal, and g has a root of their difference. Beyond the answer it is NaN."""
+    random = np.random.default_rng(seed)
+    coupling = random.normal(size=(12, 12)) / 8
+    power = random.uniform(1 / 3, 1 / 2)
+
+    def g(x):
+        return 0.6 * x + 0.4 * np.exp(np.tanh(coupling @ x[0]) - 0.05 * (x[0] - x[1]) ** power)
+
+    x0 = random.uniform(0.5, 1, 12) * np.array([[1], [0.4]])
+    return _verdict(solve_fixed_point(g, x0), lambda x: True)
+
+
+def _inexact(seed):
+    """g holds a solver that starts from its last answer."""
+    inner = list(INNER_SOLVERS.values())[seed % len(INNER_SOLVERS)]
+    make, x0 = inexact(np.random.default_rng(seed), inner, 1e-7)
+    return _verdict(solve_fixed_point(make(), x0), lambda x: True)
+
+
 def _game(seed):
     """Gradient play in a bilinear game. The Jacobian is skew, so every other step leaves ‖f‖ as it is."""
     game = Minimax(n=20).build(seed, {})
@@ -183,6 +204,8 @@ _SEEDED = {
     "rugged descents": (_rugged, 1),
     "steep equations": (_steep, 1),
     "saturating equations": (_saturating, 1),
+    "answers on the domain's edge": (_edge, 1 / 4),
+    "inexact inner solvers": (_inexact, 1 / 4),
     "indefinite systems": (_indefinite, 1 / 8),
     "bilinear games": (_game, 1 / 8),
     "ill-conditioned, to the last digits": (_stiff, 1 / 8),
