@@ -18,7 +18,7 @@ from ..suite.config.planning import find_config, plan
 from ..suite.running.backends.pool import Pool
 from ..suite.running.execution import Execution
 from ..suite.running.preflight import check_runs
-from ..suite.running.reuse import Reuse
+from ..suite.running.reuse import RunReuse
 from ..suite.storage import store
 from ..suite.storage.atomic import private_folder
 from ..suite.storage.cache import CACHE
@@ -114,7 +114,7 @@ class _Config:
 
     def __init__(self, execution: Execution, results: Path) -> None:
         self.execution = execution
-        self.reuse = Reuse(execution, results)
+        self.reuse = RunReuse(execution, results)
         self._name = execution.plan.name
         self._folder = results / self._name
         self._has_computed = False

@@ -35,7 +35,7 @@ class Footprint:
     is_lasting: bool = False
 
     def change(self) -> str | None:
-        """What is no longer as it was, in words, or None."""
+        """Say which package or file has changed since the run, or return None if none has."""
         for name, then in self.packages.items():
             if (now := installed_version(name)) != then:
                 return f"{name} was {then}, and is {now or 'not installed'} here"
@@ -45,7 +45,7 @@ class Footprint:
         return None
 
     def edited(self) -> str | None:
-        """A file that now has other content than the run saw, or None. One that is gone does not count."""
+        """Return a file whose content is not what the run saw, or None. A deleted file does not count."""
         for path, digest in self.files.items():
             if digest_of(path) not in (digest, None):
                 return _shown(path)
@@ -53,7 +53,7 @@ class Footprint:
 
 
 def digest_of(path: str) -> str | None:
-    """The digest of a file, or None if there is none to read. An unchanged file is read only once."""
+    """Return the digest of a file, or None if there is none to read. An unchanged file is read only once."""
     try:
         status = Path(path).stat()
         if not stat.S_ISREG(status.st_mode):
@@ -72,7 +72,7 @@ def digest_of(path: str) -> str | None:
 
 @cache
 def own_digest() -> str:
-    """The digest of all our source files but those that only present results."""
+    """Return the digest of all our source files but those that only present results."""
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py")):
         if not name.startswith(("report/", "paper/")):
@@ -83,18 +83,22 @@ def own_digest() -> str:
 
 @cache
 def installed_version(package: str) -> str | None:
+    """Return the version of a package, or None if it is not installed."""
     with suppress(PackageNotFoundError):
         return version(package)
     return None
 
 
 def imported_packages() -> dict[str, str]:
-    """The versions of our libraries, and of each package that has been imported under its own name."""
+    """Return the versions of our libraries, and of each package that has been imported under its own name."""
     modules = {name for name in list(sys.modules) if name.isidentifier()}
     names = {*LIBRARIES, *modules} - {PACKAGE.name, *sys.stdlib_module_names}
     return {name: found for name in sorted(names) if (found := installed_version(name))}
 
 
 def _shown(path: str) -> str:
+    """Return the path from the working folder if it is inside that, and otherwise as it is."""
     shown = Path(path)
-    return str(shown.relative_to(Path.cwd()) if shown.is_relative_to(Path.cwd()) else shown)
+    if shown.is_relative_to(Path.cwd()):
+        shown = shown.relative_to(Path.cwd())
+    return str(shown)

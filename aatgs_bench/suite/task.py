@@ -32,17 +32,17 @@ Count = Annotated[int, Field(ge=1, lt=2**63)]
 
 
 class Settings(BaseModel):
-    """A part of the model of a config."""
+    """The base class of the parts of a config's model. Each is frozen, and refuses keys that it lacks."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
     def changed(self) -> dict[str, Any]:
-        """The values that are not the defaults."""
+        """Return the values that differ from their defaults."""
         return self.model_dump(exclude_defaults=True)
 
 
 class Stop(Settings):
-    """What ends a run."""
+    """The test and the limits that end a run."""
 
     rtol: float = Field(default=1e-8, ge=0, description="tolerance, as a share of the first residual")
     atol: float = Field(default=0.0, ge=0, description="absolute tolerance, added to that")
@@ -57,28 +57,34 @@ class Stop(Settings):
     @field_validator("timeout")
     @classmethod
     def _no_limit(cls, timeout: float | None) -> float | None:
-        return None if timeout == math.inf else timeout
+        if timeout == math.inf:
+            return None
+        return timeout
 
     def tolerance(self, first: float) -> float:
-        """For a run whose residual norm, or metric, starts at `first`."""
+        """Return the tolerance of a run whose residual norm, or metric, starts at `first`."""
         return self.rtol * abs(first) + self.atol
 
     def is_met(self, value: Any, first: float) -> Any:
-        """Whether a value of such a run, or each of an array of them, is within the tolerance."""
+        """Tell whether a value, or each of an array, meets the tolerance of a run that began at `first`."""
         tolerance = self.tolerance(first)
         return (abs(value) <= tolerance) & (tolerance < math.inf)
 
     @property
     def limits(self) -> dict[str, Any]:
-        """The arguments of `solve`."""
+        """The tolerances and the budget, as arguments of `solve`."""
         return {"rtol": self.rtol, "atol": self.atol, "max_iterations": self.max_iterations}
 
     @property
     def seconds(self) -> float:
-        return math.inf if self.timeout is None else self.timeout
+        """The time limit, which is infinite if there is none."""
+        if self.timeout is None:
+            return math.inf
+        return self.timeout
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The keys that a stored config gives: the limits, and any other that is set."""
         return self.limits | self.changed()
 
 
@@ -92,7 +98,7 @@ class Vary(Settings):
 
 
 class Measure(Settings):
-    """What is found out about a run besides its residuals. It changes no iterate."""
+    """The measurements to make of a run besides its residuals. None of them changes an iterate."""
 
     repeats: Count = Field(default=1, description="time each run so often, and keep the least")
     diagnostics: bool = Field(default=False, description="true stores w, the window and more, at each step")
@@ -105,16 +111,16 @@ class MethodSpec:
     """A method with all its arguments.
 
     Attributes:
-        name: That of a shipped method, or a user's my_file.py:function.
-        own: For a user's, its kind.
+        name: The name of a shipped method, or a user's my_file.py:function.
+        own: The kind of a user's method, or None for a shipped one.
         hints: Whether it is told the problem's objective and bounds.
-        defaults: Those of a user's function, which are stored beside its options.
+        defaults: The defaults of a user's function, which are stored beside its options.
         safeguard: Whether steps that raise the objective are refused. None leaves it to `given.decide`.
         varied: The options that are swept, by the experiment or by its entry.
-        swept: Those that its entry sweeps for it alone.
+        swept: The options that its entry sweeps for it alone.
         tuned_on: The ids of the problems on which its settings were chosen.
         live: For `compare`, the user's object, class or function itself.
-        digest: Of that, as it was given.
+        digest: The digest of `live`, as it was given.
     """
 
     name: str
@@ -133,21 +139,22 @@ class MethodSpec:
 
     @property
     def has_own_loop(self) -> bool:
+        """Whether the method is a solver that calls f itself, and not an object with a step."""
         return self.own == "solver" or not (self.own or self.name in BY_NAME)
 
     @property
     def short_name(self) -> str:
-        """AATGS, or the name of the user's class or function."""
+        """The name without a file, such as AATGS or that of the user's class or function."""
         return self.name.rpartition(":")[2]
 
     @property
     def notation(self) -> str:
-        """The paper's, as in AATGS[3,-], or else the short name."""
+        """The paper's notation, such as AATGS[3,-], or else the short name."""
         return self._notation(self.options)
 
     @property
     def base_notation(self) -> str:
-        """With letters for the numbers that are swept, as in AATGS[m,-]."""
+        """The notation with letters in place of the numbers that are swept, such as AATGS[m,-]."""
         return self._notation({**self.options, **{key: key for key in self.varied}})
 
     def _notation(self, options: Mapping[str, Any]) -> str:
@@ -165,15 +172,21 @@ class MethodSpec:
         return settings | {key: value for key, value in chosen.items() if value is not None}
 
     def entry(self, label: str | None) -> dict[str, Any]:
-        """As a config would give it."""
-        identity = {"method": "python", self.own: self.name} if self.own else {"method": self.name}
+        """Return the entry of a config's `methods` that gives this method."""
+        if self.own:
+            identity = {"method": "python", self.own: self.name}
+        else:
+            identity = {"method": self.name}
         notes = {"label": label, "tuned_on": list(self.tuned_on)}
         return identity | dict(self.defaults) | self.settings | {k: note for k, note in notes.items() if note}
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """What is asked for. What else decides its numbers is found out by running it: see `Footprint`."""
+    """One method on one instance of a problem, with a stopping test.
+
+    This is what the config asks for. What else decides the numbers shows only when it runs: see `Footprint`.
+    """
 
     problem: ProblemSpec
     inputs: Inputs
@@ -190,7 +203,7 @@ class Task:
 
     @property
     def files(self) -> list[Path]:
-        """Those that the config names."""
+        """The files that the config names for the problem and the method."""
         return [*self.inputs.values(), *self.method.inputs.values()]
 
     @property
@@ -225,6 +238,8 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """A task, with the names that it has in its experiment. Two runs may share a task."""
+
     experiment: str
     label: str
     base_label: str  # without the swept options
@@ -233,10 +248,13 @@ class Run:
 
     @property
     def title(self) -> str:
+        """The run's name in messages: its experiment, parameters, label and seed."""
         parameters = self.task.problem.model_dump(by_alias=True, exclude_defaults=True, exclude={"factory"})
-        seed = f"seed {self.task.seed}" if self.task.seed else ""
         parameters |= self.task.vary.changed()
-        return ", ".join(filter(None, [self.experiment, assignments(parameters)[:40], self.label, seed]))
+        parts = [self.experiment, assignments(parameters)[:40], self.label]
+        if self.task.seed:
+            parts.append(f"seed {self.task.seed}")
+        return ", ".join(filter(None, parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -254,6 +272,8 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """All that has come of a task: how it ended, its numbers, and what it depended on."""
+
     status: str
     message: str
     history: dict[str, Array] = field(default_factory=dict)  # a value an iteration
@@ -266,4 +286,5 @@ class Outcome:
 
     @property
     def seconds(self) -> float:
+        """The time that the method and f took."""
         return float(self.history["seconds"][-1])

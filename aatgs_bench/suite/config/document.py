@@ -1,4 +1,4 @@
-"""YAML text to nodes.
+"""Parses a config's YAML text into nodes.
 
 PyYAML only composes here. Its loaders would read 1e-8 as text, drop duplicate keys and line numbers, and
 expand aliases without limit.
@@ -31,7 +31,7 @@ class _Loader(getattr(yaml, "CBaseLoader", yaml.BaseLoader)):  # type: ignore[mi
 
 
 def parse(text: str, source: str, numbered: bool = True) -> Node:
-    """The one document in `text`. Errors name the `source` and, if `numbered`, the line."""
+    """Return the one document in `text`. Errors name the `source` and, if `numbered`, the line."""
     text = _as_typed(text)
     converter = _Converter(source, numbered)
     try:
@@ -51,7 +51,9 @@ def parse(text: str, source: str, numbered: bool = True) -> Node:
         raise documents[1].error(
             "a second document starts here. List them under experiments, or use two files"
         )
-    return documents[0] if documents else Node("", converter.place(0))
+    if documents:
+        return documents[0]
+    return Node("", converter.place(0))
 
 
 def _as_typed(text: str) -> str:
@@ -63,7 +65,7 @@ def _as_typed(text: str) -> str:
 
 
 def _check_depth(text: str) -> None:
-    """Before composing, whose recursion could overflow the stack."""
+    """Refuse deep nesting before PyYAML composes it, since its recursion could overflow the stack."""
     depth = 0
     for event in yaml.parse(text, _Loader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
@@ -73,6 +75,7 @@ def _check_depth(text: str) -> None:
 
 
 def _explain(error: yaml.MarkedYAMLError, line: str) -> str:
+    """Return the likely cause of one of PyYAML's errors in this line, and what to do about it."""
     problem = error.problem or ""
     in_flow = "flow" in (error.context or "")
     in_quotes = "quoted" in (error.context or "")
@@ -105,7 +108,10 @@ class _Converter:
         self._values = 0
 
     def place(self, line: int) -> str:
-        return f"{self._source}:{line + 1}" if self._numbered else self._source
+        """Return the place of a line, counted from 0, as an error names it."""
+        if self._numbered:
+            return f"{self._source}:{line + 1}"
+        return self._source
 
     def node(self, composed: yaml.Node, path: str, depth: int) -> Node:
         here = Node("", self.place(composed.start_mark.line), path)

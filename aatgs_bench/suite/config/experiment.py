@@ -46,7 +46,10 @@ class Placed(NamedTuple):
 
 
 class Experiment:
-    """Settings that `override` may still change, before `problems` and `runs` expand them."""
+    """The settings of one experiment.
+
+    `add` and `override` may still change them. Then `problems` and `runs` multiply them out.
+    """
 
     def __init__(
         self, node: Node, layer: Layer, default_name: str, folder: Path, signatures: Signatures
@@ -56,7 +59,9 @@ class Experiment:
         if "methods" not in layer:
             raise node.error('"methods" is missing. Add a line such as methods: [auto]')
         self.node = node
-        self.name = layer["name"].text() if "name" in layer else default_name
+        self.name = default_name
+        if "name" in layer:
+            self.name = layer["name"].text()
         self.warnings: list[str] = []
         self._layer = dict(layer)
         self._folder = folder
@@ -72,17 +77,19 @@ class Experiment:
                 raise not_taken(f"sweep.{key}", values, self._variables())
 
     def add(self, node: Node, folders: Sequence[Path]) -> None:
-        """One more method, whose files are in one of these folders."""
+        """Add a method, whose files are in one of these folders."""
         self._methods.append(read_method(node, folders, self._signatures))
 
     def overridable(self) -> list[str]:
-        """The keys that `override` takes."""
+        """Return the keys that `override` takes."""
         return [*self._variables(), "methods", *PLAIN_KEYS]
 
     def override(self, key: str, node: Node) -> bool:
-        """Set `key` above all that came before. Returns whether it means anything to this experiment."""
+        """Set `key`, over all earlier settings. Return whether it means anything to this experiment."""
         if key == "methods":
-            folders = [self._folder, Path.cwd()] if node.place.startswith("--set") else [self._folder]
+            folders = [self._folder]
+            if node.place.startswith("--set"):
+                folders.append(Path.cwd())
             self._methods = [read_method(item, folders, self._signatures) for item in node.items()]
         elif key == POINTS:
             self._grids = [self._grid(point) for point in node.items()]
@@ -100,12 +107,13 @@ class Experiment:
         return True
 
     def count(self) -> int:
-        """How many runs there are at most, without making them."""
+        """Return how many runs there are at most, without making them."""
         points = sum(map(_size, self._grids))
         methods = sum(_size(entry.sweep) for entry in self._methods)
         return points * methods * len(_seeds(read_conditions(self._layer | self._overrides, self.node)))
 
     def problems(self) -> list[Placed]:
+        """Return each distinct problem that the sweep makes."""
         base = group(self._layer, "problem")
         name = base.pop("name")
         found: dict[str, Placed] = {}
@@ -118,8 +126,9 @@ class Experiment:
         return list(found.values())
 
     def runs(self, problems: list[Placed]) -> Iterator[Run]:
+        """Yield a run for each of the problems, stopping tests, variations, methods and seeds."""
         conditions = [each for grid in self._grids for each in self._conditions(grid)]
-        self.warnings += self._doubts(conditions)
+        self.warnings += self._likely_slips(conditions)
         seeds = _seeds(conditions[0])
         measure = Measure(**{key: getattr(conditions[0], key) for key in keys_of(Measure)})
         place = self._layer["problem.name"].place
@@ -134,7 +143,7 @@ class Experiment:
                     yield Run(self.name, label, base_label, task, place)
 
     def resolved(self, problems: list[Placed]) -> dict[str, Any]:
-        """The experiment with every default written out. Swept keys show their first value."""
+        """Return the experiment with every default written out. Swept keys show their first value."""
         # A key that only some of the grids sweep must keep the value that it has in the others.
         first, *others = self._grids
         shared = {key: nodes for key, nodes in first.items() if all(key in grid for grid in others)}
@@ -155,7 +164,7 @@ class Experiment:
         }
 
     def options(self) -> Iterator[tuple[str, Node, bool]]:
-        """The options that are set for all methods, and whether any method takes each."""
+        """Yield each option that is set for all methods, with its node and whether any method takes it."""
         for key, node in self._defaults().items():
             yield key, node, any(entry.inherits(key) for entry in self._methods)
 
@@ -163,28 +172,34 @@ class Experiment:
         return {key: self._layer[key] for key in OPTIONS if key in self._layer}
 
     def _is_plain(self, key: str) -> bool:
-        """Whether the key has one value for the experiment. An option of a method may have the same name."""
+        """Tell whether the key has one value for the experiment.
+
+        An option of a method may have the same name.
+        """
         if key in keys_of(Measure):
             return key != "memory" and not self._variable(key)
         return key in (*PLAIN_KEYS, MEASURED_MEMORY)
 
     def _variables(self) -> list[str]:
+        """Return the keys that may be set or swept in this experiment."""
         parameters = [*keys_of(self._kind), *group(self._layer, "problem")]
         options = [option for entry in self._methods for option in entry.takes]
         return [*(f"problem.{name}" for name in parameters if name != "name"), *GROUPED_KEYS, *options]
 
     def _variable(self, key: str) -> str | None:
-        """The usual spelling of a key that may be set or swept, or None if it means nothing here."""
+        """Return the usual spelling of a key that may be set or swept, or None if it means nothing here."""
         variables = self._variables()
         name = respell(key, variables)
         if takes_any_key(self._kind) and _is_of_problem(name) and name != "problem.name":
             return name
         if name == "problem.beta":
             name = "beta"
-        return name if name in variables else None
+        if name in variables:
+            return name
+        return None
 
     def _located(self, key: str, node: Node) -> Node:
-        """A problem's file is beside the config or, for --set, else in the working folder."""
+        """Give the full path to a problem's file that --set names, if it is only in the working folder."""
         if _is_of_problem(key) and node.place.startswith("--set") and located(node, self._folder) is node:
             return located(node, Path.cwd())
         return node
@@ -206,18 +221,19 @@ class Experiment:
         return grid
 
     def _points(self, grid: Grid, is_wanted: Callable[[str], bool]) -> Iterator[Layer]:
-        """Each choice of those of the swept and overridden keys that are wanted."""
+        """Yield each combination of the values of those swept and overridden keys that are wanted."""
         choices = {key: [node] for key, node in self._overrides.items()} | grid
         axes = {key: nodes for key, nodes in choices.items() if is_wanted(key)}
         return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
     def _written(self, key: str) -> Node:
-        """Where a key gets its value, or else where the problem is named."""
+        """Return the node that gives the key its value, or else the one that names the problem."""
         swept = {key: values[0] for grid in reversed(self._grids) for key, values in grid.items()}
         nodes = self._layer | self._overrides | swept
         return nodes.get(respell(key, nodes), nodes["problem.name"])
 
     def _inputs(self, problem: ProblemSpec) -> Inputs:
+        """Return the problem's files. An error about one points to the line that names it."""
         where = self._layer["problem.name"]
         try:
             inputs = problem.inputs(self._folder)
@@ -225,19 +241,23 @@ class Experiment:
                 self._signatures.of(problem.factory, inputs).check(problem.model_extra or {}, ["seed"])
         except MissingFileError as error:
             keys = [key for key, value in problem.parameters.items() if str(value).startswith(error.name)]
-            raise (self._written(f"problem.{keys[0]}") if keys else where).error(str(error)) from None
+            if keys:
+                where = self._written(f"problem.{keys[0]}")
+            raise where.error(str(error)) from None
         except InputError as error:
             raise where.error(str(error)) from None
         return inputs
 
     def _conditions(self, grid: Grid) -> list[Conditions]:
+        """Return the conditions for each stopping test and variation in the grid."""
         stops = self._points(grid, lambda key: key.startswith("stop."))
         variations = self._points(grid, lambda key: key.startswith("vary."))
         return [
             read_conditions(self._layer | stop | vary, self.node) for stop, vary in product(stops, variations)
         ]
 
-    def _doubts(self, conditions: list[Conditions]) -> Iterator[str]:
+    def _likely_slips(self, conditions: list[Conditions]) -> Iterator[str]:
+        """Yield a warning for each setting that is allowed, but is probably a slip."""
         if (rtol := max(each.stop.rtol for each in conditions)) >= 1:
             yield self._written("stop.rtol").warning(
                 f"with rtol = {short(rtol)}, the start itself passes as converged. "
@@ -249,7 +269,7 @@ class Experiment:
             )
 
     def _contests(self, grids: list[Grid]) -> dict[tuple[Stop, Vary], list[Labelled]]:
-        """The methods that a problem in these grids meets, under each stopping test and variation."""
+        """Return the methods that a problem in these grids meets, under each stopping test and variation."""
         points: dict[tuple[Stop, Vary], list[Layer]] = defaultdict(list)
         for grid in grids:
             for conditions in self._conditions(grid):
@@ -265,7 +285,7 @@ class Experiment:
         }
 
     def _label(self, entry: MethodEntry) -> str | None:
-        """It may describe any option that its entry gives, so it goes if one of those is changed."""
+        """Return the entry's label, or None if an option that the label may describe has been changed."""
         points = (chosen for grid in self._grids for chosen in self._points(grid, _is_option))
         if entry.label and (key := next(filter(None, map(entry.contradicted_by, points)), None)):
             cause = f'the label "{entry.label}" is dropped, since the {key} of its entry is changed'
@@ -287,7 +307,7 @@ class Experiment:
 
 
 def not_taken(key: str, node: Node, known: Iterable[str]) -> InputError:
-    """The error for a key that is set or swept, and means nothing to the experiment."""
+    """Return the error for a key that is set or swept, and means nothing to the experiment."""
     name = key.removeprefix("sweep.")
     if name in OPTIONS:
         return node.error(f"none of the methods takes {name}; {whose(name)}")
@@ -312,7 +332,9 @@ def _size(grid: Grid) -> int:
 
 def _seeds(conditions: Conditions) -> Sequence[int]:
     seeds = conditions.seeds
-    return range(seeds) if isinstance(seeds, int) else list(dict.fromkeys(seeds))
+    if isinstance(seeds, int):
+        return range(seeds)
+    return list(dict.fromkeys(seeds))
 
 
 def _plain(grid: Grid) -> dict[str, list[Any]]:

@@ -10,13 +10,15 @@ from ..task import MethodSpec
 
 
 class Labelled(NamedTuple):
+    """A method with its labels."""
+
     label: str
     base_label: str  # without the swept options
     method: MethodSpec
 
 
 def labelled(methods: Iterable[tuple[str | None, MethodSpec]]) -> list[Labelled]:
-    """Each distinct method. Those that would share a label get the options that tell them apart."""
+    """Label each distinct method. Those that would share a label get the options that tell them apart."""
     namesakes: dict[str, dict[str, MethodSpec]] = defaultdict(dict)
     for label, spec in methods:
         identity = sorted(spec.entry(None).items()), spec.inputs, id(spec.live)
@@ -34,21 +36,27 @@ def _told_apart(label: str, specs: list[MethodSpec]) -> Iterator[Labelled]:
     for row, spec in zip(rows, specs, strict=True):
         shown = {key: row[key] for key in differing if key in row}
         fixed = {key: value for key, value in shown.items() if key not in spec.varied}
-        base = spec.base_notation if label == spec.notation else label
+        base = label
+        if label == spec.notation:
+            base = spec.base_notation
         yield Labelled(_with_options(label, shown), _with_options(base, fixed), spec)
 
 
 def _with_options(label: str, options: Mapping[str, Any]) -> str:
-    return f"{label}, {assignments(options)}" if options else label
+    if options:
+        return f"{label}, {assignments(options)}"
+    return label
 
 
 def _numbered(methods: list[Labelled]) -> Iterator[Labelled]:
-    """No option tells two objects of one class apart, so they get numbers."""
+    """Number the methods that still share a label, such as two objects of one class."""
     totals = Counter(each.label for each in methods)
     seen: Counter[str] = Counter()
     for label, base_label, spec in methods:
         seen[label] += 1
-        number = f" {seen[label]}" if totals[label] > 1 else ""
+        number = ""
+        if totals[label] > 1:
+            number = f" {seen[label]}"
         if spec.live is not None:
             spec = replace(spec, name=spec.name + number)
         yield Labelled(label + number, base_label + number, spec)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...baselines import BASELINES
 from ...errors import InputError
-from ...problems.spec import AUTO
+from ...problems.spec import AUTO, Inputs
 from ...solvers import checks
 from ...solvers.registry import BY_NAME, parse_label
 from ..running.given import is_made
@@ -30,8 +30,11 @@ _SWITCHES = keys_of(Switches)
 
 
 def read_method(node: Node, folders: Sequence[Path], signatures: Signatures) -> "MethodEntry":
-    """The entry of a shipped method, or of a user's whose files are in one of these folders."""
-    written = node.entries() if isinstance(node.content, dict) else {"method": node}
+    """Return the entry of a shipped method, or of a user's whose files are in one of these folders."""
+    if isinstance(node.content, dict):
+        written = node.entries()
+    else:
+        written = {"method": node}
     entries = match_keys(written, ["method", "factory", "sweep", *_NOTES], others=True)
     if "method" not in entries:
         match_keys(entries, ["method", "factory", "solver", "sweep", *_NOTES, *OPTIONS])
@@ -53,7 +56,7 @@ def read_method(node: Node, folders: Sequence[Path], signatures: Signatures) -> 
 
 
 def whose(option: str) -> str:
-    """Which methods take an option, for a message."""
+    """Return a clause for a message, which says what methods take the option."""
     if option in _SWITCHES:
         return "that is for methods with a step, and not for those with their own loop"
     return f"that is an option of {' and '.join(name for name in DEFAULTS if option in DEFAULTS[name])}"
@@ -78,17 +81,25 @@ class MethodEntry(ABC):
             MethodNotes, {key: self.given.pop(key) for key in _NOTES if key in entries}, node
         )
         self.label = self._notes.label or None
-        swept = self.given.pop("sweep").entries() if has_sweep else {}
+        swept = {}
+        if has_sweep:
+            swept = self.given.pop("sweep").entries()
         self.sweep = {key: swept_values(values) for key, values in swept.items()}
 
     def variants(self) -> list[Layer]:
-        """Each point of its own sweep, as overrides. There is one, with nothing in it, if it has none."""
+        """Return each point of the entry's own sweep, as overrides.
+
+        With no sweep, there is one empty point.
+        """
         return [dict(zip(self.sweep, values, strict=True)) for values in product(*self.sweep.values())]
 
     def resolve(
         self, beta: float | str, defaults: Layer, overrides: Layer, swept: Iterable[str]
     ) -> MethodSpec:
-        """The method with every option settled. `beta` is the problem's, and `swept` are the swept keys."""
+        """Return the method with every option settled.
+
+        `beta` is the problem's, and `swept` are the swept keys.
+        """
         given = overlaid(self._taken(defaults), self.given)
         given = overlaid(given, self._taken(overrides))
         values = {key: self._value(key, node) for key, node in given.items()}
@@ -102,11 +113,11 @@ class MethodEntry(ABC):
         )
 
     def inherits(self, key: str) -> bool:
-        """Whether an experiment's default for this option would count."""
+        """Tell whether this method would take an experiment's default for the option."""
         return key in self.takes and key not in self.given and key not in self.sweep
 
     def contradicted_by(self, overrides: Layer) -> str | None:
-        """An option that the entry gives, and for which these have another value."""
+        """Return an option that the entry gives and that the overrides change, or None."""
         for key, node in self.given.items():
             is_overridden = key in overrides and key not in self.sweep
             if is_overridden and self._value(key, overrides[key]) != self._value(key, node):
@@ -117,26 +128,33 @@ class MethodEntry(ABC):
         return {key: node for key, node in layer.items() if key in self.takes}
 
     def _value(self, key: str, node: Node) -> Any:
-        return value_of(Switches, key, node) if key in self._switches else self._option(key, node)
+        if key in self._switches:
+            return value_of(Switches, key, node)
+        return self._option(key, node)
 
     @abstractmethod
     def _option(self, key: str, node: Node) -> Any:
-        """The value of one of the method's own options."""
+        """Return the value of one of the method's own options."""
 
     @abstractmethod
     def _spec(self, beta: float | str, options: Mapping[str, Any]) -> MethodSpec:
-        """The method with these options, and with the problem's β unless they have one."""
+        """Return the method with these options, and with the problem's β unless they have one."""
 
 
 class ShippedEntry(MethodEntry):
-    """One of our methods or a rival, by a label such as AA[5,20]."""
+    """The entry of one of our methods or of a rival, which a label such as AA[5,20] names."""
 
     def __init__(self, node: Node, entries: Layer, method: Node) -> None:
         super().__init__(node, entries, has_sweep="sweep" in entries)
         self._name, in_label = _parsed_label(method)
-        self._switches = _SWITCHES if self._name in BY_NAME else ["hints"]
+        if self._name in BY_NAME:
+            self._switches = _SWITCHES
+        else:
+            self._switches = ["hints"]
         self.takes = [*DEFAULTS[self._name], *self._switches]
-        swept = entries["sweep"].entries() if self.sweep else {}
+        swept = {}
+        if self.sweep:
+            swept = entries["sweep"].entries()
         for key, item in match_keys(self.given | swept, OPTIONS, others=True).items():
             if key in OPTIONS and key not in self.takes:
                 raise item.error(f"{self._name} has no {key}; {whose(key)}. It takes {', '.join(self.takes)}")
@@ -153,8 +171,13 @@ class ShippedEntry(MethodEntry):
         return value_of(options_model(self._name), key, node)
 
     def _spec(self, beta: float | str, options: Mapping[str, Any]) -> MethodSpec:
-        options = {"beta": beta, **options} if "beta" in self.takes else dict(options)
-        automatic = {"beta": options.pop("beta")} if options.get("beta") == AUTO else {}
+        if "beta" in self.takes:
+            options = {"beta": beta, **options}
+        else:
+            options = dict(options)
+        automatic = {}
+        if options.get("beta") == AUTO:
+            automatic = {"beta": options.pop("beta")}
         if self._name in BY_NAME:
             return MethodSpec(self._name, BY_NAME[self._name](**options).parameters | automatic)
         declared = checks.options_of(BASELINES[self._name])
@@ -164,7 +187,7 @@ class ShippedEntry(MethodEntry):
 
 
 def _parsed_label(method: Node) -> tuple[str, dict[str, Any]]:
-    """The name of a shipped method, and the options that its label gives."""
+    """Return the name of a shipped method, and the options that its label gives."""
     text = method.text()
     if (name := respell(text, BASELINES)) in BASELINES:
         return name, {}
@@ -181,7 +204,7 @@ def _parsed_label(method: Node) -> tuple[str, dict[str, Any]]:
 
 
 class OwnEntry(MethodEntry):
-    """A user's function, class or object. If the entry does not say its `kind`, its signature does."""
+    """The entry of a user's function, class or object. If it does not say its `kind`, the signature does."""
 
     def __init__(
         self,
@@ -195,15 +218,23 @@ class OwnEntry(MethodEntry):
         self._function = function
         self._folder = home_of(function.text(), folders)
         self._kind = kind or self._inspected(signatures, leading=0).kind
-        self._signature = self._inspected(signatures, leading=2 if self._kind == "solver" else 0)
-        self._digest = "" if function.live is None else object_digest(function.live)
+        if self._kind == "solver":
+            self._signature = self._inspected(signatures, leading=2)  # f and x0
+            usual = ["hints"]
+        else:
+            self._signature = self._inspected(signatures, leading=0)
+            usual = _SWITCHES
+        self._digest = ""
+        if function.live is not None:
+            self._digest = object_digest(function.live)
         names = self._signature.names
         has_sweep = "sweep" in entries and isinstance(entries["sweep"].content, dict) and "sweep" not in names
         super().__init__(node, entries, has_sweep)
-        usual = ["hints"] if self._kind == "solver" else _SWITCHES
         self._switches = [key for key in usual if key not in names]
         self.given = match_keys(self.given, self._switches, others=True)
-        offered = ["beta"] if self._signature.takes_any else []
+        offered = []
+        if self._signature.takes_any:
+            offered = ["beta"]
         self.takes = list(dict.fromkeys([*names, *offered, *self.given, *self.sweep, *self._switches]))
 
     def _inspected(self, signatures: Signatures, leading: int) -> Signature:
@@ -220,24 +251,34 @@ class OwnEntry(MethodEntry):
 
     def _option(self, key: str, node: Node) -> Any:
         is_length = key in ("m", "d") and not isinstance(self._signature.defaults.get(key), str)
-        return None if is_length and node.value() == "-" else node.value()  # no limit, as in AA[5,-]
+        if is_length and node.value() == "-":  # no limit, as in AA[5,-]
+            return None
+        return node.value()
 
     def _spec(self, beta: float | str, options: Mapping[str, Any]) -> MethodSpec:
-        options = {"beta": beta, **options} if "beta" in self.takes and beta != AUTO else dict(options)
+        if "beta" in self.takes and beta != AUTO:
+            options = {"beta": beta, **options}
+        else:
+            options = dict(options)
         if self._signature.binds_beta and "beta" not in (*self.given, *self.sweep):
             options.pop("beta", None)
-        offered = OFFERED if self._kind == "solver" else OFFERED_TO_STEP
+        offered: Sequence[str] = OFFERED_TO_STEP
+        if self._kind == "solver":
+            offered = OFFERED
         try:
             self._signature.check(options, ["beta", *offered])
         except InputError as error:
             raise self.node.error(str(error)) from None
         name = self._function.text()
         live = self._function.live
+        inputs: Inputs = {}
+        if live is None:
+            inputs = input_files(name, options, self._folder)
         return MethodSpec(
             name,
             options,
             own=self._kind,
-            inputs=input_files(name, options, self._folder) if live is None else {},
+            inputs=inputs,
             live=live,
             digest=self._digest,
             defaults=self._signature.defaults,

@@ -52,7 +52,7 @@ OPTIONS = [*dict.fromkeys(option for own in DEFAULTS.values() for option in own)
 
 @cache
 def options_model(method: str) -> type[BaseModel]:
-    """The options of a shipped method, from their declarations in the library."""
+    """Return the options of a shipped method, from their declarations in the library."""
     options = checks.options_of(SHIPPED[method])
     fields: dict[str, Any] = {name: (_option_type(name, option), None) for name, option in options.items()}
     return create_model(method, __config__=ConfigDict(strict=True), **fields)
@@ -93,7 +93,7 @@ class MethodNotes(Settings):
 
 
 def config_model() -> type[BaseModel]:
-    """The whole of a config, put together from its parts."""
+    """Return the model of a whole config, put together from its parts."""
     options = _all_options()
     sweep: Any = (
         dict[str, Any],
@@ -129,7 +129,7 @@ def config_model() -> type[BaseModel]:
 
 
 def _all_options() -> dict[str, Any]:
-    """Where several methods have an option of one name, it has all their descriptions."""
+    """Return a field for each option of any method. A name that several share has all their descriptions."""
     declared: dict[str, list[checks.Option]] = {}
     for method in SHIPPED.values():
         for name, option in checks.options_of(method).items():
@@ -142,5 +142,5 @@ def _all_options() -> dict[str, Any]:
 
 
 def _about(description: str) -> Any:
-    """A key that may be left out, and has no one default."""
+    """Return the field for a key that may be left out, and has no one default."""
     return Field(default_factory=lambda: None, description=description)

@@ -34,9 +34,11 @@ class Node:
     live: Any = None
 
     def error(self, cause: str) -> InputError:
+        """Return an error that names this place and the cause."""
         return InputError(": ".join(filter(None, [self.place, self.path, cause])))
 
     def warning(self, cause: str) -> str:
+        """Return a warning that names this place and the cause."""
         return f"{self.error(cause)}."
 
     @property
@@ -44,7 +46,7 @@ class Node:
         return isinstance(self.content, str) and self.value() is None
 
     def value(self) -> Any:
-        """Plain Python values, for when no type is expected."""
+        """Return the content as plain Python values. It is for where no particular type is expected."""
         if isinstance(self.content, list):
             return [item.value() for item in self.content]
         if isinstance(self.content, dict):
@@ -56,8 +58,11 @@ class Node:
         return _WORDS.get(self.content.lower(), self.content)
 
     def text(self) -> str:
+        """Return the text of a single value. Anything else is an error."""
         if not isinstance(self.content, str):
-            kind = "list" if isinstance(self.content, list) else "mapping"
+            kind = "mapping"
+            if isinstance(self.content, list):
+                kind = "list"
             raise self.error(
                 f"expected a single value, not a {kind}. Use quotes for text, or sweep for several"
             )
@@ -66,23 +71,27 @@ class Node:
         return self.content.strip()
 
     def items(self) -> "list[Node]":
-        """The entries of a list. Anything else is a list of one."""
+        """Return the entries of a list. Any other value counts as a list of one."""
         if self.content in ([], ""):
             raise self.error("the list is empty")
-        return self.content if isinstance(self.content, list) else [self]
+        if isinstance(self.content, list):
+            return self.content
+        return [self]
 
     def entries(self) -> "dict[str, Node]":
+        """Return the entries of a mapping. An empty value has none, and any other is an error."""
         if self.is_empty:
             return {}
         if isinstance(self.content, dict):
             return self.content
-        has_colon = isinstance(self.content, str) and ":" in self.content
-        hint = " Put a space after the colon." if has_colon else ""
-        raise self.error(f'expected lines of the form "key: value".{hint}')
+        cause = 'expected lines of the form "key: value".'
+        if isinstance(self.content, str) and ":" in self.content:
+            cause += " Put a space after the colon."
+        raise self.error(cause)
 
 
 def node_of(value: Any, place: str, path: str = "") -> Node:
-    """Plain Python values, as if a config had them."""
+    """Return the node that a config would have for these plain Python values."""
     if isinstance(value, Node):
         return value
     if isinstance(value, Mapping):
@@ -90,26 +99,33 @@ def node_of(value: Any, place: str, path: str = "") -> Node:
         return Node(items, place, path)
     if isinstance(value, list | tuple | range):
         return Node([node_of(item, place, f"{path}[{k}]") for k, item in enumerate(value)], place, path)
-    text = "null" if value is None else str(value)
-    return Node(text, place, path, quoted=isinstance(value, str | os.PathLike))
+    if value is None:
+        return Node("null", place, path)
+    return Node(str(value), place, path, quoted=isinstance(value, str | os.PathLike))
 
 
 def number_in(text: str) -> int | float | None:
-    """The number that a text spells, or None."""
+    """Return the number that a text spells, or None."""
     if len(text) > MAX_NUMBER_LENGTH or re.search("[²³¹⁰-⁹]", text):  # 10² would be normalised to 102
         return None
     text = plain_text(text).lower()
     if _INFINITY.fullmatch(text):
-        return -math.inf if text[0] == "-" else math.inf
+        if text[0] == "-":
+            return -math.inf
+        return math.inf
     if not _NUMBER.fullmatch(text):
         return None
-    return float(text.replace("d", "e")) if re.search("[.ed]", text) else int(text)
+    if re.search("[.ed]", text):
+        return float(text.replace("d", "e"))
+    return int(text)
 
 
 def respell(key: str, known: Iterable[str]) -> str:
-    """`key` as it is among the `known`, if it is there with any letter case, dashes and spaces."""
+    """Return the `known` key that differs from `key` only in case, dashes and spaces, or else `key`."""
     known = tuple(known)
-    return key if key in known else _spellings(known).get(squeezed(key), key)
+    if key in known:
+        return key
+    return _spellings(known).get(squeezed(key), key)
 
 
 @lru_cache(256)
@@ -118,7 +134,10 @@ def _spellings(known: tuple[str, ...]) -> dict[str, str]:
 
 
 def match_keys(entries: Mapping[str, Node], known: Iterable[str], others: bool = False) -> dict[str, Node]:
-    """`entries` under the `known` spellings of their keys. Any other key is an error, unless `others`."""
+    """Return the entries under the `known` spellings of their keys.
+
+    Any other key is an error, unless `others` is set.
+    """
     known = tuple(known)
     matched: dict[str, Node] = {}
     for written, node in entries.items():
@@ -132,10 +151,12 @@ def match_keys(entries: Mapping[str, Node], known: Iterable[str], others: bool =
 
 
 def duplicate_key(key: str, node: Node, first: Node) -> InputError:
+    """Return the error for a key that is given twice."""
     return node.error(f'duplicate key "{key}", first given at {first.place}. Remove one')
 
 
 def unknown_key(key: str, node: Node, known: Iterable[str]) -> InputError:
+    """Return the error for a key that is not among the `known`, with a guess at what was meant."""
     known = list(known)
     nested = [each for each in known if squeezed(each).endswith(f".{squeezed(key)}")]
     if ":" in key:

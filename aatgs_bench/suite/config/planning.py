@@ -24,14 +24,16 @@ _NOT_CONFIGS = {
 
 
 def shipped_configs() -> dict[str, Path]:
-    """The configs that come with the package: inside it in a wheel, beside it in a clone."""
+    """Return the configs that come with the package: inside it in a wheel, beside it in a clone."""
     package = Path(__file__).parents[2]
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    folder = package / "configs"
+    if not folder.is_dir():
+        folder = package.parent / "configs"
     return {path.stem: path for path in sorted(folder.rglob("*.yaml"))}
 
 
 def find_config(name: str, folder: Path = Path()) -> Path:
-    """The file called `name` or, failing that, the shipped config."""
+    """Return the file called `name` or, failing that, the shipped config."""
     shipped = shipped_configs()
     path = folder / os.path.expanduser(name)  # noqa: PTH111  (Path's can raise)
     if os.path.isfile(path):  # noqa: PTH113  (and so can this)
@@ -50,7 +52,9 @@ def find_config(name: str, folder: Path = Path()) -> Path:
     if short in shipped:
         return shipped[short]
     nearby = [str(other) for other in sorted(path.parent.glob("*.y*ml"))]
-    cause = "this is a folder, not a config" if path.is_dir() else "there is no such file or shipped config"
+    cause = "there is no such file or shipped config"
+    if path.is_dir():
+        cause = "this is a folder, not a config"
     raise InputError(f"{name}: {cause}. {suggest(name, [*nearby, *shipped])}")
 
 
@@ -61,7 +65,7 @@ def plan(
     download: bool = True,
     added: Sequence[str] = (),
 ) -> Plan:
-    """The runs of the config at `path`, with the `added` methods and the KEY=VALUE `overrides`."""
+    """Return the runs of the config at `path`, with the `added` methods and the KEY=VALUE `overrides`."""
     reader = _Reader(quick)
     experiments = reader.read_file(path)
     assignments = [_parse_assignment(assignment) for assignment in overrides]
@@ -79,12 +83,13 @@ def plan(
 
 
 def plan_document(root: Node, name: str, folder: Path, quick: bool = False, allow_code: bool = True) -> Plan:
-    """The runs of a config that is in no file: a stored one, or that of a call of `compare`."""
+    """Return the runs of a config that is in no file: a stored one, or that of a call of `compare`."""
     reader = _Reader(quick, allow_code)
     return _planned(name, reader.read(root, folder, name), reader, download=True)
 
 
 def _planned(name: str, experiments: list[Experiment], reader: "_Reader", download: bool) -> Plan:
+    """Multiply the experiments out into a plan, unless that would make too many runs."""
     total = 0
     for experiment in experiments:
         total += experiment.count()
@@ -105,6 +110,7 @@ def _planned(name: str, experiments: list[Experiment], reader: "_Reader", downlo
 
 
 def _unused_options(experiments: Sequence[Experiment]) -> Iterator[str]:
+    """Yield a warning for each option that is set for all methods, and that none takes."""
     options = [option for experiment in experiments for option in experiment.options()]
     used = {node for _, node, taken in options if taken}
     for key, node, _ in options:
@@ -134,11 +140,17 @@ class _Reader:
             return self._extended(top, folder)
         listed = top.pop("experiments", None)
         top_quick = top.pop("quick", None)
-        nodes = listed.items() if listed else [root]
-        own = [read_layer(node) if listed else {} for node in nodes]
+        if listed:
+            nodes = listed.items()
+            own = [read_layer(node) for node in nodes]
+        else:
+            nodes = [root]
+            own = [{}]
+        names = [name]
+        if len(nodes) > 1:
+            names = [f"{name} {k}" for k in range(1, len(nodes) + 1)]
 
         def build() -> list[Experiment]:
-            names = [f"{name} {k}" for k in range(1, len(nodes) + 1)] if len(nodes) > 1 else [name]
             return [
                 Experiment(node, inherit(top, settings), default, folder, self.signatures)
                 for node, settings, default in zip(nodes, own, names, strict=True)
@@ -153,10 +165,12 @@ class _Reader:
             if "quick" in settings:
                 _override([experiment], flatten(settings["quick"].entries()))
         is_shrunk = top_quick or any("quick" in layer for layer in own)
-        return build() if is_shrunk and not self.quick else small
+        if is_shrunk and not self.quick:
+            return build()
+        return small
 
     def _extended(self, top: Layer, folder: Path) -> list[Experiment]:
-        """The other config, with this one's methods added and its other keys set, in every experiment."""
+        """Return the other config's experiments, each with this one's methods added and its keys set."""
         base = top.pop("extends")
         methods = top.pop("methods", None)
         quick = top.pop("quick", None)
@@ -169,12 +183,13 @@ class _Reader:
         if path.resolve() in self._open:
             raise base.error(f"{path.name} extends itself, by way of this line. Rename one of the configs")
         experiments = self.read_file(path)
-        for method in methods.items() if methods else ():
-            _add(experiments, method, [folder])
+        if methods:
+            for method in methods.items():
+                _add(experiments, method, [folder])
         if (name := top.pop("name", None)) and len(experiments) == 1:
             experiments[0].name = name.text()
         if folder != path.resolve().parent:
-            top = {key: located(node, folder) if "problem." in key else node for key, node in top.items()}
+            top |= {key: located(node, folder) for key, node in top.items() if "problem." in key}
         _override(experiments, top)
         if quick and self.quick:
             _override(experiments, flatten(quick.entries()))
@@ -186,7 +201,7 @@ def _parsed(path: Path) -> Node:
 
 
 def _added_methods(text: str) -> list[Node]:
-    """The entries that an argument of --add stands for."""
+    """Return the entries that an argument of --add stands for."""
     place = f"--add {text}"
     if text.startswith("{"):
         return [parse(text, place, numbered=False)]
@@ -216,6 +231,7 @@ def _check_names(experiments: Iterable[Experiment]) -> None:
 
 
 def _override(experiments: Sequence[Experiment], settings: Layer) -> None:
+    """Apply each setting to the experiments. It must mean something to at least one."""
     for key, node in settings.items():
         applied = [experiment.override(key, node) for experiment in experiments]
         if not any(applied):
@@ -224,10 +240,12 @@ def _override(experiments: Sequence[Experiment], settings: Layer) -> None:
 
 
 def _parse_assignment(assignment: str) -> Layer:
+    """Return the settings that one KEY=VALUE of --set stands for."""
     key, equals, text = (part.strip() for part in assignment.partition("="))
     place = f"--set {assignment}"
     if not (key and equals):
         raise InputError(f"{place}: write KEY=VALUE, as in --set problem.n=50")
     # Only a list, a mapping or quoted text is YAML. So d=- and a path with a # in it mean what they say.
-    node = parse(text, place, numbered=False) if text.startswith(tuple("[{'\"")) else Node(text, place)
-    return flatten({key: node})
+    if text.startswith(tuple("[{'\"")):
+        return flatten({key: parse(text, place, numbered=False)})
+    return flatten({key: Node(text, place)})

@@ -1,4 +1,4 @@
-"""A config's `problem`."""
+"""Reads the `problem` of a config."""
 
 from collections.abc import Mapping
 
@@ -11,20 +11,21 @@ from .validation import validated
 
 
 def problem_kind(name: Node) -> type[ProblemSpec]:
+    """Return the class of the problem that the node names."""
     if (kind := PROBLEMS.get(respell(name.text(), PROBLEMS))) is None:
         raise name.error(f'unknown problem "{name.text()}". {suggest(name.text(), PROBLEMS)}')
     return kind
 
 
 def read_problem(name: Node, written: Mapping[str, Node]) -> ProblemSpec:
-    """The problem `name` with the parameters that are `written`, checked."""
+    """Return the problem `name` with the parameters that are `written`, checked."""
     if (factory := written.get("factory")) and factory.live is not None:
         return LiveProblem.of(factory.text(), factory.live)
     return validated(problem_kind(name), written, name)
 
 
 def unnamed_problem(experiment: Node, written: Mapping[str, Node]) -> InputError:
-    """The error for a problem with no name. Its other keys may show what was meant."""
+    """Return the error for a problem with no name. Its other keys may show what was meant."""
     if not written:
         return experiment.error('"problem" is missing. Add a line such as problem: bratu')
     for key, node in written.items():

@@ -20,13 +20,15 @@ from .planning import plan_document
 def replan(
     folder: Path, metadata: dict[str, Any], allow_code: bool, warn: Callable[[str], None]
 ) -> tuple[Plan, Path]:
-    """The plan, and the working folder to run it in. The user's code may open files from there."""
+    """Return the plan, and the working folder to run it in. The user's code may open files from there."""
     files = _StoredFiles(folder, metadata)
     config = with_texts(metadata["config"], files.restored)
     if files.missing:
         names = ", ".join(dict.fromkeys(files.missing))
-        code = ", and add --allow-code if you trust them" if ".py" in names and not allow_code else ""
-        raise InputError(f"{folder}: these files are missing: {names}. Put them in the working folder{code}")
+        advice = "Put them in the working folder"
+        if ".py" in names and not allow_code:
+            advice += ", and add --allow-code if you trust them"
+        raise InputError(f"{folder}: these files are missing: {names}. {advice}")
     for name, digest in metadata["files"].items():
         if madelon.is_its_file(name):
             continue
@@ -60,7 +62,7 @@ class _StoredFiles:
         self.missing: list[str] = []
 
     def restored(self, place: Place, text: str) -> Any:
-        """A text of the stored config, as this machine needs it."""
+        """Return a text of the stored config, with any file that it names as found on this machine."""
         source, colon, function = text.rpartition(":")
         if source == LIVE:
             raise InputError(
@@ -83,7 +85,7 @@ class _StoredFiles:
         return text
 
     def find(self, name: str) -> Path | None:
-        """The file with the stored digest, or else the likeliest."""
+        """Return the file with the stored digest, or else the likeliest."""
         bare = name.removeprefix("…/")
         place = self._metadata["places"].get(name, bare)
         candidates = [self.working / place, Path(self._known.get(name, bare))]

@@ -21,7 +21,7 @@ CONDITIONS: dict[str, type[Settings]] = {"stop": Stop, "vary": Vary}
 GROUPED_KEYS = [f"{name}.{key}" for name, model in CONDITIONS.items() for key in keys_of(model)]
 #: `memory: true` is filed under this key, since `memory: 5` is an option of auto, and a config may have both.
 MEASURED_MEMORY = "memory (measured)"
-#: Those with one value for a whole experiment.
+#: The keys that have one value for a whole experiment.
 PLAIN_KEYS = [key for key in keys_of(Conditions) if key not in ("name", *CONDITIONS)]
 #: What an experiment, or the top of the file, may hold.
 KEYS = ["name", "problem", "methods", *CONDITIONS, "sweep", "quick", *PLAIN_KEYS, *OPTIONS]
@@ -34,7 +34,10 @@ Layer = dict[str, Node]
 
 
 def flatten(entries: Mapping[str, Node]) -> Layer:
-    """Nested and dotted keys alike as dotted ones. A bare `problem: bratu` is problem.name."""
+    """Return the entries under dotted keys, whether nested or not.
+
+    A bare `problem: bratu` is problem.name.
+    """
     flat: Layer = {}
     for written, node in entries.items():
         key = _usual_spelling(written)
@@ -66,7 +69,7 @@ def _usual_spelling(key: str) -> str:
 
 
 def read_layer(node: Node, *more_keys: str) -> Layer:
-    """The settings of an experiment or of the top of the file, with their keys checked."""
+    """Return the settings of an experiment or of the top of the file, with their keys checked."""
     layer = flatten(match_keys(node.entries(), [*KEYS, *more_keys], others=True))
     for key, item in layer.items():
         head, dot, rest = key.partition(".")
@@ -78,6 +81,7 @@ def read_layer(node: Node, *more_keys: str) -> Layer:
 
 
 def read_conditions(layer: Layer, owner: Node) -> Conditions:
+    """Return the checked settings that concern neither the problem nor the methods."""
     plain = {key: layer[key] for key in PLAIN_KEYS if key in layer and key != "memory"}
     if MEASURED_MEMORY in layer:
         plain["memory"] = layer[MEASURED_MEMORY]
@@ -88,8 +92,13 @@ def read_conditions(layer: Layer, owner: Node) -> Conditions:
 
 
 def inherit(defaults: Layer, own: Layer) -> Layer:
-    """`own` over `defaults`. Parameters carry over only to the same problem. A sweep is replaced whole."""
-    dropped = ["sweep."] if group(own, "sweep") else []
+    """Lay `own` over `defaults`.
+
+    Parameters carry over only to the same problem. A sweep is replaced whole.
+    """
+    dropped = []
+    if group(own, "sweep"):
+        dropped.append("sweep.")
     for key in ("problem.name", "problem.factory"):
         if key in own and key in defaults and squeezed(own[key].text()) != squeezed(defaults[key].text()):
             dropped.append("problem.")
@@ -98,19 +107,21 @@ def inherit(defaults: Layer, own: Layer) -> Layer:
 
 
 def group(layer: Mapping[str, Node], name: str) -> Layer:
-    """The settings under `name`, without that prefix."""
+    """Return the settings under `name`, without that prefix."""
     return {key.removeprefix(f"{name}."): node for key, node in layer.items() if key.startswith(f"{name}.")}
 
 
 def overlaid(base: Mapping[str, Node], chosen: Mapping[str, Node]) -> Layer:
-    """`chosen` over `base`. A key such as wall.depth sets one entry of a mapping, which must have it."""
+    """Lay `chosen` over `base`. A key such as wall.depth sets one entry of a mapping, which must have it."""
     layer = dict(base)
     for key in sorted(chosen, key=lambda key: key.count(".")):
         node = chosen[key]
         head, dot, rest = key.partition(".")
         head = respell(head, base)
         if dot:
-            inner = layer[head].content if head in layer else None
+            inner = None
+            if head in layer:
+                inner = layer[head].content
             if not isinstance(inner, dict):
                 raise node.error(
                     f'"{head}" is not given as a mapping, so "{key}" cannot be set. Give it whole'
@@ -118,14 +129,17 @@ def overlaid(base: Mapping[str, Node], chosen: Mapping[str, Node]) -> Layer:
             first = rest.partition(".")[0]
             if rest not in inner and respell(first, inner) not in inner:
                 raise node.error(f'"{head}" has no key "{first}". {suggest(first, inner)}')
-            content = inner | {rest: node} if rest in inner else overlaid(inner, {rest: node})
+            if rest in inner:
+                content = inner | {rest: node}
+            else:
+                content = overlaid(inner, {rest: node})
             node = replace(layer[head], content=content)
         layer[head] = node
     return layer
 
 
 def located(node: Node, folder: Path) -> Node:
-    """With full paths for the files in `folder` that it names, since the experiment looks elsewhere."""
+    """Return the node with full paths for the files in `folder` that it names."""
     if isinstance(node.content, list):
         return replace(node, content=[located(item, folder) for item in node.content])
     # Path.is_file would raise for text that is too long to be a name.
@@ -141,7 +155,7 @@ class _LogSweep(Settings):
 
 
 def swept_values(node: Node) -> list[Node]:
-    """The values of a list, or those that {log: [first, last, count]} stands for."""
+    """Return the values of a list, or those that {log: [first, last, count]} stands for."""
     if not (isinstance(node.content, dict) and list(map(squeezed, node.content)) == ["log"]):
         return node.items()
     (limits,) = node.content.values()

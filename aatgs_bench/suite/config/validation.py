@@ -32,6 +32,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
 
 @cache
 def keys_of(model: type[BaseModel]) -> list[str]:
+    """Return the keys of a model, as a config spells them."""
     return [field.alias or name for name, field in model.model_fields.items()]
 
 
@@ -40,7 +41,7 @@ def takes_any_key(model: type[BaseModel]) -> bool:
 
 
 def validated(model: type[Model], written: Mapping[str, Node], owner: Node) -> Model:
-    """The model with the values that are written. A missing key is the fault of the `owner`."""
+    """Return the model with the values that are written. A missing key is the fault of the `owner`."""
     nodes = match_keys(written, keys_of(model), others=takes_any_key(model))
     try:
         return model.model_validate({key: value_of(model, key, node) for key, node in nodes.items()})
@@ -53,7 +54,7 @@ def validated(model: type[Model], written: Mapping[str, Node], owner: Node) -> M
 
 
 def value_of(model: type[BaseModel], key: str, node: Node) -> Any:
-    """The value of one key of a model."""
+    """Return the value of one key of a model."""
     if key not in keys_of(model):  # an argument of the user's function
         return node.value()
     adapter = _adapter(model, key)
@@ -79,6 +80,7 @@ def _accepts(adapter: TypeAdapter[Any], value: Any) -> bool:
 
 
 def _first_accepted(adapter: TypeAdapter[Any], key: str, node: Node, in_list: bool) -> Any:
+    """Return the first reading of the node that the key's type accepts, or raise an error."""
     errors = []
     for reading in _readings(node):
         try:
@@ -90,6 +92,7 @@ def _first_accepted(adapter: TypeAdapter[Any], key: str, node: Node, in_list: bo
 
 
 def _readings(node: Node) -> Iterator[Any]:
+    """Yield each value that a scalar's text may stand for, the likeliest first."""
     if node.is_empty:
         yield None
     text = node.text()
@@ -109,7 +112,7 @@ def _readings(node: Node) -> Iterator[Any]:
 
 
 def _cause(key: str, node: Node, errors: list[ErrorDetails]) -> str:
-    """Why no reading will do. An error in the value says more than one in the type."""
+    """Say why no reading will do. An error in the value is preferred to one in the type, as it says more."""
     text = node.text()
     for error in errors:
         if error["type"] == "value_error":
@@ -122,7 +125,10 @@ def _cause(key: str, node: Node, errors: list[ErrorDetails]) -> str:
         return f'"{text}" is not a number. {_advice_on_numbers(text, takes_list="a list" in expected)}'
     others = [error for error in errors if error["type"] not in _EXPECTED]
     rules = [error["msg"] for error in others if not (is_numeric and error["type"] == "literal_error")]
-    rule = rules[0].removeprefix("Input should ") if rules else f"be {' or '.join(expected)}"
+    if rules:
+        rule = rules[0].removeprefix("Input should ")
+    else:
+        rule = f"be {' or '.join(expected)}"
     return f'{key} must {rule}, not "{text}"'
 
 

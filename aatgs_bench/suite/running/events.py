@@ -13,21 +13,24 @@ from .history import Rows, history_of
 
 @dataclass(frozen=True)
 class StageBegun:
-    """Building, solving and each later measurement get the whole timeout. Compiling is not timed."""
+    """The event that restarts the clock.
+
+    Building, solving and each later measurement get the whole timeout. Compiling is not timed.
+    """
 
     is_timed: bool = True
 
 
 @dataclass(frozen=True)
 class RowsAdded:
-    """The next rows of the history."""
+    """The event that brings the next rows of the history."""
 
     rows: Rows
 
 
 @dataclass(frozen=True)
 class Solved:
-    """The outcome is known, and only the fingerprint has yet to be taken."""
+    """The event that brings the outcome, when only the fingerprint has yet to be taken."""
 
     outcome: Outcome
 
@@ -79,7 +82,7 @@ class Monitor:
                     self._timer.start()
 
     def remains(self, cause: str = "") -> Outcome:
-        """The outcome of a run that was ended by its timeout, or else by this cause."""
+        """Return the outcome of a run that was ended by its timeout, or else by this cause."""
         if self._solved:
             return self._solved
         rows: Rows = {}

@@ -49,11 +49,11 @@ class Execution:
         return [run for run, key in zip(self.plan.runs, self._keys, strict=True) if key not in self._outcomes]
 
     def adopt(self, key: str, outcome: Outcome) -> None:
-        """Take the outcome of an earlier command."""
+        """Use an outcome that an earlier command has computed."""
         self._outcomes[key] = outcome
 
     def fingerprints(self, tasks: Iterable[Task]) -> dict[str, Outcome]:
-        """Those of the users' problems as they are now, by `instance_key`."""
+        """Take the fingerprint of each of the user's problems as it is now. Return them by `instance_key`."""
         instances = {instance_key(task): task for task in tasks if task.has_own_problem}
         return self._locally(instances, take_fingerprint)
 
@@ -72,7 +72,9 @@ class Execution:
             if not due:
                 return
             tasks = {key: self.runs[key].task for key in due}
-            backend = self._cluster(scheduler, tasks.values()) if scheduler else self._local
+            backend = self._local
+            if scheduler:
+                backend = self._cluster(scheduler, tasks.values())
             with Progress(self.plan.name, {key: self.runs[key].title for key in due}) as progress:
                 run = partial(backend.run, job=run_task, report=progress.report)
                 with closing(in_turns(tasks, run)) as outcomes:
@@ -82,7 +84,7 @@ class Execution:
             due = self._overtaken(will_repeat=rounds_left > 0)
 
     def tables(self) -> Tables | None:
-        """Those of the runs that have finished, if any have."""
+        """Return the tables of the runs that have finished, or None if none has."""
         finished = [k for k, key in enumerate(self._keys) if key in self._outcomes]
         if not finished:
             return None
@@ -112,9 +114,15 @@ class Execution:
         return Cluster(address, [*self.plan.imports, *modules], self._warn)
 
     def _overtaken(self, will_repeat: bool) -> list[str]:
-        """The runs whose files have been edited since. The tables must not mix two versions of a file."""
+        """Return the keys of the runs whose files have been edited since, and warn of them.
+
+        The tables must not mix two versions of a file, so the outcomes are dropped if they can be computed
+        again.
+        """
         edits = {key: file for key, outcome in self._outcomes.items() if (file := outcome.footprint.edited())}
-        sequel = "Computing them again" if will_repeat else "Their numbers may be of different versions"
+        sequel = "Their numbers may be of different versions"
+        if will_repeat:
+            sequel = "Computing them again"
         for file, count in Counter(edits.values()).items():
             self._warn(f"{file} changed after {counted(count, 'run')} had read it. {sequel}.")
         if will_repeat:

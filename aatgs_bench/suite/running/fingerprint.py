@@ -22,11 +22,14 @@ from ...solvers.vectors.ranks import Ranks
 from ..task import Fingerprint
 
 TOLERANCE_EXPONENT = 0.6  # values must agree to this power of the machine epsilon: 4e-10 for doubles
-RETREAT = 0.01  # the share of a step that is tried if f is not finite at its end
+RETRY_SHARE = 0.01  # the share of a step that is tried if f is not finite at its end
 
 
 def take(problem: Problem) -> Fingerprint:
-    """It calls f three times. Its first part is `first_part` of f(x0)."""
+    """Return the problem's fingerprint, which costs three calls of f.
+
+    Its first part is `first_part` of f(x0).
+    """
     hints = Hints(problem.scale, problem.bounds)
     evaluator = Evaluator(problem.map or problem.residual, bool(problem.map), problem.x0, hints, Ranks(None))
     x, f = evaluator.start()
@@ -34,7 +37,9 @@ def take(problem: Problem) -> Fingerprint:
     parts = [first_part(evaluator.user_x(x), evaluator.user_f(x, f)), _sketch(x, eps), _sketch(f, eps, x)]
     step = (problem.beta or 1.0) * _finite(f)
     for _ in range(2):
-        trial = clipped(x + step, *evaluator.bounds) if evaluator.bounds else x + step
+        trial = x + step
+        if evaluator.bounds:
+            trial = clipped(trial, *evaluator.bounds)
         f = x * math.nan
         with suppress(Exception):  # no method need go there, so f may do anything
             f = evaluator(trial, is_trial=True)
@@ -43,7 +48,7 @@ def take(problem: Problem) -> Fingerprint:
             x = trial
             step = f * min(abs(problem.beta or 1.0), _norm(step) / (_norm(f) or 1.0))
         else:
-            step = RETREAT * step
+            step = RETRY_SHARE * step
     functions = filter(None, [problem.objective, *problem.metrics.values()])
     parts += [_sketch(_value(function, evaluator.user_x(x)), eps) for function in functions]
     parts += [_sketch(bound, eps) for bound in evaluator.bounds or ()]
@@ -51,21 +56,27 @@ def take(problem: Problem) -> Fingerprint:
 
 
 def first_part(x: Any, f: Any) -> list[float]:
-    """The part that a run gives for nothing: that of its first residual."""
+    """Return the part of a fingerprint for the first residual, which a run gives at no cost."""
     layout = Layout(f, "f", None, "complex")
-    eps = 2.0**-23 if layout.coarse else 2.0**-52
+    if layout.coarse:
+        eps = 2.0**-23
+    else:
+        eps = 2.0**-52
     return _sketch(layout.flatten(f, "f"), eps, layout.flatten(x, "x"))
 
 
 def answer_sketch(x: Any) -> str:
-    """Equal answers have the same digest, and near ones have near numbers after it."""
+    """Return a digest of x and a few numbers.
+
+    Equal answers share the digest, and near ones have near numbers.
+    """
     flat = flattened(x)
     numbers = (f"{number:.7g}" for number in _sketch(flat, 0.0)[1:])
     return " ".join([hashlib.sha256(flat.tobytes()).hexdigest()[:10], *numbers])
 
 
 def agree(a: Fingerprint, b: Fingerprint) -> bool:
-    """Whether they are the same to rounding. Each part starts with its own tolerance."""
+    """Tell whether two fingerprints are the same to rounding. Each part starts with its own tolerance."""
     return list(map(len, a)) == list(map(len, b)) and all(
         p == q or abs(p - q) <= max(one[0], other[0])
         for one, other in zip(a, b, strict=True)
@@ -74,10 +85,12 @@ def agree(a: Fingerprint, b: Fingerprint) -> bool:
 
 
 def _sketch(vector: Array, eps: float, x: Array | None = None) -> list[float]:
-    """A tolerance, and the norm and a few projections of the finite entries."""
+    """Return a tolerance, and the norm and a few projections of the finite entries."""
     values = _finite(vector).astype(complex if vector.dtype.kind == "c" else float).view(float)
     size = _norm(values)
-    tolerance = eps**TOLERANCE_EXPONENT * size + (0.0 if x is None else 16 * eps * _norm(_finite(x)))
+    tolerance = eps**TOLERANCE_EXPONENT * size
+    if x is not None:  # a residual carries the rounding of x too
+        tolerance += 16 * eps * _norm(_finite(x))
     sums = np.nan_to_num(_weights(values.size) @ values).tolist()
     return [tolerance, size, *sums]
 

@@ -1,6 +1,7 @@
 """What a method is given in a contest. Only `decide` settles that, for ours and for users' alike."""
 
 import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -31,7 +32,7 @@ class Given:
 
     @property
     def columns(self) -> dict[str, float | str]:
-        """Its entries in the summary."""
+        """The entries that record this in the summary."""
         had = vars(self) | {"beta": self.beta is not None}
         names = ", ".join(name for name in ("beta", "bounds", "objective", "safeguard") if had[name])
         if isinstance(self.beta, Real):
@@ -44,7 +45,7 @@ def decide(spec: MethodSpec, method: Any, problem: Problem) -> Given:
 
     `method` is an object with a step, something that makes one, or a solver with its own loop.
     """
-    names = {} if is_made(method) else inspect.signature(method).parameters
+    names = parameters_of(method)
     safeguard = spec.safeguard
     if safeguard is None:  # it is part of these two, and would make any other method into a different one
         safeguard = _is_one_of(method, (Auto, EnergyTGS))
@@ -63,12 +64,26 @@ def decide(spec: MethodSpec, method: Any, problem: Problem) -> Given:
 
 
 def is_made(method: Any) -> bool:
-    """Whether it is an object with a step, and not its class."""
+    """Tell whether the method is an object with a step, and not a class or a function."""
     return hasattr(method, "step") and not isinstance(method, type)
 
 
+def unwrapped(method: Any) -> Any:
+    """Return the class or function inside a `partial`. Anything else is returned as it is."""
+    if isinstance(method, partial):
+        return method.func
+    return method
+
+
+def parameters_of(method: Any) -> Mapping[str, inspect.Parameter]:
+    """Return the parameters of a class or a function, by name. An object that is already made has none."""
+    if is_made(method):
+        return {}
+    return inspect.signature(method).parameters
+
+
 def bound_beta(method: Any) -> Any:
-    """The β that a user has bound, in a `partial` or by making the object. None if there is none."""
+    """Return the β that a user has bound, in a `partial` or by making the object. None if there is none."""
     if isinstance(method, partial):
         by_place = inspect.signature(method.func).bind_partial(*method.args).arguments
         return method.keywords.get("beta", by_place.get("beta"))
@@ -79,7 +94,10 @@ def bound_beta(method: Any) -> Any:
 
 
 def _beta(spec: MethodSpec, method: Any, problem: Problem) -> tuple[Any, bool]:
-    """A β that the user has bound wins; then the config's; then the problem's."""
+    """Return the method's β, and whether the suite must pass it.
+
+    A β that the user has bound comes first, then the config's, then the problem's.
+    """
     asked = spec.options.get("beta")
     if asked is None:  # the entry leaves out the config's β if the user has bound one
         if (bound := bound_beta(method)) is not None or not _takes_beta(method):
@@ -90,14 +108,13 @@ def _beta(spec: MethodSpec, method: Any, problem: Problem) -> tuple[Any, bool]:
 
 
 def _takes_beta(method: Any) -> bool:
-    parameters = () if is_made(method) else inspect.signature(method).parameters.values()
+    parameters = parameters_of(method).values()
     return any(each.name == "beta" or each.kind is each.VAR_KEYWORD for each in parameters)
 
 
 def _is_one_of(method: Any, classes: tuple[type, ...]) -> bool:
     """Tell whether it is such a class, a `partial` of one, or an object of one."""
-    if isinstance(method, partial):
-        method = method.func
+    method = unwrapped(method)
     if isinstance(method, type):
         return issubclass(method, classes)
     return isinstance(method, classes)

@@ -14,6 +14,7 @@ OF_STEP = "\0"
 
 
 def history_of(rows: Rows, restarts: Sequence[int] = ()) -> dict[str, Array]:
+    """Return the history that is stored of these rows, with the times added up and the restarts marked."""
     if not rows.get("seconds"):
         return {}
     columns = {name: np.array(values, float) for name, values in rows.items()}
@@ -23,5 +24,7 @@ def history_of(rows: Rows, restarts: Sequence[int] = ()) -> dict[str, Array]:
     restarted[list(restarts)] = True
     # The first evaluation pays for whatever f compiles or loads. It is charged as a usual iteration.
     first, *later = rows["seconds"]
-    usual = sorted(later)[len(later) // 2] if later else 0.0
+    usual = 0.0
+    if later:
+        usual = sorted(later)[len(later) // 2]
     return columns | {"restarted": restarted, "seconds": np.cumsum([min(first, usual), *later])}

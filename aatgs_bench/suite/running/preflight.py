@@ -15,7 +15,9 @@ def check_runs(runs: Iterable[Run], here: bool) -> list[ReadReport]:
     """Read the data of these runs, and check that each fits in memory if it is to run `here`."""
     unknowns: dict[int, int] = {}
     accounts: dict[tuple[object, ...], ReadReport] = {}
-    available = available_memory() if here else math.inf
+    available = math.inf
+    if here:
+        available = available_memory()
     for run in runs:
         task = run.task
         is_new = id(task.problem) not in unknowns
@@ -43,7 +45,9 @@ def _check_method_suits(task: Task) -> None:
 def _check_memory(run: Run, unknowns: int, available: float) -> None:
     needed = run.task.problem.memory() + 8 * unknowns * _vectors(run.task, unknowns)
     if needed > available:
-        amount = f"about {needed / 1e9:,.0f} GB" if needed < 1e18 else "more than 1e9 GB"
+        amount = "more than 1e9 GB"
+        if needed < 1e18:
+            amount = f"about {needed / 1e9:,.0f} GB"
         raise InputError(
             f"{run.label} on this problem needs {amount} of memory, and this machine has "
             f"{available / 1e9:.0f} GB. Use a smaller problem, or a method that stores less"
@@ -51,10 +55,12 @@ def _check_memory(run: Run, unknowns: int, available: float) -> None:
 
 
 def _vectors(task: Task, unknowns: int) -> int:
-    """About how many vectors like x the method holds."""
+    """Estimate how many vectors like x the method holds."""
     if task.method.name == "hybr" and unknowns < task.stop.max_iterations:  # or else it gives up at once
         return 3 * unknowns // 2  # a dense Jacobian, and its triangular factor
-    options = {} if task.method.own else task.method.options
+    options = task.method.options
+    if task.method.own:  # whose options may mean anything
+        options = {}
     window = options.get("m", options.get("memory") or greatest_depth(unknowns))
     depth = min(window or math.inf, options.get("d") or math.inf, task.stop.max_iterations)
     return 2 * int(depth) + 6

@@ -21,7 +21,7 @@ MAX_SHOWN = 8  # runs under way
 
 
 class Progress:
-    """Of the runs with these `titles`, by key. Its methods may be called from any thread."""
+    """Shows the progress of the runs with these `titles`, by key. Any thread may call its methods."""
 
     def __init__(self, name: str, titles: Mapping[str, str]) -> None:
         self._name = name
@@ -48,9 +48,11 @@ class Progress:
             self._live.stop()
 
     def report(self, key: str, state: str) -> None:
+        """Note how far a run has come."""
         self._running[key] = f"{self._titles[key]}: {state}"
 
     def finish(self, key: str) -> None:
+        """Note that a run has ended."""
         self._running.pop(key, None)
         self._done += 1
 

@@ -39,7 +39,9 @@ class Recorder:
         self._task = task
         self._send = send
         self._wants_first = task.has_own_problem and not task.vary.changed()
-        self._interval = MIN_SENDING_INTERVAL if task.stop.timeout is None else 0.0
+        self._interval = 0.0
+        if task.stop.timeout is None:
+            self._interval = MIN_SENDING_INTERVAL
         self._rows_sent = 0
 
     def start(self, variation: Variation) -> None:
@@ -73,8 +75,9 @@ class Recorder:
 
     def _add_row(self, iterate: Iterate, seconds: float) -> None:
         row = {name: _measure(name, metric, iterate) for name, metric in self._problem.metrics.items()}
-        true_norm = self._variation.true_norm
-        row["residual_norm"] = iterate.residual_norm if true_norm is None else true_norm
+        row["residual_norm"] = iterate.residual_norm
+        if self._variation.true_norm is not None:
+            row["residual_norm"] = self._variation.true_norm
         row["seconds"] = seconds
         if isinstance(iterate.diagnostics, Mapping):
             row |= self._diagnostics(iterate.diagnostics)
@@ -84,12 +87,13 @@ class Recorder:
             column.append(row.get(name, math.nan))
 
     def _diagnostics(self, diagnostics: Mapping[Any, Any]) -> dict[str, float]:
-        """Those that are real numbers. A name that is taken gets "method." before it."""
+        """Return the diagnostics that are real numbers. A name that is taken gets "method." before it."""
         numbers = {}
         for name, value in diagnostics.items():
             if isinstance(value, Real | np.generic | np.ndarray) and _is_real_number(value):
-                is_taken = name in HISTORY or name in self._problem.metrics
-                column = f"method.{name}" if is_taken else str(name)
+                column = str(name)
+                if name in HISTORY or name in self._problem.metrics:
+                    column = f"method.{name}"
                 numbers[OF_STEP + column] = float(np.asarray(value).item())
         return numbers
 

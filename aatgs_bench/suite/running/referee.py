@@ -32,7 +32,7 @@ class _Ended(BaseException):
 
 
 def evaluator_of(problem: Problem, bounds: Any) -> Evaluator:
-    """The problem on the flat vectors that every method works on."""
+    """Return an evaluator of the problem, on the flat vectors that every method works on."""
     hints = Hints(problem.scale, bounds, problem.positive)
     function = problem.map or problem.residual
     is_map = problem.map is not None
@@ -40,19 +40,27 @@ def evaluator_of(problem: Problem, bounds: Any) -> Evaluator:
 
 
 def objective_on(evaluator: Evaluator, problem: Problem) -> Objective:
-    """The problem's objective, on the unknowns that a method works on. It is infinite outside its domain."""
+    """Return the problem's objective, on the unknowns that a method works on.
+
+    It is infinite outside its domain.
+    """
 
     def objective(x: Any) -> float:
         assert problem.objective
-        flat = np.ravel(x) if isinstance(x, np.ndarray) else evaluator.layout.flatten(x, "x")
+        if isinstance(x, np.ndarray):
+            flat = np.ravel(x)
+        else:
+            flat = evaluator.layout.flatten(x, "x")
         value = objective_value(problem.objective, evaluator.user_x(flat), is_trial=True)
-        return value if math.isfinite(value) else math.inf
+        if math.isfinite(value):
+            return value
+        return math.inf
 
     return objective
 
 
 class Referee:
-    """One run of such a solver. It records each call of f, and ends the solver's loop in time."""
+    """Watches one run of a solver with its own loop. It records each call of f, and ends the loop in time."""
 
     def __init__(self, problem: Problem, stop: Stop, callback: Callback | None) -> None:
         self._problem = problem
@@ -65,7 +73,10 @@ class Referee:
     def run(
         self, solver: Callable[..., Any], named: Container[str], given: Given, seed: int, is_krylov: bool
     ) -> Result:
-        """Call the solver with what it has `named`. An x that it returns is evaluated too."""
+        """Call the solver, with those offers that its arguments have `named`.
+
+        An x that it returns is evaluated too.
+        """
         x0, f0 = self._evaluator.start()
         self._norm = Space(x0, "portable", Ranks(None)).norm
         self._start = (x0, f0.copy())
@@ -111,6 +122,7 @@ class Referee:
         return offers
 
     def _f(self, given: Any) -> Array:
+        """Evaluate f for the solver, and record the call."""
         if self._status:
             raise _Ended
         x0, f0 = self._start
@@ -131,12 +143,15 @@ class Referee:
         return self._evaluator(far * v.ravel(), is_trial=False) / -far
 
     def _estimate(self, norm: float) -> None:
-        """Count such a residual, where the method knows its norm and has not formed the iterate."""
+        """Count a Krylov method's iteration, where it knows the residual's norm and has not formed x."""
         self._judge(*self._best, norm)
 
     def _record(self, x: Array, f: Array) -> None:
         """Count an evaluation."""
-        norm = self._norm(f) if np.isfinite(x).all() else math.nan
+        if np.isfinite(x).all():
+            norm = self._norm(f)
+        else:
+            norm = math.nan
         if norm < self._least:
             self._best = (x, f.copy())
             self._least = norm
@@ -184,5 +199,5 @@ class Referee:
 
 
 def _gives_up(error: Exception) -> bool:
-    """Whether it is how solvers say that they have failed, and not a slip in the code."""
+    """Tell whether the error is a solver's way to say that it has failed, and not a slip in the code."""
     return is_domain_error(error) or "converge" in type(error).__name__.lower()

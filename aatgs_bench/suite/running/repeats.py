@@ -10,7 +10,7 @@ from .backends import Outcomes
 
 
 def in_turns(tasks: Mapping[str, Task], run: Callable[[Mapping[str, Task]], Outcomes]) -> Outcomes:
-    """Each task's first outcome, with the times of its quickest repetition."""
+    """Yield each task's key and first outcome, with the times of its quickest repetition."""
     due = dict(tasks)
     kept: dict[str, Outcome] = {}
     batch = uuid4().hex
@@ -31,6 +31,9 @@ def in_turns(tasks: Mapping[str, Task], run: Callable[[Mapping[str, Task]], Outc
 
 
 def _is_quicker(outcome: Outcome, first: Outcome) -> bool:
-    """A problem that cannot repeat itself may have taken other steps, whose times are of no use."""
+    """Tell whether a repetition took the same steps in less time.
+
+    On an erratic problem it may take others.
+    """
     own, other = (len(each.history.get("seconds", ())) for each in (outcome, first))
     return outcome.status == first.status and own == other > 0 and outcome.seconds < first.seconds

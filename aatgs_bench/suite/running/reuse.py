@@ -14,8 +14,8 @@ from .execution import Execution
 from .fingerprint import agree
 
 
-class Reuse:
-    """The cache of a results folder, at the service of one execution.
+class RunReuse:
+    """Supplies one execution with runs from a results folder's cache, and adds its new runs to that.
 
     Attributes:
         outdated: Why cached runs must be computed again, with how many each reason affects.
@@ -57,7 +57,7 @@ class Reuse:
                 self._superseded.remove(key)
 
     def holds_earlier_runs(self) -> bool:
-        """Whether `--resume` would find runs of the user's code that this command meant to compute again."""
+        """Tell whether `--resume` would find runs of the user's code that were to be computed again."""
         runs = self._execution.runs
         return any(runs[key].task.has_own_code and key in self._cache for key in self._superseded)
 
@@ -68,5 +68,6 @@ class Reuse:
         self._superseded.clear()
 
     def keep(self, key: str, outcome: Outcome) -> None:
+        """Put an outcome in the cache, unless it is an error or a timeout."""
         if outcome.status not in (ERROR, TIMEOUT):
             self._cache.put(key, outcome)

@@ -15,7 +15,7 @@ Finished = Sequence[tuple[Run, Outcome]]
 def on_one_problem(
     runs: Sequence[Run], outcomes: Sequence[Outcome], expected: Mapping[str, Fingerprint]
 ) -> list[Outcome]:
-    """The outcomes, with errors for those of an instance that was not the same for all.
+    """Return the outcomes, with errors for those of an instance that was not the same for all.
 
     `expected` has the fingerprints of this machine, by instance, if the runs were made on others.
     """
@@ -46,7 +46,7 @@ def on_one_problem(
 
 
 def warnings_about(runs: Sequence[Run], outcomes: Sequence[Outcome], tables: Tables) -> Iterator[str]:
-    """What only running has shown to be doubtful, or to have no effect."""
+    """Yield a warning for each setting that only running has shown to be doubtful, or to have no effect."""
     experiments = defaultdict(list)
     for run, outcome in zip(runs, outcomes, strict=True):
         if outcome.status not in (ERROR, TIMEOUT):
@@ -105,5 +105,8 @@ def _tested_where_tuned(runs: Sequence[Run], problem_ids: Sequence[str]) -> Iter
 
 
 def _some(labels: Sequence[str]) -> str:
+    """Name the first of the labels, and count the others."""
     first, *others = dict.fromkeys(labels)
-    return f'"{first}" and {len(others)} more' if others else f'"{first}"'
+    if others:
+        return f'"{first}" and {len(others)} more'
+    return f'"{first}"'

@@ -17,7 +17,7 @@ from ...solvers import Result, Status
 from ...solvers.vectors.layout import flattened
 from ..storage.columns import HISTORY, SKETCH, SUMMARY, UNKNOWNS
 from ..task import ERROR, WRONG, Fingerprint, Outcome, Stop, Task
-from . import fingerprint, solving
+from . import fingerprint, measuring, solving
 from .events import Send, Solved, StageBegun
 from .history import history_of
 from .recorder import Recorder
@@ -26,7 +26,7 @@ from .variation import Variation
 
 
 def run_task(task: Task, send: Send) -> Outcome:
-    """The task's outcome. Whatever it raises becomes an outcome with status `error`."""
+    """Run the task and return its outcome. Whatever it raises becomes an outcome with the status `error`."""
     send(StageBegun())
     began = perf_counter()
     recorder = Recorder(task, send)
@@ -52,7 +52,7 @@ def run_task(task: Task, send: Send) -> Outcome:
 
 
 def take_fingerprint(task: Task, send: Send, first: list[float] | None = None) -> Outcome:
-    """An outcome with only the fingerprint of a new instance, if it has one, and the footprint."""
+    """Return an outcome with only the fingerprint of a new instance, if it has one, and the footprint."""
     send(StageBegun())
     task.problem.forget()
     with Isolation(task) as isolation:
@@ -62,38 +62,51 @@ def take_fingerprint(task: Task, send: Send, first: list[float] | None = None) -
 
 
 def check_metric(task: Task, send: Send) -> Outcome:
-    """It is `wrong` if the problem lacks the metric of `stop`. Other faults are left to the runs."""
+    """Return the status `wrong` if the problem lacks the metric of `stop`.
+
+    Other faults are left to the runs.
+    """
     send(StageBegun())
     with Isolation(task) as isolation, suppress(Exception, SystemExit):
         names = list(task.problem.build(task.seed, task.inputs).metrics)
         if (metric := str(task.stop.metric)) not in names:
-            advice = suggest(metric, names, lists=True) if names else "It has none"
+            advice = "It has none"
+            if names:
+                advice = suggest(metric, names, lists=True)
             return Outcome(WRONG, f'stop.metric: the problem has no metric "{metric}". {advice}')
     return Outcome("", "", footprint=isolation.footprint())
 
 
 def _fingerprint(build: Callable[[], Problem], first: list[float] | None) -> Fingerprint:
-    """Empty if it cannot be taken, or does not begin with `first`."""
+    """Return the fingerprint of what `build` makes.
+
+    It is empty if that fails, or does not begin with `first`.
+    """
     try:
         found = fingerprint.take(build())
     except (Exception, SystemExit):
         return []
-    return found if first is None or fingerprint.agree([first], found[:1]) else []
+    if first is None or fingerprint.agree([first], found[:1]):
+        return found
+    return []
 
 
 def _run(task: Task, problem: Problem, recorder: Recorder, send: Send) -> Outcome:
+    """Solve the problem, and make the measurements that the task asks for."""
     _check_names(problem)
     if problem.beta is None and task.problem.beta != AUTO:
         problem = replace(problem, beta=float(task.problem.beta))
     variation = Variation(problem, task.vary, task.seed)
     objective_calls: list[None] = []
-    counted = solving.counting(variation.problem, objective_calls)
+    counted = measuring.counting(variation.problem, objective_calls)
     competitor = solving.Competitor(task.method, counted, task.seed, task.measure.diagnostics)
     send(StageBegun(is_timed=False))
     solving.warm_up(task.method, problem)
 
     send(StageBegun())
-    stop = task.stop.model_copy(update={"rtol": 0.0, "atol": 0.0}) if task.is_judged_apart else task.stop
+    stop = task.stop
+    if task.is_judged_apart:  # the recorder then stops the run
+        stop = stop.model_copy(update={"rtol": 0.0, "atol": 0.0})
     recorder.start(variation)
     result = competitor.run(stop, recorder)
     if task.is_judged_apart:
@@ -108,34 +121,45 @@ def _run(task: Task, problem: Problem, recorder: Recorder, send: Send) -> Outcom
         send(StageBegun())
         again = Variation(problem, task.vary, task.seed).problem
         as_long = stop.model_copy(update={"max_iterations": result.nit})
-        summary["vectors"] = solving.vectors_held(task.method, again, task.seed, as_long)
+        summary["vectors"] = measuring.vectors_held(task.method, again, task.seed, as_long)
     if task.measure.asymmetry and status == Status.CONVERGED:
-        summary["asymmetry"] = solving.asymmetry(problem, result.x)
+        summary["asymmetry"] = measuring.asymmetry(problem, result.x)
     summary |= {name: _scalar(function(result.x)) for name, function in problem.summary.items()}
-    pictured = result.x if recorder.snapshot is None else recorder.snapshot
+    pictured = recorder.snapshot
+    if pictured is None:
+        pictured = result.x
     fields = {name: np.array(function(pictured), np.float32) for name, function in problem.fields.items()}
     return Outcome(status, message, history_of(recorder.rows, result.restarts), summary, fields)
 
 
 def _judged(result: Result, recorder: Recorder, stop: Stop) -> Result:
-    """The result of a run that had no tolerance of its own, by the recorder's test."""
+    """Judge a run that had no tolerance of its own by the recorder's test, and return its new result."""
     tolerance = stop.tolerance(recorder.judged[0])
     name = stop.metric or "the true |f|"
     reached = f"{name} = {abs(recorder.judged[-1]):.3g}, against a tolerance of {tolerance:.3g}"
     if recorder.answer is not None:
         message = f"Converged at iteration {result.nit}, with {reached}."
         return replace(result, x=recorder.answer, status=Status.CONVERGED, message=message)
-    status = Status.STOPPED if result.success else result.status
+    status = result.status
+    if result.success:
+        status = Status.STOPPED
     message = f"It ended at iteration {result.nit} ({status}), with {reached}."
     return replace(result, status=status, message=message)
 
 
 def _verdict(problem: Problem, result: Result) -> tuple[str, str]:
-    """The status and the message. A small residual is not enough if the problem wants another answer."""
-    objection = problem.objection(result.x) if result.success else None
+    """Return the status and the message.
+
+    A small residual is not enough if the problem wants another answer.
+    """
+    objection = None
+    if result.success:
+        objection = problem.objection(result.x)
     if objection is None:
         return str(result.status), result.message
-    reason = f": {objection}" if objection else ""
+    reason = ""
+    if objection:
+        reason = f": {objection}"
     return WRONG, f"{result.message} But that is not the answer that the problem wants{reason}."
 
 
@@ -149,4 +173,6 @@ def _check_names(problem: Problem) -> None:
 def _scalar(value: Any) -> float | str:
     if isinstance(value, Integral):
         return int(value)
-    return float(value) if isinstance(value, Real) else str(value)
+    if isinstance(value, Real):
+        return float(value)
+    return str(value)

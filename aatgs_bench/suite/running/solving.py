@@ -1,8 +1,6 @@
 """Set one method on one problem: ours, a rival, or a user's."""
 
 import copy
-import inspect
-import tracemalloc
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,14 +19,13 @@ from ...solvers.registry import BY_NAME
 from ...solvers.request import Contest, Request
 from ...solvers.vectors.layout import flattened
 from ..task import MethodSpec, Stop
-from .given import bound_beta, decide, is_made
+from .given import bound_beta, decide, is_made, parameters_of
 from .referee import Referee, evaluator_of, objective_on
 from .usercode import loading
 from .usercode.locating import with_paths
 
 OFFERED_TO_STEP = ("objective", "bounds", "seed")
 SAFEGUARDED = (Auto, EnergyTGS, FixedPoint)  # the methods whose own runs keep to bounds and to an objective
-PROBES = 24
 
 
 class Competitor:
@@ -43,17 +40,17 @@ class Competitor:
         self._problem = problem
         self._seed = seed
         self._is_krylov = spec.name in LINEAR_ONLY
-        if spec.own:
-            self._source = loading.load(spec.name, spec.inputs) if spec.live is None else _copy(spec.live)
-        else:
-            self._source = (BY_NAME | BASELINES)[spec.name]
-        self._names = {} if is_made(self._source) else inspect.signature(self._source).parameters
+        self._source = _source_of(spec)
+        self._names = parameters_of(self._source)
         self._options = with_paths(spec.options, spec.inputs)
         self._options.pop("beta", None)
         self.given = decide(spec, self._source, problem)
-        self._stepper = None if spec.has_own_loop else self._made()
+        self._stepper = None
+        if not spec.has_own_loop:
+            self._stepper = self._made()
 
     def run(self, stop: Stop, callback: Callback | None) -> Result:
+        """Solve the problem once, and return the result."""
         problem = self._problem
         if self._stepper is None:
             solver = partial(self._call, self._source)
@@ -83,10 +80,11 @@ class Competitor:
 
     @property
     def _enforces_bounds(self) -> bool:
-        """A method that names them keeps to them itself."""
+        """Whether the solve keeps the method within the bounds. One that names them does that itself."""
         return self.given.bounds and "bounds" not in self._names
 
     def _made(self) -> Any:
+        """Return the object with a step, which is made here if the config named a class or a factory."""
         method = self._source
         if not is_made(method):
             method = self._call(method, **self._offered())
@@ -104,7 +102,9 @@ class Competitor:
         return next(float(beta) for beta in betas if isinstance(beta, Real))
 
     def _offered(self) -> dict[str, Any]:
-        problem, offered = self._problem, dict[str, Any](seed=self._seed, objective=None, bounds=None)
+        """Return those of `OFFERED_TO_STEP` that the method's arguments name."""
+        problem = self._problem
+        offered: dict[str, Any] = {"seed": self._seed, "objective": None, "bounds": None}
         if self.given.objective and "objective" in self._names:
             offered["objective"] = objective_on(evaluator_of(problem, None), problem)
         if self.given.bounds and "bounds" in self._names:
@@ -113,7 +113,10 @@ class Competitor:
         return {name: value for name, value in offered.items() if name in self._names}
 
     def _call(self, function: Callable[..., Any], /, *arguments: Any, **offered: Any) -> Any:
-        """A function with **kwargs is offered β, and may turn it down."""
+        """Call the method's function with its options.
+
+        One with **kwargs is offered β, and may turn it down.
+        """
         options = offered | self._options
         if self.given.passes_beta:
             try:
@@ -125,10 +128,24 @@ class Competitor:
         return function(*arguments, **options)
 
 
+def _source_of(spec: MethodSpec) -> Any:
+    """Return the class, function or object that the method's name stands for."""
+    if not spec.own:
+        return (BY_NAME | BASELINES)[spec.name]
+    if spec.live is None:
+        return loading.load(spec.name, spec.inputs)
+    return _copy(spec.live)
+
+
 def _copy(given: Any) -> Any:
-    """So that each run starts from the object as it was given. `solve` copies one that has a step."""
+    """Copy the user's object, so that each run starts from it as it was given.
+
+    `solve` copies one that has a step.
+    """
+    if is_made(given):
+        return given
     try:
-        return given if is_made(given) else copy.deepcopy(given)
+        return copy.deepcopy(given)
     except (TypeError, copy.Error) as error:
         warnings.warn(
             f"{given!r:.60} cannot be copied ({error}), so all its runs share its state.", stacklevel=1
@@ -150,47 +167,14 @@ def warm_up(spec: MethodSpec, problem: Problem) -> None:
         )
 
 
-def vectors_held(spec: MethodSpec, problem: Problem, seed: int, stop: Stop) -> float:
-    """The most memory that the method holds between evaluations, in vectors like x.
-
-    It takes a solve of its own, since tracing would slow the one that is timed.
-    """
-    held = [0]
-    tracemalloc.start()
-    try:
-        Competitor(spec, problem, seed).run(stop, lambda _: held.append(tracemalloc.get_traced_memory()[0]))
-    finally:
-        tracemalloc.stop()
-    return round(max(held) / flattened(problem.x0).nbytes)
-
-
-def asymmetry(problem: Problem, answer: Any) -> float:
-    """‖J - Jᴴ‖ / ‖J‖ in the Frobenius norm, from differences along random vectors. NaN if f is not finite."""
-    evaluator = evaluator_of(replace(problem, x0=answer), None)
-    x, f = map(np.copy, evaluator.start())
-    V = np.eye(x.size) if x.size <= PROBES else np.random.default_rng(0).standard_normal((PROBES, x.size))
-    h = evaluator.eps**0.5 * (np.linalg.norm(x) or 1.0) / np.linalg.norm(V[0])
-    M = V @ np.array([evaluator(x + h * v, is_trial=True) - f for v in V]).T
-    size = np.linalg.norm(M if x.size <= PROBES else M - np.diag(M.diagonal()))  # vᵀJv is no sample of ‖J‖
-    return float(np.linalg.norm(M - M.conj().T) / size)
-
-
-def counting(problem: Problem, calls: list[None]) -> Problem:
-    """The problem, with each call of its objective noted in `calls`."""
-    if (objective := problem.objective) is None:
-        return problem
-
-    def counted(x: Any) -> float:
-        calls.append(None)
-        return objective(x)
-
-    return replace(problem, objective=counted)
-
-
 @cache
 def _warm_up(method: str, dtype: str, long: bool, coefficients: str | None, has_objective: bool) -> None:
-    n = MAX_SHORT_LENGTH + 1 if long else 20
-    options = {"coefficients": coefficients} if coefficients else {}
+    n = 20
+    if long:
+        n = MAX_SHORT_LENGTH + 1
+    options = {}
+    if coefficients:
+        options = {"coefficients": coefficients}
     # So few rates soon make the differences dependent, which calls on all the kernels.
     rates = np.resize(np.linspace(0.1, 1, 3), n)
     problem = Problem(lambda x: 1 - rates * x - 0.1 * np.sin(x), np.zeros(n, dtype))

@@ -34,15 +34,19 @@ _THREADS = (
 )
 _START = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; import {__name__} as w; w.serve({{}})"
 _READY = b"ready for requests\n"
-GRACE = 2  # seconds that a process gets to end by itself
+MAX_EXIT_SECONDS = 2  # that a process gets to end by itself
 
 
 class WorkerDiedError(Exception):
+    """The worker's process has ended before it replied."""
+
     def __str__(self) -> str:
         return "the worker process died: it crashed, or ran out of memory"
 
 
 class Worker:
+    """The parent's handle on one such process, which starts in `folder`."""
+
     def __init__(self, folder: str | None = None) -> None:
         watched, self._held = os.pipe()  # nothing is written to it, so reading it ends only when we do
         paths = map(os.path.abspath, sys.path)
@@ -70,9 +74,11 @@ class Worker:
     def call(
         self, function: Callable[..., Value], *arguments: Any, receive: Callable[[Any], None] | None = None
     ) -> Value:
-        """The function's result. An InputError that it raises is raised here.
+        """Call the function in the worker, and return its result. An InputError that it raises is raised
+        here.
 
-        With `receive`, its last argument is a function whose calls come here.
+        With `receive`, the function gets one more argument: a function whose calls are passed on to
+        `receive`.
         """
         request = pickle.dumps((function, arguments, receive is not None))
         try:
@@ -91,16 +97,17 @@ class Worker:
         return value
 
     def kill(self) -> None:
-        """End it, and every program that it has started."""
+        """End the process, and every program that it has started."""
         _kill_family(self._process.pid)
 
     def close(self) -> None:
+        """Let the process end by itself, and then end any program that it has left running."""
         with suppress(OSError):
             self._requests.close()
         os.close(self._held)
         self._process.wait()
         self.kill()
-        self._printer.join(GRACE)
+        self._printer.join(MAX_EXIT_SECONDS)
         self._replies.close()
 
     def __enter__(self) -> Self:
@@ -126,7 +133,10 @@ def interrupts_held() -> Iterator[None]:
 
 
 def _kill_family(leader: int) -> None:
-    """The group holds the programs whose parents have ended. Others have left it, as mpiexec's do."""
+    """Kill a process, its descendants and its group.
+
+    The group holds the programs whose parents have ended. Some descendants have left it, as mpiexec's do.
+    """
     with suppress(psutil.Error):
         for program in psutil.Process(leader).children(recursive=True):
             with suppress(psutil.Error):
@@ -146,7 +156,7 @@ def _pass_on(printed: IO[bytes]) -> None:
 
 
 def serve(watched: int) -> None:
-    """The worker's side."""
+    """Answer requests until the parent closes the pipe. This is what the worker's process runs."""
     _fork_watchdog(watched)
     requests = os.fdopen(os.dup(0), "rb")
     replies = os.fdopen(os.dup(1), "wb")
@@ -177,6 +187,6 @@ def _fork_watchdog(watched: int) -> None:
         return
     os.closerange(0, 3)  # or the parent would not see these close when the worker dies
     os.read(watched, 1)
-    time.sleep(GRACE)
+    time.sleep(MAX_EXIT_SECONDS)
     _kill_family(worker)
     os._exit(0)

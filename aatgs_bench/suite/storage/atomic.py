@@ -6,6 +6,7 @@ from uuid import uuid4
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    """Write a file so that a reader sees either the old content or the new."""
     scratch = path.with_name(f".{uuid4().hex}.partial")
     try:
         scratch.write_bytes(content)
@@ -17,7 +18,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def private_folder(results: Path, name: str) -> Path:
-    """A folder for working files, which tells git to ignore it."""
+    """Return a folder for working files, which tells git to ignore it."""
     folder = results / name
     if not (folder / ".gitignore").is_file():
         folder.mkdir(parents=True, exist_ok=True)

@@ -22,6 +22,8 @@ class OutdatedError(Exception):
 
 
 class RunCache:
+    """The finished runs of one results folder."""
+
     def __init__(self, results: Path) -> None:
         self._results = results
 
@@ -29,7 +31,10 @@ class RunCache:
         return self._path(key).is_file()
 
     def get(self, key: str) -> Outcome | None:
-        """The outcome, or None if there is none. It raises an OutdatedError if its footprint has changed."""
+        """Return the outcome, or None if there is none.
+
+        Raise an OutdatedError if its footprint has changed.
+        """
         path = self._path(key)
         try:
             checksum, _, body = path.read_bytes().partition(b"\n")
@@ -74,12 +79,12 @@ def _decode(dtype: str, shape: list[int], data: str) -> Any:
 
 
 def task_keys(tasks: Iterable[Task]) -> list[str]:
-    """A timeout follows after a dash, since it does not change a run that has finished."""
+    """Return each task's key. The timeout comes after a dash, since it does not change a finished run."""
     return [f"{_task_digest(task)}-{task.stop.timeout}" for task in tasks]
 
 
 def instance_key(task: Task) -> str:
-    """It is the same for the tasks that must meet the same problem."""
+    """Return a key that is the same for all the tasks that must meet the same problem."""
     files = list(map(str, task.inputs.values()))
     return _digest([task.problem.name, task.problem.parameters, task.seed, files])
 

@@ -84,19 +84,19 @@ SUMMARY = REQUIRED | {
 
 
 def problem_of(run: Row) -> dict[str, Any]:
-    """What the run had to solve: the problem, its parameters, its variation and the stopping test."""
+    """Return what the run had to solve: the problem, its parameters, its variation and the stopping test."""
     keys = [key for key in run if key in ("problem", *STOPPING) or key.startswith(("problem.", "vary."))]
     return _present(run, keys)
 
 
 def method_of(run: Row) -> dict[str, Any]:
-    """The run's method, with its settings."""
+    """Return the run's method, with its settings."""
     own = [key for key in run if key.startswith("method.") and key != "method.beta"]
     return _present(run, ["method", *METHOD_OPTIONS, *own])
 
 
 def setting(run: Row, key: str) -> Any:
-    """The run's value of a key that can be swept, such as eta, problem.n or stop.rtol."""
+    """Return the run's value of a key that can be swept, such as eta, problem.n or stop.rtol."""
     if _present(run, [f"method.{key}"]):
         return decoded(run[f"method.{key}"])
     for column in (key, key.removeprefix("stop.")):
@@ -105,23 +105,30 @@ def setting(run: Row, key: str) -> Any:
     if key.startswith("vary."):  # only what differs from the default is stored
         return getattr(Vary(), key.removeprefix("vary."))
     parent, _, name = key.rpartition(".")
-    mapping = decoded(setting(run, parent)) if parent else None
-    return mapping.get(name) if isinstance(mapping, dict) else None
+    if not parent:
+        return None
+    mapping = decoded(setting(run, parent))
+    if isinstance(mapping, dict):
+        return mapping.get(name)
+    return None
 
 
 def swept_keys(experiment: Mapping[str, Any]) -> list[str]:
-    """The keys of the sweep of an experiment in the stored config."""
-    sweep = experiment["sweep"]
-    grids = sweep if isinstance(sweep, list) else [sweep]
+    """Return the keys of the sweep of an experiment in the stored config."""
+    grids = experiment["sweep"]
+    if not isinstance(grids, list):
+        grids = [grids]
     return list(dict.fromkeys(key for grid in grids for key in grid))
 
 
 def decoded(value: Any) -> Any:
-    """A value of a column that holds several types. Such a column has them as JSON, which has no infinity."""
+    """Decode a value from a column of several types. Such a column holds JSON, which has no infinity."""
     if isinstance(value, str):
         with suppress(ValueError):
             value = json.loads(value)
-    return float(value) if value in ("inf", "-inf") else value
+    if value in ("inf", "-inf"):
+        return float(value)
+    return value
 
 
 def _present(run: Row, keys: list[str]) -> dict[str, Any]:

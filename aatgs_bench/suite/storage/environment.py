@@ -21,6 +21,7 @@ def library_versions() -> dict[str, str | None]:
 
 @cache
 def describe_environment() -> dict[str, Any]:
+    """Return the versions and the hardware that are stored with results."""
     blas = np.show_config("dicts")["Build Dependencies"]["blas"]
     return {
         "aatgs-bench": __version__,
@@ -37,7 +38,7 @@ def describe_environment() -> dict[str, Any]:
 
 
 def _commit() -> str | None:
-    """The package's own commit, if it runs from a clone."""
+    """Return the package's own commit, if it runs from a clone."""
     clone = Path(__file__).parents[3]
     if not (clone / ".git").exists():
         return None
@@ -48,8 +49,10 @@ def _commit() -> str | None:
         ).stdout
 
     with suppress(OSError, subprocess.CalledProcessError):
-        changed = git("status", "--porcelain", "aatgs_bench", "configs")
-        return git("rev-parse", "HEAD").strip() + (" with changes" if changed else "")
+        commit = git("rev-parse", "HEAD").strip()
+        if git("status", "--porcelain", "aatgs_bench", "configs"):
+            return f"{commit} with changes"
+        return commit
     return None
 
 

@@ -14,7 +14,7 @@ from .columns import STOPPING, Row, decoded, problem_of
 
 
 def problem_ids(runs: Sequence[Row], metadata: Mapping[str, Any]) -> list[str]:
-    """The id of each run's problem, such as "bratu-3fa2c1d09b"."""
+    """Return the id of each run's problem, such as "bratu-3fa2c1d09b"."""
     descriptions = [_description(run, metadata) for run in runs]
     # A run that raised does not say which data it had, so the others speak for it.
     on_stand_in = {own for own, run in zip(descriptions, runs, strict=True) if run.get("dataset") == STAND_IN}
@@ -27,7 +27,7 @@ def problem_ids(runs: Sequence[Row], metadata: Mapping[str, Any]) -> list[str]:
 
 
 def file_digest(text: object, metadata: Mapping[str, Any]) -> str | None:
-    """The digest of the file that a problem's parameter names, if it names one."""
+    """Return the digest of the file that a problem's parameter names, if it names one."""
     return metadata["files"].get(metadata["named"].get(f"problem {text}"))
 
 
@@ -35,7 +35,9 @@ def _description(run: Row, metadata: Mapping[str, Any]) -> str:
     parameters = {}
     for key, value in problem_of(run).items():
         if digest := file_digest(value, metadata):
-            function = value.rpartition(":")[2] if key == "problem.factory" else ""
+            function = ""
+            if key == "problem.factory":
+                function = value.rpartition(":")[2]
             parameters[key] = f"{digest}:{function}"
         elif key not in STOPPING:
             parameters[key] = canonical(value)
@@ -43,7 +45,8 @@ def _description(run: Row, metadata: Mapping[str, Any]) -> str:
 
 
 def canonical(value: Any) -> Any:
-    """A stored value, whatever its column's type. Beside other runs' values, 50 may be 50.0 or "50"."""
+    """Return a stored value in one form, whatever its column's type: 50 may be stored as 50.0 or "50"."""
     value = decoded(value)
-    is_whole = isinstance(value, float) and value.is_integer()
-    return int(value) if is_whole else value
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value

@@ -30,6 +30,7 @@ _FILE_KEYS = ("data", "matrix", "rhs", "x0", "labels")
 
 
 def migrated_metadata(metadata: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the metadata with the keys that older releases did not write."""
     defaults: dict[str, Any] = {
         "files": {},
         "packages": {},
@@ -47,6 +48,7 @@ def migrated_metadata(metadata: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def migrated_summary(summary: Any, history: Any, metadata: Mapping[str, Any]) -> Any:
+    """Return the summary with the columns that older releases did not write."""
     missing = [name for name in SUMMARY if name not in summary.column_names]
     if not missing:
         return summary
@@ -65,7 +67,7 @@ def migrated_summary(summary: Any, history: Any, metadata: Mapping[str, Any]) ->
 
 
 def _with_gained_parameters(summary: Any) -> Any:
-    """A parameter that a problem has gained since has its default, which is how the problem used to be."""
+    """Add a column for each parameter that a problem has gained since. Its default is the old behaviour."""
     problems = summary["problem"].to_pylist()
     gained: dict[str, dict[str, Any]] = defaultdict(dict)
     for problem in PROBLEMS.keys() & problems:
@@ -79,14 +81,16 @@ def _with_gained_parameters(summary: Any) -> Any:
 
 
 def _named_files(metadata: Mapping[str, Any]) -> dict[str, dict[str, str]]:
-    """The config's texts that name files, as far as their looks and the digests tell, and their places."""
+    """Return the metadata `named` and `places`, as far as the config's texts and the digests tell them."""
     listed = {PurePath(name).name: name for name in metadata["files"]}
     folder = PurePath(*metadata.get("folders", ())[:1])  # the config's
     named = {}
     places = {}
     for place, text in texts_in(metadata["config"]).items():
         is_code = ".py:" in text
-        file = text.rpartition(":")[0] if is_code else text
+        file = text
+        if is_code:
+            file = text.rpartition(":")[0]
         is_data = not listed and place[-1] in _FILE_KEYS and "." in file
         if is_code or is_data or PurePath(file).name in listed:
             name = listed.get(PurePath(file).name, file)
@@ -103,9 +107,11 @@ def _least_norms(history: Any) -> dict[int, float]:
 
 
 def _method_columns(run: Row, swept: list[str]) -> dict[str, str]:
-    """This is the one place where settings are read out of a label."""
+    """Return the columns that describe an old run's method. Only here are settings read out of a label."""
     name, bracket, sizes = run["method"].removesuffix("]").partition("[")
-    in_brackets = dict(zip(("m", "d"), sizes.split(","), strict=True)) if bracket else {}
+    in_brackets = {}
+    if bracket:
+        in_brackets = dict(zip(("m", "d"), sizes.split(","), strict=True))
     varied = [
         key for key in swept if "." not in key and (key in in_brackets or setting(run, key) is not None)
     ]

@@ -11,7 +11,7 @@ RECORD = "plotted.json"
 
 @dataclass
 class Record:
-    """It tells our files from the user's, and which results they show.
+    """A record that tells our files from the user's, and says which results they show.
 
     Attributes:
         files: The digest of each file as it was written, by its name.
@@ -27,7 +27,10 @@ class Record:
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
-        """It is empty if there is no such file, and None if the file is something else."""
+        """Return the folder's record.
+
+        It is empty if there is no such file, and None if the file is something else.
+        """
         try:
             content = json.loads((folder / RECORD).read_bytes())
             # A name with a folder in it would reach other files than `plot` has written.
@@ -42,7 +45,7 @@ class Record:
         return json.dumps(vars(self), indent=1).encode() + b"\n"
 
     def is_unchanged(self, path: Path) -> bool:
-        """Whether `plot` wrote this file, and nobody has edited it since."""
+        """Tell whether `plot` wrote this file, and nobody has edited it since."""
         return (
             path.name in self.files and path.is_file() and digest(path.read_bytes()) == self.files[path.name]
         )

@@ -39,10 +39,13 @@ class Anonymiser:
             return [self(item) for item in value]
         if isinstance(value, str) and _is_private(value):
             return "…/" + _ending(value, self._depths.get(_ending(value, 1), 1))
-        return str(value) if isinstance(value, float) and math.isinf(value) else value
+        if isinstance(value, float) and math.isinf(value):
+            return str(value)
+        return value
 
 
 def without_folders(message: str, files: Iterable[Path]) -> str:
+    """Return the message with the folders cut from every path in it."""
     for path in files:
         message = message.replace(str(path), path.name)
     return _FOLDERS.sub("…/", message).encode(errors="replace").decode()
@@ -53,28 +56,31 @@ def _ending(path: str, depth: int) -> str:
 
 
 def _is_private(text: str) -> bool:
-    """Whether it is a path of this machine, and not a text such as /a/b that only looks like one."""
+    """Tell whether it is a path of this machine, and not a text such as /a/b that only looks like one."""
     top = re.match(r"/[^/]*", text)
     return bool(_ABSOLUTE.match(text)) and (not top or os.path.exists(top[0]))  # noqa: PTH110  (Path's can raise)
 
 
 def with_texts(value: Any, change: Callable[[Place, str], Any], place: Place = ()) -> Any:
-    """A copy of a value, in which each text at any depth is changed."""
+    """Return a copy of a value, in which each text at any depth is changed."""
     if isinstance(value, Mapping):
         return {key: with_texts(item, change, (*place, key)) for key, item in value.items()}
     if isinstance(value, list):
         return [with_texts(item, change, (*place, k)) for k, item in enumerate(value)]
-    return change(place, value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        return change(place, value)
+    return value
 
 
 def texts_in(value: Any) -> dict[Place, str]:
-    """Each text at any depth, by its place."""
+    """Return each text at any depth, by its place."""
     texts: dict[Place, str] = {}
     with_texts(value, texts.setdefault)
     return texts
 
 
 def file_words(place: Place, text: str) -> str:
-    """The key of a text of the config in the metadata's `named`, as in "problem mine.py:make"."""
-    is_problem = any(str(key).partition(".")[0] == "problem" for key in place)
-    return f"{'problem' if is_problem else 'methods'} {text}"
+    """Return the key of a text of the config in the metadata's `named`, as in "problem mine.py:make"."""
+    if any(str(key).partition(".")[0] == "problem" for key in place):
+        return f"problem {text}"
+    return f"methods {text}"

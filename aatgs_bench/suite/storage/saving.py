@@ -46,7 +46,9 @@ def save_tables(folder: Path, tables: store.Tables) -> list[str]:
     notices = []
     with FileLock(private_folder(folder.parent, CACHE) / "tables.lock"):
         is_covered, is_equal = _coverage(folder, tables)
-        exhibits = [] if is_equal else _plotted_files(folder)
+        exhibits = []
+        if not is_equal:
+            exhibits = _plotted_files(folder)
         if exhibits or not is_covered:
             notices += _keep(folder, exhibits)
         if store.holds_results(folder) and not is_equal:
@@ -60,7 +62,7 @@ def save_tables(folder: Path, tables: store.Tables) -> list[str]:
 
 
 def _coverage(folder: Path, new: store.Tables) -> tuple[bool, bool]:
-    """Whether the new tables have all the folder's runs, and whether they would give the same exhibits."""
+    """Tell whether the new tables have all the folder's runs, and whether they give the same exhibits."""
     try:
         old = store.read(folder)
     except store.AbsentError:
@@ -76,7 +78,7 @@ def _coverage(folder: Path, new: store.Tables) -> tuple[bool, bool]:
 
 
 def _run_digests(tables: store.Tables, model: store.Tables) -> list[bytes]:
-    """For each run, a digest of its settings and numbers in the columns that the `model` has."""
+    """Return a digest of each run's settings and numbers, in the columns that the `model` has."""
     names = [name for name in model.summary.column_names if name not in _INCIDENTAL]
     digests = {}
     for run in tables.summary.to_pylist():
@@ -95,9 +97,11 @@ def _run_digests(tables: store.Tables, model: store.Tables) -> list[bytes]:
 
 
 def _plotted_files(folder: Path) -> list[Path]:
-    """The figures and tables that `plot` has written there, edited or not, and their record."""
+    """Return the figures and tables that `plot` has written there, edited or not, and their record."""
     record = Record.read(folder)
-    paths = [folder / name for name in (*record.files, RECORD)] if record else []
+    if not record:
+        return []
+    paths = [folder / name for name in (*record.files, RECORD)]
     return [path for path in paths if path.is_file()]
 
 
@@ -116,11 +120,15 @@ def _keep(folder: Path, exhibits: list[Path]) -> list[str]:
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
-    what = "results, figures and tables" if exhibits else "results"
+    what = "results"
+    if exhibits:
+        what = "results, figures and tables"
     notices = [f"The earlier {what} are kept in {kept}."]
     size = sum(path.stat().st_size for path in previous.rglob("*") if path.is_file())
     if size > MAX_UNMENTIONED_BYTES:
-        command = "rmdir /s" if os.name == "nt" else "rm -r"
+        command = "rm -r"
+        if os.name == "nt":
+            command = "rmdir /s"
         notices.append(
             f"{previous} now holds {size / 1e6:,.0f} MB. If you need none of it, clear it with: "
             f"{command} {shlex.quote(str(previous))}"
@@ -132,20 +140,22 @@ def _outdated_pages(folder: Path) -> list[str]:
     notices = []
     for page, command in _PAGES.items():
         path = folder.parent / page
-        text = path.read_text("utf-8", "replace") if path.is_file() else ""
+        if not path.is_file():
+            continue
+        text = path.read_text("utf-8", "replace")
         if "aatgs-bench" in text and (folder.name in text or quote(folder.name) in text):
             notices.append(f"{path} is now out of date. aatgs-bench {command} writes it again.")
     return notices
 
 
 def _note_origins(folder: Path, paths: dict[str, str]) -> None:
-    """Results must not say where their files are on this machine, so that is noted beside the cache."""
+    """Note beside the cache where the results' files are. The results themselves must not say that."""
     content = json.dumps([str(Path.cwd()), paths]).encode()
     write_atomically(folder.parent / CACHE / f"{folder.name}.origins", content)
 
 
 def recall_origins(folder: Path) -> tuple[list[Path], dict[str, str]]:
-    """The working folder, and each file's path by its stored name, if the results were made here."""
+    """Return the working folder, and each file's path by its stored name, if the results were made here."""
     folder = folder.resolve()
     with suppress(OSError, ValueError, TypeError):
         working, paths = json.loads((folder.parent / CACHE / f"{folder.name}.origins").read_bytes())

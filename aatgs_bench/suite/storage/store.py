@@ -19,7 +19,7 @@ from .migration import migrated_metadata, migrated_summary
 
 FORMAT_VERSION = 1
 QUICK = "quick"  # the subfolder for results at the quick sizes
-ATTEMPTS = 5  # to read three files that belong together, while another command may be replacing them
+MAX_READ_ATTEMPTS = 5  # since another command may be replacing the three files
 _KEY = b"aatgs_bench"
 _PARTS = {
     "history": list(HISTORY),
@@ -30,6 +30,8 @@ _PARTS = {
 
 @dataclass(frozen=True, eq=False)
 class Tables:
+    """The results of one config: three Arrow tables, and the metadata that they share."""
+
     history: Any
     summary: Any
     fields: Any
@@ -42,6 +44,8 @@ class AbsentError(InputError):
 
 
 class DamagedError(InputError):
+    """A file of the results is missing or cannot be read."""
+
     def __init__(self, path: Path, cause: str) -> None:
         super().__init__(f"{path} is damaged: {cause}. Run its config again to restore it")
         self.path = path
@@ -52,7 +56,10 @@ def holds_results(folder: Path) -> bool:
 
 
 def results_folder(given: Path | None, name: str, quick: bool) -> Path:
-    """The folder that a config's own folder goes in. Quick results never take the place of full ones."""
+    """Return the folder that a config's own folder goes in.
+
+    Quick results never take the place of full ones.
+    """
     results = given or Path("results")
     if not quick:
         return results
@@ -60,7 +67,9 @@ def results_folder(given: Path | None, name: str, quick: bool) -> Path:
         holds_full = not read(results / name).metadata["quick"]
     except (AbsentError, DamagedError):
         holds_full = False
-    return results / QUICK if given is None or holds_full else results
+    if given is None or holds_full:
+        return results / QUICK
+    return results
 
 
 def files(folder: Path) -> list[Path]:
@@ -88,10 +97,10 @@ def write(folder: Path, tables: Tables) -> None:
 
 
 def read(folder: Path) -> Tables:
-    """It writes nothing, not even a lock."""
+    """Return the folder's results, in today's format. It writes nothing, not even a lock."""
     if not holds_results(folder):
         raise AbsentError(f"{folder} holds no results")
-    for _ in range(ATTEMPTS - 1):
+    for _ in range(MAX_READ_ATTEMPTS - 1):
         with suppress(DamagedError):
             return _read_batch(folder)
         time.sleep(0.02)
@@ -119,7 +128,7 @@ def _staged(folder: Path, part: str) -> Path:
 
 
 def _waiting(folder: Path, part: str, batch: str) -> Path | None:
-    """A file of this batch that is still staged, as its writer was killed between two renames."""
+    """Return a file of this batch that is still staged, as its writer was killed between two renames."""
     with suppress(DamagedError):
         if _read_part(_staged(folder, part), part)[1]["batch"] == batch:
             return _staged(folder, part)

@@ -1,4 +1,4 @@
-"""Outcomes to the tables that are stored."""
+"""Turns the outcomes of runs into the tables that are stored."""
 
 import hashlib
 import json
@@ -21,13 +21,13 @@ from .identity import problem_ids
 from .privacy import Anonymiser, texts_in, without_folders
 from .store import Tables
 
-WHOLE = 100  # so many values stay as they are, and so does the last
-BITS = 10  # of the others: three digits
+EXACT_VALUES = 100  # so many of a compact history's first values stay as they are, and so does its last
+COMPACT_BITS = 10  # that are kept of each of the others: three digits
 Arrays = Mapping[str, Any]  # by name
 
 
 def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Tables:
-    """The tables of these `runs`: all of the plan's, or those that finished before an interruption."""
+    """Return the tables of these `runs`: all of the plan's, or those that finished before an interruption."""
     files = _files(runs, outcomes)
     portable = Anonymiser(plan.resolved)
     shortened = Anonymiser(list(files))
@@ -55,12 +55,12 @@ def tabulate(plan: Plan, runs: Sequence[Run], outcomes: Sequence[Outcome]) -> Ta
     for row, problem_id in zip(rows, problem_ids(rows, metadata), strict=True):
         row[columns.PROBLEM_ID] = problem_id
     compact = {each["name"] for each in plan.resolved["experiments"] if each.get("compact")}
-    histories = [
-        {name: compacted(values) for name, values in outcome.history.items()}
-        if run.experiment in compact
-        else outcome.history
-        for run, outcome in zip(runs, outcomes, strict=True)
-    ]
+    histories = []
+    for run, outcome in zip(runs, outcomes, strict=True):
+        history = outcome.history
+        if run.experiment in compact:
+            history = {name: compacted(values) for name, values in history.items()}
+        histories.append(history)
     return replace(tables_of(rows, histories, [own.fields for own in outcomes], metadata), origins=origins)
 
 
@@ -70,7 +70,7 @@ def tables_of(
     fields: Sequence[Arrays],
     metadata: dict[str, Any],
 ) -> Tables:
-    """From each run's line of the summary, its history and its fields. The runs are numbered anew."""
+    """Return the tables for each run's row of the summary, history and fields. The runs are numbered anew."""
     names = dict.fromkeys([*(name for row in rows for name in row), *SUMMARY])
     summary = {
         name: _column([row.get(name) for row in rows], SUMMARY.get(name))
@@ -81,7 +81,7 @@ def tables_of(
 
 
 def _files(runs: Sequence[Run], outcomes: Sequence[Outcome]) -> dict[str, str]:
-    """The digest of each file that the runs used. One that was ended has no footprint to tell it."""
+    """Return the digest of each file that the runs used. One that was ended has no footprint to tell it."""
     seen = {path: digest for outcome in outcomes for path, digest in outcome.footprint.files.items()}
     unseen = {str(path) for run in runs for path in run.task.files} - seen.keys()
     seen |= {path: digest_of(path) for path in sorted(unseen)}
@@ -94,9 +94,14 @@ def _portable_words(words: str, portable: Anonymiser) -> str:
 
 
 def _digest(fingerprints: list[Fingerprint]) -> str | None:
-    """Of the first six digits of the norms in them, so that rounding seldom changes it."""
+    """Return a digest of the norms in the fingerprints.
+
+    It takes six digits, so rounding seldom changes it.
+    """
     norms = sorted({f"{part[1]:.5e}" for fingerprint in fingerprints for part in fingerprint})
-    return hashlib.sha256(" ".join(norms).encode()).hexdigest()[:16] if norms else None
+    if norms:
+        return hashlib.sha256(" ".join(norms).encode()).hexdigest()[:16]
+    return None
 
 
 def _summary_row(run: Run, outcome: Outcome, portable: Anonymiser) -> dict[str, Any]:
@@ -137,7 +142,7 @@ def _method_columns(method: MethodSpec, portable: Anonymiser) -> dict[str, Any]:
 
 
 def totals(history: Arrays) -> dict[str, Any]:
-    """The summary's columns that follow from the history."""
+    """Return the summary's columns that follow from the history."""
     evaluations = len(history["residual_norm"])
     return {
         "iterations": evaluations - 1,
@@ -150,18 +155,28 @@ def totals(history: Arrays) -> dict[str, Any]:
 
 
 def _position(column: str) -> int:
-    """A problem's or method's parameters follow its name, and a problem's own columns come last."""
+    """Return a column's sort key.
+
+    Parameters follow their problem or method, and a problem's own columns come last.
+    """
     order = list(SUMMARY)
-    head = column if column in order else column.partition(".")[0]
-    return 2 * order.index(head) + (head != column) if head in order else 2 * len(order)
+    if column in order:
+        return 2 * order.index(column)
+    head = column.partition(".")[0]
+    if head in order:
+        return 2 * order.index(head) + 1
+    return 2 * len(order)
 
 
 def _column(values: list[Any], kind: str | None) -> Any:
+    """Return an Arrow array of this kind, or else of the values' own. Mixed values are stored as JSON."""
     if kind:
         return pa.array(values, pa.type_for_alias(kind))
     kinds = {type(value) for value in values} - {type(None)}
+    if not kinds:
+        return pa.array(values, pa.string())
     if kinds == {bool} or (kinds <= {int, float} and all(abs(v) < 2**53 for v in values if type(v) is int)):
-        return pa.array(values, None if kinds else pa.string())
+        return pa.array(values)
     return pa.array([v if v is None or isinstance(v, str) else json.dumps(v) for v in values], pa.string())
 
 
@@ -179,7 +194,7 @@ def _history(summary: Any, histories: Sequence[Arrays]) -> Any:
 
 
 def _microseconds(seconds: Any) -> Any:
-    """Rounded to 2⁻²⁰ s. The digits below are noise, and would not compress."""
+    """Round times up to 2⁻²⁰ s. The digits below are noise, and would not compress."""
     return np.ceil(seconds * 2**20) / 2**20
 
 
@@ -199,7 +214,8 @@ def _fields(fields: Sequence[Arrays]) -> Any:
 
 
 def compacted(values: Array) -> Array:
-    fractions, exponents = np.frexp(values[WHOLE:-1])
+    """Return a history with most of its values cut to three digits, so that it compresses well."""
+    fractions, exponents = np.frexp(values[EXACT_VALUES:-1])
     short = values.astype(float)
-    short[WHOLE:-1] = np.ldexp(np.trunc(np.ldexp(fractions, BITS)), exponents - BITS)
+    short[EXACT_VALUES:-1] = np.ldexp(np.trunc(np.ldexp(fractions, COMPACT_BITS)), exponents - COMPACT_BITS)
     return short

@@ -15,5 +15,7 @@ Outcomes = Generator[tuple[str, Outcome], None, None]
 
 
 class Backend(Protocol):
+    """A place where tasks run."""
+
     def run(self, tasks: Mapping[str, Task], job: Job, report: Report) -> Outcomes:
         """Do the job for each task, within that task's timeout."""

@@ -18,7 +18,7 @@ from ..worker import interrupts_held
 from . import Job, Outcomes, Report, remote
 
 TIMEOUT = 10  # seconds, to reach the scheduler
-POLL = 1  # seconds without an outcome, before asking whether there are workers
+POLL_SECONDS = 1  # seconds without an outcome, before asking whether there are workers
 # Sent as text, so that the scheduler needs nothing of ours, and a worker that lacks it fails in a plain way.
 _REMOTE = f"__import__('importlib').import_module('{remote.__name__}')"
 _CALL = f"{_REMOTE}.run(expected, order, contents)"
@@ -45,7 +45,7 @@ class Bundle:
             self.contents[_absolute(path)] = Path(path).read_bytes()
 
     def lacks(self, path: str) -> bool:
-        """Whether it is a file of this machine that a run would not find on a worker."""
+        """Tell whether it is a file of this machine that a run would not find on a worker."""
         is_sent = _absolute(path) in self.contents and (self.needs_folder or Path(path).is_absolute())
         return not is_sent and os.path.isfile(path)  # noqa: PTH113  (Path's raises if a name is too long)
 
@@ -55,7 +55,10 @@ def _absolute(path: str) -> str:
 
 
 class Cluster:
-    """The workers of the scheduler at an address. They get the `modules`, and the files that tasks name."""
+    """The back end on the workers of a Dask scheduler.
+
+    They get the `modules`, and the files that tasks name.
+    """
 
     def __init__(self, address: str, modules: Iterable[str], warn: Callable[[str], None]) -> None:
         self._address = address
@@ -63,7 +66,7 @@ class Cluster:
         self._warn = warn
 
     def run(self, tasks: Mapping[str, Task], job: Job, report: Report) -> Outcomes:
-        """Nothing is reported of a task until it has finished."""
+        """Yield each task's key and outcome as it finishes. Nothing is reported of a task before that."""
         self._bundle.extend(str(path) for task in tasks.values() for path in task.files)
         waiting = sorted(tasks, key=lambda key: tasks[key].code)
         suspects: list[str] = []
@@ -114,13 +117,15 @@ def _connected(address: str) -> Iterator[Any]:
 def _replies(
     client: Any, tasks: Mapping[str, Task], job: Job, bundle: Bundle, warn: Callable[[str], None]
 ) -> Iterator[tuple[str, remote.Reply | None]]:
-    """What `remote.run` gives for each task, or None if its workers died."""
+    """Yield each task's key with what `remote.run` gives for it, or with None if its workers died."""
     from distributed import KilledWorker
 
     # A task and not scattered data, which would be lost with the worker that holds it.
     contents = client.submit(pickle.loads, pickle.dumps(bundle.contents), pure=False)
     round_ = uuid4().hex[:8]
-    folder = str(Path.cwd()) if bundle.needs_folder else None
+    folder = None
+    if bundle.needs_folder:
+        folder = str(Path.cwd())
     orders = [remote.Order(task, job, round_, folder) for task in tasks.values()]
     shared = {"expected": remote.versions(), "contents": contents}
     names = [shared | {"order": pickle.dumps(order)} for order in orders]
@@ -136,16 +141,20 @@ def _replies(
         elif isinstance(result[1], KilledWorker):
             yield keys[future.key], None
         else:
-            advice = "" if isinstance(result[1], OSError) else f" {_ALIKE}"
-            raise InputError(
-                f"--scheduler: a worker cannot take the runs ({result[0].__name__}: {result[1]}).{advice}"
-            )
+            kind, error = result[:2]
+            message = f"--scheduler: a worker cannot take the runs ({kind.__name__}: {error})."
+            if not isinstance(error, OSError):
+                message += f" {_ALIKE}"
+            raise InputError(message)
 
 
 def _finished(
     client: Any, futures: list[Any], round_: str, warn: Callable[[str], None]
 ) -> Iterator[tuple[Any, Any]]:
-    """Each future with its result. If the caller gives up, the workers end the runs that they have begun."""
+    """Yield each future with its result.
+
+    If the caller gives up, the workers end the runs that they have begun.
+    """
     try:
         yield from _arrivals(client, futures, warn)
     except (KeyboardInterrupt, GeneratorExit):
@@ -156,7 +165,7 @@ def _finished(
 
 
 def _arrivals(client: Any, futures: list[Any], warn: Callable[[str], None]) -> Iterator[tuple[Any, Any]]:
-    """A wait for workers is not a silent one."""
+    """Yield each future with its result, and warn while the cluster has no workers."""
     from distributed import as_completed
 
     arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -174,7 +183,7 @@ def _arrivals(client: Any, futures: list[Any], warn: Callable[[str], None]) -> I
     idle = False
     while left:
         try:
-            item = arrived.get(timeout=POLL)
+            item = arrived.get(timeout=POLL_SECONDS)
         except queue.Empty:
             was_idle = idle
             idle = not _has_workers(client)

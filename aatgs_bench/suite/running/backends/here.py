@@ -14,6 +14,8 @@ from . import Job, Outcomes, Report
 
 
 class InProcess:
+    """The back end that runs tasks one after another in this process."""
+
     def run(self, tasks: Mapping[str, Task], job: Job, report: Report) -> Outcomes:
         with threadpool_limits(1):  # as in a worker, since BLAS rounds differently with more
             for key, task in tasks.items():
@@ -21,11 +23,14 @@ class InProcess:
 
 
 class _Expired(BaseException):
-    """`except Exception` in the user's code does not catch it."""
+    """Ends a run whose time is up. `except Exception` in the user's code does not catch it."""
 
 
 class _Attempt:
-    """A timeout ends it after an evaluation or, where signals allow, in Python code that hangs."""
+    """One task in this process.
+
+    A timeout ends it after an evaluation or, where signals allow, in Python code that hangs.
+    """
 
     def __init__(self, task: Task, report: Callable[[str], None]) -> None:
         self._task = task
@@ -58,7 +63,7 @@ class _Attempt:
 
     @contextmanager
     def _handling_signal(self) -> Iterator[None]:
-        """SIGURG is ignored by default, so one that comes too late does no harm."""
+        """Let SIGURG interrupt the run. That signal is ignored by default, so a late one does no harm."""
         is_main_thread = threading.current_thread() is threading.main_thread()
         if not (self._task.stop.timeout and is_main_thread and hasattr(signal, "SIGURG")):
             yield

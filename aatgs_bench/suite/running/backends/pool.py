@@ -37,7 +37,10 @@ class WorkerSlot:
         folder: str | None = None,
         version: Hashable = None,
     ) -> Outcome:
-        """A process serves one `version` of one user's code, from one working `folder`."""
+        """Do the job for one task.
+
+        A process serves only one `version` of one user's code, from one `folder`.
+        """
         if (purpose := (task.code, version, folder)) != self._purpose:
             self.close()
         self._purpose = purpose
@@ -68,13 +71,16 @@ class WorkerSlot:
 
 
 class Pool:
-    """A slot for each job. Their processes start when they are needed, and serve one config after another."""
+    """The back end with a worker process for each job.
+
+    Each starts when it is needed, and serves one config after another.
+    """
 
     def __init__(self, jobs: int) -> None:
         self._slots = [WorkerSlot() for _ in range(effective_n_jobs(jobs))]
 
     def run(self, tasks: Mapping[str, Task], job: Job, report: Report) -> Outcomes:
-        """A process that dies costs only its own task."""
+        """Yield each task's key and outcome as it finishes. A process that dies costs only its own task."""
         waiting = deque(sorted(tasks, key=lambda key: tasks[key].code))
         finished: queue.SimpleQueue[tuple[str, Outcome] | OSError] = queue.SimpleQueue()
 

@@ -23,6 +23,8 @@ _busy: dict[WorkerSlot, str] = {}  # with the round that each serves
 
 @dataclass(frozen=True)
 class Order:
+    """What the client asks of a worker."""
+
     task: Task
     job: Job
     round: str  # each has its own mirror of the client's files, and its own processes
@@ -31,19 +33,24 @@ class Order:
 
 @dataclass(frozen=True)
 class Reply:
+    """What a worker sends back."""
+
     outcome: Outcome
     missed: list[str]  # the files that the run did not find, as the client would name them
 
 
 @cache
 def versions() -> dict[str, str | None]:
-    """What must be the same on all machines."""
+    """Return the versions that must be the same on all machines."""
     python = ".".join(platform.python_version_tuple()[:2])
     return {"aatgs-bench": f"with the digest {own_digest()[:8]}", "Python": python, **library_versions()}
 
 
 def run(expected: dict[str, str], order: bytes, contents: dict[str, bytes]) -> bytes | str:
-    """The pickled `Reply`, or how this worker's versions differ."""
+    """Carry out a pickled `Order`.
+
+    Return the pickled `Reply`, or a text that says how the versions differ.
+    """
     for name, version in versions().items():
         if version != expected.get(name):
             return f"a worker has {name} {version}, and this machine {expected.get(name)}"
@@ -58,6 +65,7 @@ def abandon(round_: str) -> None:
 
 
 def _fulfil(order: Order, contents: dict[str, bytes]) -> Reply:
+    """Write the client's files into a mirror of its folders, and run the task there."""
     from distributed import get_worker
 
     mirror = Path(get_worker().local_directory, f"aatgs-{order.round}").resolve()
@@ -93,7 +101,10 @@ def _attempt(task: Task, order: Order, folder: str | None) -> Outcome:
 
 
 def _reply(outcome: Outcome, mirror: str) -> Reply:
-    """The outcome with the client's paths. Only an error's message tells which data file was missed."""
+    """Return the outcome with the client's paths.
+
+    Only an error's message tells which data file was missed.
+    """
     missed = [path for path, digest in outcome.footprint.files.items() if digest is None]
     if outcome.status == ERROR and re.search("FileNotFoundError|OSError", outcome.message):
         missed += re.findall(r"'([^']+)'", outcome.message) + outcome.message.split()

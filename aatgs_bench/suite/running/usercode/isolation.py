@@ -22,11 +22,16 @@ from .modules import UserModules
 
 
 class Isolation:
+    """The context in which one task runs. With no task, it serves only to import the user's code."""
+
     def __init__(self, task: Task | None) -> None:
-        """With no task, it is for importing alone."""
-        self._seed = task.seed if task else 0
-        self._has_code = task is None or bool(task.code)
-        self._named = {str(path): digest_of(str(path)) for path in task.files} if task else {}
+        self._seed = 0
+        self._has_code = True
+        self._named = {}
+        if task:
+            self._seed = task.seed
+            self._has_code = bool(task.code)
+            self._named = {str(path): digest_of(str(path)) for path in task.files}
         self._modules = UserModules()
 
     def __enter__(self) -> Self:
@@ -50,6 +55,7 @@ class Isolation:
         self._stack.close()
 
     def footprint(self) -> Footprint:
+        """Return the packages and files that have been used so far."""
         # Neither a library in machine code nor a pool of processes can be imported anew.
         is_lasting = self._has_code and (
             self._modules.has_machine_code() or multiprocessing.active_children()
@@ -57,10 +63,12 @@ class Isolation:
         return Footprint(imported_packages(), self._modules.files | self._named, bool(is_lasting))
 
     def describe(self, error: BaseException) -> str:
-        """An exception in one line, with the last place in the user's files that it passed through."""
+        """Describe an exception in one line, with the last place in the user's files on its way."""
         frames = traceback.extract_tb(error.__traceback__)
         own = [frame for frame in frames if frame.filename in self._modules.files]
-        place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+        place = ""
+        if own:
+            place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})"
         if not isinstance(error, InputError):
             return f"{type(error).__name__}: {error}{place}"
         if error.__cause__:

@@ -17,6 +17,7 @@ from .modules import UserModules
 
 
 def load(function: str, inputs: Inputs) -> Callable[..., Any]:
+    """Import and return the function or class that a text such as my_file.py:make names."""
     source, name = split(function)
     try:
         if is_ours(source):
@@ -36,7 +37,9 @@ def load(function: str, inputs: Inputs) -> Callable[..., Any]:
 
 def call(function: Callable[..., Any], arguments: Mapping[str, Any], inputs: Inputs, seed: int) -> Any:
     """Call it with the arguments, and with the seed if it names one."""
-    offered = {"seed": seed} if "seed" in inspect.signature(function).parameters else {}
+    offered = {}
+    if "seed" in inspect.signature(function).parameters:
+        offered = {"seed": seed}
     return function(**offered | with_paths(arguments, inputs))
 
 

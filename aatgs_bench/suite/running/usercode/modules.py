@@ -21,7 +21,7 @@ from .locating import module_of
 
 
 class UserModules:
-    """While it is entered, it is one of Python's finders.
+    """The user's modules during one run. While it is entered, it is one of Python's finders.
 
     Attributes:
         files: The digest of each of the user's modules that was imported, and None for each that was sought.
@@ -52,7 +52,7 @@ class UserModules:
         sys.modules.update(self._displaced)
 
     def load(self, source: str, main: Path) -> ModuleType:
-        """The module that a config calls `source`, whose file is `main`."""
+        """Return the module that a config calls `source`, whose file is `main`."""
         root, name = module_of(source, main)
         if source.endswith(".py"):  # in a package, it may still import its neighbours
             sys.path.insert(0, str(main.parent))
@@ -100,7 +100,7 @@ class UserModules:
         return spec
 
     def has_machine_code(self) -> bool:
-        """Whether the user has loaded a compiled library, which cannot be loaded anew."""
+        """Tell whether the user has loaded a compiled library, which cannot be loaded anew."""
         return self._has_extension or any(
             any(map(library.is_relative_to, self._roots)) and not any(map(_holds_installed, library.parents))
             for library in _mapped_libraries()
@@ -117,7 +117,7 @@ class UserModules:
             sys.modules.pop(name, None)
 
     def _is_hidden(self, name: str, main: Path) -> bool:
-        """Whether importing that name would not give the file, as with one called random.py."""
+        """Tell whether importing that name would not give the file, as with one called random.py."""
         if "." in main.stem or _top(name) in sys.stdlib_module_names:
             return True
         return "." not in name and name in sys.modules and name not in self._packages
@@ -135,7 +135,10 @@ class UserModules:
 
 
 class _Source(SourceFileLoader):
-    """Python would trust its bytecode after an edit that keeps the size and the second."""
+    """A loader that always reads the source.
+
+    Python would trust its bytecode after an edit that keeps the size and the second.
+    """
 
     def get_code(self, fullname: str) -> CodeType:
         return _compiled(self.get_data(self.path), self.path)
@@ -151,7 +154,7 @@ def _top(name: str) -> str:
 
 
 def _is_installed(spec: ModuleSpec) -> bool:
-    """Whether a top-level module is part of Python or of an installed package, wherever that is."""
+    """Tell whether a top-level module is part of Python or of an installed package, wherever that is."""
     if spec.name in sys.stdlib_module_names or spec.name in (PACKAGE.name, *LIBRARIES):
         return True
     places = spec.submodule_search_locations or [spec.origin or ""]
@@ -160,7 +163,7 @@ def _is_installed(spec: ModuleSpec) -> bool:
 
 @cache
 def _holds_installed(folder: Path) -> bool:
-    """Whether it is a folder of Python's own, or one that packages have been installed into."""
+    """Tell whether it is a folder of Python's own, or one that packages have been installed into."""
     own = {Path(path).resolve() for path in (sys.prefix, sys.base_prefix, sysconfig.get_path("stdlib"))}
     if folder in own or folder.name in ("site-packages", "dist-packages") or folder.suffix == ".egg":
         return True
@@ -168,7 +171,7 @@ def _holds_installed(folder: Path) -> bool:
 
 
 def _mapped_libraries() -> set[Path]:
-    """The files of machine code in this process, such as ctypes loads. Only Linux tells."""
+    """Return the files of machine code in this process, such as ctypes loads. Only Linux tells."""
     with suppress(OSError):
         lines = Path("/proc/self/maps").read_text(errors="replace").splitlines()
         return {Path(line[line.index("/") :]) for line in lines if " r-xp " in line and "/" in line}

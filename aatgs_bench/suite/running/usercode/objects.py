@@ -19,7 +19,10 @@ MAX_DIGEST_DEPTH = 6  # of attributes within attributes
 
 
 class LiveProblem(ProblemSpec):
-    """All methods get one instance for each seed, unless it proves to have a memory."""
+    """A `Problem`, or a function that makes one, that was given to `compare`.
+
+    All methods get one instance for each seed, unless it proves to have a memory.
+    """
 
     name = "python"
     beta = AUTO
@@ -32,7 +35,10 @@ class LiveProblem(ProblemSpec):
     @classmethod
     def of(cls, factory: str, given: Problem | Callable[..., Any]) -> Self:
         spec = cls(factory=factory)
-        spec._make = (lambda: given) if isinstance(given, Problem) else given
+        if isinstance(given, Problem):
+            spec._make = lambda: given
+        else:
+            spec._make = given
         return spec
 
     def unknowns(self, inputs: Inputs) -> int:
@@ -50,7 +56,7 @@ class LiveProblem(ProblemSpec):
 
 
 def object_digest(value: Any) -> str:
-    """A digest of the numbers, text and code in an object, which is the same in another session."""
+    """Return a digest of the numbers, text and code in an object, which is the same in another session."""
     return hashlib.sha256(repr(_content(value, MAX_DIGEST_DEPTH)).encode()).hexdigest()[:8]
 
 
@@ -58,17 +64,18 @@ def _content(value: Any, depth: int) -> Any:
     if isinstance(value, Number | str | bytes | None):
         return value
     if isinstance(value, np.ndarray):
-        return None if value.dtype == object else hashlib.sha256(value.tobytes()).digest()
+        if value.dtype == object:
+            return None
+        return hashlib.sha256(value.tobytes()).digest()
     if isinstance(value, type | ModuleType):
         return value.__name__
     if not depth:
         return None
     parts = _parts(value)
-    items = (
-        sorted(parts.items(), key=lambda item: str(item[0]))
-        if isinstance(parts, Mapping)
-        else enumerate(parts)
-    )
+    if isinstance(parts, Mapping):
+        items = sorted(parts.items(), key=lambda item: str(item[0]))
+    else:
+        items = list(enumerate(parts))
     return [(str(key), _content(item, depth - 1)) for key, item in items]
 
 

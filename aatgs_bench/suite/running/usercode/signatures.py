@@ -4,13 +4,12 @@ import inspect
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 from ....errors import InputError, suggest
 from ....problems.spec import Inputs
 from ...task import CODE, OwnKind
-from ..given import bound_beta
+from ..given import bound_beta, unwrapped
 from ..referee import OFFERED
 from ..worker import Worker, WorkerDiedError
 from .isolation import Isolation
@@ -19,6 +18,8 @@ from .loading import load
 
 @dataclass(frozen=True)
 class Signature:
+    """What the suite needs to know of the arguments of a user's function or class."""
+
     function: str
     names: list[str]
     required: list[str]
@@ -29,10 +30,15 @@ class Signature:
 
     @property
     def kind(self) -> OwnKind:
-        """A function whose first two arguments have no defaults takes them for f and x0."""
+        """Whether it is a solver or a factory.
+
+        A solver is a function whose first two arguments have no defaults.
+        """
         leading = self.names[:2]
         loops = len(leading) == 2 and leading == self.required[:2] and not {"beta", *OFFERED} & {*leading}
-        return "solver" if loops and not self.is_class else "factory"
+        if loops and not self.is_class:
+            return "solver"
+        return "factory"
 
     def check(self, arguments: Iterable[str], offered: Iterable[str]) -> None:
         """Raise an InputError unless the `arguments` suit it, with any of the `offered` ones."""
@@ -45,7 +51,7 @@ class Signature:
 
 
 class Signatures:
-    """Each function is imported once, by a worker of its own.
+    """Finds the signatures of the user's functions. Each is imported once, by a worker of its own.
 
     No run can be planned without its functions' signatures, so permission to run code is checked here.
 
@@ -59,7 +65,7 @@ class Signatures:
         self.imports: list[str] = []
 
     def of(self, function: str, inputs: Inputs, leading: int = 0) -> Signature:
-        """Without its `leading` arguments, which the suite gives."""
+        """Return the function's signature without its `leading` arguments, which the suite gives."""
         if not self._allow_code:
             raise InputError(f"this names Python code: {function}. If you trust it, add --allow-code")
         key = function, inputs.get(CODE), leading
@@ -76,17 +82,20 @@ class Signatures:
 
 
 def signature_of(function: str, found: Callable[..., Any], leading: int) -> Signature:
+    """Return the signature of `found`, which errors call `function`, without its `leading` arguments."""
     try:
         signature = inspect.signature(found)
         given = signature.bind_partial(*[None] * leading).arguments
     except (TypeError, ValueError):
-        form = "start with the arguments f and x0" if leading else "be written in Python"
+        form = "be written in Python"
+        if leading:
+            form = "start with the arguments f and x0"
         raise InputError(f"{function} must {form}") from None
     parameters = [each for each in signature.parameters.values() if each.name not in given]
     named = [each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
     required = [each.name for each in named if each.default is each.empty]
     takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
-    is_class = isinstance(found.func if isinstance(found, partial) else found, type)
+    is_class = isinstance(unwrapped(found), type)
     names = [each.name for each in named]
     return Signature(
         function, names, required, takes_any, is_class, bound_beta(found) is not None, _defaults(named)
@@ -94,7 +103,10 @@ def signature_of(function: str, found: Callable[..., Any], leading: int) -> Sign
 
 
 def _defaults(parameters: list[inspect.Parameter]) -> dict[str, Any]:
-    """Not what the suite gives, nor text that it might take for the name of a file."""
+    """Return the defaults that a config could give.
+
+    It leaves out what the suite gives, and any text that might be taken for the name of a file.
+    """
     return {
         each.name: each.default
         for each in parameters
