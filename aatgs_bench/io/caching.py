@@ -10,7 +10,7 @@ Content = TypeVar("Content")
 
 
 def stamp(status: os.stat_result) -> tuple[int, ...]:
-    """What changes when a file does, even if its size and its time of modification are kept."""
+    """Return numbers that change when a file does, even if its size and time of modification are kept."""
     return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 

@@ -62,7 +62,9 @@ def read_table(text: str, delimiter: str, reading: Reading, whole: Path | None =
     key = f"{reading.prefix}header"
     if reading.header is None and _R_HEADER.match(text):
         reading = reading._replace(header=1)
-    body = _COMMENT.sub("", text) if "#" in text or "%" in text else text
+    body = text
+    if "#" in text or "%" in text:
+        body = _COMMENT.sub("", text)
     rows = ((row, cells) for row, cells in _split(body, delimiter) if row > (reading.header or 0))
     top = dict(islice(rows, TOP_ROWS))
     widths = [len(cells) for cells in top.values() if _has_value(cells)]
@@ -82,7 +84,10 @@ def read_table(text: str, delimiter: str, reading: Reading, whole: Path | None =
             if has_target and len(cells) == width:
                 return read_table(text, delimiter, reading._replace(header=row), whole)
         header = _find_header({row: top[row] for row in top if row < first}, lines, width, delimiter)
-    names = heads.get(header, []) if header else [""] * width
+    if header:
+        names = heads.get(header, [])
+    else:
+        names = [""] * width
     if len(names) == width - 1 and lines[header - 1].startswith('"'):
         names = ["", *names]  # R gives its row labels no name
     if len(names) < width:
@@ -199,7 +204,9 @@ def _read_cells(source: Any, delimiter: str, mark: str, first: int, width: int) 
     for k, cells in frame.select_dtypes(exclude=["number", "bool"]).items():
         parsed = {cell: _parse(cell, mark) for cell in cells.unique()}
         frame[k] = cells.astype(object).map(parsed)
-    return frame.dropna(how="all") if frame[0].hasnans else frame
+    if frame[0].hasnans:
+        return frame.dropna(how="all")
+    return frame
 
 
 def _parse(cell: Any, mark: str) -> Any:
@@ -207,4 +214,6 @@ def _parse(cell: Any, mark: str) -> Any:
     if isinstance(cell, float):
         return cell
     value = number(str(cell), mark)
-    return (str(cell).strip() or None) if value is None else value
+    if value is None:
+        return str(cell).strip() or None
+    return value

@@ -44,7 +44,9 @@ def find_file(folder: Path, name: str, like: str = "*") -> Path:
         nearby = [each.name for each in path.parent.glob(like) if each.is_file() and each.suffix != ".yaml"]
     except (OSError, ValueError):
         raise MissingFileError(f"{name[:200]!r} cannot be the name of a file", name) from None
-    advice = suggest(path.name, sorted(nearby)) if nearby else ""
+    advice = ""
+    if nearby:
+        advice = suggest(path.name, sorted(nearby))
     cause = f'there is no file "{name}". Paths start from the config\'s folder, {folder}. {advice}'
     raise MissingFileError(cause.strip(), name)
 
@@ -84,9 +86,8 @@ def load(path: Path, member: str = "") -> str | dict[str, Any]:
 
 def is_plain(path: Path) -> bool:
     """Tell whether a file is ASCII text with no comment or quotation mark, which needs no decoding."""
-    if path.suffix.lower() in (*DECOMPRESSORS, *TYPED_ENDINGS, ".tar", ".tgz") or not os.access(
-        path, os.R_OK
-    ):
+    is_packed = path.suffix.lower() in (*DECOMPRESSORS, *TYPED_ENDINGS, ".tar", ".tgz")
+    if is_packed or not os.access(path, os.R_OK):
         return False
     check_size(path.stat().st_size)
     with path.open("rb") as file:
@@ -96,7 +97,10 @@ def is_plain(path: Path) -> bool:
 
 def choose_array(arrays: dict[str, Any], fitting: list[str], name: str | None, key: str) -> str:
     """Return the `name` that the config gives under `key`, or else that of the only array that fits."""
-    names = (fitting or list(arrays)) if name is None else [name]
+    if name is None:
+        names = fitting or list(arrays)
+    else:
+        names = [name]
     if len(names) != 1 or names[0] not in arrays:
         shapes = ", ".join(f"{each} {array.shape}" for each, array in arrays.items()) or "no array"
         raise InputError(f"it holds {shapes}. Name the array that you mean with {key}")
@@ -124,7 +128,9 @@ def _unpack(path: Path, member: str, limit: int | None) -> tuple[str, bytes]:
         if name.suffix in DECOMPRESSORS:
             content = _decompress(content, name.suffix, limit)
             name = Path(name.stem)
-        return _extract(content, member) if name.suffix == ".tar" else (name.suffix, content)
+        if name.suffix == ".tar":
+            return _extract(content, member)
+        return name.suffix, content
     except (OSError, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError) as error:
         raise InputError(f"cannot be read: {error}") from None
 
@@ -162,7 +168,9 @@ def _load_typed(ending: str, file: io.BytesIO) -> Any:
         archive = zipfile.ZipFile(file)
         check_size(sum(member.file_size for member in archive.infolist()))
         file.seek(0)
-        return scipy.sparse.load_npz(file) if "format.npy" in archive.namelist() else dict(np.load(file))
+        if "format.npy" in archive.namelist():
+            return scipy.sparse.load_npz(file)
+        return dict(np.load(file))
     if ending == ".mat":
         if scipy.io.matlab.matfile_version(file)[0] == 1:  # the only one that is both read and compressed
             check_size(sum(_mat_sizes(file.getvalue())))

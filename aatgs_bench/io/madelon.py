@@ -43,7 +43,9 @@ def locate() -> dict[str, Path]:
         if not missing:
             return paths
     paths = {role: _cache() / name for role, name in FILES.items()}
-    return paths if all(path.is_file() for path in paths.values()) else {}
+    if all(path.is_file() for path in paths.values()):
+        return paths
+    return {}
 
 
 def fetch() -> str | None:
@@ -78,7 +80,10 @@ def read(features_path: Path, labels_path: Path) -> tuple[Array, Array]:
 
 
 def stand_in() -> tuple[Array, Array]:
-    """Data made by Madelon's recipe: 32 clusters on a 5-cube, 15 combinations of its axes, 480 of noise."""
+    """Generate data by Madelon's recipe.
+
+    There are 32 clusters on a 5-cube, 15 combinations of its axes, and 480 features of noise.
+    """
     random = np.random.default_rng(0)
     samples = SHAPE[0]
     cluster = np.arange(samples) % 32

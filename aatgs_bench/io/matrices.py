@@ -1,12 +1,10 @@
 """A square matrix or a vector, from a file of any format."""
 
-import io
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.io
 import scipy.sparse
 
 from ..errors import InputError
@@ -14,14 +12,9 @@ from . import Reading
 from .delimited import SET_DECIMAL, find_delimiter, read_table, top_lines
 from .files import choose_array, errors_at, load
 from .limits import check_shape
+from .matrix_market import read_matrix_market
 from .table import Table, are_whole, are_words, is_number, number
 
-_MIRRORS: dict[str, Any] = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
-_BANNER = re.compile(
-    r"\s*%%?matrixmarket\s+matrix\s+(coordinate|array(?!\s+pattern))"
-    rf"\s+(real|double|(?:unsigned-)?integer|complex|pattern)\s+(general|{'|'.join(_MIRRORS)})\b"
-)
-_NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+"
 _SIZES_AND_ENTRY = re.compile(r"\s*(?:%.*\s+)*+(\d+) +\1 +(\d+) *\n")
 _HARWELL_BOEING = re.compile(r".*\n[ \d]+\n[RCPIQ][SUHZR][AE] +\d+ +\d+", re.IGNORECASE)
 _LABEL_AND_VALUE = re.compile(r"\d+[, ](0|[1-9]\d*)(\.\d*)?([eEdD][-+]?\d+)?")
@@ -43,20 +36,28 @@ def read_matrix(path: Path, reading: Reading = Reading(), length: int = 0) -> Ma
         A = read_matrix(Path("A.mtx")).entries
         b = read_matrix(Path("b.csv"), Reading(decimal=","), length=A.shape[0]).entries
     """
-    reading = reading._replace(prefix="rhs_" if length else "")
+    if length:
+        reading = reading._replace(prefix="rhs_")
+        member = "_b.mtx"
+    else:
+        reading = reading._replace(prefix="")
+        member = ".mtx"
     with errors_at(path):
-        content = load(path, member="_b.mtx" if length else ".mtx")
+        content = load(path, member)
         if isinstance(content, dict):
             entries, skipped = _from_arrays(content, reading, length)
         elif "matrixmarket" in content[:1000].lower():
-            entries, skipped = _from_matrix_market(content.lower())
+            entries = read_matrix_market(content)
+            skipped = []
         else:
             entries, skipped = _from_text(content, reading, length)
         _check_fit(entries.shape, length)
         if entries.dtype.kind not in "biufc":
             raise InputError(f"expected numbers, not {entries.dtype}")
         entries = entries.astype(complex if entries.dtype.kind == "c" else float, copy=False)
-        entries = scipy.sparse.coo_array(entries.reshape((-1, 1)) if entries.ndim == 1 else entries)
+        if entries.ndim == 1:
+            entries = entries.reshape((-1, 1))
+        entries = scipy.sparse.coo_array(entries)
         if not np.isfinite(entries.data).all():
             raise InputError("an entry is not finite, or is too large for double precision")
     return Matrix(entries, skipped)
@@ -70,7 +71,9 @@ def _fits(shape: tuple[int, ...], length: int) -> bool:
 
 def _check_fit(shape: tuple[int, ...], length: int, advice: str = "") -> None:
     if not _fits(shape, length):
-        wanted = f"{length} × 1, to fit the matrix" if length else "square"
+        wanted = "square"
+        if length:
+            wanted = f"{length} × 1, to fit the matrix"
         raise InputError(f"it is {' × '.join(map(str, shape))}, but must be {wanted}{advice}")
     check_shape(shape[0], shape[-1])
 
@@ -123,7 +126,9 @@ def _surplus_labels(table: Table, columns: list[int], length: int) -> list[int]:
     # In a matrix the column too many may also be b, so that needs better evidence.
     is_counted = cells.tolist() in ([*range(len(cells))], [*range(1, len(cells) + 1)])
     is_index = len(cells) == length and are_whole(cells) and cells.is_unique
-    return columns[:1] if is_counted or is_index or are_words(cells) else []
+    if is_counted or is_index or are_words(cells):
+        return columns[:1]
+    return []
 
 
 def _is_one_column(lines: list[str], delimiter: str, decimal: str | None) -> bool:
@@ -141,58 +146,3 @@ def _is_one_column(lines: list[str], delimiter: str, decimal: str | None) -> boo
     if all(number(line, decimal) is not None for line in values):
         raise InputError(f"{cause}. Save it without the labels, or without marks between thousands")
     return False
-
-
-def _from_matrix_market(text: str) -> Matrix:
-    """Read text in lower case with SciPy, but only after these checks.
-
-    Alone it takes 2,5 for 2 and 1.5D+02 for 1.5, doubles a symmetric file that lists both triangles, and
-    crashes on some wrong sizes.
-    """
-    banner = _BANNER.match(text)
-    if not banner:
-        raise InputError('line 1: expected a line like "%%MatrixMarket matrix coordinate real general"')
-    layout, field, symmetry = banner.groups()
-    text = re.sub("%.*", "", text).translate(str.maketrans("d−\u00a0", "e- ")) + "\n"
-    indices = ["a row", "a column"] if layout == "coordinate" else []
-    sizes = re.match(r"\s*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*(?=\n)", text, re.ASCII)
-    if not sizes or bool(sizes[3]) != bool(indices):
-        raise InputError("expected the numbers of rows, columns and, if sparse, entries below the comments")
-    rows, columns = map(int, sizes.group(1, 2))
-    check_shape(rows, columns)
-    if symmetry != "general" and rows != columns:
-        raise InputError(f"the matrix is {symmetry}, but not square. Call it general in line 1")
-
-    values = {"complex": ["a real part", "an imaginary part"], "pattern": []}.get(field, ["a number"])
-    entry = r"[ \t]++".join([r"\d++"] * len(indices) + [_NUMBER] * len(values))
-    if bad := re.compile(rf"(?am)^(?![ \t]*+(?:{entry})?+[ \t]*+$).+").search(text, sizes.end()):
-        line = text.count("\n", 0, bad.start()) + 1
-        cause = f'line {line}: expected {" and ".join(indices + values)}, found "{bad[0].strip()[:60]}"'
-        raise InputError(f"{cause}. Numbers need a decimal point, and spaces between them")
-    found = len(re.compile(r"\n[ \t]*+\S").findall(text, sizes.end()))
-    dense = {"general": rows * columns, "skew-symmetric": rows * (rows - 1) // 2}
-    declared = int(sizes[3] or dense.get(symmetry, rows * (rows + 1) // 2))
-    if found != declared:
-        raise InputError(f"found {found:,} of {declared:,} entries. Is it truncated, or the size wrong?")
-    if not declared:
-        return Matrix(scipy.sparse.coo_array((rows, columns)), [])
-
-    def parse(symmetry: str) -> Any:
-        kind = field if field in ("complex", "pattern") else "real"
-        cleaned = f"%%MatrixMarket matrix {layout} {kind} {symmetry}{text.replace('+', '')}"  # it refuses +1
-        try:
-            return scipy.io.mmread(io.BytesIO(cleaned.encode()), spmatrix=False)
-        except (ValueError, OverflowError) as error:
-            raise InputError(str(error)) from None
-
-    matrix = parse(symmetry)
-    if symmetry != "general":
-        is_listed = scipy.sparse.csr_array(parse("general") if indices else (rows, rows)) != 0
-        if scipy.sparse.tril(is_listed.multiply(is_listed.T), -1).nnz:
-            raise InputError(f"it is {symmetry}, but both triangles are listed. List one, or call it general")
-        diagonal = matrix.diagonal()
-        is_wrong = ~np.isclose(_MIRRORS[symmetry](diagonal), diagonal, rtol=1e-8, atol=0)
-        if is_wrong.any():
-            k = is_wrong.argmax()
-            raise InputError(f"a {symmetry} matrix cannot have {diagonal[k]:g} at ({k + 1}, {k + 1})")
-    return Matrix(matrix, [])

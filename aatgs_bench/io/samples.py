@@ -64,7 +64,7 @@ def _label_column(table: Table, reading: Reading) -> int:
 
 
 def _from_table(table: Table, reading: Reading) -> Samples:
-    """Tell the features from the labels and the rest."""
+    """Return the samples of a table, after telling the features from the labels and the rest."""
     if table.numbering:
         row = table.frame.index[0]
         classes = _classes(table, _label_column(table.under_numbering(), reading))
@@ -124,8 +124,10 @@ def _classes(table: Table, k: int) -> Any:
     names = {}
     for label in labels.unique():
         value = number(fold(label).replace(",", "."), ".")
-        is_numeric = isinstance(value, float) and not fold(label).isalpha()
-        names[label] = f"{value or 0:.15g}" if is_numeric else fold(label)
+        if isinstance(value, float) and not fold(label).isalpha():
+            names[label] = f"{value or 0:.15g}"
+        else:
+            names[label] = fold(label)
     return labels.map(names)
 
 
@@ -133,7 +135,9 @@ def _signs(table: Table, k: int) -> tuple[Any, str]:
     """Return ±1 for each label in a column, and the two classes in words."""
     classes = _classes(table, k)
     counts = classes.value_counts()
-    is_missing = classes.isin(MISSING - {"-"} if "+" in counts else MISSING)
+    is_missing = classes.isin(MISSING)
+    if "+" in counts:  # a dash is then the other class
+        is_missing &= classes != "-"
     if is_missing.any():
         raise table.error(is_missing.idxmax(), k, "the label is missing")
     if len(counts) < 2:
@@ -148,9 +152,11 @@ def _signs(table: Table, k: int) -> tuple[Any, str]:
 
 
 def _order(name: str) -> tuple[bool, float, str]:
-    """+ comes after -, and numbers go by their size, so that 10 comes after 9."""
+    """Return a class's sort key: + comes after -, and numbers go by their size, so that 10 comes after 9."""
     value = number(name, ".")
-    return name == "+", math.inf if value is None else value.real, name
+    if value is None:
+        value = math.inf
+    return name == "+", value.real, name
 
 
 def _joined(arrays: dict[str, Any], reading: Reading) -> Table:
@@ -158,7 +164,9 @@ def _joined(arrays: dict[str, Any], reading: Reading) -> Table:
 
     def dense(array: Any) -> Any:
         check_size(8 * math.prod(array.shape))
-        return array.toarray() if hasattr(array, "toarray") else array
+        if hasattr(array, "toarray"):
+            return array.toarray()
+        return array
 
     vectors = [name for name, each in arrays.items() if max(each.shape) == math.prod(each.shape)]
     tables = [name for name in arrays if name not in vectors]
@@ -200,7 +208,10 @@ def _from_libsvm(text: str, reading: Reading) -> Samples:
             if not pair or int(pair[1]) in entries or math.isinf(float(pair[2])):
                 raise InputError(f'row {row}: expected a new index and a number, as in 3:0.5, not "{word}"')
             entries[int(pair[1])] = float(pair[2])
-        labels[row] = "" if ":" in words[0] else words[0]
+        if ":" in words[0]:
+            labels[row] = ""
+        else:
+            labels[row] = words[0]
         indices.extend(entries)
         values.extend(entries.values())
         ends.append(len(values))

@@ -87,11 +87,15 @@ class Table:
     def name(self, k: int) -> str:
         """Return the column as a message names it."""
         name = self.frame.columns[k]
-        return f'column "{name}"' if name else f"column {k + 1}"
+        if name:
+            return f'column "{name}"'
+        return f"column {k + 1}"
 
     def error(self, row: int, k: int, cause: str) -> InputError:
         """Return the error for a fault in one cell."""
-        advice = self.advice if row == self.frame.index[0] else ""
+        advice = ""
+        if row == self.frame.index[0]:
+            advice = self.advice
         return InputError(f"row {row}, {self.name(k)}: {cause}. {advice}".rstrip(". "))
 
     def used_columns(self) -> list[int]:
@@ -110,7 +114,9 @@ class Table:
         advice = f"Give {key} as a number from 1 to {len(names)}. {self.advice}".strip()
         if any(names) and not matches:
             advice = suggest(str(column), filter(None, names))
-        raise InputError(f'there is {"more than one" if matches else "no"} column "{column}". {advice}')
+        if matches:
+            raise InputError(f'there is more than one column "{column}". {advice}')
+        raise InputError(f'there is no column "{column}". {advice}')
 
     def row_labels(self, columns: list[int]) -> list[int]:
         """Return those of the `columns` whose names say that they label the rows, and whose cells do so."""
@@ -131,7 +137,8 @@ class Table:
             cells = self.frame.iloc[:, k].to_numpy()
             if cells.dtype.kind not in "biufc":
                 cells = np.array([cell if isinstance(cell, Number) else np.nan for cell in cells], complex)
-                cells = cells if cells.imag.any() else cells.real
+                if not cells.imag.any():
+                    cells = cells.real
             found.append(cells)
         numbers = np.array(found, np.result_type(float, *{cells.dtype for cells in found})).T
         is_finite = np.isfinite(numbers)
