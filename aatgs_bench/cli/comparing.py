@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..io import madelon
 from ..notation import counted
 from ..report import difference
-from ..report.run_pair import IDENTICAL, ROUNDING, Match
+from ..report.run_pair import APART_BY_ROUNDING, IDENTICAL, Match
 from ..report.stored import Row, Stored, on_stand_in, open_results
 from ..suite.config.replanning import replan
 from ..suite.storage.store import holds_results
@@ -71,7 +71,7 @@ def _diff(before: Mapping[str, Stored], after: Mapping[str, Stored], brief: bool
         click.echo(f"In all: {_tally(total)}")
     if any(on_stand_in(stored.rows) for stored in after.values()):
         say(f"The new results used a stand-in for Madelon. {madelon.HOW_TO_GET}")
-    return is_complete and total.keys() <= {IDENTICAL, ROUNDING}
+    return is_complete and total.keys() <= {IDENTICAL, APART_BY_ROUNDING}
 
 
 def _matches(old: Stored | None, new: Stored | None) -> list[Match]:

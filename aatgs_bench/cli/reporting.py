@@ -18,7 +18,7 @@ from ..report.choices import Choices
 from ..report.exhibits import exhibits
 from ..report.html import TITLE, html_page
 from ..report.stored import TIMED_APART, Stored, config_folders
-from ..report.tuning import tuning_doubts, tunings
+from ..report.tuning import tuning_warnings, tunings
 from ..report.view import View
 from ..report.writing import Rendered, is_current, render, render_results, write
 from ..suite.storage import store
@@ -145,7 +145,7 @@ def _print_claims(verdicts: Sequence[Verdict]) -> None:
 
 def _warn_of_doubts(view: View) -> None:
     """What a user should know before publishing these figures and tables."""
-    doubts = [tuned_here(view.runs), tuning_doubts(tunings(view))]
+    doubts = [tuned_here(view.runs), tuning_warnings(tunings(view))]
     if view.stored.metadata["incomplete"]:
         doubts.append(view.caveat)
     if view.choices.others or (view.choices.x == "seconds" and view.stored.metadata["timed_apart"]):

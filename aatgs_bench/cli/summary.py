@@ -4,7 +4,7 @@ from ..report.outcomes import outcomes_table
 from ..report.overview import overview
 from ..report.stored import Stored
 from ..report.table import Table
-from ..report.tuning import tuning_doubts, tuning_table, tunings
+from ..report.tuning import tuning_table, tuning_warnings, tunings
 from ..report.view import View
 from .terminal import MAX_ROWS, print_table, say, warn
 
@@ -17,7 +17,7 @@ def print_summary(stored: Stored) -> None:
     view = View.of(stored)
     runs = overview(view)
     comparisons = _comparisons(view)
-    doubts = tuning_doubts(tunings(view))
+    doubts = tuning_warnings(tunings(view))
     if len(runs.cells) <= MAX_ROWS or not comparisons:
         print_table("", runs.header, runs.texts(), grouped=True, optional=stored.metrics)
     for table in comparisons:

@@ -15,7 +15,7 @@ from ..suite.storage.columns import BASE_LABEL, METHOD_NAME
 
 
 def against_rivals(view: View) -> list[str]:
-    """How often `auto` is right, and which rivals are quicker or slower."""
+    """Say how often `auto` is right, and which rivals are quicker or slower."""
     if not view.contests or "auto" not in view.contests[0].labels:
         return []
     runs = view.contests[0].runs
@@ -41,7 +41,7 @@ def against_rivals(view: View) -> list[str]:
 
 
 def against_lbfgs(view: View) -> list[str]:
-    """EnergyTGS against L-BFGS with as many pairs, on each experiment that has several problems."""
+    """Compare EnergyTGS with L-BFGS at as many pairs, on each experiment that has several problems."""
     points = []
     for (experiment, pairs), runs in view.scored.groupby(["experiment", "m"], sort=False):
         labels = runs.groupby(runs[METHOD_NAME].map(squeezed)).label.first()
@@ -57,7 +57,7 @@ def against_lbfgs(view: View) -> list[str]:
 
 
 def converging_settings(view: View) -> list[str]:
-    """For each method, how many of its settings converge."""
+    """Say, for each method, how many of its settings converge."""
     is_right = view.scored.groupby([BASE_LABEL, "label"], sort=False).right.all()
     return [
         f"{method} converges with {own.sum() or 'none'} of {counted(len(own), 'setting')}."
@@ -66,7 +66,7 @@ def converging_settings(view: View) -> list[str]:
 
 
 def best_settings(view: View) -> list[str]:
-    """For each problem, the methods at their quickest settings, in the order of their iterations."""
+    """List, for each problem, the methods at their quickest settings, in the order of their iterations."""
     points = []
     for title, runs in view.scored.groupby("title", sort=False):
         runs = runs.assign(cost=costs(runs, "iterations").groupby(runs.label).transform("median"))
@@ -82,7 +82,9 @@ def _at_its_best(run: Row) -> str:
 
 
 def verdict(runs: pd.DataFrame, own: str, rival: str, name: str = "") -> str:
-    """Such as "beats AA(3): 0.68 (0.59 to 0.79)." `name` is for the rival, if that is not its label."""
+    """Return words such as "beats AA(3): 0.68 (0.59 to 0.79)." `name` is the rival's, if that is not its
+    label.
+    """
     found = ratios(runs, rival).loc[own]
     if math.isnan(found.low):
         return f"and {name or rival} are both right too seldom for a verdict."

@@ -44,7 +44,7 @@ class Evidence:
         self._seeds = seeds
 
     def where(self, seeds: int | None = None, **columns: Any) -> "Evidence":
-        """The same, with more of the setup. A problem's parameter needs no prefix."""
+        """Return the evidence that also has these values. A problem's parameter needs no prefix."""
         known = self._stored.rows[0]
         more = {
             key if key in known else f"problem.{key.rstrip('_')}": value for key, value in columns.items()
@@ -52,7 +52,7 @@ class Evidence:
         return Evidence(self._stored, {**self._setup, **more}, seeds or self._seeds)
 
     def runs(self, method: str) -> list[Row]:
-        """The method's run for each seed."""
+        """Return the method's run for each seed."""
         wanted = {**self._setup, "method": method}
         if not method.startswith("AATGS"):
             wanted |= dict.fromkeys(("eta", "C", "monitor"))
@@ -67,7 +67,7 @@ class Evidence:
         return [by_seed[seed] for seed in range(self._seeds)]
 
     def iterations(self, method: str) -> float:
-        """The median number of iterations to the tolerance; infinite if it was not reached."""
+        """Return the median number of iterations to the tolerance; infinite if it was not reached."""
         runs = self._stored.runs.loc[[run["run_id"] for run in self.runs(method)]]
         return float(costs(runs, "iterations").median())
 
@@ -87,42 +87,55 @@ class Evidence:
         agree = norms.size - 1 == run["iterations"] and np.array_equal(
             norms[-1:], [run["residual_norm"]], equal_nan=True
         )
-        if not agree or reached != ([run["iterations"]] if run["status"] in ("converged", WRONG) else []):
+        expected = []
+        if run["status"] in ("converged", WRONG):
+            expected = [run["iterations"]]
+        if not agree or reached != expected:
             raise UnsoundError(f"the summary and the history of run {run['run_id']} disagree")
 
 
 class Measurement(NamedTuple):
+    """What the runs show about one claim."""
+
     value: float  # what is held against the tolerance
     text: str  # what the reader is shown
 
 
 @dataclass(frozen=True)
 class Interval:
+    """The values that bear a claim out. If it is `strict`, its finite ends are not among them."""
+
     low: float = -math.inf
     high: float = math.inf
     strict: bool = False
 
     def __contains__(self, value: float) -> bool:
-        return self.low <= value <= self.high and not (
-            self.strict and math.isfinite(value) and value in (self.low, self.high)
-        )
+        if self.strict and math.isfinite(value) and value in (self.low, self.high):
+            return False
+        return self.low <= value <= self.high
 
     def __str__(self) -> str:
         low = _rounded(self.low)
         high = _rounded(self.high)
         if self.low == self.high:
             return f"exactly {low}"
+        if self.low == -math.inf and self.strict:
+            return f"below {high}"
         if self.low == -math.inf:
-            return f"{'below' if self.strict else 'at most'} {high}"
+            return f"at most {high}"
+        if self.high == math.inf and self.strict:
+            return f"above {low}"
         if self.high == math.inf:
-            return f"{'above' if self.strict else 'at least'} {low}"
+            return f"at least {low}"
         return f"{low} to {high}"
 
 
 def _rounded(end: float) -> str:
     if end == math.inf:
         return count(end)
-    return f"{end:,.0f}" if end >= 100 else f"{end:.3g}"
+    if end >= 100:
+        return f"{end:,.0f}"
+    return f"{end:.3g}"
 
 
 @dataclass(frozen=True)
@@ -143,6 +156,8 @@ Known = KnownDifference | None
 
 @dataclass(frozen=True)
 class Claim:
+    """One statement of the paper, with how it is measured and which values bear it out."""
+
     statement: str
     paper: str
     how: str
@@ -152,36 +167,45 @@ class Claim:
 
 
 def better(statement: str, how: str, measure: Measure, paper: str = "better", known: Known = None) -> Claim:
-    """That a ratio is below 1."""
+    """Return the claim that a ratio is below 1."""
     return Claim(statement, paper, how, measure, Interval(high=1, strict=True), known)
 
 
 def similar(statement: str, how: str, measure: Measure, paper: str = "similar", known: Known = None) -> Claim:
-    """Our reading of "similar", "comparable" and "small variance"."""
+    """Return the claim that a ratio is near 1.
+
+    This is how we read "similar", "comparable" and "small variance".
+    """
     return Claim(statement, paper, how, measure, Interval(0.8, 1.25), known)
 
 
 def ratio(iterations: float, *others: float) -> Measurement:
-    """Iterations over the fewest of the `others`."""
-    value = iterations / min(others) if min(others) else math.nan
+    """Return the iterations over the fewest of the `others`."""
+    if min(others):
+        value = iterations / min(others)
+    else:
+        value = math.nan
     return Measurement(value, f"{count(iterations)} against {', '.join(map(count, others))}")
 
 
 def spread(*iterations: float) -> Measurement:
-    """The most iterations over the fewest."""
+    """Return the most iterations over the fewest."""
     return Measurement(ratio(max(iterations), min(iterations)).value, ", ".join(map(count, iterations)))
 
 
 def worst(*measurements: Measurement) -> Measurement:
-    """The largest value, for a claim that must hold in each of several cases."""
+    """Return the largest value, for a claim that must hold in each of several cases."""
     values = [measurement.value for measurement in measurements]
-    value = math.nan if any(map(math.isnan, values)) else max(values)
+    if any(map(math.isnan, values)):
+        value = math.nan
+    else:
+        value = max(values)
     return Measurement(value, "; ".join(measurement.text for measurement in measurements))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Section:
-    """What the page shows for it, and what `verify` checks.
+    """One figure or table of the paper: what the page shows for it, and what `verify` checks.
 
     Attributes:
         config: The shipped config that runs it.

@@ -59,7 +59,7 @@ def paper_count(penalty: float, eta: float) -> float:
 
 
 def _tables(view: View) -> Iterator[Table]:
-    """For a sweep of one method over λ and η: the table under each reading of the paper's stopping rule."""
+    """Yield the table for each reading of the paper's stopping rule, if one method is swept over λ and η."""
     runs = view.runs
     if not _is_whole_grid(runs):
         return
@@ -76,7 +76,7 @@ def _tables(view: View) -> Iterator[Table]:
 
 
 def _is_whole_grid(runs: pd.DataFrame) -> bool:
-    """Whether there is one run for each λ and η, and not all of them raised."""
+    """Tell whether there is one run for each λ and η, and not all of them raised."""
     if (runs.problem != "logistic").any() or any(set(swept) != set(_KEYS) for swept in runs.swept):
         return False
     cells = runs[_KEYS].nunique().prod()
@@ -84,7 +84,7 @@ def _is_whole_grid(runs: pd.DataFrame) -> bool:
 
 
 def _by_loss(view: View) -> pd.DataFrame:
-    """The runs as if each had stopped once its loss was near the least of any run with its λ."""
+    """Return the runs as if each had stopped once its loss was near the least of any run with its λ."""
     runs = view.runs
     losses = [view.stored.series(run, "loss") for run in records(runs)]
     least = pd.Series([np.fmin.reduce(loss, initial=np.inf) for loss in losses], runs.index)

@@ -20,9 +20,8 @@ def _draw(figure: Figure) -> None:
     for x, name in ((0.0, "q_1"), (1.0, "q_2"), (3.0, "q_{j-3}")):
         _vector(axes, x, name, facecolor="white", edgecolor="0.55", linestyle="--")
     axes.text(2, HEIGHT / 2, "⋯", ha="center", va="center", color="0.45", size=14)
-    for x, name, weight in ((4.4, "q_{j-2}", "s_{j-2,j}"), (5.4, "q_{j-1}", "s_{j-1,j}")):
+    for x, bend, name, weight in ((4.4, 0.5, "q_{j-2}", "s_{j-2,j}"), (5.4, 0.3, "q_{j-1}", "s_{j-1,j}")):
         _vector(axes, x, name, facecolor=BLUE, edgecolor=BLUE)
-        bend = 0.5 if x < 5 else 0.3
         _arrow(axes, (8.4, HEIGHT + 0.05), (x, HEIGHT + 0.05), bend, BLUE)
         axes.text((8.4 + x) / 2, HEIGHT + 0.15 + bend * (8.4 - x) / 2, f"${weight}$", ha="center", color=BLUE)
     _vector(axes, 6.4, "q_j", facecolor="white", edgecolor=VERMILION, hatch="////")

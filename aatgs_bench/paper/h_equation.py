@@ -32,9 +32,12 @@ def _counts(e: Evidence, omega: float, *methods: str) -> list[float]:
 
 
 def _gap(e: Evidence, omega: float, *methods: str) -> Measurement:
-    """How far apart the methods' curves get, in decades."""
+    """Measure how far apart the methods' curves get, in decades."""
     curves = [e.where(omega=omega).series(method)[0] for method in methods]
-    gap = np.ptp(np.log10(curves), axis=0).max() if len(set(map(len, curves))) == 1 else math.inf
+    if len(set(map(len, curves))) == 1:
+        gap = np.ptp(np.log10(curves), axis=0).max()
+    else:
+        gap = math.inf
     return Measurement(gap, f"{gap:.2g} decades")
 
 

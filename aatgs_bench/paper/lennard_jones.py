@@ -5,7 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.spatial import KDTree
 
-from ..report.figure import BELOW, room, verbatim
+from ..report.figure import verbatim
+from ..report.panels import BELOW, room
 from ..report.runs import Row
 from ..report.stored import Stored
 from ..report.styles import BLUE, VERMILION
@@ -26,7 +27,7 @@ def _displacement(e: Evidence) -> Measurement:
 
 
 def _geometry(axes: Axes, stored: Stored, run: Row) -> None:
-    """One layer of the lattice, at the start and at the end. All layers at once would hide each other."""
+    """Draw one layer of the lattice, at the start and at the end. All layers would hide each other."""
     start = stored.field(run, "start")
     end = stored.field(run, "end")
     layers = np.array_split(np.argsort(start[:, 2]), 2 * run["problem.cells"])

@@ -22,7 +22,10 @@ _STUDY = re.compile(r"^<!-- study: (\S+) -->\n(.*?)\s*(?=^<!-- study: |\Z)", re.
 
 
 def markdown_pages(folder: Path, chapters: Chapters, verdicts: Sequence[Verdict]) -> dict[Path, str]:
-    """The text of each page that the folder needs. Raises `InputError` if a user's file has its name."""
+    """Return the text of each page that the folder needs.
+
+    Raises `InputError` if a user's file has its name.
+    """
     pages = {}
     studies = _studies(folder, chapters)
     if studies:
@@ -41,13 +44,17 @@ def markdown_pages(folder: Path, chapters: Chapters, verdicts: Sequence[Verdict]
 
 
 def _ours(path: Path) -> str:
-    """The page's text, if it is there and `verify` wrote it."""
-    text = path.read_text("utf-8", "replace") if path.is_file() else ""
-    return text if MARK in text else ""
+    """Return the page's text, if it is there and `verify` wrote it."""
+    if path.is_file() and MARK in (text := path.read_text("utf-8", "replace")):
+        return text
+    return ""
 
 
 def _studies(folder: Path, chapters: Chapters) -> list[str]:
-    """A study whose runs are not stored here keeps its text, so it needs only the files that it shows."""
+    """Return the text of each study.
+
+    One whose runs are not stored here keeps its old text, so the folder needs only the files that it shows.
+    """
     texts = dict(_STUDY.findall(_ours(folder / STUDIES_PAGE)))
     texts = {name: text for name, text in texts.items() if not store.holds_results(folder / name)}
     texts |= {name: chapter.markdown() for name, chapter in chapters.studies.items()}
@@ -63,7 +70,10 @@ def _about_studies(folder: Path) -> Iterator[str]:
 
 
 def _about_paper(folder: Path, has_studies: bool) -> Iterator[str]:
-    manual = f"[the manual]({MANUAL}/paper.md)" if (folder / MANUAL / "paper.md").is_file() else "the manual"
+    if (folder / MANUAL / "paper.md").is_file():
+        manual = f"[the manual]({MANUAL}/paper.md)"
+    else:
+        manual = "the manual"
     yield (
         "A literal reading of the paper does not give its numbers. The readings that we use, such as the "
         f"H-equation's sign, are in {manual}."

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._types import Array
-from ..report.figure import BELOW
+from ..report.panels import BELOW
 from ..report.runs import Row
 from ..report.stored import Stored
 from ..report.styles import BLUE, VERMILION
@@ -50,7 +50,7 @@ def _longer_restart(e: Evidence) -> Measurement:
 
 
 def _spectra(axes: Axes, stored: Stored, run: Row) -> None:
-    """The eigenvalues of both kinds of descent-ascent."""
+    """Draw the eigenvalues of both kinds of descent-ascent."""
     for name, colour, marker in (("simultaneous", BLUE, "x"), ("alternating", VERMILION, "+")):
         axes.plot(*stored.field(run, name).T, marker, color=colour, markeredgewidth=0.7, label=name)
     axes.yaxis.set_major_locator(MaxNLocator(5))

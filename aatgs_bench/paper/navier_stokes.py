@@ -5,7 +5,8 @@ from matplotlib.axes import Axes
 
 from ..notation import count
 from ..problems.navier_stokes import PICTURED_STEP
-from ..report.figure import BELOW, verbatim
+from ..report.figure import verbatim
+from ..report.panels import BELOW
 from ..report.runs import Row
 from ..report.stored import Stored
 from ..report.styles import BLACK, VERMILION
@@ -38,7 +39,10 @@ def _vortex(e: Evidence) -> Measurement:
 
 
 def _streamlines(axes: Axes, stored: Stored, run: Row) -> None:
-    """Contours of ψ. The eddies are up to a million times weaker than the vortex, so levels are geometric."""
+    """Draw contours of ψ.
+
+    The eddies are up to a million times weaker than the vortex, so the levels are geometric.
+    """
     psi = stored.field(run, "psi")
     grid = np.linspace(0, 1, len(psi))
     if (depth := -psi.min()) > 0:
@@ -51,7 +55,9 @@ def _streamlines(axes: Axes, stored: Stored, run: Row) -> None:
     axes.plot([], [], color=BLACK, linewidth=0.6, label="clockwise")
     axes.plot([], [], color=VERMILION, linewidth=0.7, linestyle=(0, (3, 1)), label="anticlockwise")
     axes.legend(**BELOW)
-    moment = f"step {PICTURED_STEP}" if run["iterations"] >= PICTURED_STEP else "its end"
+    moment = "its end"
+    if run["iterations"] >= PICTURED_STEP:
+        moment = f"step {PICTURED_STEP}"
     title = verbatim(f"streamlines of {run['label']} at {moment}")
     axes.set(xlabel="$x$", ylabel="$y$", aspect="equal", title=title)
     axes.spines[:].set_visible(True)

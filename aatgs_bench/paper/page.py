@@ -16,7 +16,7 @@ from ..report.view import Exhibit, View
 from . import PROBLEM_PLOTS, SECTIONS, gram_schmidt
 from .claim import Section
 from .studies import STUDIES, Study
-from .verdicts import DIFFERS, NOT_CHECKED, ROUNDING, Verdict, tally, verdict_table
+from .verdicts import DEPENDS_ON_ROUNDING, DIFFERS, NOT_CHECKED, Verdict, tally, verdict_table
 
 PAPER = "Anderson Acceleration with Truncated Gram-Schmidt"
 NOTATION = (
@@ -59,9 +59,9 @@ class Chapters:
             paper.insert(0, Chapter(gram_schmidt.TITLE, [gram_schmidt.GRAM_SCHMIDT]))
         studies = {}
         for study in STUDIES:
-            if _runs(others.get(study.config), study.problem) and (
-                chapter := _study(study, others[study.config])
-            ):
+            if not _runs(others.get(study.config), study.problem):
+                continue
+            if chapter := _study(study, others[study.config]):
                 studies[study.config] = chapter
                 del others[study.config]
         if (folder / REUSE).is_file():
@@ -74,15 +74,15 @@ class Chapters:
 
 
 def sections_in(results: Mapping[str, Stored]) -> list[Section]:
-    """The paper's sections that these results have."""
+    """Return the paper's sections that these results have."""
     return [each for each in SECTIONS if _runs(results.get(each.config), each.setup["problem"])]
 
 
 def opening(verdicts: Sequence[Verdict]) -> Iterator[str]:
-    """In Markdown: the count of the claims, and those that do not simply hold."""
+    """Yield, in Markdown, the count of the claims and the lists of those that do not simply hold."""
     yield f"These are the experiments of *{PAPER}*. {tally(verdicts)}"
     differing = [each.account for each in verdicts if each.standing == DIFFERS]
-    moving = [f"{each.key}: {each.in_twins}." for each in verdicts if each.standing == ROUNDING]
+    moving = [f"{each.key}: {each.in_twins}." for each in verdicts if each.standing == DEPENDS_ON_ROUNDING]
     unchecked = [
         f"{each.section.number}: {each.reason}." for each in verdicts if each.standing == NOT_CHECKED
     ]
@@ -99,7 +99,7 @@ def opening(verdicts: Sequence[Verdict]) -> Iterator[str]:
 
 
 def with_all_exhibits(chapter: Chapter) -> Chapter:
-    """The chapter, leading to every exhibit of its results that it does not show."""
+    """Return the chapter, leading to every exhibit of its results that it does not show."""
     if not chapter.stored:
         return chapter
     shown = {block.file for block in chapter.blocks if not isinstance(block, str)}
@@ -115,7 +115,7 @@ def _exhibits(stored: Stored) -> list[Exhibit]:
 
 
 def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> Chapter:
-    """The paper's figure or table. It has the paper's caption only if the claims bear that out."""
+    """Return the paper's figure or table. It has the paper's caption only if the claims bear that out."""
     everything = _exhibits(stored)
     main = next((each for each in everything if each.name == section.exhibit), None)
     if main and not any(verdict.outcome == NOT_CHECKED or verdict.unexpected for verdict in verdicts):
@@ -129,7 +129,7 @@ def _section(section: Section, stored: Stored, verdicts: Sequence[Verdict]) -> C
 
 
 def _study(study: Study, stored: Stored) -> Chapter | None:
-    """None if the results were changed so much that they do not answer its question."""
+    """Return a study's chapter, or None if its results were changed too much to answer its question."""
     by_file = {each.file: each for each in _exhibits(stored)}
     figure = by_file.get(f"{study.figure}.png")
     view = View.of(stored)

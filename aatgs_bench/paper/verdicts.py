@@ -17,7 +17,7 @@ from .claim import Claim, Evidence, NotCheckedError, Section, UnsoundError
 
 REPRODUCED = "reproduced"
 DIFFERS = "differs"
-ROUNDING = "depends on rounding"
+DEPENDS_ON_ROUNDING = "depends on rounding"
 NOT_CHECKED = "not checked"
 TWINS = "twins.csv"  # beside the results; `make twins` writes it
 
@@ -47,23 +47,31 @@ class Verdict:
 
     @property
     def standing(self) -> str:
-        """How it is counted: by its outcome, or as `ROUNDING` if a twin has another."""
-        agreeing = self.twins_holding if self.outcome == REPRODUCED else self.twins - self.twins_holding
+        """How the claim is counted: by its outcome, or as `DEPENDS_ON_ROUNDING` if a twin has another."""
+        if self.outcome == REPRODUCED:
+            agreeing = self.twins_holding
+        else:
+            agreeing = self.twins - self.twins_holding
         if self.outcome == NOT_CHECKED or self.unexpected or agreeing == self.twins:
             return self.outcome
-        return ROUNDING
+        return DEPENDS_ON_ROUNDING
 
     @property
     def in_twins(self) -> str:
-        here = "and here" if self.outcome == REPRODUCED else "but not here"
+        if self.outcome == REPRODUCED:
+            here = "and here"
+        else:
+            here = "but not here"
         return f"it holds in {self.twins_holding} of {self.twins} twins, {here}"
 
     @property
     def wording(self) -> str:
-        if self.standing == ROUNDING:
-            return f"{ROUNDING}: {self.in_twins}"
+        if self.standing == DEPENDS_ON_ROUNDING:
+            return f"{DEPENDS_ON_ROUNDING}: {self.in_twins}"
+        if self.outcome == DIFFERS and self.unexpected:
+            return f"{DIFFERS} (UNEXPECTED): {self.reason}"
         if self.outcome == DIFFERS:
-            return f"{DIFFERS} ({'UNEXPECTED' if self.unexpected else 'known'}): {self.reason}"
+            return f"{DIFFERS} (known): {self.reason}"
         return ": ".join(filter(None, [self.outcome, self.reason]))
 
     @property
@@ -72,24 +80,24 @@ class Verdict:
 
     @property
     def account(self) -> str:
-        """All of it, for a list."""
+        """The claim, the evidence and the verdict, as an item of a list."""
         return f"{self.section.number}. {self.evidence} This {self.wording}."
 
 
 def judge_all(results: Mapping[str, Stored]) -> list[Verdict]:
-    """A verdict on each claim, from the results by config, and from the record of twins beside them."""
+    """Judge each claim by the results, which are by config, and by the record of twins beside them."""
     verdicts = [_judge(each, claim, results.get(each.config)) for each in SECTIONS for claim in each.claims]
     twins = _twins(next(iter(results.values())).folder.parent / TWINS)
     return [replace(verdict, **twins.get(verdict.key, {})) for verdict in verdicts]
 
 
 def tally(verdicts: Sequence[Verdict]) -> str:
-    """The one count of the claims, as a sentence."""
+    """Return the one count of the claims, as a sentence."""
     counts = Counter(verdict.standing for verdict in verdicts)
     verbs = {
         REPRODUCED: ("holds", "hold"),
         DIFFERS: ("differs", "differ"),
-        ROUNDING: ("depends on how the processor rounds", "depend on how the processor rounds"),
+        DEPENDS_ON_ROUNDING: ("depends on how the processor rounds", "depend on how the processor rounds"),
         NOT_CHECKED: ("is not checked", "are not checked"),
     }
     parts = [f"{counts[key]} {verb[counts[key] > 1]}" for key, verb in verbs.items() if counts[key]]
@@ -114,7 +122,7 @@ def verdict_table(verdicts: Sequence[Verdict]) -> Table:
 
 
 def _twins(path: Path) -> dict[str, dict[str, Any]]:
-    """The fields of a `Verdict`, by its key."""
+    """Return the fields of a `Verdict`, by its key."""
     if not path.is_file():
         return {}
     try:

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..report.figure import Drawing, label_threshold, legends, panels, round_log_ticks
+from ..report.figure import Drawing, label_threshold, round_log_ticks
+from ..report.panels import legends, panels
 from ..report.ratios import log_ratios, ratio_cell, ratios
 from ..report.styles import BLUE, VERMILION
 from ..report.table import Table
@@ -44,7 +45,7 @@ def exhibits(view: View) -> Iterator[Exhibit]:
 
 
 def findings(view: View) -> list[str]:
-    """For the smallest window, with a fixed β."""
+    """Return the findings for the smallest window, with a fixed β."""
     return [
         f"On {name}, " + " ".join(f"{own} {verdict(runs, own, rival)}" for own, rival in PAIRS[:2])
         for name, runs in _groups(view.scored).items()
@@ -52,7 +53,7 @@ def findings(view: View) -> list[str]:
 
 
 def _groups(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """By a name such as "11 symmetric problems". It is empty for other results.
+    """Return the runs by group, under names such as "11 symmetric problems". Other results have none.
 
     A problem that no method gets right has no answer to measure at, and is in neither group.
     """

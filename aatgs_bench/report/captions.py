@@ -10,17 +10,18 @@ from ..suite.storage.columns import METRIC, PROBLEM_ID, TUNED_ON
 from .runs import labels_of
 
 _STOP = ("rtol", "atol", "max_iterations")
-MAX_VALUE = 60  # characters; a longer parameter is left to the config
-MAX_SENTENCE = 130  # characters; a longer account of who was given what names no methods
+MAX_VALUE_LENGTH = 60  # a longer parameter is left to the config
+MAX_SENTENCE_LENGTH = 130  # a longer account of who was given what names no methods
 _GIVEN = {"beta": "β", "bounds": "the bounds", "objective": "the objective", "safeguard": "the safeguard"}
 
 
 def joined(*sentences: str) -> str:
+    """Join the sentences that are not empty."""
     return " ".join(filter(None, sentences))
 
 
 def settings(runs: pd.DataFrame) -> str:
-    """The problem, β, the stopping test and the seeds, as far as all these runs share them."""
+    """Describe the problem, β, the stopping test and the seeds, as far as all these runs share them."""
     sentences = [_problem(runs)]
     if shared := _shared(runs, ["beta"]):
         sentences.append(f"All methods have {assignments(shared)}.")
@@ -33,7 +34,7 @@ def settings(runs: pd.DataFrame) -> str:
 
 
 def stopping(runs: pd.DataFrame) -> str:
-    """The tolerance and the budget, or their ranges."""
+    """Describe the tolerance and the budget, or their ranges."""
     levels = []
     if runs.rtol.any():
         levels.append(f"{_range(runs.rtol)} of its start")
@@ -54,12 +55,12 @@ def stopping(runs: pd.DataFrame) -> str:
 
 
 def fairness(runs: pd.DataFrame) -> str:
-    """What gave some of the methods an advantage, if anything did."""
+    """Say what gave some of the methods an advantage, if anything did."""
     return joined(_given(runs), _betas(runs), tuned_here(runs))
 
 
 def _given(runs: pd.DataFrame) -> str:
-    """Who was given what another method on the same problem was not."""
+    """Say which methods were given something that another on the same problem was not."""
     runs = runs[runs.given.notna()]
     things_of: dict[tuple[str, ...], list[str]] = {}
     for key, thing in _GIVEN.items():
@@ -72,23 +73,26 @@ def _given(runs: pd.DataFrame) -> str:
         if 0 < len(others) < len(labels):
             sentences.append(f"All but {listed(others, len(others))} were given {listed(things)}.")
         else:
-            verb = "were" if len(labels) > 1 else "was"
+            verb = "was"
+            if len(labels) > 1:
+                verb = "were"
             sentences.append(f"Only {listed(labels, len(labels))} {verb} given {listed(things)}.")
-    if len(joined(*sentences)) <= MAX_SENTENCE:
+    if len(joined(*sentences)) <= MAX_SENTENCE_LENGTH:
         return joined(*sentences)
     everything = (thing for things in things_of.values() for thing in things)
     return f"Not every method was given {listed(everything)}."
 
 
 def _betas(runs: pd.DataFrame) -> str:
-    """A β that is swept is in the labels already."""
+    """Say whether the methods had different values of β. A swept β is in the labels already."""
     unswept = runs[["beta" not in swept and "beta_factor" not in swept for swept in runs.swept]]
-    differs = unswept.groupby(["case", "seed"]).beta.nunique().gt(1).any()
-    return "The methods had different values of β." if differs else ""
+    if unswept.groupby(["case", "seed"]).beta.nunique().gt(1).any():
+        return "The methods had different values of β."
+    return ""
 
 
 def tuned_here(runs: pd.DataFrame) -> str:
-    """Which methods were tuned on the problems that they ran on, if any were."""
+    """Say which methods were tuned on the problems that they ran on, if any were."""
     pairs = zip(runs[PROBLEM_ID], runs[TUNED_ON], strict=True)
     seen = runs[[problem in training.split() for problem, training in pairs]]
     if seen.empty:
@@ -96,14 +100,18 @@ def tuned_here(runs: pd.DataFrame) -> str:
     share = f"{seen[PROBLEM_ID].nunique()} of these {runs[PROBLEM_ID].nunique()} problems"
     if runs[PROBLEM_ID].nunique() == 1:
         share = "this very problem"
-    verb = "were" if seen.label.nunique() > 1 else "was"
+    verb = "was"
+    if seen.label.nunique() > 1:
+        verb = "were"
     return f"{listed(seen.label)} {verb} tuned on {share}, so this is no fair test."
 
 
 def _range(values: pd.Series) -> str:
     least = values.min().item()
     most = values.max().item()
-    return short(least) if least == most else f"between {short(least)} and {short(most)}"
+    if least == most:
+        return short(least)
+    return f"between {short(least)} and {short(most)}"
 
 
 def _problem(runs: pd.DataFrame) -> str:
@@ -113,7 +121,7 @@ def _problem(runs: pd.DataFrame) -> str:
     keys = runs.filter(regex=r"^problem\.(?!factory$)").dropna(axis="columns", how="all").columns
     shared = _shared(runs, keys)
     parts = []
-    if brief := {key: value for key, value in shared.items() if len(short(value)) <= MAX_VALUE}:
+    if brief := {key: value for key, value in shared.items() if len(short(value)) <= MAX_VALUE_LENGTH}:
         parts.append(assignments(brief))
     if varied := [symbol(key) for key in keys if key not in shared]:
         parts.append(f"several values of {listed(varied)}")
@@ -123,6 +131,6 @@ def _problem(runs: pd.DataFrame) -> str:
 
 
 def _shared(runs: pd.DataFrame, keys: Iterable[str]) -> dict[str, Any]:
-    """The values that all the runs have."""
+    """Return the values that all the runs have."""
     values: dict[str, Sequence[Any]] = {key: runs[key].drop_duplicates().tolist() for key in keys}
     return {key: own[0] for key, own in values.items() if len(own) == 1 and pd.notna(own[0])}

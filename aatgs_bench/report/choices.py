@@ -71,15 +71,19 @@ class Choices:
     @property
     def cost(self) -> str:
         """The column that ratios and profiles measure."""
-        return "seconds" if self.x == "seconds" else "evaluations"
+        if self.x == "seconds":
+            return "seconds"
+        return "evaluations"
 
     def name_by_cost(self, name: str) -> str:
-        """For the files of a figure of the `cost`."""
-        return f"{name}_seconds" if self.x == "seconds" else name
+        """Return the file name of a figure of the `cost`, which shows whether that is seconds."""
+        if self.x == "seconds":
+            return f"{name}_seconds"
+        return name
 
 
 def inches(width: str | float | None) -> float | None:
-    """A width such as 5.125in, 8.6cm or 252pt. A bare number is in inches."""
+    """Convert a width such as 5.125in, 8.6cm or 252pt to inches. A bare number is in inches already."""
     if width is None:
         return None
     match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(in|cm|mm|pt)?", str(width).strip().lower())

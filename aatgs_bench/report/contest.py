@@ -12,7 +12,7 @@ FEWEST_MEETINGS = 2  # problems or seeds that two methods must share, for a comp
 
 
 def scored(runs: pd.DataFrame) -> pd.DataFrame:
-    """The plotted runs that have a tolerance, with a column `problem_number`.
+    """Return the plotted runs that have a tolerance, with a column `problem_number`.
 
     A problem that several experiments share stands once, unless they run one label with different settings.
     """
@@ -60,7 +60,7 @@ class Contest:
         return len(self.runs) == len(self.labels) * self.runs.groupby(["problem_number", "seed"]).ngroups
 
     def coverage(self) -> str:
-        """For a caption: which methods did not run on every problem."""
+        """Say, for a caption, which methods did not run on every problem."""
         partial = self.problems_met[self.problems_met < self.problems]
         if partial.empty:
             return ""
@@ -83,7 +83,9 @@ def contests(runs: pd.DataFrame, chosen: str | None, fewest: int = FEWEST_MEETIN
         if instances.empty or max(meetings.drop(baseline), default=0) < fewest:
             continue
         is_covered = runs.problem_number.isin(instances.problem_number)
-        suffix = f"_{len(found) + 1}" if found else ""
+        suffix = ""
+        if found:
+            suffix = f"_{len(found) + 1}"
         found.append(Contest(runs[is_covered & runs.label.isin(meetings.index)], baseline, suffix))
         runs = runs[~is_covered]
         if runs.empty:

@@ -14,18 +14,23 @@ from ..suite.storage.columns import METRIC
 from ..suite.task import ERROR, TIMEOUT
 from .captions import joined, settings
 from .curves import draw_curves
-from .figure import NARROWEST_PANEL, PAGE, Drawing, label_edges, legends, panels, room, verbatim
+from .figure import Drawing, verbatim
+from .panels import NARROWEST_PANEL, PAGE, label_edges, legends, panels, room
 from .runs import Row, brief_titles, labels_of, ranked, records
 from .view import RESIDUAL, Picture, Quantity, View
 
 MAX_PANELS = 12
 MAX_UNCROWDED = 6  # panels, and methods in each
 CROWDED_CURVES = 4  # in each panel of a crowded figure, unless the user chooses the methods
+_SYMBOLS = {"w": "$w_j$"}
 _AGAINST = {"iterations": "at each iteration", "evaluations": "at each evaluation", "seconds": "against time"}
 
 
 def convergence_figures(view: View) -> Iterator[Drawing]:
-    """A single problem has its own look, and the residuals too if that does not show them."""
+    """Yield the convergence figure.
+
+    Results of a single problem may show a quantity of that problem's. A second figure then has the residuals.
+    """
     runs = view.runs[view.runs.plotted]
     if runs.empty:
         return
@@ -33,15 +38,24 @@ def convergence_figures(view: View) -> Iterator[Drawing]:
     if not column and runs[METRIC].notna().all() and runs[METRIC].nunique() == 1:
         column = runs[METRIC].iloc[0]
     if column:
-        metric = Quantity(column, f'The metric "{column}"', "$w_j$" if column == "w" else "")
-        yield _figure("convergence", view, runs, RESIDUAL if column == RESIDUAL.column else metric)
+        yield _figure("convergence", view, runs, _quantity(column))
         return
-    problem = runs.problem.iloc[0] if runs.case.nunique() == 1 else ""
+    problem = ""
+    if runs.case.nunique() == 1:
+        problem = runs.problem.iloc[0]
     quantity = view.plots.quantities.get(problem, RESIDUAL)
-    has_room = (view.choices.width or PAGE) >= 2 * NARROWEST_PANEL and _most_panels(view) > 1
-    yield _figure("convergence", view, runs, quantity, view.plots.pictures.get(problem) if has_room else None)
+    picture = None
+    if (view.choices.width or PAGE) >= 2 * NARROWEST_PANEL and _most_panels(view) > 1:
+        picture = view.plots.pictures.get(problem)
+    yield _figure("convergence", view, runs, quantity, picture)
     if quantity is not RESIDUAL:
         yield _figure("residuals", view, runs, RESIDUAL)
+
+
+def _quantity(column: str) -> Quantity:
+    if column == RESIDUAL.column:
+        return RESIDUAL
+    return Quantity(column, f'The metric "{column}"', _SYMBOLS.get(column, ""))
 
 
 def _figure(
@@ -53,7 +67,9 @@ def _figure(
         sentences.append(f"These are the first {_most_panels(view)} of {runs.case.nunique():,} problems.")
     caption = joined(*sentences, settings(runs))
     draw = partial(_draw, view=view, runs=runs, quantity=quantity, picture=picture)
-    return Drawing(name if axis == "iterations" else f"{name}_{axis}", caption, draw, name)
+    if axis == "iterations":
+        return Drawing(name, caption, draw, title=name)
+    return Drawing(f"{name}_{axis}", caption, draw, title=name)
 
 
 def _draw(
@@ -72,12 +88,17 @@ def _draw(
     places = list(axes)
     if not axes:
         runs = runs[runs.case.isin(runs.case.unique()[: _most_panels(view)])]
-        pictured = _pictured_run(runs) if picture else None
+        pictured = None
+        if picture:
+            pictured = _pictured_run(runs)
         places = panels(figure, runs.case.nunique() + bool(pictured))
         if picture and pictured:
             picture(places.pop(0), view.stored, pictured)
 
-    shown = labels_of(runs) if view.choices.methods else _best_few(runs)
+    if view.choices.methods:
+        shown = labels_of(runs)
+    else:
+        shown = _best_few(runs)
     cases = [case for _, case in runs.groupby("case", sort=False)]
     drawn = [
         draw_curves(panel, view, case, quantity, shown) for panel, case in zip(places, cases, strict=True)
@@ -108,15 +129,18 @@ def _titles(runs: pd.DataFrame, is_crowded: bool) -> Iterator[str]:
     if is_crowded:
         cases = cases.assign(title=brief_titles(cases))
     for case in records(cases):
-        if case["heading"] is not None:
-            yield ", ".join(filter(None, [case["heading"], f"{STAND_IN} data" if case["stand_in"] else ""]))
-            continue
-        parameters = assignments({key: case[key] for key in differing if key not in case["swept"]})
-        yield ", ".join(filter(None, [case["title"], parameters]))
+        if case["heading"] is None:
+            parameters = {key: case[key] for key in differing if key not in case["swept"]}
+            parts = [case["title"], assignments(parameters)]
+        elif case["stand_in"]:
+            parts = [case["heading"], f"{STAND_IN} data"]
+        else:
+            parts = [case["heading"]]
+        yield ", ".join(filter(None, parts))
 
 
 def _differing_numbers(cases: pd.DataFrame) -> list[str]:
-    """The numeric parameters that differ between cases of one and the same problem."""
+    """Return the numeric parameters that differ between cases of one and the same problem."""
     if len(cases.filter(["problem", "problem.factory"]).drop_duplicates()) > 1:
         return []
     parameters = cases.filter(regex=r"^problem\.").infer_objects().select_dtypes("number")
@@ -130,7 +154,7 @@ def _most_panels(view: View) -> int:
 
 
 def _best_few(runs: pd.DataFrame) -> list[str]:
-    """The best methods of a crowded figure in which all met every problem. Otherwise it is empty."""
+    """Return the best methods of a crowded figure in which all met every problem, and otherwise none."""
     meetings = pd.crosstab(runs.case, runs.label)
     if min(meetings.shape) <= MAX_UNCROWDED or not meetings.all(axis=None):
         return []
@@ -138,7 +162,7 @@ def _best_few(runs: pd.DataFrame) -> list[str]:
 
 
 def _pictured_run(runs: pd.DataFrame) -> Row | None:
-    """The first run of AATGS, or else the first that is right."""
+    """Return the first run of AATGS, or else the first that is right."""
     finished = records(runs[~runs.status.isin([ERROR, TIMEOUT])])
     return min(
         finished, key=lambda run: (not run["method"].startswith("AATGS"), not run["right"]), default=None

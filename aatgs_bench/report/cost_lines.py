@@ -22,7 +22,7 @@ MIN_TICK_GAP = 0.11  # as a share of the axis
 
 
 def draw(axes: Axes, view: View, key: str, runs: pd.DataFrame) -> dict[str, Line2D]:
-    """Draw a line for each value of the runs' column `line`. Returns the lines, by their names."""
+    """Draw a line for each value of the runs' column `line`, and return the lines by their names."""
     numbers = [math.inf if swept.get(key) is None else swept[key] for swept in runs.swept]
     values = sorted(set(numbers))
     places = dict(zip(values, _places(values), strict=True))
@@ -50,7 +50,7 @@ def draw(axes: Axes, view: View, key: str, runs: pd.DataFrame) -> dict[str, Line
 
 
 def _spaced(places: Mapping[float, float]) -> list[float]:
-    """As many of the values, from the first on, as have room for their names."""
+    """Return as many of the values, from the first on, as have room for their names."""
     gap = MIN_TICK_GAP * (max(places.values()) - min(places.values()))
     kept: list[float] = []
     for value, place in places.items():
@@ -60,7 +60,7 @@ def _spaced(places: Mapping[float, float]) -> list[float]:
 
 
 def _places(values: Sequence[float]) -> list[float]:
-    """On a linear or a logarithmic axis, whichever spreads the values more evenly.
+    """Place the values on a linear or a logarithmic axis, whichever spreads them more evenly.
 
     Infinity, and 0 on a logarithmic axis, stand a step beyond the others.
     """

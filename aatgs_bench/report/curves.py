@@ -61,7 +61,10 @@ def draw_curves(
             own[:] = [curve._replace(y=np.maximum(curve.y, floor)) for curve in own]
         notes.append("0 is drawn at the bottom")
     spreads = {label: spread_of(own) for label, own in curves.items()}
-    horizon = choices.xlim[1] if choices.xlim else _horizon(shown, spreads, choices.x)
+    if choices.xlim:
+        horizon = choices.xlim[1]
+    else:
+        horizon = _horizon(shown, spreads, choices.x)
 
     lines: dict[str, Line2D] = {}
     for k, (label, spread) in enumerate(spreads.items()):
@@ -109,7 +112,7 @@ def widen_hidden(axes: Axes, lines: Sequence[Line2D]) -> None:
 
 
 def _track(axes: Axes, line: Line2D) -> Array:
-    """Points at equal steps along the visible part of a line, as complex numbers in the unit square."""
+    """Return evenly spaced points on a line's visible part, as complex numbers in the unit square."""
     x, y = (axes.transScale + axes.transLimits).transform(np.asarray(line.get_xydata())).T
     points = (x + 1j * y)[(x <= 1) & (y <= 1) & (y >= 0)]
     if points.size < 2:
@@ -119,6 +122,7 @@ def _track(axes: Axes, line: Line2D) -> Array:
 
 
 def _follows(track: Array, other: Array) -> bool:
+    """Tell whether nearly all of one track is hidden by the other."""
     if not (track.size and other.size):
         return False
     gaps = abs(track[:, None] - other).min(axis=1)
@@ -128,8 +132,10 @@ def _follows(track: Array, other: Array) -> bool:
 def _notes(view: View, runs: pd.DataFrame, has_ranges: bool) -> list[str]:
     notes = []
     seeds = runs.seed.nunique()
-    if seeds > 1:
-        notes.append(f"median and range of {seeds} seeds" if has_ranges else f"median of {seeds} seeds")
+    if seeds > 1 and has_ranges:
+        notes.append(f"median and range of {seeds} seeds")
+    elif seeds > 1:
+        notes.append(f"median of {seeds} seeds")
     if view.choices.restarts:
         notes.append("a dot marks a restart")
     wrong = runs.label[runs.wrong].value_counts(sort=False)
@@ -140,14 +146,14 @@ def _notes(view: View, runs: pd.DataFrame, has_ranges: bool) -> list[str]:
 
 
 def _thresholds(runs: pd.DataFrame, quantity: Quantity) -> list[float]:
-    """The values of η, which w is held against."""
+    """Return the values of η, which w is held against."""
     if quantity.column != "w":
         return []
     return runs.eta[np.isfinite(runs.eta)].unique().tolist()
 
 
 def _horizon(runs: pd.DataFrame, spreads: Mapping[str, Spread], axis: str) -> float:
-    """Where the panel ends: just after the last method that converges, or later if another is getting on.
+    """Return where the panel ends: just after the last method that converges, or later if another is gaining.
 
     A method that is far slower than most does not squeeze them onto the axis.
     """
@@ -166,7 +172,11 @@ def _horizon(runs: pd.DataFrame, spreads: Mapping[str, Spread], axis: str) -> fl
     is_getting_on = any(
         decades(spreads[label]) > MIN_FALL * fall for label in spreads if label not in finished
     )
-    return min((2 if is_getting_on else 1.1) * last, 8 * middle(list(reach.values()))) or np.inf
+    if is_getting_on:
+        end = 2 * last
+    else:
+        end = 1.1 * last
+    return min(end, 8 * middle(list(reach.values()))) or np.inf
 
 
 def _scale(
@@ -183,7 +193,10 @@ def _scale(
     parts = [np.array(thresholds)]
     for spread in spreads:
         is_seen = spread.x <= max(horizon, spread.x[0])
-        parts += [spread.least[is_seen], spread.most[is_seen]] if has_ranges else [spread.median[is_seen]]
+        if has_ranges:
+            parts += [spread.least[is_seen], spread.most[is_seen]]
+        else:
+            parts.append(spread.median[is_seen])
     seen = np.concatenate(parts)
     start = max([*(spread.most[0] for spread in spreads), *thresholds])
     top = min(seen.max(), HEADROOM * min(start, 1e280))
@@ -196,13 +209,16 @@ def _scale(
 
 
 def _marks(x: Array, horizon: float, phase: float) -> Array:
-    """The indices of a curve's markers. Each has its own phase, so that curves which coincide all show."""
+    """Return the indices of a curve's markers.
+
+    Each has its own phase, so that curves which coincide all show.
+    """
     places = (np.arange(MARKERS) + phase) / MARKERS * min(x[-1], horizon)
     return np.unique(np.searchsorted(x, places).clip(max=x.size - 1))
 
 
 def _draw(axes: Axes, spread: Spread, style: Style, marks: Array, has_range: bool) -> Line2D:
-    """Ranges are bars at the markers, since bands that overlap would merge."""
+    """Draw a median, and its range as bars at the markers. Bands would merge where they overlap."""
     (line,) = axes.plot(spread.x, spread.median, markevery=marks.tolist(), markerfacecolor="white", **style)
     if has_range:
         ends = spread.least[marks], spread.most[marks]

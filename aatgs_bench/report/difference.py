@@ -9,9 +9,9 @@ from typing import Any
 from ..suite.storage.columns import METHOD_NAME, METRIC, OBJECT, REQUIRED, method_of, problem_of
 from ..suite.task import LIVE
 from .run_pair import (
+    APART_BY_ROUNDING,
     DIFFERENT,
     IDENTICAL,
-    ROUNDING,
     UNDECIDED,
     Match,
     RunPair,
@@ -30,12 +30,12 @@ MAX_LISTED = 6  # differences of the config, of the data or of the environment
 
 
 def has_sketches(stored: Stored) -> bool:
-    """Whether its release stored a sketch of each answer."""
+    """Tell whether the release that made these results stored a sketch of each answer."""
     return stored.metadata["code"] is not None
 
 
 def matches(old: Stored, new: Stored) -> list[Match]:
-    """A match for each run. One with no equal is paired with one that differs in a setting or two."""
+    """Return a match for each run. One with no equal is paired with one that differs in a setting or two."""
     columns = _compared_columns(old, new)
     found = _equal_settings(old, new, columns)
     proven = {cause for each in found if each.is_real for cause in each.changed}
@@ -65,7 +65,7 @@ def matches(old: Stored, new: Stored) -> list[Match]:
 
 
 def circumstances(old: Stored, new: Stored) -> Iterator[str]:
-    """What differs in the config, the data or code, and the environment."""
+    """Yield a line each on what differs in the config, the data or code, and the environment."""
     configs = (dict(_leaves(side.experiments, "")) for side in (old, new))
     environments = (side.metadata["packages"] | side.metadata["environment"] for side in (old, new))
     parts = {
@@ -82,7 +82,7 @@ def circumstances(old: Stored, new: Stored) -> Iterator[str]:
 
 
 def _compared_columns(old: Stored, new: Stored) -> set[str]:
-    """A setting that only one of two releases stores, such as a method's new option, is left out."""
+    """Return the columns to match by. A setting that only one of two releases stores is left out."""
     ours, theirs = ({key for run in side.rows for key in run if run[key] is not None} for side in (old, new))
     if old.metadata["code"] == new.metadata["code"]:
         return ours | theirs
@@ -121,8 +121,11 @@ def _unlikeness(match: Match) -> tuple[object, ...]:
 
 
 def _with_suspicion(match: Match, proven: set[str]) -> Match:
-    """An edit that has changed one run may have changed another too, under cover of rounding."""
-    if match.verdict == ROUNDING and proven.intersection(match.changed):
+    """Turn a verdict of rounding into "cannot tell" if the run's files had a `proven` edit.
+
+    Such an edit has changed one run, and may have changed this one too, under cover of rounding.
+    """
+    if match.verdict == APART_BY_ROUNDING and proven.intersection(match.changed):
         return replace(match, verdict=UNDECIDED)
     return match
 

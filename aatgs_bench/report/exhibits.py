@@ -31,7 +31,7 @@ KINDS: list[Kind] = [
 def exhibits(
     stored: Stored, choices: Choices | None = None, plots: ProblemPlots | None = None
 ) -> list[Exhibit]:
-    """All the figures and tables of these results. A figure is drawn only when it is asked for."""
+    """Return all the figures and tables of these results. A figure is drawn only when it is asked for."""
     view = View.of(stored, choices, plots)
     source = stored.folder.resolve().name
     made: list[Exhibit] = []

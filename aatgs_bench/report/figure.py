@@ -5,7 +5,7 @@ import math
 import shutil
 import textwrap
 import warnings
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -16,7 +16,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import NullLocator
 from PIL import Image
@@ -25,18 +24,7 @@ from ..errors import InputError
 from . import fonts, latex
 from .choices import Choices
 
-# In inches:
-COLUMN = 4.2  # the width of one panel alone
-PAGE = 7.0  # and of several
-NARROWEST_PANEL = 2.1
-SQUEEZED_PANEL = 1.5  # if there would be over MOST_ROWS rows
-TALLEST = 7.0  # the panels together leave room on a page for a legend and a caption
-FLATTEST_PANEL = 1.15
-
-MOST_ROWS = 4
 DPI = 160
-#: A legend's place, clear of the axis label.
-BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.6, "ncols": 2}
 _LOG_STEPS: list[Sequence[float]] = [
     [tenths / 10 for tenths in range(10, 100)],
     (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
@@ -88,6 +76,8 @@ class NotebookFigure(Figure):
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
+    """A figure that has yet to be drawn, with its name and caption."""
+
     name: str  # of its files
     caption: str
     draw: Callable[..., None]  # on a figure, or on the `axes` that are given
@@ -100,11 +90,12 @@ class Drawing:
         return f"{self.name}.png"
 
     def files(self, choices: Choices) -> dict[str, bytes]:
+        """Return the content of its file in each of the chosen formats, by the file's name."""
         names = (f"{self.name}.{form}" for form in choices.formats)
         return dict(zip(names, self.render(*choices.formats, choices=choices), strict=True))
 
     def figure(self, choices: Choices, axes: Sequence[Axes] = ()) -> Figure:
-        """A new figure, or that of the axes."""
+        """Draw it on the axes, or else on a new figure, and return the figure."""
         with _styled(choices, tex=False, ours=not axes):
             if not axes:
                 return self._drawn(tex=False)
@@ -114,10 +105,12 @@ class Drawing:
             return figure
 
     def render(self, *formats: str, choices: Choices = Choices()) -> list[bytes]:  # noqa: B008
+        """Return the content of its file in each of these formats."""
         figures: dict[bool, Figure] = {}
         files = []
         for form in formats:
-            with _styled(choices, tex := form == "pgf"):
+            tex = form == "pgf"
+            with _styled(choices, tex):
                 figure = figures[tex] = figures.get(tex) or self._drawn(tex)
                 files.append(_saved(figure, form, choices))
                 figure.set_layout_engine(None)  # laying out is most of the time, and once is enough
@@ -142,9 +135,13 @@ def _styled(choices: Choices, tex: bool, ours: bool = True) -> Iterator[None]:
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # `fonts.missing` tells it better
-        styles: list[Any] = ["default", _LOOK] if ours else []
+        styles: list[Any] = []
+        if ours:
+            styles += ["default", _LOOK]
+        if choices.style:
+            styles.append(choices.style)
         try:
-            stack.enter_context(matplotlib.style.context(styles + ([choices.style] if choices.style else [])))
+            stack.enter_context(matplotlib.style.context(styles))
         except (OSError, UnicodeError):
             raise InputError(
                 f"{choices.style}: this is neither a Matplotlib style file nor a style's name"
@@ -172,11 +169,13 @@ def _saved(figure: Figure, form: str, choices: Choices) -> bytes:
         raise InputError(
             f"the figure's text cannot be set. Check the labels and the style: {cause}"
         ) from None
-    return _MATHDEFAULT + buffer.getvalue() if form == "pgf" else buffer.getvalue()
+    if form == "pgf":
+        return _MATHDEFAULT + buffer.getvalue()
+    return buffer.getvalue()
 
 
 def _png(figure: Figure) -> bytes:
-    """With a palette of 256 colours, which is plenty for a plot and a third of the size."""
+    """Return the figure as a PNG with 256 colours, which is plenty for a plot and a third of the size."""
     full = io.BytesIO()
     small = io.BytesIO()
     figure.savefig(full, format="png", pil_kwargs={"compress_level": 0})
@@ -185,90 +184,9 @@ def _png(figure: Figure) -> bytes:
     return small.getvalue()
 
 
-def panels(figure: Figure, count: int, height: float = 0.0) -> list[Axes]:
-    """Size the figure for `count` axes in rows, each at least `height` inches high."""
-    choices = _drawing.get()[0]
-    width = choices.width or (COLUMN if count == 1 or choices.columns == 1 else PAGE)
-    columns = min(choices.columns or _columns(count, width, choices.rows), count)
-    rows = math.ceil(count / columns)
-    usual = min(max(0.75 * width / columns, 2.0), 3.2, max(TALLEST / rows, FLATTEST_PANEL))
-    figure.set_size_inches(width, rows * max(usual, height))
-    return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
-
-
-def _columns(count: int, width: float, rows: int | None) -> int:
-    if rows:
-        return math.ceil(count / rows)
-    roomy = min(2 if count == 4 else count, 4, int(width / NARROWEST_PANEL))
-    return max(roomy, min(math.ceil(count / MOST_ROWS), int(width / SQUEEZED_PANEL)), 1)
-
-
-def label_edges(places: Sequence[Axes]) -> None:
-    """Keep the axis labels only on the left and at the bottom."""
-    columns = _grid(places[0])[1]
-    for k, axes in enumerate(places):
-        if k % columns:
-            axes.set_ylabel("")
-        if k + columns < len(places):
-            axes.set_xlabel("")
-
-
-def _grid(axes: Axes) -> tuple[int, int]:
-    place = axes.get_subplotspec()
-    return place.get_gridspec().get_geometry() if place else (1, 1)
-
-
-def room(axes: Axes) -> float:
-    """The width in inches of the panel that these axes are in."""
-    figure = axes.get_figure(root=True)
-    assert figure
-    return figure.get_figwidth() / _grid(axes)[1]
-
-
-def legends(figure: Figure, entries: Sequence[tuple[Axes, dict[str, Line2D]]], inside: bool = False) -> None:
-    """One legend below the figure, or else one below each panel. The figure grows to hold them.
-
-    Args:
-        entries: Each panel, with its lines by their names.
-        inside: Whether the legends go inside the panels, as they must on axes of the user's.
-    """
-    entries = [(axes, lines) for axes, lines in entries if lines]
-    if not entries:
-        return
-    names = {name for _, lines in entries for name in lines}
-    axes, fullest = max(entries, key=lambda entry: len(entry[1]))
-    is_shared = len(entries) > 1 and len(fullest) == len(names)
-    if is_shared:
-        # A line that only some panels have widened is shown as it usually is.
-        thinnest = {
-            name: min((lines[name] for _, lines in entries if name in lines), key=Line2D.get_linewidth)
-            for name in fullest
-        }
-        entries = [(axes, thinnest)]
-    if inside:
-        for axes, lines in entries:
-            axes.legend(lines.values(), lines, fontsize="small")
-        return
-    if is_shared or len(figure.axes) == 1:
-        lines = entries[0][1]
-        columns, height = _legend_size(lines, figure.get_figwidth())
-        figure.legend(lines.values(), lines, loc="outside lower center", ncols=columns)
-    else:
-        height = 0.0
-        for axes, lines in entries:
-            columns, own = _legend_size(lines, room(axes) - 0.4)
-            axes.legend(lines.values(), lines, **BELOW | {"ncols": columns})
-            height = max(height, own * _grid(axes)[0])
-    figure.set_figheight(figure.get_figheight() + height + 0.1)
-
-
-def _legend_size(names: Collection[str], width: float) -> tuple[int, float]:
-    """The columns of a legend that is to fit this width, and its height. Both lengths are in inches."""
-    em = float(Text(fontsize=matplotlib.rcParams["legend.fontsize"]).get_fontsize()) / 72
-    longest = max(len(line) for name in names for line in name.split("\n"))
-    fitting = max(int(width / (em * (0.58 * longest + 4.8))), 1)
-    rows = math.ceil(len(names) / fitting)
-    return math.ceil(len(names) / rows), 1.6 * em * rows
+def current_choices() -> Choices:
+    """Return the choices for the figure that is being drawn."""
+    return _drawing.get()[0]
 
 
 def label_threshold(axes: Axes, text: str, *, x: float | None = None, y: float | None = None) -> None:
@@ -299,12 +217,17 @@ def round_log_ticks(axis: Axis, low: float, high: float, most: int = 6) -> None:
 
 
 def verbatim(text: str, width: int = 44) -> str:
-    """A user's text, wrapped. Nothing in it is read as mathematics, unless that has been chosen."""
+    """Wrap and escape a user's text. Nothing in it is read as mathematics, unless that has been chosen."""
     choices, tex = _drawing.get()
     has_math = choices.math and latex.MATH.search(text)
-    lines = [text] if has_math else textwrap.wrap(text, width, max_lines=3, placeholder="…")
+    if has_math:
+        lines = [text]
+    else:
+        lines = textwrap.wrap(text, width, max_lines=3, placeholder="…")
     if tex:
         latex.check(text)
         # Matplotlib would undo the escape of a dollar sign.
         return "\n".join(latex.escape(line, choices.math).replace(r"\$", r"\textdollar{}") for line in lines)
-    return text if has_math else "\n".join(lines).replace("$", r"\$")
+    if has_math:
+        return text
+    return "\n".join(lines).replace("$", r"\$")

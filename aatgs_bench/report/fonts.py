@@ -9,12 +9,12 @@ USUAL = "DejaVu Sans"
 
 
 def fallbacks(text: str) -> list[str]:
-    """The installed families that the text needs besides the usual one."""
+    """Return the installed families that the text needs besides the usual one."""
     return [family for family in dict.fromkeys(map(_family, text)) if family and family != USUAL]
 
 
 def missing(text: str) -> str:
-    """The characters that no installed font has."""
+    """Return the characters that no installed font has."""
     return "".join(sign for sign in dict.fromkeys(text) if _family(sign) is None)
 
 

@@ -36,7 +36,10 @@ class Grid:
 
 
 def grids_of(view: View) -> list[Grid]:
-    """A grid for each plotted experiment with a sweep, unless `comparison` shows it among other problems."""
+    """Return a grid for each plotted experiment with a sweep.
+
+    An experiment gets none if the table `comparison` shows it among other problems.
+    """
     experiments = view.stored.experiments
     all_sweep = all(each["sweep"] and each["plot"] for each in experiments.values())
     grids = []
@@ -46,8 +49,9 @@ def grids_of(view: View) -> list[Grid]:
         for keys, part in parts:
             is_minor = len(keys) == 1 and "." in keys[0] and (has_own_sweeps or not all_sweep)
             if keys and not is_minor:
-                is_whole = len(parts) == 1 and not has_own_sweeps
-                title = name if is_whole else f"{name}, {listed(part[BASE_LABEL])}"
+                title = name
+                if len(parts) > 1 or has_own_sweeps:
+                    title = f"{name}, {listed(part[BASE_LABEL])}"
                 grids.append(_grid(title, keys, part))
     return grids
 
@@ -78,7 +82,9 @@ def _grid(name: str, keys: Sequence[str], runs: pd.DataFrame) -> Grid:
     lines = runs[BASE_LABEL]
     if options:
         lines = lines + ", " + texts[options].apply(lambda row: assignments(row.to_dict()), axis="columns")
-    number = numbers[0] if len(numbers) == 1 and lines.nunique() <= MAX_CURVES else None
+    number = None
+    if len(numbers) == 1 and lines.nunique() <= MAX_CURVES:
+        number = numbers[0]
 
     if runs[BASE_LABEL].nunique() > 1 or len(keys) == 1:
         texts[METHOD] = runs[BASE_LABEL]
@@ -87,12 +93,14 @@ def _grid(name: str, keys: Sequence[str], runs: pd.DataFrame) -> Grid:
         across = texts.nunique().idxmin()
     down = texts.drop(columns=across)
     runs = runs.assign(row=list(map(", ".join, down.to_numpy())), column=texts[across], line=lines)
-    title = f"{name} ({STAND_IN} data)" if runs.stand_in.any() else name
+    title = name
+    if runs.stand_in.any():
+        title = f"{name} ({STAND_IN} data)"
     return Grid(title, runs, ", ".join(map(symbol, down)), symbol(across), number)
 
 
 def _is_number(key: str, values: pd.Series) -> bool:
-    """Whether it has several values, all of them numbers. No value is an unlimited m or d."""
+    """Tell whether the key has several values, all of them numbers. None stands for an unlimited m or d."""
     if key in ("m", "d"):
         values = values.dropna()
     return values.map(type).isin([int, float]).all() and values.notna().all() and values.nunique() > 1

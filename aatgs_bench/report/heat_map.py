@@ -7,8 +7,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from .figure import room, round_log_ticks, verbatim
+from .figure import round_log_ticks, verbatim
 from .grids import Grid
+from .panels import room
 from .runs import costs
 from .table import Cell, Number, cost_cells, pivoted
 
@@ -22,16 +23,20 @@ MAX_LEVEL_TEXT = 36  # characters in the names of all columns; longer ones are s
 
 
 def height(grid: Grid) -> float:
-    """The inches that the map's panel needs."""
+    """Return the inches that the map's panel needs."""
     return min(max(2.6, ROW_HEIGHT * grid.shape[0] + 1.6), MAX_HEIGHT)
 
 
 def draw(axes: Axes, grid: Grid) -> None:
+    """Draw the grid's median iterations as colours, with the counts on them if there is room."""
     runs = grid.runs
     medians = costs(runs, "iterations").groupby([runs.row, runs.column], sort=False).median()
     table = pivoted(medians.clip(lower=1), np.nan)
     counts = np.ma.masked_invalid(table.to_numpy())
-    scale = LogNorm(counts.min(), max(counts.max(), counts.min() + 1)) if counts.count() else LogNorm(1, 10)
+    if counts.count():
+        scale = LogNorm(counts.min(), max(counts.max(), counts.min() + 1))
+    else:
+        scale = LogNorm(1, 10)
     rows, columns = counts.shape
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
     # A mesh and no image, as PGF has no pixels.
@@ -45,7 +50,9 @@ def draw(axes: Axes, grid: Grid) -> None:
         for (i, j), text in np.ndenumerate(texts):
             is_dark = counts[i, j] is not np.ma.masked and scale(counts[i, j]) < 0.5
             axes.text(j, i, text, ha="center", va="center", color="white" if is_dark else "black", size=size)
-    label = "iterations" if has_counts else "iterations; white is a failure"
+    label = "iterations; white is a failure"
+    if has_counts:
+        label = "iterations"
     bar = axes.figure.colorbar(mesh, label=label, location="bottom", aspect=12 * room(axes), pad=0.04)
     assert bar.solids
     bar.solids.set(rasterized=False, edgecolor="face")
@@ -66,7 +73,11 @@ def draw(axes: Axes, grid: Grid) -> None:
 
 
 def _brief(cell: Cell) -> str:
-    """A whole number, with a W if any run was wrong."""
+    """Return a whole number, with a W if any run was wrong."""
     if isinstance(cell, Number):
-        return f"{cell.value:.0f} W" if cell.note else f"{cell.value:.0f}"
-    return "W" if "W" in cell else cell
+        if cell.note:
+            return f"{cell.value:.0f} W"
+        return f"{cell.value:.0f}"
+    if "W" in cell:
+        return "W"
+    return cell

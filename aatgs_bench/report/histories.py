@@ -33,7 +33,7 @@ class Spread(NamedTuple):
 
 
 def curves_of(stored: Stored, case: pd.DataFrame, quantity: Quantity, axis: str) -> dict[str, list[Curve]]:
-    """By label, a curve for each seed. A run with no finite value has none."""
+    """Return a curve for each seed, by label. A run with no finite value has none."""
     runs = records(case[["run_id", "label"]])
     values = {run["run_id"]: stored.series(run, quantity.column) for run in runs}
     if quantity.shifted:
@@ -54,23 +54,29 @@ def curves_of(stored: Stored, case: pd.DataFrame, quantity: Quantity, axis: str)
 
 
 def spread_of(curves: Sequence[Curve]) -> Spread:
-    """A run that has ended keeps its last value. The median ends when more than half have."""
+    """Return the median and range of the curves.
+
+    A run that has ended keeps its last value. The median ends when more than half have ended.
+    """
     x, y, _ = curves[0]
     if len(curves) == 1:
         return Spread(x, y, y, y)
     end = middle([curve.x[-1] for curve in curves])
-    x = np.arange(x[0], end + 1) if x.dtype.kind == "i" else np.linspace(0, end, TIME_POINTS)
+    if x.dtype.kind == "i":
+        x = np.arange(x[0], end + 1)
+    else:
+        x = np.linspace(0, end, TIME_POINTS)
     held = np.array([np.interp(x, curve.x, curve.y) for curve in curves])
     return Spread(x, np.median(held, axis=0), held.min(axis=0), held.max(axis=0))
 
 
 def middle(values: Sequence[float]) -> float:
-    """The least value that more than half do not exceed."""
+    """Return the least value that more than half do not exceed."""
     return sorted(values)[len(values) // 2]
 
 
 def _shifted(values: Mapping[int, Array], has_settled: bool) -> dict[int, Array]:
-    """Each run's values above the least of all, up to where that least is too uncertain to tell."""
+    """Return each run's values above the least of all, up to where that least is too uncertain to tell."""
     values = {run_id: np.nan_to_num(y, nan=np.inf, posinf=np.inf) for run_id, y in values.items()}
     best = min((y for y in values.values() if y.size), key=np.min, default=np.zeros(1))
     # The minimum is known no better than the best run's last gains.

@@ -20,7 +20,7 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 
 
 def html_page(opening: Sequence[Block], chapters: Sequence[Chapter]) -> str:
-    """What a Markdown page would link to is folded away under its chapter."""
+    """Return the page. What a Markdown page would link to is folded away under its chapter."""
     links = []
     sections = []
     for number, chapter in enumerate(chapters):

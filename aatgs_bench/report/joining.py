@@ -30,7 +30,9 @@ class _Case:
     @property
     def terms(self) -> dict[str, Any]:
         seeds = sorted({run["seed"] for run in self.runs})
-        data = "stand-in" if on_stand_in(self.runs) else "real"
+        data = "real"
+        if on_stand_in(self.runs):
+            data = "stand-in"
         return problem_of(self.runs[0]) | {"seeds": str(seeds), "data": data}
 
     @property
@@ -45,7 +47,7 @@ class _Case:
 
 
 def counterpart(folder: Path, name: str) -> Stored:
-    """The results in a folder. If it has those of many configs, the ones with this name."""
+    """Return the results in a folder. If it has those of many configs, return the ones with this name."""
     found = open_results(folder)
     if len(found) > 1 and name not in found:
         raise InputError(f"{folder} holds several results, and none called {name}. {suggest(name, found)}")
@@ -53,7 +55,11 @@ def counterpart(folder: Path, name: str) -> Stored:
 
 
 def joined_results(first: Stored, other: Stored) -> Stored:
-    """A problem that only one of them has stays a case of its own, unless it would pass for the other's."""
+    """Return the runs of both results as one.
+
+    A problem that only one of them has stays a case of its own. It is an error if it would pass for the
+    other's.
+    """
     candidates = _cases(first)
     homes = {case: _home(case, candidates) for case in _cases(other)}
     if not any(homes.values()):
@@ -67,7 +73,9 @@ def joined_results(first: Stored, other: Stored) -> Stored:
             place = {key: home.runs[0][key] for key in ("experiment", PROBLEM_ID)}
         else:
             name = case.runs[0]["experiment"]
-            place = {"experiment": name + suffix if name in first.experiments else name}
+            place = {"experiment": name}
+            if name in first.experiments:
+                place = {"experiment": name + suffix}
             experiments[place["experiment"]] = other.experiments[name] | {"name": place["experiment"]}
         for run in case.runs:
             if run["label"] in clashing:
@@ -96,7 +104,7 @@ def _cases(stored: Stored) -> list[_Case]:
 
 
 def _home(case: _Case, candidates: list[_Case]) -> _Case | None:
-    """The candidate that is the same case."""
+    """Return the candidate that is the same case."""
     title = case.title
     namesakes = [each for each in candidates if each.title == title]
     for candidate in [*namesakes, *candidates]:
@@ -117,7 +125,7 @@ def _mismatch(case: _Case, candidates: list[_Case]) -> InputError:
 
 
 def _differences(one: _Case, other: _Case) -> list[str]:
-    """What keeps two cases from being one, in words."""
+    """Return, in words, what keeps two cases from being one."""
     ours = one.terms
     theirs = other.terms
     is_same_problem = one.runs[0][PROBLEM_ID] == other.runs[0][PROBLEM_ID]
@@ -133,11 +141,16 @@ def _differences(one: _Case, other: _Case) -> list[str]:
     for seed, start in one.starts.items():
         if not math.isclose(start, other_starts.get(seed, start), rel_tol=MAX_START_GAP):
             return [f"‖f(x0)‖: {start:.7g} against {other_starts[seed]:.7g}"]
-    return [] if is_same_problem else [f"the content of {name}" for name in _changed_files(one, other)]
+    if is_same_problem:
+        return []
+    return [f"the content of {name}" for name in _changed_files(one, other)]
 
 
 def _changed_files(one: _Case, other: _Case) -> list[str]:
-    """Those that the problem names. An edit does not count if the problems were seen to act alike."""
+    """Return the problem's files that differ.
+
+    An edit does not count if the problems were seen to act alike.
+    """
     ours = one.stored.metadata
     theirs = other.stored.metadata
     if ours["fingerprints"] and ours["fingerprints"] == theirs["fingerprints"]:
@@ -147,7 +160,7 @@ def _changed_files(one: _Case, other: _Case) -> list[str]:
 
 
 def _clashing_labels(homes: dict[_Case, _Case | None]) -> set[str]:
-    """Those that stand for other runs in the first folder."""
+    """Return the labels that stand for other runs in the first folder."""
     return {
         label
         for case, home in homes.items()
@@ -157,6 +170,6 @@ def _clashing_labels(homes: dict[_Case, _Case | None]) -> set[str]:
 
 
 def _name(stored: Stored, beside: Stored) -> str:
-    """The last part of its path that tells it from the other."""
+    """Return the last part of the results' path that tells it from the other's."""
     parts = zip(stored.folder.resolve().parts[::-1], beside.folder.resolve().parts[::-1], strict=False)
     return next((own for own, other in parts if own != other), stored.folder.name)

@@ -16,7 +16,10 @@ NOT_RUN = "not run"
 
 
 def outcomes_tables(view: View) -> Iterator[Table]:
-    """Wrong answers and families are worth counting even where there is little to compare."""
+    """Yield the table `outcomes` for each contest, and `families` if there are families or wrong answers.
+
+    Those are worth counting even where there is little to compare.
+    """
     has_families = view.scored.family.notna().any() or view.scored.wrong.any()
     found = view.contests
     if has_families and not found:
@@ -28,7 +31,7 @@ def outcomes_tables(view: View) -> Iterator[Table]:
 
 
 def outcomes(contest: Contest) -> pd.DataFrame:
-    """A row for each method, by label. docs/results.md explains the columns."""
+    """Return a row for each method, by label. docs/results.md explains the columns."""
     runs = contest.runs
     by_method = runs.groupby("label", sort=False)
     by_problem = runs.groupby(["label", "problem_number"], sort=False)
@@ -47,6 +50,7 @@ def outcomes(contest: Contest) -> pd.DataFrame:
 
 
 def outcomes_table(view: View, contest: Contest) -> Table:
+    """Return the table of each method's right runs, and its ratio to the baseline."""
     found = outcomes(contest)
     is_most_right = (found.right == found.right.max()) & contest.is_complete & (found.right.nunique() > 1)
     cells = pd.DataFrame(index=found.index)
@@ -63,7 +67,9 @@ def outcomes_table(view: View, contest: Contest) -> Table:
         )
         for name in ("wins", "ties", "losses"):
             cells[name] = numbers(found[name].mask(found.index == contest.baseline))
-        matches = "seeds" if over.is_seeds else "problems"
+        matches = "problems"
+        if over.is_seeds:
+            matches = "seeds"
         caption = (
             f"Right runs, evaluations of f as a ratio to {contest.baseline} where both are right, "
             f"and {matches} won against it. {over.sentence(found)}"
@@ -82,6 +88,7 @@ def outcomes_table(view: View, contest: Contest) -> Table:
 
 
 def comparison_tables(view: View) -> Iterator[Table]:
+    """Yield the table of evaluations by problem, for each contest that has several."""
     for contest in view.contests:
         if contest.problems > 1:
             yield _comparison_table(view, contest)
@@ -126,7 +133,9 @@ def _families_table(view: View, contest: Contest) -> Table:
     def cell(wrong: int, failed: int, mean: float) -> Cell:
         counts = {"wrong": wrong, "failed": failed}
         note = ", ".join(f"{count} {fault}" for fault, count in counts.items() if count)
-        return f"({note})" if np.isnan(mean) else Number(mean, ".0f", note)
+        if np.isnan(mean):
+            return f"({note})"
+        return Number(mean, ".0f", note)
 
     cells = pd.Series([cell(*row) for row in found.itertuples(index=False)], found.index, object)
     caption = "Evaluations of f, as a geometric mean over each method's own right runs."

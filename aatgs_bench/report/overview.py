@@ -9,12 +9,13 @@ from .view import View
 
 
 def overview(view: View) -> Table:
+    """Return the table of each method's status and final values on each problem."""
     runs = view.runs
     keys = [runs.case, runs.title.rename("experiment"), runs.label]
     has_ended = runs.iterations.notna()
 
     def medians(values: pd.Series, form: str) -> pd.Series:
-        """Over the runs that began. One that ended with NaN counts as the largest."""
+        """Return the medians over the runs that began. One that ended with NaN counts as the largest."""
         is_measured = values.notna().groupby(keys).transform("any")
         values = values.mask(values.isna() & has_ended & is_measured, np.inf)
         return numbers(values.groupby(keys, sort=False).median(), form)

@@ -30,7 +30,10 @@ class Chapter:
 
     @classmethod
     def of(cls, stored: Stored, exhibits: Sequence[Exhibit]) -> "Chapter":
-        """For any results: the main figures, and the first table that is not long."""
+        """Return the chapter for any results.
+
+        It shows the main figures, and the first table that is not long.
+        """
         figures = [each for each in exhibits if isinstance(each, Drawing) and each.shown]
         tables = [each for each in exhibits if isinstance(each, Table) and len(each.cells) <= MAX_OPEN_ROWS]
         shown: list[Exhibit] = [*figures, *tables[:1]]
@@ -42,18 +45,20 @@ class Chapter:
         return [*(block for block in self.blocks if isinstance(block, Drawing)), *self.linked]
 
     def markdown(self) -> str:
-        """With links to the exhibits' files, from the folder above the results."""
+        """Return the chapter in Markdown, with links that start from the folder above the results."""
         parts = [f"## {escape_markdown(self.title)}", blocks_markdown(self.blocks, self._path)]
         if self.linked:
             parts.append(f"More: {', '.join(_link(each, self._path(each)) for each in self.linked)}.")
         return "\n\n".join(parts)
 
     def _path(self, exhibit: Exhibit) -> str:
-        return quote(f"{self.stored.folder.name}/{exhibit.file}" if self.stored else exhibit.file)
+        if self.stored:
+            return quote(f"{self.stored.folder.name}/{exhibit.file}")
+        return quote(exhibit.file)
 
 
 def blocks_markdown(blocks: Sequence[Block], address: Callable[[Drawing], str]) -> str:
-    """`address` says where the image of a figure is."""
+    """Return the blocks in Markdown. `address` says where the image of a figure is."""
     parts = []
     for block in blocks:
         if isinstance(block, Drawing):
@@ -66,7 +71,7 @@ def blocks_markdown(blocks: Sequence[Block], address: Callable[[Drawing], str]) 
 
 
 def bullets(points: Sequence[str]) -> str:
-    """Plain texts, as a list in Markdown."""
+    """Return plain texts as a list in Markdown."""
     return "\n".join(f"- {escape_markdown(point)}" for point in points)
 
 

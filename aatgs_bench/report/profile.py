@@ -21,7 +21,8 @@ from ..suite.storage.columns import UNKNOWNS
 from .captions import joined, settings
 from .contest import Contest
 from .curves import MAX_CURVES, widen_hidden
-from .figure import Drawing, legends, panels, verbatim
+from .figure import Drawing, verbatim
+from .panels import legends, panels
 from .runs import costs, ranked
 from .styles import Style
 from .view import View
@@ -41,6 +42,7 @@ def profile_figures(view: View) -> Iterator[Drawing]:
 
 
 def performance_profile(view: View, contest: Contest) -> Drawing:
+    """Return the figure of the share of problems solved within τ times the least cost."""
     measure = view.choices.cost
     runs = contest.runs
     tau = _over_least(runs, measure)
@@ -65,7 +67,10 @@ def performance_profile(view: View, contest: Contest) -> Drawing:
 
 
 def data_profile(view: View, contest: Contest) -> Drawing:
-    """In plain evaluations if the results do not have the sizes of their problems."""
+    """Return the figure of the share of problems solved within a budget.
+
+    The budget is in plain evaluations if the results do not have the sizes of their problems.
+    """
     runs = contest.runs
     unit = view.choices.cost
     kappa = _costs(runs, unit)
@@ -81,7 +86,10 @@ def data_profile(view: View, contest: Contest) -> Drawing:
 
     def draw(figure: Figure, axes: Sequence[Axes] = ()) -> None:
         finite = kappa[np.isfinite(kappa)]
-        limits = (finite.min() / 1.3, finite.max() * 1.3) if finite.size else (1, 10)
+        if finite.size:
+            limits = (finite.min() / 1.3, finite.max() * 1.3)
+        else:
+            limits = (1, 10)
         panel = _draw(figure, axes, view, contest, kappa, limits)
         panel.set(xlabel=f"κ: {unit}", ylabel="share solved within κ")
         if 5 < limits[1] / limits[0] < 100:  # the usual minor ticks would get labels that overlap
@@ -92,7 +100,8 @@ def data_profile(view: View, contest: Contest) -> Drawing:
 
 
 def shares_within(runs: pd.DataFrame, values: pd.Series, limits: Array) -> pd.DataFrame:
-    """For each method and limit, the share of its own problems on which its value is within the limit.
+    """Return, for each method and limit, the share of its own problems on which its value is within the
+    limit.
 
     A failure has an infinite value, and stays in the denominator.
     """
@@ -115,7 +124,9 @@ def _over_least(runs: pd.DataFrame, measure: str) -> pd.Series:
 
 
 def _coloured(view: View, contest: Contest) -> set[str]:
-    """Those that the user has chosen, or else the best and the user's own."""
+    """Return the methods to draw in colour: those that the user has chosen, or else the best and the user's
+    own.
+    """
     if view.choices.methods:
         return set(contest.labels)
     runs = contest.runs
@@ -130,7 +141,10 @@ def _draw(
     values: pd.Series,
     limits: tuple[float, float],
 ) -> Axes:
-    panel = axes[0] if axes else panels(figure, 1)[0]
+    if axes:
+        panel = axes[0]
+    else:
+        panel = panels(figure, 1)[0]
     panel.set(xscale="log", xlim=view.choices.xlim or limits, ylim=view.choices.ylim or (-0.02, 1.02))
     steps = np.unique(np.append(values[np.isfinite(values)], limits))
     heights = shares_within(contest.runs, values, steps)
@@ -152,7 +166,10 @@ def _draw(
         lines[verbatim(label, 36)] = Line2D([], [], **style)
     widen_hidden(panel, curves)
     for label in greyed:
-        name = greyed[0] if len(greyed) == 1 else f"{len(greyed)} others"
+        if len(greyed) == 1:
+            name = greyed[0]
+        else:
+            name = f"{len(greyed)} others"
         (lines[verbatim(name, 36)],) = panel.step(steps, heights.loc[label], where="post", **_OTHERS)
     legends(figure, [(panel, lines)], inside=bool(axes))
     panel.set_title(view.heading(contest))

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from .captions import fairness, joined
 from .contest import Contest
-from .figure import Drawing, room, round_log_ticks, verbatim
+from .figure import Drawing, round_log_ticks, verbatim
+from .panels import room
 from .ratios import LEVEL, ratios, scope
 from .stored import TIMED_APART
 from .view import View
@@ -28,11 +29,14 @@ def ratio_figures(view: View) -> Iterator[Drawing]:
 
 def ratio_figure(view: View, contest: Contest) -> Drawing:
     measure = view.choices.cost
+    timing = ""
+    if measure == "seconds" and view.stored.metadata["timed_apart"]:
+        timing = TIMED_APART
     caption = joined(
         scope(contest.runs).sentence(ratios(contest.runs, contest.baseline, measure)),
         contest.coverage(),
         fairness(contest.runs),
-        TIMED_APART if measure == "seconds" and view.stored.metadata["timed_apart"] else "",
+        timing,
     )
     name = view.choices.name_by_cost(f"ratios{contest.suffix}")
     return Drawing(name, caption, partial(_draw, view=view, contest=contest), "ratios")
@@ -50,10 +54,11 @@ def _draw(figure: Figure, view: View, contest: Contest, axes: Sequence[Axes] = (
     if axes:
         panel = axes[0]
         side = panel.inset_axes((1.05, 0, 0.2, 1))
+        width = room(panel)
     else:
         figure.set_figwidth(view.choices.width or WIDTH)
         panel, side = figure.subplots(1, 2, width_ratios=(5, 1))
-    width = room(panel) if axes else figure.get_figwidth()
+        width = figure.get_figwidth()
     names = [verbatim(label, int(6 * width)) for label in found.index]
     if not axes:
         lines = max(len(name.splitlines()) for name in names)
@@ -83,7 +88,7 @@ def _draw(figure: Figure, view: View, contest: Contest, axes: Sequence[Axes] = (
 
 
 def _ratio_axis(axes: Axes, found: pd.DataFrame) -> None:
-    """A logarithmic one that holds 1 and every interval."""
+    """Give the panel a logarithmic axis that holds 1 and every interval."""
     values = found[["ratio", "low", "high"]].to_numpy()
     values = values[np.isfinite(values) & (values > 0)]
     least = values.min(initial=0.8)

@@ -35,7 +35,7 @@ class Scope(NamedTuple):
     is_seeds: bool = False
 
     def sentence(self, found: pd.DataFrame) -> str:
-        """For the caption of these `ratios`."""
+        """Say, for the caption of these `ratios`, what their intervals are over."""
         if self.units.nunique() < FEWEST_UNITS:
             return f"With {self.words} there is no interval."
         if found.low.count() < 2:  # one may be the baseline's
@@ -44,7 +44,11 @@ class Scope(NamedTuple):
 
 
 def scope(runs: pd.DataFrame) -> Scope:
-    """The problems of one family tend to err together, and so do the variations of one problem."""
+    """Return the units that an interval is taken over.
+
+    They are the largest that vary, since the problems of one family tend to err together, and so do the
+    variations of one problem.
+    """
     families = runs.family.where(runs.family.notna(), runs.system).astype(str)
     problems = counted(runs.system.nunique(), "problem")
     if runs.system.nunique() == 1:
@@ -83,7 +87,10 @@ def ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd
     without_each = ((sums.sum() - sums) / (sizes.sum() - sizes)).where((sizes > 0) & units.notna())
     half_width = stdtrit(units - 1, (1 + LEVEL) / 2) * np.sqrt((units - 1) * without_each.var(ddof=0))
 
-    matches = ["problem_number", "seed"] if over.is_seeds else ["problem_number"]
+    if over.is_seeds:
+        matches = ["problem_number", "seed"]
+    else:
+        matches = ["problem_number"]
     right = _by_label(runs, runs.right.astype(float))
     more_right = right.sub(right[baseline], axis="index").groupby(matches).sum(min_count=1)
     lead = more_right.mask(more_right == 0, -logs.groupby(matches).sum().round(12))
@@ -101,7 +108,10 @@ def ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd
 
 
 def log_ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd.DataFrame:
-    """A row for each problem and seed, and a column for each method. NaN unless both runs are right."""
+    """Return the logarithms of the ratios, by problem and seed and by method.
+
+    One is NaN unless both runs are right.
+    """
     logs = _by_label(runs, np.log(runs[column].where(runs.right & (runs[column] > 0))))
     return logs.sub(logs[baseline], axis="index")
 
@@ -124,7 +134,8 @@ def tied_for_best(runs: pd.DataFrame, found: pd.DataFrame) -> pd.Series:
 
 
 def ratio_cell(found: Any, bold: bool = False, problems: int = 0) -> Cell:
-    """A row of `ratios`, such as 0.67 (0.52 to 0.86). It has none if the two are never both right.
+    """Return a row of `ratios` as a cell, such as 0.67 (0.52 to 0.86), or "none" if the two are never both
+    right.
 
     If it covers too few of the `problems` for an interval, it says how few.
     """
@@ -139,7 +150,7 @@ def ratio_cell(found: Any, bold: bool = False, problems: int = 0) -> Cell:
 
 
 def ratio_cells(found: pd.DataFrame, baseline: str, is_bold: pd.Series, problems: int) -> list[Cell]:
-    """A column for a table. The baseline's own ratio needs no interval."""
+    """Return a column for a table. The baseline's own ratio needs no interval."""
     cells = {row.Index: ratio_cell(row, is_bold[row.Index], problems) for row in found.itertuples()}
     if found.problems[baseline]:
         cells[baseline] = Number(1, bold=is_bold[baseline])
@@ -147,6 +158,6 @@ def ratio_cells(found: pd.DataFrame, baseline: str, is_bold: pd.Series, problems
 
 
 def ratio_number(value: float, note: str = "", bold: bool = False) -> Number:
-    """With two or three digits that count."""
+    """Return a ratio as a cell, with two or three significant digits."""
     forms = {0.1: ".2g", 10: ".2f", 100: ".1f", 1e5: ".0f"}
     return Number(value, next((form for limit, form in forms.items() if value < limit), ".2g"), note, bold)

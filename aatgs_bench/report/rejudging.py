@@ -14,7 +14,7 @@ from .stored import REJUDGED, Row, Stored
 
 
 def rejudged(stored: Stored, rtol: float) -> Stored:
-    """Each run ends where it first meets `rtol`. One that went on to a wrong answer stays wrong."""
+    """Return the results with each run ended where it first meets `rtol`. A wrong run stays wrong."""
     if rtol < (loosest := max(run["rtol"] for run in stored.rows)):
         raise InputError(
             f"{stored.folder.name} has runs that stopped at rtol = {short(loosest)}, so they cannot be "
@@ -33,5 +33,8 @@ def _cut(run: Row, history: dict[str, Any], rtol: float) -> tuple[Row, dict[str,
     if not met.size or run["status"] == ERROR or is_unchanged:
         return run, history
     history = {name: values[: met[0] + 1] for name, values in history.items()}
-    status = WRONG if run["status"] == WRONG else str(Status.CONVERGED)
+    if run["status"] == WRONG:
+        status = WRONG
+    else:
+        status = str(Status.CONVERGED)
     return run | totals(history) | {"status": status, "objective_calls": None}, history

@@ -17,7 +17,7 @@ from .parting import Jump, Parting, parting_of
 from .stored import Row, Stored
 
 IDENTICAL = "identical"
-ROUNDING = "apart by rounding"
+APART_BY_ROUNDING = "apart by rounding"
 UNDECIDED = "cannot tell"
 DIFFERENT = "different"
 MAX_ANSWER_GAP = 1e-4  # that rounding explains, after histories that never part
@@ -44,7 +44,7 @@ class Match:
     @property
     def is_real(self) -> bool:
         """Whether it is, or may be, more than rounding."""
-        return self.verdict not in (IDENTICAL, ROUNDING)
+        return self.verdict not in (IDENTICAL, APART_BY_ROUNDING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,7 @@ class RunPair:
     after: Row
 
     def judged(self) -> Match:
+        """Return the verdict on the two runs, with its reasons."""
         if ERROR in self._statuses:
             return Match(DIFFERENT, self.before, self.after, changed=("a run raised, and so shows nothing",))
         parting = self._parting()
@@ -84,7 +85,7 @@ class RunPair:
         return parting_of(ours, theirs, any(each.get("compact") for each in experiments))
 
     def _verdict(self, parting: Parting, gaps: Mapping[str, float]) -> tuple[str, list[str]]:
-        """The verdict on runs that are not identical, and its reasons."""
+        """Return the verdict on runs that are not identical, and its reasons."""
         if TIMEOUT in self._statuses or parting.iteration is None:
             return DIFFERENT, []
         if changed := [*self._unexplained(parting, gaps), *parting.columns]:
@@ -94,7 +95,7 @@ class RunPair:
         if parting.first_wide == 0:
             return DIFFERENT, edits or ["‖f(x0)‖"]
         if not jump:
-            return ROUNDING, edits
+            return APART_BY_ROUNDING, edits
         if edits and jump is Jump.LARGE:
             return DIFFERENT, edits
         if edits:
@@ -103,23 +104,25 @@ class RunPair:
             return UNDECIDED, [f"they part suddenly, and {unknown}"]
         if parting.first_wide == 1:  # too soon for a restart to have fallen otherwise
             return DIFFERENT, ["the first step"]
-        return ROUNDING, []
+        return APART_BY_ROUNDING, []
 
     def _unexplained(self, parting: Parting, gaps: Mapping[str, float]) -> list[str]:
-        """The outcomes that differ by more than the parting of the histories can explain."""
+        """Return the outcomes that differ by more than the parting of the histories can explain."""
         if parting.has_parted:  # amplified rounding may change any outcome, but not which ones there are
             return [name for name, gap in gaps.items() if gap == np.inf]
         if self._is_as_long and len(self._statuses) == 1:
             # Without convergence x is the best iterate, and rounding may break a tie between two.
             is_settled = parting.is_identical or self._statuses & {Status.CONVERGED, WRONG}
-            widest = MAX_ANSWER_GAP if is_settled else MAX_FINITE_GAP
+            widest: float = MAX_FINITE_GAP
+            if is_settled:
+                widest = MAX_ANSWER_GAP
             return [name for name, gap in gaps.items() if gap > widest]
         if parting.is_identical or (self._is_as_long and WRONG in self._statuses):
             return ["the status"]
         return []
 
     def _jump(self, parting: Parting) -> Jump:
-        """An early end is a jump too, unless one run just met the tolerance and the other just missed it."""
+        """Return how suddenly they part. An early end counts, unless the shorter run met its tolerance."""
         shorter = min(self.before, self.after, key=lambda run: run["evaluations"])
         if parting.has_parted or self._is_as_long or shorter["status"] in (Status.CONVERGED, WRONG):
             return parting.jump
@@ -129,7 +132,7 @@ class RunPair:
         return digests(self.old, self.before), digests(self.new, self.after)
 
     def _unknown(self, parting: Parting) -> str | None:
-        """Why the two runs are not known to have had the same code and data, if they are not."""
+        """Say why the two runs are not known to have had the same code and data, if they are not."""
         old = self.old.metadata
         new = self.new.metadata
         if _has_own_method(self.before):
@@ -150,7 +153,7 @@ class RunPair:
         return None
 
     def _outcome_gaps(self) -> dict[str, float]:
-        """The answer, the fields and the problem's own columns that differ, each with its gap."""
+        """Return the answer, the fields and the problem's own columns that differ, each with its gap."""
         ours = _own_values(self.old, self.before)
         theirs = _own_values(self.new, self.after)
         gaps = {name: _gap(ours.get(name), theirs.get(name)) for name in ours | theirs}
@@ -162,13 +165,19 @@ class RunPair:
 
 
 def digests(stored: Stored, run: Row | None = None) -> dict[str, str]:
-    """The digests of the user's code and data that a run may have read; or of all, and of our own code."""
+    """Return the digests of the user's code and data that a run may have read.
+
+    With no run, it returns those of all files, and of our own code.
+    """
     metadata = stored.metadata
     found = defaultdict(set)
     for name in sorted(_files_read(metadata, run)):
         if not madelon.is_its_file(name):
             found[f"the digest of {name.rpartition('/')[2]}"].add(metadata["files"][name][:8])
-    for each in [run] if run else stored.rows:
+    runs = stored.rows
+    if run:
+        runs = [run]
+    for each in runs:
         if each.get("dataset"):
             found["the data set"].add(each["dataset"])
     if run and run[OBJECT]:
@@ -179,7 +188,10 @@ def digests(stored: Stored, run: Row | None = None) -> dict[str, str]:
 
 
 def _files_read(metadata: Mapping[str, Any], run: Row | None) -> set[str]:
-    """A user's problem may have imported any file that the config does not name."""
+    """Return the files that the run may have read.
+
+    A user's problem may import any that the config does not name.
+    """
     files = set(metadata["files"])
     if run is None or _has_own_method(run):
         return files
@@ -191,7 +203,7 @@ def _files_read(metadata: Mapping[str, Any], run: Row | None) -> set[str]:
 
 
 def changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> tuple[str, ...]:
-    """Each key whose value differs, in words."""
+    """Return each key whose value differs, in words."""
     return tuple(
         f"{key} was {_shown(before.get(key))} and is {_shown(after.get(key))}"
         for key in dict.fromkeys([*before, *after])
@@ -200,15 +212,17 @@ def changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> tuple[str, .
 
 
 def comparable(value: Any) -> Any:
-    """A stored value in one form, whatever its column's type and wherever a file was."""
+    """Return a stored value in one form, whatever its column's type and wherever a file was."""
     try:
         return float(value)
     except (TypeError, ValueError):
-        return re.sub(r"^.*[/\\](?=.*\.\w)|^…/(.*/)?", "", value) if isinstance(value, str) else value
+        if isinstance(value, str):
+            return re.sub(r"^.*[/\\](?=.*\.\w)|^…/(.*/)?", "", value)
+        return value
 
 
 def shared(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Both mappings, with only the keys that they have in common."""
+    """Return both mappings, with only the keys that they have in common."""
     keys = [key for key in ours if key in theirs]
     return {key: ours[key] for key in keys}, {key: theirs[key] for key in keys}
 
@@ -216,7 +230,10 @@ def shared(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> tuple[dict[str
 def _shown(value: Any) -> str:
     if value is None:
         return "absent"
-    text = repr(value).removesuffix(".0") if isinstance(value, float) else short(value)
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+    else:
+        text = short(value)
     return text[:48]
 
 
@@ -231,7 +248,10 @@ def _own_values(stored: Stored, run: Row) -> dict[str, Any]:
 
 
 def _gap(a: Any, b: Any) -> float:
-    """As a share of the largest entry. It is infinite if one is missing, or has another shape."""
+    """Return the largest difference as a share of the largest entry.
+
+    It is infinite if one is missing or has another shape.
+    """
     if a is None or b is None or np.shape(a) != np.shape(b):
         return np.inf
     if isinstance(a, str) or isinstance(b, str):

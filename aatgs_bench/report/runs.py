@@ -29,7 +29,7 @@ _TEXTS = ["family", "dataset", "method.factory", "method.solver"]
 
 
 def tidy_runs(summary: Any, rows: Sequence[Row], experiments: Mapping[str, Any]) -> pd.DataFrame:
-    """The summary as a DataFrame, indexed by `run_id`, with these further columns.
+    """Return the summary as a DataFrame, indexed by `run_id`, with these further columns.
 
     right, wrong: Whether the run met its tolerance at the wanted answer, or at another.
     case: A number for one experiment on one problem. A case is a panel of a figure.
@@ -74,17 +74,17 @@ def _derived(run: Row, experiment: Mapping[str, Any]) -> Row:
 
 
 def records(runs: pd.DataFrame) -> list[Row]:
-    """Each run as a dict."""
+    """Return each run as a dict."""
     return runs.to_dict("records")
 
 
 def labels_of(runs: pd.DataFrame) -> list[str]:
-    """The methods' labels, in their order."""
+    """Return the methods' labels, in their order."""
     return runs.label.unique().tolist()
 
 
 def brief_titles(runs: pd.DataFrame) -> pd.Series:
-    """Without the name of the experiment, if there is only one."""
+    """Return the titles, without the name of the experiment if there is only one."""
     if runs.experiment.nunique() > 1:
         return runs.title
     return runs.title.str.removeprefix(f"{runs.experiment.iloc[0]}, ").str.removeprefix("case = ")
@@ -95,23 +95,23 @@ def has_tolerance(runs: pd.DataFrame) -> pd.Series:
 
 
 def costs(runs: pd.DataFrame, column: str = "evaluations") -> pd.Series:
-    """What each run spent. One that is not right costs infinitely much."""
+    """Return what each run spent. One that is not right costs infinitely much."""
     return runs[column].where(runs.right, np.inf)
 
 
 def penalised(runs: pd.DataFrame) -> pd.Series:
-    """Each run's evaluations. One that is not right costs a multiple of its budget."""
+    """Return each run's evaluations. One that is not right costs a multiple of its budget."""
     return runs.evaluations.where(runs.right, PENALTY * (runs.max_iterations + 1))
 
 
 def geometric_means(values: pd.Series, groups: Sequence[pd.Series], problems: pd.Series) -> pd.Series:
-    """The geometric mean of each group, in which each problem weighs the same. NaN is left out."""
+    """Return the geometric mean of each group, in which each problem weighs the same. NaN is left out."""
     by_problem = np.log(values).groupby([*groups, problems], sort=False).mean()
     return np.exp(by_problem.groupby(level=list(range(len(groups))), sort=False).mean())
 
 
 def ranked(runs: pd.DataFrame) -> list[str]:
-    """The labels, best first: by the mean evaluations with penalties, and then by the last residual."""
+    """Return the labels, best first: by mean evaluations with penalties, and then by the last residual."""
     cost = geometric_means(penalised(runs), [runs.label], runs.case).round(9)
     residual = runs.residual_norm.fillna(np.inf).groupby(runs.label, sort=False).median()
     ranks = pd.DataFrame({"cost": cost, "residual": residual}, index=labels_of(runs))

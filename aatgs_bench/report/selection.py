@@ -49,11 +49,14 @@ class Names:
         return list(self._stored_labels)
 
     def stored_label(self, name: str) -> str | None:
-        """The stored label of the method with this name, new or stored."""
+        """Return the stored label of the method with this name, new or stored."""
         return self._stored_labels.get(_meant(name, self.methods) or "")
 
     def renamed(self, runs: pd.DataFrame) -> pd.DataFrame:
-        """An empty name hides a panel's title, and leaves the case's title in tables."""
+        """Return the runs under their new names.
+
+        An empty name hides a panel's title, and leaves it in tables.
+        """
         headings = [self.titles.get(title) for title in runs.title]
         return runs.assign(
             label=runs.label.map(self.labels),
@@ -66,7 +69,10 @@ class Names:
 
 
 def chosen_runs(stored: Stored, names: Names, choices: Choices) -> pd.DataFrame:
-    """The runs of the chosen cases, seed and methods. Within a case, the methods have the chosen order."""
+    """Return the runs of the chosen cases, seed and methods.
+
+    Within a case, the methods have the chosen order.
+    """
     runs = stored.runs
     source = stored.folder.name
     is_chosen = pd.Series(True, runs.index)
@@ -87,12 +93,15 @@ def chosen_runs(stored: Stored, names: Names, choices: Choices) -> pd.DataFrame:
     if not is_chosen.any():
         raise InputError(f"{source}: none of these methods ran on these cases and seeds")
     runs = runs[is_chosen]
-    place = runs.label.map(order.index) if order else runs.groupby(["case", "label"], sort=False).ngroup()
+    if order:
+        place = runs.label.map(order.index)
+    else:
+        place = runs.groupby(["case", "label"], sort=False).ngroup()
     return runs.loc[pd.DataFrame({"case": runs.case, "place": place}).sort_values(["case", "place"]).index]
 
 
 def chosen_baseline(names: Names, runs: pd.DataFrame, choices: Choices) -> str | None:
-    """Its label among the chosen and renamed `runs`."""
+    """Return the chosen baseline's label among the chosen and renamed `runs`, or None if none is chosen."""
     if choices.baseline is None:
         return None
     label = names.labels.get(names.stored_label(choices.baseline) or "")
@@ -103,7 +112,7 @@ def chosen_baseline(names: Names, runs: pd.DataFrame, choices: Choices) -> str |
 
 
 def chosen_colours(names: Names, choices: Sequence[str]) -> dict[str, str]:
-    """By stored label."""
+    """Return the colours that the user has chosen, by stored label."""
     colours = {}
     for choice in choices:
         name, colour = _assignment("--color", "LABEL=COLOUR", choice, names.methods)
@@ -114,7 +123,10 @@ def chosen_colours(names: Names, choices: Sequence[str]) -> dict[str, str]:
 
 
 def _cases(runs: pd.DataFrame, text: str, source: str) -> list[int]:
-    """The cases of this name, or else those whose titles hold the text, and not in part of a number."""
+    """Return the cases of this name, or else those whose titles hold the text.
+
+    A text that ends in the middle of a title's number does not match.
+    """
     cases = runs.drop_duplicates("case")
     wanted = _folded(text)
     exact = [case.case for case in cases.itertuples() if wanted in map(_folded, _case_names(case))]
@@ -126,7 +138,7 @@ def _cases(runs: pd.DataFrame, text: str, source: str) -> list[int]:
 
 
 def _case_names(case: Any) -> list[str]:
-    """Its title, its experiment, and each swept value with and without its key."""
+    """Return a case's names: its title, its experiment, and each swept value with and without its key."""
     names = [case.title, case.experiment]
     for key, value in case.swept.items():
         if "." in key:
@@ -139,7 +151,7 @@ def _folded(text: str) -> str:
 
 
 def _meant(name: str, known: Sequence[str]) -> str | None:
-    """The known name that is meant, though its spelling differs or its closing brackets are left off."""
+    """Return the known name that is meant, despite another spelling or a missing suffix in brackets."""
     if name in known:
         return name
     for spelling in (squeezed, lambda text: squeezed(re.sub(r" \([^()]*\)$", "", text))):

@@ -43,7 +43,7 @@ class Stored:
 
     @cached_property
     def experiments(self) -> dict[str, Any]:
-        """Those of the stored config, by name."""
+        """The experiments of the stored config, by name."""
         with suppress(KeyError, TypeError):
             found = {experiment["name"]: experiment for experiment in self.metadata["config"]["experiments"]}
             if all({"sweep", "plot"} <= found[run["experiment"]].keys() for run in self.rows):
@@ -56,16 +56,16 @@ class Stored:
         return tidy_runs(self.tables.summary, self.rows, self.experiments)
 
     def title(self, run: Row) -> str:
-        """The title of the run's case."""
+        """Return the title of the run's case."""
         return self.runs.title[run["run_id"]]
 
     def series(self, run: Row, column: str) -> Array:
-        """A column of the run's history. It is empty if the run raised before it began."""
+        """Return a column of the run's history. It is empty if the run raised before it began."""
         start, stop = np.searchsorted(self._history["run_id"], [run["run_id"], run["run_id"] + 1])
         return self._history[column][start:stop]
 
     def history(self, run: Row) -> dict[str, Array]:
-        """All the columns of the run's history. It has none if the run raised before it began."""
+        """Return all the columns of the run's history. It has none if the run raised before it began."""
         if not self.series(run, "seconds").size:
             return {}
         return {name: self.series(run, name) for name in self._history if name != "run_id"}
@@ -82,7 +82,7 @@ class Stored:
         return final.dropna(axis="columns", how="all")
 
     def field(self, run: Row, name: str) -> Array:
-        """An array that the run stored for a figure."""
+        """Return an array that the run stored for a figure."""
         row = self._field_rows[run["run_id"]][name]
         fields = self.tables.fields
         return np.array(fields["values"][row].as_py()).reshape(fields["shape"][row].as_py())
@@ -92,7 +92,7 @@ class Stored:
 
     @property
     def remarks(self) -> list[str]:
-        """What a reader must know before trusting these results."""
+        """The facts that a reader must know before trusting these results."""
         remarks = []
         if self.metadata["quick"]:
             remarks.append("quick sizes")
@@ -118,24 +118,26 @@ class Stored:
 
 
 def on_stand_in(runs: Sequence[Row]) -> bool:
-    """Whether any of the runs used generated data in the place of real data."""
+    """Tell whether any of the runs used generated data in the place of real data."""
     return any(run.get("dataset") == STAND_IN for run in runs)
 
 
 def open_results(folder: Path) -> dict[str, Stored]:
-    """The results in a folder of one config or of many, by name."""
+    """Return the results in a folder of one config or of many, by name."""
     if store.holds_results(folder):
         return {folder.resolve().name: Stored.read(folder)}
     return {path.name: Stored.read(path) for path in config_folders(folder)}
 
 
 def config_folders(folder: Path, names: Sequence[str] = ()) -> list[Path]:
-    """The subfolders with the results of these configs, or of all. A name may be a config's path."""
+    """Return the subfolders with the results of these configs, or of all. A name may be a config's path."""
     available = {path.name: path for path in sorted(folder.glob("*")) if store.holds_results(path)}
     if not available and store.holds_results(folder):
         raise InputError(f"{folder} is one config's folder. Give the one above it: --results {folder.parent}")
     if not available:
-        state = "holds no results" if folder.is_dir() else "does not exist, and so holds no results"
+        state = "does not exist, and so holds no results"
+        if folder.is_dir():
+            state = "holds no results"
         raise InputError(f"{folder} {state}. Run a config first, as in: aatgs-bench run bratu")
     folders = []
     for written in map(Path, names or available):

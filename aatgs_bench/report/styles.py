@@ -70,7 +70,10 @@ _USUAL = {
 
 
 def styles_of(runs: pd.DataFrame, colours: Mapping[str, str]) -> dict[str, Style]:
-    """By label. The `colours` that the user has chosen come first, then those of sweeps, then the usual."""
+    """Return each method's style, by label.
+
+    The user's `colours` come first, then those of sweeps, then the usual.
+    """
     styles = _swept_styles(runs)
     taken = {to_hex(colour) for colour in colours.values()}
     for label, (colour, dash, marker) in _usual_styles(runs).items():
@@ -95,19 +98,27 @@ def _style(colour: str, dash: str, marker: str) -> Style:
 
 
 def _usual_styles(runs: pd.DataFrame) -> dict[str, tuple[str, str, str]]:
-    """A label that means other methods on other problems has none of their styles."""
+    """Return the usual style of each label that has one.
+
+    A label that stands for several methods has none of theirs.
+    """
     has_other_eta = runs.eta.notna() & (runs.eta != AATGS.defaults()["eta"])
     methods = runs.method.mask(has_other_eta, runs.method + " " + runs.eta.map(short).astype(str))
     usual = {}
     for label, names in methods.groupby(runs.label, sort=False).unique().items():
-        name = label if label in _USUAL or len(names) > 1 else names[0]
+        if label in _USUAL or len(names) > 1:
+            name = label
+        else:
+            name = names[0]
         if name in _USUAL:
             usual[label] = _USUAL[name]
     return usual
 
 
 def _swept_styles(runs: pd.DataFrame) -> dict[str, Style]:
-    """The settings of a method with swept numbers get colours in the order of those numbers."""
+    """Return styles for the settings of each method with swept numbers, coloured in the order of those
+    numbers.
+    """
     methods = runs.drop_duplicates("label")
     methods = methods.assign(numbers=methods.swept.map(_swept_numbers))
     methods = methods[methods.numbers.map(len) > 0].sort_values("numbers", kind="stable")
@@ -125,7 +136,7 @@ def _swept_styles(runs: pd.DataFrame) -> dict[str, Style]:
 
 
 def _swept_numbers(swept: Mapping[str, Any]) -> tuple[float, ...]:
-    """Those of the method. None is an unlimited m or d."""
+    """Return the method's swept numbers. None stands for an unlimited m or d, and counts as infinite."""
     values = (math.inf if value is None else value for key, value in swept.items() if "." not in key)
     return tuple(value for value in values if type(value) in (int, float))
 

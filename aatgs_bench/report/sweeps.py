@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 
 from . import cost_lines, heat_map
 from .captions import fairness, joined, settings
-from .figure import PAGE, Drawing, legends, panels, room, verbatim
+from .figure import Drawing, verbatim
 from .grids import Grid, grids_of
+from .panels import PAGE, legends, panels, room
 from .table import FAILURES, Table, cost_cells, least_in_bold, pivoted
 from .view import Exhibit, View
 
@@ -18,12 +19,16 @@ CAPTION = f"Iterations to the tolerance, as the median over seeds. {FAILURES}"
 
 
 def sweep_exhibits(view: View) -> Iterator[Exhibit]:
+    """Yield a table for each sweep, and one figure for all that can be drawn."""
     grids = grids_of(view)
     for number, grid in enumerate(grids, 1):
         cells = pivoted(cost_cells(grid.runs, ["row", "column"], "iterations"), "")
         corner = f"{grid.title}: {grid.row_name} \\ {grid.column_name}"
+        name = "sweep"
+        if len(grids) > 1:
+            name = f"sweep_{number}"
         yield Table(
-            f"sweep_{number}" if len(grids) > 1 else "sweep",
+            name,
             joined(CAPTION, view.caveat, fairness(grid.runs)),
             cells.apply(least_in_bold, axis="columns").rename_axis(corner),
             f"iterations of {grid.title}",

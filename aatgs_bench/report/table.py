@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from ..suite.task import ERROR
-from . import latex
 from .choices import Choices
+from .latex_table import LatexTable
 from .runs import costs
 
 PAGE_WIDTH = 200  # characters, above which a Markdown table is turned on its side
@@ -20,6 +20,8 @@ FAILURES = "F is a failure, and W a wrong answer."
 
 @dataclass(frozen=True)
 class Number:
+    """A cell that holds a number, with how to print it."""
+
     value: float
     form: str = "g"
     note: str = ""  # which follows it in brackets
@@ -30,7 +32,9 @@ class Number:
         text = format(self.value, self.form)
         if self.out_of is not None:
             text += f" of {self.out_of}"
-        return f"{text} ({self.note})" if self.note else text
+        if self.note:
+            return f"{text} ({self.note})"
+        return text
 
 
 Cell = Number | str
@@ -41,7 +45,7 @@ class Table:
     """A table, ready to be written.
 
     Attributes:
-        name: That of its files.
+        name: The name of its files, without an ending.
         cells: What a reader sees. The index holds the first columns, which name a row.
         title: For a link or a heading.
         data: For the CSV file and the DataFrame, if they have other columns than the cells.
@@ -78,7 +82,7 @@ class Table:
         return [list(map(str, row)) for row in self._rows()]
 
     def frame(self) -> pd.DataFrame:
-        """With numbers as numbers, and the caption in `attrs`."""
+        """Return the table as a DataFrame, with numbers as numbers, and the caption in `attrs`."""
         if self.data is None:
             frame = self.cells.map(_value).reset_index(allow_duplicates=True).rename_axis(columns=None)
         else:
@@ -87,6 +91,7 @@ class Table:
         return frame
 
     def files(self, choices: Choices) -> dict[str, bytes]:
+        """Return the content of its CSV, LaTeX and Markdown files, by name."""
         texts = {
             f"{self.name}.csv": self.csv(),
             f"{self.name}.tex": self.latex(choices.math),
@@ -103,14 +108,17 @@ class Table:
         return "\n".join([escape_markdown(self.caption), "", *lines, ""]).lstrip()
 
     def csv(self) -> str:
-        frame = pd.DataFrame(self.texts(), columns=self.header) if self.data is None else self.data
+        if self.data is None:
+            frame = pd.DataFrame(self.texts(), columns=self.header)
+        else:
+            frame = self.data
         frame = frame.map(_inert).rename(columns=_inert)
         return frame.to_csv(index=False, float_format="%.6g", lineterminator="\n")
 
     def latex(self, has_math: bool = False) -> str:
         table = self._fitted(PRINTED_WIDTH)
         keys = table.cells.index.nlevels
-        layout = latex.Layout(
+        layout = LatexTable(
             header=table.header,
             rows=table.texts(),
             is_bold=[[isinstance(cell, Number) and cell.bold for cell in row] for row in table._rows()],
@@ -122,7 +130,7 @@ class Table:
         return layout.floats(f"{self.caption} {self.conditions}".strip(), label, self.bold)
 
     def text(self) -> str:
-        """In columns of plain text."""
+        """Return the table in columns of plain text."""
         rows = [self.header, *self.texts()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
@@ -131,25 +139,28 @@ class Table:
         return self.cells.reset_index(allow_duplicates=True).to_numpy(object).tolist()
 
     def _fitted(self, room: int) -> "Table":
+        """Return the table, turned on its side if it is too wide and that makes it much narrower."""
         if not self.may_turn or self._width() <= room:
             return self
         turned = replace(self, cells=self.cells.T.rename_axis(self.cells.index.name))
-        return turned if turned._width() < 0.8 * self._width() else self
+        if turned._width() < 0.8 * self._width():
+            return turned
+        return self
 
     def _width(self) -> int:
-        """In characters, with the gaps. A heading may be broken between its words."""
+        """Return the width in characters, with the gaps. A heading may be broken between its words."""
         columns = zip(self.header, *self.texts(), strict=True)
         longest = [max(map(len, [*name.split(), *cells, ""])) for name, *cells in columns]
         return sum(min(width, WIDEST_COLUMN) + 3 for width in longest)
 
 
 def numbers(values: pd.Series, form: str = "g") -> pd.Series:
-    """As cells. NaN gives an empty one."""
+    """Return the values as cells. NaN gives an empty one."""
     return values.map(lambda value: "" if math.isnan(value) else Number(value, form)).astype(object)
 
 
 def cost_cells(runs: pd.DataFrame, keys: Sequence[str], column: str) -> pd.Series:
-    """The median cost of each group of runs, as a cell. A median must not hide a wrong answer."""
+    """Return the median cost of each group of runs, as a cell. A median must not hide a wrong answer."""
     groups = runs.assign(cost=costs(runs, column), raised=runs.status == ERROR).groupby(keys, sort=False)
     found = groups.agg(
         cost=("cost", "median"),
@@ -163,23 +174,30 @@ def cost_cells(runs: pd.DataFrame, keys: Sequence[str], column: str) -> pd.Serie
             return ERROR
         if wrong == runs:
             return "W"
-        note = f"{wrong} W" if wrong else ""
+        note = ""
+        if wrong:
+            note = f"{wrong} W"
         if cost < math.inf:
             return Number(cost, note=note)
-        return f"F ({note})" if note else "F"
+        if note:
+            return f"F ({note})"
+        return "F"
 
     return pd.Series([cell(*row) for row in found.itertuples(index=False)], found.index, object)
 
 
 def pivoted(cells: pd.Series, missing: Cell | float) -> pd.DataFrame:
-    """A row for each value of the index's first level and a column for each of its second, in their order."""
+    """Return the cells with their index's first level as rows and its second as columns, in their order."""
     rows = cells.index.unique(0)
     columns = cells.index.unique(1)
     return cells.unstack(fill_value=missing).reindex(index=rows, columns=columns)
 
 
 def least_in_bold(cells: pd.Series) -> pd.Series:
-    """Numbers that print alike count as equal. One with a note does not compete."""
+    """Put the least of the cells in bold.
+
+    Numbers that print alike count as equal, and one with a note does not compete.
+    """
     plain = [cell for cell in cells if isinstance(cell, Number) and not cell.note]
     if not plain or len(cells) < 2:
         return cells
@@ -200,7 +218,9 @@ def _value(cell: Cell) -> str | float:
 
 
 def _inert(cell: object) -> object:
-    """A spreadsheet would take text that starts with one of these signs for a formula."""
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
     if not isinstance(cell, str) or re.fullmatch(r"-|[-+]?[\d.]+(e[-+]?\d+)?", cell):
         return cell
-    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) else cell
+    if cell.lstrip().startswith(tuple("=+-@")):
+        return f"'{cell}"
+    return cell

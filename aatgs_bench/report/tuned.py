@@ -18,7 +18,7 @@ _USE = "The best settings. Enter them with: aatgs-bench run CONFIG --add tuned.y
 
 
 def tuned_yaml(stored: Stored, winners: Sequence[tuple[pd.DataFrame, Mapping[str, Any]]]) -> str:
-    """The file's text, from the runs of each method's best setting and the values of its swept options."""
+    """Return the file's text. `winners` has the runs and the swept options of each method's best setting."""
     entries = []
     lists: dict[tuple[str, ...], list[str]] = {}  # YAML writes a list that entries share only once
     for runs, swept in winners:
@@ -39,7 +39,7 @@ def tuned_yaml(stored: Stored, winners: Sequence[tuple[pd.DataFrame, Mapping[str
 
 
 def _entry(stored: Stored, run: Row, swept: Mapping[str, Any]) -> dict[str, Any]:
-    """The method and its options. A β that was only the problem's is left to the next problem."""
+    """Return the method and its options. A β that was only the problem's is left to the next problem."""
     options = {key.removeprefix("method."): decoded(value) for key, value in method_of(run).items()}
     options["method"] = run[METHOD_NAME]
     if "m" in DEFAULTS.get(run["method"], ()) or run["method"] != run[METHOD_NAME]:
@@ -60,7 +60,9 @@ def _entry(stored: Stored, run: Row, swept: Mapping[str, Any]) -> dict[str, Any]
 
 
 def _from_working_folder(stored: Stored, function: str) -> str:
-    """A config names FILE.py:NAME from its own folder."""
+    """Return FILE.py:NAME with the path from the working folder, and not from the config's folder."""
     file = stored.metadata["named"].get(f"methods {function}")
     place = stored.metadata["places"].get(file)
-    return f"{place}:{function.rpartition(':')[2]}" if place and ".py:" in function else function
+    if place and ".py:" in function:
+        return f"{place}:{function.rpartition(':')[2]}"
+    return function

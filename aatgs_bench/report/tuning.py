@@ -45,6 +45,7 @@ class Tuning:
 
 
 def tunings(view: View) -> list[Tuning]:
+    """Return a `Tuning` for each method that ran with several settings."""
     found = []
     for method, runs in view.scored.groupby(BASE_LABEL, sort=False):
         if (count := runs.label.nunique()) < 2:
@@ -55,8 +56,8 @@ def tunings(view: View) -> list[Tuning]:
     return found
 
 
-def tuning_doubts(found: list[Tuning]) -> str:
-    """Sentences on the best settings that a wider grid might improve, if there are any."""
+def tuning_warnings(found: list[Tuning]) -> str:
+    """Say which best settings a wider grid might improve, if there are any."""
     hopeless = [each.method for each in found if not each.runs.right.any()]
     edges = [
         f"{assignments(options)} for {each.method}"
@@ -72,6 +73,7 @@ def tuning_doubts(found: list[Tuning]) -> str:
 
 
 def tuning_table(view: View) -> Iterator[Table]:
+    """Yield the table that ranks each method's settings, with tuned.yaml attached."""
     if not (found := tunings(view)):
         return
     against_best = [ratios(each.runs, each.best) for each in found]
@@ -80,7 +82,7 @@ def tuning_table(view: View) -> Iterator[Table]:
     over = scope(pd.concat(each.runs for each in found))
     yield Table(
         "tuning",
-        joined(CAPTION, over.sentence(pd.concat(against_best)), view.caveat, tuning_doubts(found)),
+        joined(CAPTION, over.sentence(pd.concat(against_best)), view.caveat, tuning_warnings(found)),
         pd.concat(cells),
         "tuning",
         data=pd.concat(data, ignore_index=True),
@@ -106,7 +108,10 @@ def _settings(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _at_edge(options: dict[str, Any], grid: list[dict[str, Any]]) -> dict[str, Any]:
-    """The numbers that are the least or the greatest tried. Nothing lies beyond 0, ∞ or a count of 1."""
+    """Return the numbers that are the least or the greatest tried.
+
+    Nothing lies beyond 0, ∞ or a count of 1.
+    """
     edges = {}
     for key, value in options.items():
         tried = {
@@ -121,12 +126,12 @@ def _at_edge(options: dict[str, Any], grid: list[dict[str, Any]]) -> dict[str, A
 
 
 def _is_number(value: Any) -> bool:
-    """None is an unlimited m or d."""
+    """Tell whether the value is a number. None counts, as an unlimited m or d."""
     return value is None or type(value) in (int, float)
 
 
 def _rows(tuning: Tuning, found: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The method's part of the table's data, and of its cells. `found` has the ratios to its best."""
+    """Return the method's part of the table's data, and of its cells. `found` has the ratios to its best."""
     settings = tuning.settings
     best = tuning.best
     problems = tuning.runs.problem_number.nunique()

@@ -55,9 +55,9 @@ class View:
     """Stored results with the user's choices applied.
 
     Attributes:
-        runs: Those of `stored.runs` that are chosen, in the chosen order and under the chosen names.
-        styles: By label.
-        baseline: The label that the user has chosen for it, if any.
+        runs: The rows of `stored.runs` that are chosen, in the chosen order and under the chosen names.
+        styles: The style of each method, by its label.
+        baseline: The label of the baseline, if the user has chosen one.
     """
 
     stored: Stored
@@ -69,7 +69,7 @@ class View:
 
     @classmethod
     def of(cls, stored: Stored, choices: Choices | None = None, plots: ProblemPlots | None = None) -> "View":
-        """Raises `InputError` for a choice that names nothing in these results."""
+        """Apply the choices to the results. A choice that names nothing in them raises an `InputError`."""
         choices = choices or Choices()
         plots = plots or ProblemPlots()
         for folder in choices.others:
@@ -95,18 +95,18 @@ class View:
 
     @cached_property
     def contests(self) -> list[Contest]:
-        """Empty unless some methods met on several problems or seeds."""
+        """The contests. There are none unless some methods met on several problems or seeds."""
         return contests(self.scored, self.baseline)
 
     @property
     def remarks(self) -> list[str]:
-        """What a figure must say about its runs."""
+        """The facts that a figure must state about its runs."""
         if self.choices.seed is None:
             return self.stored.remarks
         return [*self.stored.remarks, f"seed {self.choices.seed}"]
 
     def heading(self, contest: Contest) -> str:
-        """For a figure that sums a contest up."""
+        """Return the heading of a figure that sums a contest up."""
         notes = [counted(contest.problems, "problem"), *self.remarks]
         if contest.problems == 1:
             notes[0] += f", {counted(contest.runs.seed.nunique(), 'seed')}"
@@ -117,4 +117,6 @@ class View:
     @property
     def caveat(self) -> str:
         """The `remarks`, as a sentence for a caption."""
-        return f"Note: {'; '.join(self.remarks)}." if self.remarks else ""
+        if self.remarks:
+            return f"Note: {'; '.join(self.remarks)}."
+        return ""

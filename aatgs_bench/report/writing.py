@@ -11,7 +11,6 @@ from .choices import AXES, Choices
 from .exhibits import exhibits
 from .figure import Drawing
 from .stored import Stored
-from .table import Table
 from .view import Exhibit, ProblemPlots
 
 
@@ -34,21 +33,23 @@ class Rendered:
 
 
 def render(some: Iterable[Exhibit], folder: Path, choices: Choices) -> Rendered:
-    """The files of these exhibits, for any folder."""
+    """Return the files of these exhibits, for any folder."""
     files: dict[str, bytes] = {}
     listed = []
     for exhibit in some:
         files |= exhibit.files(choices)
-        listed.append(
-            f"{exhibit.name}.{choices.formats[0]}" if isinstance(exhibit, Drawing) else exhibit.file
-        )
-        if isinstance(exhibit, Table):
-            listed += exhibit.attached
+        if isinstance(exhibit, Drawing):
+            listed.append(f"{exhibit.name}.{choices.formats[0]}")
+        else:
+            listed += [exhibit.file, *exhibit.attached]
     return Rendered(folder, files, listed)
 
 
 def render_results(stored: Stored, plots: ProblemPlots, choices: Choices) -> Rendered:
-    """All exhibits, for the results' own folder. The usual ones are also drawn for each axis used before."""
+    """Return all exhibits, for the results' own folder.
+
+    The usual ones are also drawn for each axis used before.
+    """
     if choices != Choices(x=choices.x):
         return render(exhibits(stored, choices, plots), stored.folder, choices)
     axes = [axis for axis in AXES if axis in (choices.x, *_record(stored.folder).x)]
@@ -58,7 +59,7 @@ def render_results(stored: Stored, plots: ProblemPlots, choices: Choices) -> Ren
 
 
 def is_current(stored: Stored, wanted: Iterable[Exhibit]) -> bool:
-    """Whether these exhibits are in the results' folder, as they usually are, and show these results."""
+    """Tell whether these exhibits are in the results' folder, as they usually are, and show these results."""
     record = _record(stored.folder)
     return record.batch == stored.metadata["batch"] and all(
         exhibit.file not in record.chosen and record.is_unchanged(stored.folder / exhibit.file)
@@ -88,7 +89,7 @@ def _record(folder: Path) -> Record:
 
 
 def _foreign_files(rendered: Rendered) -> list[Path]:
-    """Those in the way. Nothing is lost of one that already has the new content."""
+    """Return the user's files that are in the way. One that already has the new content is not."""
     record = _record(rendered.folder)
     foreign = []
     for name, content in rendered.files.items():
