@@ -24,7 +24,18 @@ Names = Mapping[str, str] | None
 
 
 class Comparison:
-    """What `compare` and `load_results` return. A notebook shows it as a table."""
+    """The runs of some methods on some problems, with their figures and tables.
+
+    `compare` and `load_results` return one. Printed, or shown in a notebook, it is a table of the runs.
+
+    Example:
+        >>> from aatgs_bench import compare
+        >>> comparison = compare({"name": "h_equation", "n": 20}, ["AATGS[3,-]", "AA[5,-]"])
+        >>> print(comparison.summary[["label", "status"]])
+                label     status
+        0  AATGS[3,-]  converged
+        1     AA[5,-]  converged
+    """
 
     def __init__(self, stored: "Stored") -> None:
         self._stored = stored
@@ -154,7 +165,9 @@ class Comparison:
         view = self._view(methods, cases, x=x, xlim=xlim, ylim=ylim, rtol=rtol, **look)
         if view.scored.empty:
             raise InputError("a profile needs problems with a tolerance")
-        profile = data_profile if data else performance_profile
+        profile = performance_profile
+        if data:
+            profile = data_profile
         everyone = Contest(view.scored, baseline=view.scored.label.iloc[0])
         return profile(view, everyone).figure(view.choices, _axes(ax))
 
@@ -188,7 +201,14 @@ class Comparison:
         return tables[name].frame()
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Store it where every command finds it, as in save("results/mine"). What it replaces is kept."""
+        """Store the runs, so that `load_results` and the commands can open them.
+
+        Args:
+            folder: Where to put them. Any results that they replace are kept in `.previous`, beside it.
+
+        Example:
+            comparison.save("results/mine")
+        """
         from ..report.joining import JOINED
         from ..suite.storage.saving import save_tables
 
@@ -226,7 +246,7 @@ def load_results(folder: str | os.PathLike[str], *others: str | os.PathLike[str]
     """Open stored results, from any release, and return a `Comparison`.
 
     Args:
-        folder: That of one config.
+        folder: The results of one config, such as "results/bratu".
         others: More folders, whose runs are set beside those that met the same problem and stopping test.
 
     Example:
@@ -247,13 +267,15 @@ def load_results(folder: str | os.PathLike[str], *others: str | os.PathLike[str]
 
 
 def _listed(names: Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+    if isinstance(names, str):
+        return [names]
+    return list(names)
 
 
 def _look(
     width: str | float | None, style: str | Path | None, math: bool, label: Names, color: Names
 ) -> dict[str, Any]:
-    """The keywords that all figures share, as `Choices` has them."""
+    """Return the keywords that all figures share, as `Choices` has them."""
     return {
         "width": inches(width),
         "style": style,
@@ -264,4 +286,6 @@ def _look(
 
 
 def _axes(ax: Any) -> list[Any]:
-    return [] if ax is None else np.ravel(np.array(ax, object)).tolist()
+    if ax is None:
+        return []
+    return np.ravel(np.array(ax, object)).tolist()

@@ -28,7 +28,7 @@ def compare(
     memory: bool = False,
     asymmetry: bool = False,
 ) -> Comparison:
-    """Run each method on each problem, in this process, and return a `Comparison`.
+    """Run each method on each problem, in this process.
 
     Args:
         problems: A `Problem`, a function of `seed` that makes one, a config's problem entry such as
@@ -46,7 +46,13 @@ def compare(
         memory: Measure the vectors that each run holds.
         asymmetry: Estimate ‖J - Jᵀ‖ / ‖J‖ at each answer.
 
-    A run that raises gets the status `error` and a warning, and the others go on.
+    Returns:
+        A `Comparison`. A run that raises gets the status `error` and a warning, and the others go on.
+
+    Example:
+        >>> problem = Problem.from_map(np.cos, np.zeros(3))
+        >>> compare(problem, ["auto", "squarem"]).summary.status.tolist()
+        ['converged', 'converged']
     """
     from ..report.stored import Stored
     from ..suite.config.live import plan_live
@@ -90,9 +96,21 @@ def compare(
 
 
 def build_problem(name: str, /, seed: int = 0, **parameters: Any) -> Problem:
-    """A built-in problem, as a config would make it: build_problem("bratu", n=50).
+    """Make a built-in problem, as a config would.
 
-    Its `residual`, `x0` and `beta` are what a loop needs. Write `lambda_` for a parameter called lambda.
+    Args:
+        name: The problem's name in a config, such as "bratu".
+        seed: The seed of its random numbers, if it has any.
+        parameters: Its keys in a config. Write `lambda_` for one that is called lambda.
+
+    Returns:
+        A `Problem`. Its `residual`, `x0` and `beta` are what a loop needs.
+
+    Example:
+        >>> from aatgs_bench import AATGS, solve
+        >>> problem = build_problem("bratu", n=10, lambda_=1)
+        >>> solve(problem.residual, problem.x0, AATGS(beta=problem.beta)).success
+        True
     """
     from ..problems.spec import AUTO
     from ..suite.config.live import plan_live
@@ -104,4 +122,6 @@ def build_problem(name: str, /, seed: int = 0, **parameters: Any) -> Problem:
     task = plan.runs[0].task
     problem = task.problem.build(seed, task.inputs)
     beta = task.method.options["beta"]
-    return replace(problem, beta=(problem.beta or 1.0) if beta == AUTO else float(beta))
+    if beta == AUTO:
+        beta = problem.beta or 1.0
+    return replace(problem, beta=float(beta))
