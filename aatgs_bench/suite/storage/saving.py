@@ -122,8 +122,8 @@ def _keep(folder: Path, exhibits: list[Path]) -> list[str]:
 
     what = "results"
     if exhibits:
-        what = "results, figures and tables"
-    notices = [f"The earlier {what} are kept in {kept}."]
+        what = "results and figures"
+    notices = [f"The earlier {what} are in {kept}."]
     size = sum(path.stat().st_size for path in previous.rglob("*") if path.is_file())
     if size > MAX_UNMENTIONED_BYTES:
         command = "rm -r"

@@ -32,7 +32,7 @@ def test_resume_finishes_after_an_interruption(bench, write, three_runs, start, 
     hold.unlink()
     output = bench(*arguments, "--resume")
     assert "1 computed, 2 cached" in output
-    assert "kept in" not in output
+    assert "The earlier" not in output
 
 
 def test_results_that_cannot_be_kept_are_not_replaced(bench, three_runs, monkeypatch):
