@@ -67,3 +67,74 @@ def test_the_answer_and_its_type_are_those_of_the_plain_loop(idiom):
 def test_labelled_parts_of_a_dict_keep_their_types_and_names():
     result = solve_fixed_point(lambda x: {"p": x["p"] / 2 + PRICES, "k": x["k"] / 2}, {"p": PRICES, "k": 0.0})
     pd.testing.assert_series_equal(result.x["p"], 2 * PRICES)
+
+
+def test_g_and_the_answer_have_the_attrs_of_x0():
+    x0 = PRICES.copy()
+    x0.attrs["rate"] = 0.5
+    result = solve_fixed_point(lambda x: x.attrs["rate"] * x + 1, x0)
+    assert_allclose(result.x, 2)
+    assert result.x.attrs == {"rate": 0.5}
+
+
+LEVELS = xr.DataArray(
+    np.arange(1.0, 10).reshape(3, 3), dims=("row", "col"), coords={"row": list("pqr"), "col": list("abc")}
+)
+#: The types that a DataArray of one or two dimensions can be turned into.
+TYPES = {
+    "DataArray": lambda array: array,
+    "pandas": lambda array: array.to_pandas(),
+    "pandas with no names": lambda array: array.to_pandas().pipe(without_names),
+}
+
+
+def without_names(array):
+    for axis in range(array.ndim):
+        array = array.rename_axis(None, axis=axis)
+    return array
+
+
+def shuffled(array, seed):
+    """The same values under the same labels, with the axes and the labels in another order."""
+    random = np.random.default_rng(seed)
+    array = array.isel({dim: random.permutation(3) for dim in array.dims})
+    return array.transpose(*random.permutation(array.dims))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("of_result", TYPES)
+@pytest.mark.parametrize("of_x0", TYPES)
+def test_a_result_of_any_labelled_type_and_order_is_placed_by_its_labels(of_x0, of_result, seed):
+    def g(x):
+        return TYPES[of_result](shuffled(LEVELS + np.asarray(x) / 2, seed))
+
+    assert_allclose(solve_fixed_point(g, TYPES[of_x0](0 * LEVELS)).x, 2 * LEVELS)
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("along", ["row", "col"])
+@pytest.mark.parametrize("of_bound", TYPES)
+@pytest.mark.parametrize("of_x0", TYPES)
+def test_a_bound_with_one_axis_is_placed_by_its_labels(of_x0, of_bound, along, seed):
+    upper = LEVELS[along].copy(data=[3.0, 7, 11])
+    bounds = (None, TYPES[of_bound](shuffled(upper, seed)))
+    seen = []
+
+    def g(x):
+        seen.append(np.array(x))
+        return x + 1
+
+    solve_fixed_point(g, TYPES[of_x0](0 * LEVELS), "fixed-point", max_iterations=30, bounds=bounds)
+    assert_allclose(np.max(seen, axis=0), upper.broadcast_like(LEVELS).transpose(*LEVELS.dims), rtol=1e-6)
+
+
+def test_a_variable_is_aligned_by_its_dimensions():
+    forcing = LEVELS.variable
+    result = solve_fixed_point(lambda x: forcing.T + x / 2, 0 * forcing)
+    assert result.x.dims == forcing.dims
+    assert_allclose(result.x, 2 * forcing)
+
+
+def test_a_hint_that_lacks_a_label_is_not_spread_over_the_others():
+    with pytest.raises(ValueError, match="the upper bound lacks the label 'c'"):
+        solve_fixed_point(np.cos, PRICES, bounds=(None, pd.Series({"a": 5.0})))
