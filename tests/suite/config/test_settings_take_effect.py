@@ -92,10 +92,7 @@ def test_a_key_inside_a_mapping_is_swept_and_set_and_a_misspelt_one_is_refused(b
     text = "problem: {name: python, factory: wall.py:make, wall: {inner: {depth: 1}}}\nmethods: [aa, auto]\n"
     bench("run", write("my.yaml", text + "sweep: {problem.wall.inner.depth: [5, 6]}"))
     assert load_results("results/my").summary["found"].tolist() == [5, 5, 6, 6]
-    assert load_results("results/my").table("comparison").problem[:2].tolist() == [
-        "my, depth = 5",
-        "my, depth = 6",
-    ]
+    assert load_results("results/my").table("comparison").problem[:2].tolist() == ["depth = 5", "depth = 6"]
     bench("run", "my.yaml", "--set", "problem.wall.inner.depth=7")
     assert load_results("results/my").summary["found"].tolist() == [7, 7]
     assert 'Did you mean "depth"' in bench("run", "my.yaml", "--set", "problem.wall.inner.dept=7", code=2)
