@@ -10,12 +10,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums may be reordered, so that they vectorise. The other fast-math flags stay off:
 # they would let the compiler assume that there is no NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}, "nogil": True}
-_helpers: list[tuple[Callable[..., Any], dict[str, Any]]] = []  # of which numba has yet to hear
+_helpers: list[tuple[Callable[..., Any], dict[str, Any]]] = []  # not yet registered with numba
 _registering = Lock()
 
 
 def disabled() -> bool:
-    """Whether NUMBA_DISABLE_JIT is set."""
+    """Tell whether NUMBA_DISABLE_JIT is set."""
     import numba
 
     return bool(numba.config.DISABLE_JIT)
@@ -49,6 +49,7 @@ def inlined(function: Function, **options: Any) -> Function:
 
 
 def _compiler(function: Callable[..., Any], cache: bool) -> Any:
+    """Return numba's wrapper of the function, which compiles it when it is called."""
     import numba.extending
 
     with _registering:
@@ -60,5 +61,5 @@ def _compiler(function: Callable[..., Any], cache: bool) -> Any:
 
 @partial(inlined, fastmath=False)
 def minus(a: Any, b: Any) -> Any:
-    """a - b, never reordered: a difference of close numbers is exact only if it comes first."""
+    """Return a - b, never reordered. A difference of close numbers is exact only if it is taken first."""
     return a - b
