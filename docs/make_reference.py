@@ -156,9 +156,11 @@ AUTO_THRESHOLDS = {
     f"{relaxation.SLOPES_REMEMBERED} steps",
     "4. shortening": f"A step is cut to {backtracking.SHARE:.0%}, up to {backtracking.MAX_TRIES} times. A "
     f"leap is {backtracking.MAX_LEAP} times as long as the recent steps",
-    "5. stagnation": f"‖f‖ has not fallen to {checkpoint.GAIN:.0%} in {checkpoint.MAX_STAGNANT_STEPS} steps",
+    "5. stagnation": f"‖f‖ has not fallen to {checkpoint.MAX_GAIN_RATIO:.0%} in "
+    f"{checkpoint.MAX_STAGNANT_STEPS} steps",
     "7. a stall": f"‖f‖ has had no new least value in {direction.MAX_STALL} steps",
-    "9. positive entries": f"Each stays within a factor of {trust_region.FACTOR} of the plain step's value",
+    "9. positive entries": f"Each stays within a factor of {trust_region.MAX_FACTOR} of the plain "
+    "step's value",
 }
 SUITE_THRESHOLDS = {
     "a config": f"It may have {document.MAX_BYTES / 1e6:g} MB, {document.MAX_DEPTH} levels of nesting, "

@@ -12,39 +12,43 @@ from ..constraints.bounds import Constraints
 from ..step import ACCELERATED, PLAIN, Point, Step
 from ..vectors.arrays import copy
 from ..window import Window
-from .checkpoint import DIVERGED
+from .checkpoint import MAX_TOTAL_RISE
 
-MIN_COSINE = -0.1  # with the plain step
+MIN_COSINE = -0.1  # between a step and the plain step
 MAX_STEP_AFTER_EXPANSION = 2  # times the length of the last expansion
-ESCAPE = 4  # a rise of ‖f‖ by this factor, and above its start, shows that the run is leaving such a root
+MIN_LEAVING_RISE = 4  # of ‖f‖, which shows that the run is leaving such a root if it also passes the start's
 MAX_EXPANSION = 2.0**500  # plain steps
 MAX_STALL = 20  # steps without a new least ‖f‖, after which a test on standby is enabled
 
 
 class DirectionTest:
-    """If any root will do, it is on standby, and is enabled only when the run gets nowhere.
+    """Replaces each step that points against the plain step with an expanded Picard step.
+
+    If any root will do, the test is on standby, and is enabled only when the run gets nowhere.
 
     Attributes:
         expansions: How many steps in a row it has replaced.
         best: The x with the least ‖f‖ since it first refused a step, if it has.
-        long_way: Whether plain steps have shown that the way out is long. Expansions then keep their length.
+        way_out_is_long: Whether plain steps have shown that the root is slow to leave.
+            Expansions then keep their length from one to the next.
     """
 
     def __init__(self, window: Window, constraints: Constraints, on_standby: bool) -> None:
         self.on_standby = on_standby
         self.is_enabled = not on_standby
         self.expansions = 0
+        self.way_out_is_long = False
         self.best: Vector = None
         self._best_norm = math.inf
         self._window = window
         self._constraints = constraints
-        self._first_norm = self._least = window.f_norm
-        self._stall = 0
+        self._first_norm = window.f_norm
+        self._least = window.f_norm
+        self._stall = 0  # steps since ‖f‖ was least
         self._length = 1.0  # of the last expansion, in plain steps
-        self.long_way = False
 
     def has_stalled(self) -> bool:
-        """Follow the run through one more iterate, while on standby."""
+        """Count an iterate while on standby, and tell whether ‖f‖ has long had no new least value."""
         self._stall += 1
         if self._window.f_norm < self._least:
             self._least = self._window.f_norm
@@ -52,26 +56,29 @@ class DirectionTest:
         return self._stall >= MAX_STALL
 
     def enable(self) -> None:
-        self.is_enabled, self.on_standby = True, False
+        """End the standby, and test every step from now on."""
+        self.is_enabled = True
+        self.on_standby = False
 
     def disable(self) -> Vector:
-        """Returns the point from which the root that it has refused is nearest."""
+        """Test no more steps, and return the point that is nearest to the root that it has refused."""
         best = self.best
         self.best = None
-        self.is_enabled = self.on_standby = False
+        self.is_enabled = False
+        self.on_standby = False
         self.expansions = 0
         return best
 
     def has_diverged(self, x: Vector) -> bool:
-        """Follow the run through one more iterate, once it has refused a step."""
+        """Note an iterate that follows a refused step, and tell whether ‖f‖ has risen beyond all hope."""
         norm = self._window.f_norm
         if norm < self._best_norm:
             self.best = copy(x)
             self._best_norm = norm
-        return norm > DIVERGED * self._first_norm
+        return norm > MAX_TOTAL_RISE * self._first_norm
 
     def checked(self, point: Point, step: Step, beta: float) -> Step:
-        """The step that the window has mixed, or an expanded Picard step."""
+        """Return the step that the window has mixed if it passes, and otherwise an expanded Picard step."""
         window = self._window
         # Just past a peak of ‖f‖ the slope is near 0, and a secant step may land anywhere.
         too_long = self.expansions and step.step_norm > MAX_STEP_AFTER_EXPANSION * window.dx_norm
@@ -82,23 +89,26 @@ class DirectionTest:
         if self.best is None:
             self.best = copy(point.x)
             self._best_norm = window.f_norm
-        self._length = min(2 * self._length, MAX_EXPANSION) if self.expansions or self.long_way else 1.0
+        if self.expansions or self.way_out_is_long:
+            self._length = min(2 * self._length, MAX_EXPANSION)
+        else:
+            self._length = 1.0
         self.expansions += 1
-        restarts = True
         if backward and self._length > 1 and self._is_leaving():
-            return window.go(point.x, self._reflected(point, step), ACCELERATED, restarts)
-        length = max(
-            1.0, min(self._length, step.step_norm / window.f_norm / (2 * abs(window.beta) or math.inf))
-        )
+            return window.go(point.x, self._reflected(point, step), ACCELERATED, restarts=True)
+        half_refused = step.step_norm / window.f_norm / (2 * abs(window.beta) or math.inf)  # in plain steps
+        length = max(1.0, min(self._length, half_refused))
         if length * window.beta == beta:
-            return window.go(point.x, self._constraints.plain(point, beta), PLAIN, restarts)
-        return window.go(point.x, point.x + (length * window.beta) * point.f, ACCELERATED, restarts)
+            return window.go(point.x, self._constraints.plain(point, beta), PLAIN, restarts=True)
+        return window.go(point.x, point.x + (length * window.beta) * point.f, ACCELERATED, restarts=True)
 
     def _is_leaving(self) -> bool:
-        return self.long_way or self._window.f_norm > max(self._first_norm, ESCAPE * self._best_norm)
+        """Tell whether the run is on its way out from a root that repels."""
+        has_risen = self._window.f_norm > max(self._first_norm, MIN_LEAVING_RISE * self._best_norm)
+        return self.way_out_is_long or has_risen
 
     def _reflected(self, point: Point, refused: Step) -> Vector:
-        """A better expansion, on the way out from a root that repels: the refused step, turned round.
+        """Return the refused step turned round. On the way out from a root, that is the better expansion.
 
         At full length it doubles the distance from that root. A long plain step would gain little there,
         since it stirs up the directions in which the map contracts fast.

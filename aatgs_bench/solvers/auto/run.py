@@ -267,7 +267,7 @@ class AutoRun(Run):
     def _resume(self, point: Point) -> Step:
         """If the plain iteration is futile, an unstable root will do, and the direction test ends."""
         x_next, run = self._left_at, self._picard_run
-        self._direction_test.long_way = run is not None and run.leaving
+        self._direction_test.way_out_is_long = run is not None and run.leaving
         is_futile = (
             self._checkpoint.x is None or FailureReason.DIVERGED in self._failures or (run and run.is_futile)
         )

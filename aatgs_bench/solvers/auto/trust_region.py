@@ -9,105 +9,113 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._types import Array, Vector
+from ..._types import Vector
 from ..constraints.bounds import Constraints
-from ..engines.jit import kernel
+from ..engines.safeguard_kernels import greatest_change
 from ..engines.threads import spread
 from ..step import Point, Probe, Step
-from ..vectors.arrays import WritesInPlace, copy, namespace
+from ..vectors.arrays import WritesInPlace, copy, namespace, smallest
 from ..window import Window
 
-FACTOR = 1.25  # from the plain step's value
-SMALL = 1e-4  # an entry under this share of the largest counts as that large
-MAX_SHORTENED, LARGE = 40, 0.1  # after so many shortened steps it is this share: some entries do tend to 0
-STRAIGHT = 0.02  # a second difference of f, as a share of the first, that counts as none
-CROSSINGS = 6  # steps in a row that would take an entry below 0, after which it may fall as fast as it will
+MAX_FACTOR = 1.25  # between an entry and its value after the plain step
+# An entry under a share of the largest counts as that large. After many shortened steps the share is raised,
+# since some entries do tend to 0.
+MIN_SHARE = 1e-4
+LATE_MIN_SHARE = 0.1
+MAX_EARLY_SHORTENINGS = 40
+MAX_STRAIGHT_CURVATURE = 0.02  # a second difference of f, as a share of the first, that counts as none
+MAX_CROSSINGS = 6  # steps in a row that would take an entry below 0. It may then fall as fast as it will
 
 
 class TrustRegion(WritesInPlace):
-    """It watches the entries that have been positive from the start. A linear map has no use for it.
+    """Shortens steps for the sake of the entries that have been `positive` from the start.
 
-    `probe` evaluates f off the run's path, where that is possible.
+    A linear map has no use for that, so it stops if f proves to be straight. To find out, it calls `probe`,
+    which evaluates f off the run's path, or is None where that is not possible.
     """
 
     def __init__(
         self, window: Window, constraints: Constraints, positive: Vector, probe: Probe | None
     ) -> None:
+        xp = namespace(positive)
         self._window = window
         self._constraints = constraints
         self._probe = probe
-        self._watched: Vector = positive
-        self._shortened = 0
-        self._crossings: Vector = namespace(positive).zeros_like(positive, dtype=namespace(positive).int8)
+        self._watched: Vector = positive  # None once f has proved straight
+        self._shortenings = 0
+        self._crossings: Vector = xp.zeros_like(positive, dtype=xp.int8)
 
     def shortened(
         self, point: Point, step: Step, beta: float, expanded: bool, confine: Callable[[Step], Step]
     ) -> Step:
-        """An `expanded` Picard step may grow an entry freely, to get away from a root near 0."""
+        """Return the step, or else a shorter one that ends on the edge of the trust region.
+
+        Args:
+            expanded: Whether it is an expanded Picard step. That may grow an entry freely, to get away from
+                a root near 0.
+            confine: Brings a step within the bounds, so that f may be probed at its end.
+        """
         if self._watched is None:
             return step
         space = self._window.space
-        small = SMALL if self._shortened < MAX_SHORTENED else LARGE
-        negligible = (1 - 1 / FACTOR) * small * point.x_norm / math.sqrt(space.unknowns)
+        share = MIN_SHARE
+        if self._shortenings >= MAX_EARLY_SHORTENINGS:
+            share = LATE_MIN_SHARE
+        negligible = (1 - 1 / MAX_FACTOR) * share * point.x_norm / math.sqrt(space.unknowns)
         plain_norm = abs(beta) * point.residual_norm
         # A step that is shorter than the plain one damps it, and is no leap.
         if not max(plain_norm, negligible - plain_norm) < step.step_norm < math.inf:
             return step
         plain = self._constraints.plain(point, beta, own=False)
-        floor, growth = small * space.largest(plain), 0.0 if expanded else 1.0
-        worst = self._greatest_change(point.x, plain, step.x, floor, growth) / (FACTOR - 1)
-        if not worst > 1:
+        floor = share * space.largest(plain)
+        rise_weight = float(not expanded)
+        excess = self._greatest_change(point.x, plain, step.x, floor, rise_weight) / (MAX_FACTOR - 1)
+        if not excess > 1:
             return step
-        x_next = copy(step.x) if self._probe else step.x  # in place, since a new long vector is slow to make
+
+        x_next = step.x  # it is changed in place, since a new long vector is slow to make
+        if self._probe:  # which may yet show that the whole step will do
+            x_next = copy(x_next)
         x_next -= plain
-        x_next /= worst
+        x_next /= excess
         x_next += plain
         if self._probe and self._is_straight(point, confine(self._window.go(point.x, x_next, step.kind)).x):
             self._watched = None
             x_next = step.x
-        self._shortened += 1
+        self._shortenings += 1
         return self._window.go(point.x, x_next, step.kind, step.restarts)
 
     def _is_straight(self, point: Point, x_next: Vector) -> bool:
-        """Whether f is, along the first step that would be shortened."""
-        probe, norm = self._probe, self._window.space.norm
+        """Tell whether f is linear along this step. It costs two evaluations, and is asked only once."""
+        probe = self._probe
+        assert probe
         self._probe = None
-        if probe is None:
-            return False
         end = probe(x_next)
         middle = probe((point.x + end.x) / 2)
-        return norm(2 * middle.f - point.f - end.f) <= STRAIGHT * norm(end.f - point.f)
+        norm = self._window.space.norm
+        return norm(2 * middle.f - point.f - end.f) <= MAX_STRAIGHT_CURVATURE * norm(end.f - point.f)
 
     def _greatest_change(
-        self, x: Vector, plain: Vector, x_next: Vector, floor: float, growth: float
+        self, x: Vector, plain: Vector, x_next: Vector, floor: float, rise_weight: float
     ) -> float:
-        """Of a watched entry, relative to the plain step's value, or to the `floor` if that is more.
+        """Return the greatest change of a watched entry, relative to the plain step's value or to `floor`.
 
-        An entry that keeps crossing 0 may tend to it, and is released. Its sign is kept by another rule.
+        A fall is weighted so that MAX_FACTOR - 1 is the limit in both directions. An entry that keeps
+        crossing 0 may tend to it, and is released. Its sign is kept by another rule.
         """
-        xp, space = namespace(x), self._window.space
+        space = self._window.space
         if space.is_compiled:
-            arguments = x, plain, x_next, self._watched, self._crossings, floor, growth
-            return spread(_greatest_change, x.size, np.zeros(0), arguments)
-        lead, watched = x_next - plain, self._watched & (plain > 0)
-        self._crossings = xp.astype(watched & (x_next < 0.0) & (plain < x), xp.int8) * (self._crossings + 1)
-        self._watched = watched & (self._crossings < CROSSINGS)
-        change = xp.maximum(-FACTOR * lead, growth * lead) / xp.maximum(plain, floor)
+            vectors = x, plain, x_next, self._watched, self._crossings
+            numbers = floor, MAX_FACTOR, rise_weight, MAX_CROSSINGS
+            return spread(greatest_change, x.size, np.zeros(0), vectors + numbers)
+        xp = namespace(x)
+        if smallest(plain) > 0 and smallest(x_next) >= 0:  # as usual, no entry crosses 0 or is released
+            self._crossings = xp.zeros_like(self._crossings)
+        else:
+            watched = self._watched & (plain > 0)
+            crosses = watched & (x_next < 0.0) & (plain < x)
+            self._crossings = xp.astype(crosses, xp.int8) * (self._crossings + 1)
+            self._watched = watched & (self._crossings < MAX_CROSSINGS)
+        lead = x_next - plain
+        change = xp.maximum(-MAX_FACTOR * lead, rise_weight * lead) / xp.maximum(plain, floor)
         return space.largest(xp.where(self._watched, change, 0.0))
-
-
-@kernel
-def _greatest_change(
-    start: int, stop: int, _: Array, x: Array, plain: Array, x_next: Array, watched: Array, crossings: Array,
-    floor: float, growth: float,
-) -> float:  # fmt: skip
-    """The same in one pass. Numbers that are not negative have the order of their bits, which vectorises."""
-    x, plain, x_next = x[start:stop], plain[start:stop], x_next[start:stop]
-    watched, crossings, worst = watched[start:stop], crossings[start:stop], np.int64(0)
-    for k in range(x.size):
-        lead, is_watched = x_next[k] - plain[k], watched[k] & (plain[k] > 0)
-        count = (is_watched & (x_next[k] < 0) & (plain[k] < x[k])) * (crossings[k] + 1)
-        crossings[k], watched[k] = count, is_watched & (count < CROSSINGS)
-        change = max(-FACTOR * lead, growth * lead) / max(plain[k], floor)
-        worst = max(worst, np.float64(change if watched[k] else 0.0).view(np.int64))
-    return np.int64(worst).view(np.float64)
