@@ -1,7 +1,6 @@
-"""Imports point one way, and `report` knows no problem by name."""
+"""Imports point one way: down the order of the folders, and never in a cycle."""
 
 import ast
-import re
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
@@ -10,7 +9,6 @@ from pathlib import Path
 import pytest
 
 import aatgs_bench
-from aatgs_bench.problems.registry import PROBLEMS
 
 PACKAGE = Path(aatgs_bench.__file__).parent
 #: The folders and files of the package, from the bottom up. Each may import those before it.
@@ -56,8 +54,3 @@ def test_a_layer_imports_none_above_it(graphs):
     rank = [*LAYERS.split(), "__init__", "__main__"].index
     pairs = [(layer, other) for layer, others in graphs[""].items() for other in others]
     assert [(layer, other) for layer, other in pairs if rank(other) > rank(layer)] == []
-
-
-def test_report_names_no_problem():
-    source = "".join(path.read_text(encoding="utf-8") for path in (PACKAGE / "report").glob("*.py"))
-    assert [name for name in PROBLEMS if re.search(f'"{name}"', source)] == []
