@@ -243,11 +243,14 @@ class Comparison:
 
 
 def load_results(folder: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Comparison:
-    """Open stored results, from any release, and return a `Comparison`.
+    """Open stored results, from any release.
 
     Args:
         folder: The results of one config, such as "results/bratu".
         others: More folders, whose runs are set beside those that met the same problem and stopping test.
+
+    Returns:
+        A `Comparison`.
 
     Example:
         load_results("results/bratu").table("overview")

@@ -14,7 +14,7 @@ import pytest
 from aatgs_bench.suite.running.backends import cluster as client
 from aatgs_bench.suite.running.backends import remote
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
+EXAMPLES = Path(__file__).parents[4] / "examples"
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 
