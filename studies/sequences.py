@@ -16,7 +16,8 @@ def flexible_wall(mass, n=100):
     green = np.pi**2 / (n + 1) * np.minimum.outer(z, z) * (1 - np.maximum.outer(z, z))
 
     def pose(k, past):
-        inlet, coasting = 0.1 * np.sin(np.pi * (k + 1) / 50) * (1 - z), 2 * past[-1] - past[-2]
+        inlet = 0.1 * np.sin(np.pi * (k + 1) / 50) * (1 - z)
+        coasting = 2 * past[-1] - past[-2]
         return lambda wall: np.tanh(inlet - mass * green @ ((wall - coasting) * (1 + wall)))
 
     return np.zeros(n), pose
@@ -36,11 +37,10 @@ def implicit_euler(n=60):
 def market_shares(goods=25):
     """The inner loop of a demand estimator, while the outer one varies the spread of tastes."""
     random = np.random.default_rng(1)
-    sold, draws = 0.8 * random.dirichlet(np.ones(goods)), random.standard_normal((100, 3))
-    traits, spreads = (
-        random.standard_normal((3, goods)),
-        1.5 + np.cumsum(random.normal(0, 0.03, (STEPS, 3)), 0),
-    )
+    sold = 0.8 * random.dirichlet(np.ones(goods))
+    draws = random.standard_normal((100, 3))
+    traits = random.standard_normal((3, goods))
+    spreads = 1.5 + np.cumsum(random.normal(0, 0.03, (STEPS, 3)), 0)
 
     def pose(k, past):
         tastes = np.exp(draws * spreads[k] @ traits)
@@ -71,9 +71,16 @@ SEQUENCES = {
 
 
 def evaluations(x0, pose, reuse):
-    past, total = [x0, x0], 0
+    """Return the mean evaluations of a solve, or infinity if one fails.
+
+    Solves that share a `Reuse` check only the first answer for isolation. That saving would pass for
+    learning, so no answer is checked.
+    """
+    past = [x0, x0]
+    total = 0
     for k in range(STEPS):
-        result = solve_fixed_point(pose(k, past), 2 * past[-1] - past[-2], rtol=0, atol=1e-9, reuse=reuse)
+        guess = 2 * past[-1] - past[-2]
+        result = solve_fixed_point(pose(k, past), guess, rtol=0, atol=1e-9, reuse=reuse, check_isolated=False)
         if not result.success:
             return np.inf
         past.append(result.x)
