@@ -74,7 +74,9 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
-            cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+            cause = str(error)
+            if error.filename:
+                cause = f"{error.filename}: {error.strerror}"
             say(f"{cause}. Earlier results are whole; put this right and repeat the command", err=True)
             ctx.exit(1)
         except KeyboardInterrupt as interrupt:
@@ -141,7 +143,8 @@ def run(
     arguments = click.get_current_context().meta["arguments"]
     words = [word for word in arguments if word not in ("--force", "--resume")]
     options = Options(jobs or 1, resuming=shlex.join(["aatgs-bench", *words, "--resume"]), **flags)
-    sys.exit(0 if run_configs(configs, results, overrides, added, quick, options) else 1)
+    if not run_configs(configs, results, overrides, added, quick, options):
+        sys.exit(1)
 
 
 @main.command()
@@ -240,7 +243,8 @@ def diff(old: Path, new: Path, brief: bool) -> None:
     """
     from .comparing import diff_folders
 
-    sys.exit(0 if diff_folders(old, new, brief) else 1)
+    if not diff_folders(old, new, brief):
+        sys.exit(1)
 
 
 @main.command()
@@ -259,7 +263,8 @@ def reproduce(folder: Path, results: Path, allow_code: bool, jobs: int) -> None:
     """Run the config that is stored in FOLDER again, and compare as diff does."""
     from .comparing import reproduce_folder
 
-    sys.exit(0 if reproduce_folder(folder, results, allow_code, jobs or 1) else 1)
+    if not reproduce_folder(folder, results, allow_code, jobs or 1):
+        sys.exit(1)
 
 
 @main.command()
@@ -273,7 +278,8 @@ def verify(results: Path | None, brief: bool) -> None:
     """
     from .reporting import verify_results
 
-    sys.exit(0 if verify_results(results, brief) else 1)
+    if not verify_results(results, brief):
+        sys.exit(1)
 
 
 @main.command()

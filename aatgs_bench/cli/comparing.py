@@ -41,7 +41,9 @@ def reproduce_folder(folder: Path, results: Path, allow_code: bool, jobs: int) -
             raise InputError(f"{stored.folder} would be replaced by its own rerun. Give another --results")
     plans = [replan(stored.folder, stored.metadata, allow_code, warn) for stored in before.values()]
     for plan, working in plans:
-        target = results if working == Path.cwd() else results.resolve()
+        target = results
+        if working != Path.cwd():
+            target = results.resolve()
         with chdir(working):
             run_plans([plan], [target], Options(jobs, force=True))
     return _diff(before, {name: open_results(results / name)[name] for name in before}, brief=False)
@@ -114,4 +116,6 @@ def _print_details(found: list[Match]) -> None:
 
 
 def _outcome(run: Row | None) -> str:
-    return "" if run is None else f"{run['status']}, {run['evaluations'] or 0:,} evaluations"
+    if run is None:
+        return ""
+    return f"{run['status']}, {run['evaluations'] or 0:,} evaluations"

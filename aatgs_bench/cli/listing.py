@@ -34,8 +34,10 @@ def list_all() -> None:
 
 def _methods() -> Iterator[list[str]]:
     for name, method in SHIPPED.items():
-        defaults = ", ".join(f"{key}: {short(value)}" for key, value in DEFAULTS[name].items())
-        yield [name, f"{_summary(method)} {{{defaults}}}" if defaults else _summary(method)]
+        text = _summary(method)
+        if defaults := ", ".join(f"{key}: {short(value)}" for key, value in DEFAULTS[name].items()):
+            text += f" {{{defaults}}}"
+        yield [name, text]
     yield [
         "FILE.py:NAME",
         "Your own: a class with step and reset, or a function of f and x0 with its own loop.",

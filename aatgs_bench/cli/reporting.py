@@ -47,10 +47,12 @@ def plot_results(
         _warn_of_doubts(View.of(stored, choices))
 
     if out:
-        rendered = [
-            render(exhibits(stored, choices, PROBLEM_PLOTS), out / name if len(results) > 1 else out, choices)
-            for name, stored in results.items()
-        ]
+        rendered = []
+        for name, stored in results.items():
+            target = out
+            if len(results) > 1:
+                target = out / name
+            rendered.append(render(exhibits(stored, choices, PROBLEM_PLOTS), target, choices))
     else:
         rendered = _render_in_parallel(list(results.values()), choices)
     if sections_in(results) and not names:

@@ -63,8 +63,10 @@ def run_configs(
     is_sound = run_plans(plans, folders, options)
     if not (options.dry_run or options.quiet):
         for folder in dict.fromkeys(folders):
-            flag = "" if folder == Path("results") else f" --results {shlex.quote(str(folder))}"
-            say(f"For figures and tables: aatgs-bench plot{flag}")
+            command = ["aatgs-bench", "plot"]
+            if folder != Path("results"):
+                command += ["--results", str(folder)]
+            say(f"For figures and tables: {shlex.join(command)}")
     return is_sound
 
 
@@ -177,11 +179,10 @@ class _Config:
         failed = [run for run in stored.rows if run["status"] == ERROR]
         for run in failed[:MAX_ROWS]:
             say(f"Error in {_described(stored, run)}", err=True)
-        raised = f", {len(failed):,} raised" if failed else ""
-        say(
-            f"{self._name}: {computed:,} computed, {total - computed:,} cached{raised}. "
-            f"Stored in {self._folder}"
-        )
+        counts = f"{computed:,} computed, {total - computed:,} cached"
+        if failed:
+            counts += f", {len(failed):,} raised"
+        say(f"{self._name}: {counts}. Stored in {self._folder}")
         for notice in self.notices:
             say(notice)
         return len(failed)

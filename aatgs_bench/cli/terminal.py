@@ -120,7 +120,10 @@ def _row_lines(cells: Sequence[str], widths: Sequence[int], is_numeric: Sequence
         padded = []
         for text, width, numeric in zip(texts, widths, is_numeric, strict=True):
             padding = " " * (width - cell_len(text))
-            padded.append(padding + text if numeric else text + padding)
+            if numeric:
+                padded.append(padding + text)
+            else:
+                padded.append(text + padding)
         yield GAP.join(padded).rstrip()
 
 
