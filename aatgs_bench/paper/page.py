@@ -32,7 +32,7 @@ REUSE = "reuse.csv"
 REUSE_QUESTION = "Can a solve learn from the last one?"
 REUSE_CAPTION = (
     "The mean evaluations of a solve, over 60 related problems. Each starts from an extrapolation of the "
-    "last two answers, and stops when ‖g(x) - x‖ is 1e-9."
+    "last two answers, and stops when ‖g(x) - x‖ is 1e-9. No answer is checked for isolation."
 )
 
 

@@ -18,6 +18,7 @@ from .answers import verdict
 
 MAX_SYMMETRIC = 0.1  # the ‖J - Jᵀ‖ / ‖J‖ below which a problem counts as symmetric
 MIN_DRAWN = 1e-4  # differences cannot tell a much smaller asymmetry from 0
+HEADROOM = 1.3  # above the highest point, for the threshold's label
 WINDOWS = (3, 5, 10)
 DEEP = "AA(50)"
 KINDS = {"": ("fixed β", VERMILION, "o"), ", adaptive": ("adaptive β", BLUE, "+")}
@@ -83,5 +84,6 @@ def _draw(figure: Figure, runs: pd.DataFrame) -> None:
         entries.append((axes, marks))
     places[0].set_ylabel("ratio of evaluations")
     places[0].autoscale()
+    places[0].set_ylim(top=HEADROOM * places[0].get_ylim()[1])
     round_log_ticks(places[0].yaxis, *places[0].get_ylim(), most=7)
     legends(figure, entries)

@@ -121,13 +121,18 @@ def _problem(runs: pd.DataFrame) -> str:
     keys = runs.filter(regex=r"^problem\.(?!factory$)").dropna(axis="columns", how="all").columns
     shared = _shared(runs, keys)
     parts = []
-    if brief := {key: value for key, value in shared.items() if len(short(value)) <= MAX_VALUE_LENGTH}:
+    if brief := {key: value for key, value in shared.items() if _is_worth_stating(value)}:
         parts.append(assignments(brief))
     if varied := [symbol(key) for key in keys if key not in shared]:
         parts.append(f"several values of {listed(varied)}")
     if not parts:
         return f'The problem is "{names[0]}".'
     return f'The problem is "{names[0]}", with {" and ".join(parts)}.'
+
+
+def _is_worth_stating(value: Any) -> bool:
+    """A long value is not, nor is a flag that is off."""
+    return value is not False and len(short(value)) <= MAX_VALUE_LENGTH
 
 
 def _shared(runs: pd.DataFrame, keys: Iterable[str]) -> dict[str, Any]:
