@@ -10,6 +10,7 @@ from .evaluator import Evaluator
 from .history import BudgetSpentError
 from .isolation import IsolationCheck
 from .iteration import Iteration
+from .neighbourhood import distance_from_start
 from .recovery import Recovery
 from .result import Result, Status
 from .reuse import Reuse
@@ -23,6 +24,7 @@ class Outcome(NamedTuple):
     Attributes:
         point: What the solve would return, in the coordinates of `evaluator`.
         notes: The sentences of the message that follow its first.
+        is_plain: Whether the point is one of the plain iteration's own iterates.
         admits: The test that g(x) must pass to take the place of an answer, if it should.
     """
 
@@ -30,6 +32,7 @@ class Outcome(NamedTuple):
     point: Point
     evaluator: Evaluator
     notes: list[str]
+    is_plain: bool
     admits: Callable[[Point], bool] | None = None
 
 
@@ -38,8 +41,10 @@ def drive(iteration: Iteration, criteria: Criteria, reuse: Reuse | None) -> Resu
     outcome = _iterate(iteration, iteration.start(), criteria)
     if outcome.status is Status.CONVERGED:
         iteration.keep_pairs()
-        if criteria.needs_isolation(iteration) and not (reuse and reuse.is_isolated):
+        if not outcome.is_plain and criteria.needs_isolation(iteration):
             outcome = _checked(outcome, iteration, criteria, reuse)
+    elif criteria.seeks_plain_answer(iteration) and _is_stuck(outcome, iteration):
+        outcome = _plain_outcome(iteration, criteria, messages.PLAIN_AFTER_BREAKDOWN) or outcome
     if outcome.status is Status.CONVERGED:
         outcome = _confirmed(outcome, iteration)
     return _result(outcome, iteration)
@@ -57,53 +62,78 @@ def _iterate(iteration: Iteration, point: Point, criteria: Criteria) -> Outcome:
                 point = iteration.advance(point)
             elif isinstance(verdict.reason, Status):
                 status = verdict.reason
-                point = verdict.point
                 break
             elif recovered := recovery.next_point(verdict, point):
                 point = recovered
             else:
                 status = Status.STALLED
-                point = verdict.point
                 break
             if recovery.unstable is not None:
                 recovery.limit_search(point)
+        is_latest = verdict.point is point
+        point = verdict.point
     except BudgetSpentError:
+        is_latest = True
         history.rank(history.best, iteration.run.window)
         status = Status.MAX_ITERATIONS
         point = history.best
     history.reserve(0)
+    is_plain = not iteration.trajectory.extrapolated or (is_latest and iteration.trajectory.is_plain)
 
     if status is Status.NON_FINITE:
         iteration.evaluator.raise_domain_error()
     if status is Status.CONVERGED:
         notes = [*recovery.notes, *messages.caveats(iteration)]
-        return Outcome(status, point, iteration.evaluator, notes, termination.image_test(point))
+        return Outcome(status, point, iteration.evaluator, notes, is_plain, termination.image_test(point))
     if recovery.unstable is not None and not history.stopped:
         status = Status.CONVERGED
         point = history.probe_exactly(recovery.unstable)
         notes = [*recovery.notes, messages.REPELS]
     else:
+        history.last.value = None  # a long vector, which only an answer needs
         notes = [*messages.failure(status, point, iteration, termination), *recovery.notes]
-    return Outcome(status, point, iteration.evaluator, notes)
+    return Outcome(status, point, iteration.evaluator, notes, is_plain)
+
+
+def _is_stuck(failed: Outcome, iteration: Iteration) -> bool:
+    """Tell whether `Auto` has come to a halt that the plain iteration might avoid. Randomness it cannot."""
+    if not iteration.auto or failed.is_plain:
+        return False
+    if failed.status is not Status.STALLED:
+        return failed.status is Status.BREAKDOWN
+    try:
+        return iteration.history.repeat(failed.point).residual_norm == failed.point.residual_norm
+    except BudgetSpentError:
+        return False
 
 
 def _checked(found: Outcome, iteration: Iteration, criteria: Criteria, reuse: Reuse | None) -> Outcome:
     """Return the outcome if its point is isolated, and otherwise that of the plain iteration from x0."""
-    is_isolated = None
+    way = distance_from_start(iteration.history, found.point)
+    if reuse and reuse.vouches_for(way):
+        return found
     try:
         is_isolated = IsolationCheck(iteration, found.point).passes()
-        if is_isolated:
-            if reuse:
-                reuse.note_isolated()
-            return found
+    except BudgetSpentError:
+        return found._replace(status=Status.AMBIGUOUS, notes=[messages.UNCHECKED])
+    if is_isolated:
+        if reuse:
+            reuse.note_isolated(way)
+        return found
+    plain = _plain_outcome(iteration, criteria, messages.PLAIN_DECIDED)
+    return plain or found._replace(status=Status.AMBIGUOUS, notes=messages.ambiguity(iteration.history))
+
+
+def _plain_outcome(iteration: Iteration, criteria: Criteria, reason: str) -> Outcome | None:
+    """Follow the plain iteration from x0, and return its outcome if it converges."""
+    try:
         start = iteration.start_again(iteration.evaluator.without_rescaling(), is_plain=True)
     except BudgetSpentError:
-        return found._replace(status=Status.AMBIGUOUS, notes=messages.ambiguity(is_isolated, None))
-
+        return None
     plain = _iterate(iteration, start, criteria)
-    if plain.status is Status.CONVERGED:
-        return plain._replace(notes=[messages.PLAIN_DECIDED, *plain.notes])
-    return found._replace(status=Status.AMBIGUOUS, notes=messages.ambiguity(is_isolated, plain.status))
+    if plain.status is not Status.CONVERGED:
+        return None
+    return plain._replace(notes=[reason, *plain.notes])
 
 
 def _confirmed(found: Outcome, iteration: Iteration) -> Outcome:
@@ -115,7 +145,7 @@ def _confirmed(found: Outcome, iteration: Iteration) -> Outcome:
 
 def _result(outcome: Outcome, iteration: Iteration) -> Result:
     history = iteration.history
-    status, point, evaluator, notes, _ = outcome
+    status, point, evaluator, notes, *_ = outcome
     objective = history.objective_of(point)
     x, fun = evaluator.flat_user_point(point)
     norm = point.residual_norm

@@ -14,6 +14,7 @@ from .step import Point
 from .vectors.arrays import namespace
 
 MAX_REST = 0.1  # of the distance between two answers, that a gauge may leave unexplained
+MAX_APPROACH = 0.9  # of the distance before. A solve that still closes in on the answer needs no gauge
 MIN_CONTRAST = 0.02  # between the entries of an answer, as a share of their size
 MAX_DRAIN = 1e-5  # of an entry, in one step. One that changes by more may be on its way to 0
 QUICK_FALL = 1e-6  # of ‖f‖. A plain iteration that gets there by halving it in each step is quick
@@ -38,10 +39,16 @@ class GaugeTest:
         self._answer = answer
         self._untried = list(Gauge)
 
-    def explains(self, x: Vector, is_back: Callable[[Vector], bool]) -> bool:
-        """Tell whether x is back at the answer but for a harmless gauge. That may take a few evaluations."""
+    def explains(self, x: Vector, before: float, is_back: Callable[[Vector], bool]) -> bool:
+        """Tell whether x is back at the answer but for a harmless gauge. That may take a few evaluations.
+
+        Args:
+            before: The distance from the answer of the point before x.
+        """
         norm = self._history.space.norm
         distance = norm(x - self._answer.x)
+        if distance < MAX_APPROACH * before:
+            return False
         for gauge in tuple(self._untried):
             aligned = self._aligned(gauge, x)
             # Unless x has truly moved along the gauge, a probe along it could leave a subspace that g keeps.

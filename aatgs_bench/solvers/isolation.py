@@ -2,7 +2,8 @@
 
 On a continuum, the plain iteration's answer depends on its whole path, and no extrapolation can find it. So
 the problem is solved again from a little way back toward x0. An isolated answer is found again, and any other
-is not. That move keeps the linear totals and the signs that the plain iteration keeps. The check is ours.
+is not. That move keeps the linear totals and the signs that the plain iteration keeps. One more evaluation,
+on the other side, looks for a continuum that only begins at the answer. The check is ours.
 
 The second solve is for f(x) = f(answer), of which the answer is an exact root whatever the tolerance was.
 """
@@ -14,24 +15,21 @@ from enum import Enum, auto
 
 from .._types import Vector
 from .gauge import GaugeTest
-from .history import History
 from .iteration import Iteration
+from .neighbourhood import Neighbourhood
 from .run import Run
 from .step import Point
-from .termination.accuracy import FLOOR_ERROR, MIN_SIGNAL, RTOL
-from .termination.default import ZERO_EXPONENT
+from .termination.accuracy import RTOL
 from .vectors.arrays import entrywise
-from .vectors.peaks import Peaks
 
-MIN_SHARE = 0.01  # of the way back to x0
-MAX_SHARE = 0.25
-SHRINKAGE = 1e-3  # of the move, by the time that x is back
-MAX_ENTRY_LAG = 10  # each entry's own move may have shrunk by this factor less
-MIN_RESOLUTION = 10 * RTOL  # of ‖x‖. Two answers that are nearer count as one
-MAX_INEXACTNESS = 0.007  # of the way: the widest that a loose tolerance makes the neighbourhood
+ROUNDING_ERROR = 4  # of a residual, in machine epsilons of x
 SETTLED = 0.01  # of the second solve's first ‖f‖. Below it, a gauge may explain the distance that is left
 MIN_SLOPE = 1e-6  # f counts as constant along a direction in which it is less steep
+MIN_PULL = 1e-3  # a slope of one entry that is clearly more
+MIN_APPROACH = 10  # a slope is taken from a point that was this many times as far from the answer
 MIN_STEPS = 30  # that the second solve may take. Otherwise it has twice those of the first
+TOWARD_START = 1
+BEYOND = -1
 
 
 class Finding(Enum):
@@ -40,68 +38,6 @@ class Finding(Enum):
     SAME_ANSWER = auto()
     OTHER_ANSWER = auto()
     UNCLEAR = auto()  # the first answer is too inexact to tell a slow direction from a continuum
-
-
-class Neighbourhood:
-    """Where the second solve starts, and which points count as back at the answer.
-
-    Attributes:
-        way: The distance from the answer to x0.
-        is_zero: Whether the answer is 0, as far as the rounding of x0 can tell.
-        radius: Points that are further from the answer are not back.
-        spurious_slope: What the residual that is left in the answer may add to the slope along a continuum.
-    """
-
-    def __init__(self, history: History, answer: Point) -> None:
-        evaluator = history.evaluator
-        space = history.space
-        self._answer = answer
-        self._x0 = evaluator.x0
-        self._space = space
-        self._excursions = Peaks(0 * answer.x)
-        self.way = space.norm(evaluator.x0 - answer.x) or space.tiny
-
-        size = answer.x_norm
-        if evaluator.logarithms is True:
-            size = math.sqrt(space.unknowns)
-        self.is_zero = size <= evaluator.eps**ZERO_EXPONENT * self.way
-        reach = self.way
-        if not self.is_zero:
-            reach = min(self.way, size)
-
-        fall = history.norm_of(answer) / history.norms[0]
-        self.spurious_slope = answer.residual_norm / self.way / max(fall**0.25, 0.01)
-        inexactness = min(10 * fall, MAX_INEXACTNESS) * reach  # a loose tolerance may stand for a noisy g
-        resolution = max(MIN_RESOLUTION, FLOOR_ERROR * evaluator.eps) * size
-        rounding = evaluator.eps**0.75 * self.way  # g may round as coarsely as it did at x0
-        self.radius = max(SHRINKAGE * MIN_SHARE * reach, inexactness, resolution, rounding)
-        self._share = min(max(self.radius / (SHRINKAGE * self.way), MIN_SHARE), MAX_SHARE)
-
-        self._entry_precision = MAX_ENTRY_LAG * self.radius / reach
-        self._entry_floor = evaluator.eps**0.75 * max(space.largest(answer.x), self.way)
-        if evaluator.logarithms is True or evaluator.rescaling:  # the norm sees every entry alike
-            self._entry_floor = self.radius
-
-    def start(self) -> Vector:
-        """Return the point that is a little way back toward x0."""
-        return self._answer.x + self._share * (self._x0 - self._answer.x)
-
-    def note(self, x: Vector) -> None:
-        """Follow the second solve through one more point."""
-        self._excursions.note(x - self._answer.x)
-
-    def contains(self, x: Vector) -> bool:
-        """Tell whether x is back, also in the entries that are too small for the norm to see."""
-        answer = self._answer
-        if not self._space.norm(x - answer.x) <= self.radius:
-            return False
-        is_away = self._excursions.entrywise(self._is_away, x, answer.x, answer.f, self._x0)
-        return not self._space.anywhere(is_away)
-
-    def _is_away(self, excursions: Vector, x: Vector, answer: Vector, f: Vector, x0: Vector) -> Vector:
-        has_moved = abs(x0 - answer) > self._entry_floor + MIN_SIGNAL * abs(f)
-        sizes = excursions / self._share + abs(answer) / MAX_ENTRY_LAG
-        return has_moved & (abs(x - answer) > self._entry_precision * sizes + self._entry_floor)
 
 
 class IsolationCheck:
@@ -114,52 +50,81 @@ class IsolationCheck:
         self._beta = iteration.trajectory.beta
         self._answer = answer
         self._max_steps = max(MIN_STEPS, 2 * len(self._history.norms))
+        self._is_pulled: Vector = None  # the entries that respond to the move toward x0
         self._history.keep_only(answer)
 
     def passes(self) -> bool:
         """Tell whether the answer is isolated, apart from one overall scale or shift."""
-        finding = self._solve_again(self._answer)
+        answer = self._answer
+        self._free_window()
+        near = Neighbourhood(self._history, answer)
+        if near.way <= near.radius:
+            return True
+        finding = self._solve_again(answer, near, TOWARD_START)
         if finding is Finding.UNCLEAR:
-            finding = self._solve_again(self._polished())
+            answer = self._polished()
+            near = Neighbourhood(self._history, answer)
+            finding = self._solve_again(answer, near, TOWARD_START)
+        if finding is Finding.SAME_ANSWER and self._may_go_on_beyond(answer, near):
+            finding = self._solve_again(answer, near, BEYOND)
         return finding is Finding.SAME_ANSWER
 
-    def _solve_again(self, answer: Point) -> Finding:
-        history = self._history
+    def _solve_again(self, answer: Point, near: Neighbourhood, side: int) -> Finding:
         evaluator = self._evaluator
         run = self._iteration.local_run(answer.x)
-        norm = history.space.norm
-        near = Neighbourhood(history, answer)
-        if near.way <= near.radius:
-            return Finding.SAME_ANSWER
-        gauge_test = GaugeTest(history, answer)
+        gauge_test = GaugeTest(self._history, answer)
         may_have_gauge = evaluator.is_map and not near.is_zero
-        first_residual = 0.0
+        path: list[tuple[float, float]] = []  # each point's distance from the answer, and its residual
 
-        for point, x_next in self._iterates(run, near.start(), answer.f):
-            near.note(point.x)
+        for point, x_next in self._iterates(run, near.start(side), answer.f):
+            if not path:
+                self._is_pulled = near.responds(point, MIN_PULL)
+            distance = near.note(point.x)
             residual = point.residual_norm
-            distance = norm(point.x - answer.x)
-            rounding = 4 * evaluator.eps * point.x_norm
-            first_residual = first_residual or residual
-            is_root = residual <= MIN_SLOPE * distance or (residual <= rounding and distance > near.radius)
+            path.append((distance, residual))
+            rounding = ROUNDING_ERROR * evaluator.eps * point.x_norm
+            is_away = distance > near.radius
 
-            if distance > near.radius and self._plain_distance(point, answer) <= rounding:
+            if is_away and self._returns_at_once(point, answer, distance, rounding):
                 return Finding.OTHER_ANSWER  # g is constant here: a tread of a staircase, which has others
-            if near.contains(x_next):
+            if near.contains(x_next) or (is_away and _is_lost_in_rounding(path, rounding)):
                 return Finding.SAME_ANSWER
-            has_settled = is_root or residual <= SETTLED * first_residual
-            if may_have_gauge and has_settled and gauge_test.explains(x_next, near.contains):
+            is_root = residual <= MIN_SLOPE * distance or (is_away and residual <= rounding)
+            has_settled = is_root or residual <= SETTLED * path[0][1]
+            if may_have_gauge and has_settled and gauge_test.explains(x_next, distance, near.contains):
                 return Finding.SAME_ANSWER
             if is_root:
                 return Finding.OTHER_ANSWER
-            if distance > near.radius and residual <= near.spurious_slope * distance:
+            if is_away and residual <= near.spurious_slope * distance:
                 return Finding.UNCLEAR
         return Finding.OTHER_ANSWER
 
-    def _plain_distance(self, point: Point, answer: Point) -> float:
-        """Return how far from the answer the plain step from the point ends."""
+    def _may_go_on_beyond(self, answer: Point, near: Neighbourhood) -> bool:
+        """Tell whether the answer may be the near end of a continuum, such as the edge of a dead zone.
+
+        Some entry then stands still beyond the answer, though it is pulled back from the side of x0.
+        """
+        self._free_window()
+        space = self._history.space
+        beyond = near.start(BEYOND)
+        if space.anywhere(self._evaluator.feasible(answer.x, beyond) != beyond):
+            return False
+        point = self._history.probe(beyond)
+        if not point.residual_norm < math.inf:
+            return False
+        point.f -= answer.f
+        return space.anywhere(self._is_pulled & ~near.responds(point, MIN_SLOPE))
+
+    def _free_window(self) -> None:
+        """Let go of the last solve's pairs, before any other long vectors are made."""
+        self._iteration.local_run(self._answer.x)
+
+    def _returns_at_once(self, point: Point, answer: Point, distance: float, rounding: float) -> bool:
+        """Tell whether the plain step from a point at this distance ends at the answer, to rounding."""
+        if not math.isclose(abs(self._beta) * point.residual_norm, distance, rel_tol=0.01, abs_tol=rounding):
+            return False
         gap = entrywise(lambda x, f, answer: x - answer + self._beta * f, point.x, point.f, answer.x)
-        return self._history.space.norm(gap)
+        return self._history.space.norm(gap) <= rounding
 
     def _polished(self) -> Point:
         """Return a more exact answer, for the check alone."""
@@ -187,6 +152,14 @@ class IsolationCheck:
             x = run.step(point.x, point.f, self._beta, image).x
             del image
             if is_finite:
-                point.residual_norm = self._history.space.norm(point.f)
+                point.residual_norm = run.space.norm(point.f)
                 yield point, x
             point.release(keep_x=False)
+
+
+def _is_lost_in_rounding(path: list[tuple[float, float]], rounding: float) -> bool:
+    """Tell whether the last point is as near as rounding can tell, by a slope that was seen further out."""
+    distance, residual = path[-1]
+    if residual > rounding:
+        return False
+    return any(far > MIN_APPROACH * distance and height / far * distance <= rounding for far, height in path)

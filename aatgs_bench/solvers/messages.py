@@ -16,11 +16,13 @@ MAY_REPEL = (
     "The plain iteration did not settle when it was tried, and may move away from this point: it may repel."
 )
 IGNORED_OBJECTIVE = "The plain step itself raised the objective, which was ignored from then on."
-_ANY_WILL_DO = "If any of them will do, pass check_isolated=False."
+_ANY_WILL_DO = "If any fixed point will do, pass check_isolated=False."
 PLAIN_DECIDED = (
     "The fixed points are not isolated, so the solve went back to x0 and took plain steps, to reach the one "
     f"that they do. {_ANY_WILL_DO}"
 )
+PLAIN_AFTER_BREAKDOWN = "Acceleration got stuck, so the solve went back to x0 and took plain steps."
+UNCHECKED = f"The budget ended during the check that it is isolated. Raise max_iterations. {_ANY_WILL_DO}"
 
 
 def headline(status: Status, j: int, norm: float) -> str:
@@ -28,7 +30,7 @@ def headline(status: Status, j: int, norm: float) -> str:
     return {
         Status.CONVERGED: f"Converged at iteration {j}, with |f| = {norm:.3g}.",
         Status.STOPPED: f"The callback stopped the solve at iteration {j}.",
-        Status.AMBIGUOUS: f"x is a fixed point, with |f| = {norm:.3g}, but may not be the plain iteration's.",
+        Status.AMBIGUOUS: f"x has |f| = {norm:.3g}, but may not be where the plain iteration ends.",
         Status.MAX_ITERATIONS: f"No convergence in {j} iterations.",
         Status.NON_FINITE: f"x or f(x) is not finite at iteration {j}.",
         Status.BREAKDOWN: f"At iteration {j} not even a plain step changes x.",
@@ -47,18 +49,13 @@ def caveats(iteration: Iteration) -> list[str]:
     return sentences
 
 
-def ambiguity(is_isolated: bool | None, plain: Status | None) -> list[str]:
-    """Explain the status `ambiguous`, from the check's verdict and the plain iteration's, if they got one."""
-    if is_isolated is not False:
-        return [
-            "The budget ended during the check that it is isolated.",
-            "Raise max_iterations, or pass check_isolated=False if any fixed point will do.",
-        ]
-    if plain in (None, Status.MAX_ITERATIONS):
-        cause = "the budget ended before the plain iteration did. Raise max_iterations to reach its answer."
+def ambiguity(history: History) -> list[str]:
+    """Explain the status `ambiguous`, for a point that is not isolated and a plain iteration that failed."""
+    if history.evaluations_left > 1:
+        cause = "the plain iteration from x0 did not converge."
     else:
-        cause = f"the plain iteration from x0 ended as {plain}."
-    return [f"The fixed points are not isolated, and {cause}", _ANY_WILL_DO]
+        cause = "the budget ended before the plain iteration did. If that converges, raise max_iterations."
+    return [f"It is not isolated, and {cause}", _ANY_WILL_DO]
 
 
 def failure(status: Status, best: Point, iteration: Iteration, termination: Termination) -> list[str]:

@@ -14,7 +14,7 @@ from . import checks, engines
 from .auto.method import Auto
 from .driver import drive
 from .evaluator import Evaluator, Hints
-from .gradients import differentiable
+from .gradients import differentiable, wants_gradient
 from .history import History
 from .iteration import Iteration
 from .methods.aa import AA
@@ -85,9 +85,9 @@ class Request:
             evaluator = self._evaluator(method, setting, theirs)
             history = History(max_iterations, callback, until, setting.ranks)
             result = drive(Iteration(method, evaluator, setting, history), criteria, self.reuse)
-        if evaluator.function.tracks_gradients and result.status is not Status.NON_FINITE:
+        if wants_gradient(self.x0, evaluator) and result.status is not Status.NON_FINITE:
             solve_adjoint = partial(self._solve_adjoint, setting, getattr(method, "xp", None) or self.xp)
-            return replace(result, x=differentiable(result.x, evaluator, solve_adjoint))
+            return replace(result, x=differentiable(result.x, self.x0, evaluator, solve_adjoint))
         return result
 
     def _own_method(self) -> Method:
@@ -168,7 +168,8 @@ class Request:
         result = Request(residual, False, start, method, max_iterations=max_iterations).solve()
         if not result.success:
             raise RuntimeError(
-                "the gradient through result.x was not found. There is none if the solution is not isolated. "
+                "the gradient through result.x was not found. There is none if the solution is not isolated: "
+                "a total or a boundary value must be set by the function, and not just kept from x0. "
                 f"Its linear solve ended so: {result.message}"
             )
         return result.x

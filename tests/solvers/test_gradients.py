@@ -46,7 +46,32 @@ def with_hints(weight, bias):
     return of_a_map(weight, bias, method="AA[4]", scale=3.0, bounds=(-2, 2))
 
 
-@pytest.mark.parametrize("answer", [of_a_map, of_equations, of_a_dict, of_a_complex_map, with_hints])
+def of_a_list(weight, bias):
+    x0 = torch.zeros(4, dtype=torch.float64)
+    return solve_fixed_point(lambda x: list(torch.tanh(weight @ x + bias)), x0, rtol=1e-13, xp=torch).x
+
+
+def of_a_map_that_is_constant_at_first(weight, bias):
+    def g(x):
+        if not x.any():
+            return x + 1
+        return torch.tanh(weight @ x + bias)
+
+    return solve_fixed_point(g, torch.zeros(4, dtype=torch.float64), rtol=1e-13, xp=torch).x
+
+
+ANSWERS = [
+    of_a_map,
+    of_equations,
+    of_a_dict,
+    of_a_complex_map,
+    with_hints,
+    of_a_list,
+    of_a_map_that_is_constant_at_first,
+]
+
+
+@pytest.mark.parametrize("answer", ANSWERS)
 def test_the_gradient_is_that_of_finite_differences(answer):
     assert torch.autograd.gradcheck(answer, parameters())
 
@@ -75,6 +100,25 @@ def test_an_answer_that_is_not_isolated_has_no_gradient():
     x = solve_fixed_point(lambda x: x - (x.mean() - bias.sum()) / 2, 0 * bias, xp=torch).x
     with pytest.raises(RuntimeError, match="not isolated"):
         x[0].backward()
+
+
+def test_an_answer_that_depends_on_x0_is_not_given_a_gradient_of_zero():
+    x0 = parameters()[1]
+    x = solve_fixed_point(lambda u: torch.cat([u[:1], (u[2:] + u[:-2]) / 2, u[-1:]]), x0, xp=torch).x
+    with pytest.raises(RuntimeError, match="kept from x0"):
+        x.sum().backward()
+
+
+def test_an_isolated_answer_does_not_depend_on_x0():
+    x0 = parameters()[1]
+    (solve_fixed_point(torch.cos, x0, xp=torch).x + x0).sum().backward()
+    assert x0.grad.tolist() == [1, 1, 1, 1]
+
+
+def test_a_second_derivative_is_refused():
+    weight, bias = parameters()
+    with pytest.raises(RuntimeError, match="first derivatives only"):
+        torch.autograd.grad(of_a_map(weight, bias).sum(), bias, create_graph=True)
 
 
 def test_the_deep_equilibrium_example_has_the_gradient_of_unrolling():

@@ -168,3 +168,71 @@ def test_the_check_adds_less_than_half_in_the_median():
 def test_a_tolerance_finds_no_fixed_point_where_there_is_none(seed):
     loop = saturated_clearance(np.random.default_rng(seed))
     assert not solve_fixed_point(loop.g, loop.x0, rtol=1e-8, max_iterations=400).success
+
+
+@pytest.mark.parametrize(("n", "decay", "size"), [(50, 1e-5, 1), (30, 1e-3, 1), (10, 1e-2, 0)])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_slow_mode_among_many_quick_ones_is_no_continuum(n, decay, size, seed):
+    random = np.random.default_rng(seed)
+    basis = np.linalg.qr(random.normal(size=(n, n)))[0]
+    A = basis * np.append(1 - decay, random.uniform(0, 0.9, n - 1)) @ basis.T
+    answer = size * random.normal(size=n)
+    assert solve_fixed_point(lambda x: answer + A @ (x - answer), 2 + random.normal(size=n)).success
+
+
+def two_products(x):
+    """A substance decays by a first-order and a second-order reaction, so the yields depend on the path."""
+    first = 0.07 * x[0]
+    second = 0.04 * x[0] ** 2
+    return x + np.array([-first - second, first, second])
+
+
+@pytest.mark.parametrize(
+    ("dtype", "unit"), [(float, 1e-6), (float, 1e-9), (np.float32, 1), (np.float32, 1e-2)]
+)
+def test_a_continuum_in_a_trace_beside_a_large_field_is_noticed(dtype, unit):
+    load = 10 * np.random.default_rng(0).random(300)
+
+    def g(x):
+        field = np.convolve(x[3:], [0.25, 0.45, 0.25], "same") + load
+        return np.append(unit * two_products(x[:3] / unit), field).astype(dtype)
+
+    x0 = np.append(1.5 * unit, np.zeros(302)).astype(dtype)
+    result = solve_fixed_point(g, x0)
+    assert result.success
+    assert_allclose(result.x[1:3], solve_fixed_point(g, x0, "fixed-point").x[1:3], rtol=1e-4)
+
+
+@pytest.mark.parametrize("angle", [0.2, 0.3, 0.5, 0.8])
+def test_the_near_end_of_a_continuum_is_noticed(angle):
+    """An oscillator settles at 1, and the last entry is the highest that it has been."""
+    turn = 0.95 * np.exp(1j * angle)
+
+    def g(x):
+        z = 1 + turn * (complex(x[0], x[1]) - 1)
+        return np.array([z.real, z.imag, max(x[2], z.real)])
+
+    peak = max((1 - turn**k).real for k in range(100))
+    assert solve_fixed_point(g, np.zeros(3)).x[2] == pytest.approx(peak)
+
+
+def test_a_check_that_had_little_to_see_does_not_stand_for_later_solves():
+    reuse = Reuse()
+    solve_fixed_point(two_products, [1e-5, 0, 0], reuse=reuse)
+    plain = solve_fixed_point(two_products, [1.5, 0, 0], "fixed-point")
+    assert_allclose(solve_fixed_point(two_products, [1.5, 0, 0], reuse=reuse).x, plain.x, atol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_run_that_is_stuck_in_a_flat_region_leaves_it_to_the_plain_loop(seed):
+    """A mass on a spring comes to rest wherever dry friction can hold it."""
+    start, friction = np.random.default_rng(seed).uniform([1, 0.05], [2, 0.15])
+
+    def g(x):
+        speed = x[1] - 0.1 * x[0]
+        speed = np.sign(speed) * max(abs(speed) - 0.1 * friction, 0)
+        return np.array([x[0] + 0.1 * speed, speed])
+
+    result = solve_fixed_point(g, [start, 0])
+    assert result.success
+    assert_allclose(result.x, solve_fixed_point(g, [start, 0], "fixed-point").x, atol=1e-7)

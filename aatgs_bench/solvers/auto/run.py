@@ -200,7 +200,7 @@ class AutoRun(Run):
         backtracking, direction_test = self._backtracking, self._direction_test
         if backtracking.rejects(expanded=direction_test.expansions > 0):
             return True
-        if direction_test.is_enabled:
+        if direction_test.is_enabled or self.setting.is_local:
             return False
         return backtracking.went_uphill(point, beta) and not self._looks_linear()
 

@@ -70,12 +70,9 @@ class Space:
     def anywhere(self, mask: Vector) -> bool:
         """Tell whether any entry is true, on any rank."""
         count = int(namespace(mask).count_nonzero(mask))
-        return bool(self.ranks.total(count)[0])
-
-    def has_zero(self, vector: Vector) -> bool:
-        """Tell whether any entry is 0, on any rank."""
-        count = vector.shape[0] - int(namespace(vector).count_nonzero(vector))
-        return bool(self.ranks.total(count)[0])
+        if self.ranks.comm is None:
+            return count > 0
+        return self.ranks.total(count)[0] > 0
 
 
 def _complex_length(*values: complex) -> float:

@@ -1,7 +1,7 @@
 """Calls of the user's f, g and objective, which are not trusted."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import copy as shallow_copy
 from numbers import Number
 from typing import Any, Self
@@ -17,6 +17,15 @@ from ..vectors.leaves import XP_ADVICE, MaskedError
 def is_domain_error(error: Exception) -> bool:
     """Tell whether it may mean "outside my domain". PyTorch's LinAlgError is no ValueError."""
     return isinstance(error, ArithmeticError | ValueError) or type(error).__name__.endswith("LinAlgError")
+
+
+def requires_gradient(value: Any) -> bool:
+    """Tell whether PyTorch records the history of this tensor, or of any in these containers."""
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        return any(map(requires_gradient, value))
+    return bool(getattr(value, "requires_grad", False))
 
 
 def _real_number(value: Any) -> float:
@@ -49,7 +58,7 @@ class Function:
         name: As messages call it.
         domain_error: The last exception that counted as a residual that is not finite.
         objective: What the last call gave for the objective, if the function returns that too.
-        tracks_gradients: Whether its first value depended on tensors of PyTorch's that require gradients.
+        tracks_gradients: Whether any of its values has required a gradient, in PyTorch.
     """
 
     def __init__(
@@ -83,9 +92,6 @@ class Function:
         self._calls = 1
         if _says_undefined(value):
             return self._layout.restore(x * math.nan)
-        if not is_numpy(x):
-            leaves = self._layout.leaves(value, self.name)
-            self.tracks_gradients = any(getattr(leaf, "requires_grad", False) for leaf in leaves)
         return value
 
     def __call__(self, x: Vector, is_trial: bool) -> Vector:
@@ -129,6 +135,8 @@ class Function:
         """Return what the function gave at x as a flat vector."""
         if _says_undefined(value):
             return x * math.nan
+        if not is_numpy(x) and requires_gradient(value):
+            self.tracks_gradients = True
         when = f" at iteration {self._calls - 1}, but x has shape {{}}"
         return self._layout.flatten(value, self.name, when)
 

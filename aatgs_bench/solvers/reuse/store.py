@@ -6,6 +6,8 @@ from ..._types import Array, Vector
 from ..engines.space import Space
 from ..vectors.arrays import namespace
 
+MAX_WAY_GROWTH = 30  # from the solve whose answer was checked, to a later one that need not be
+
 
 class Units(NamedTuple):
     """What must be the same in two solves for their flat vectors to be comparable.
@@ -63,7 +65,7 @@ class Reuse:
         self._kind: object = None
         self._units = Units()
         self._pairs: Pairs | None = None
-        self.is_isolated = False
+        self._checked_way = 0.0
 
     def __repr__(self) -> str:
         if self._pairs is None:
@@ -78,12 +80,16 @@ class Reuse:
             self._kind = kind
             self._units = units
             self._pairs = None
-            self.is_isolated = False
+            self._checked_way = 0.0
         return self._pairs
 
-    def note_isolated(self) -> None:
-        """Learn that the answer of one of these problems is isolated. The later ones are not checked."""
-        self.is_isolated = True
+    def note_isolated(self, way: float) -> None:
+        """Learn that the answer of one of these problems, at this distance from its start, is isolated."""
+        self._checked_way = way
+
+    def vouches_for(self, way: float) -> bool:
+        """Tell whether that check stands for another solve. One that hardly moved had little to see."""
+        return way <= MAX_WAY_GROWTH * self._checked_way
 
     def keep(self, pairs: Pairs) -> None:
         """Hold these pairs in place of the old ones."""

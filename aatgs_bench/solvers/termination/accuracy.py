@@ -29,6 +29,7 @@ class Accuracy:
         self._is_map = state.is_map
         self._plain_norm = state.start.residual_norm
         self._plain_size = state.start.x_norm
+        self._start_size = state.start.x_norm
         self.fixed_size = 0.0
         if state.in_logarithms:
             self.fixed_size = math.sqrt(state.space.unknowns)
@@ -57,8 +58,8 @@ class Accuracy:
         return min(max(RTOL * min(slope, 1.0) * size, rounding), self._loosest(point))
 
     def admits(self, image: Point) -> bool:
-        """Tell whether the image of an answer may take its place. It is about as near the root."""
-        return image.residual_norm <= self._loosest(image)
+        """Tell whether the image of an answer may take its place. It is about as near the root, or at 0."""
+        return image.residual_norm <= max(self._loosest(image), self._eps**3 * self._start_size)
 
     def _loosest(self, point: Point) -> float:
         """Return the most that a map may move its answer."""

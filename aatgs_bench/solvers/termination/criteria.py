@@ -39,7 +39,7 @@ class Criteria(NamedTuple):
         return iteration.evaluator.is_map
 
     def needs_isolation(self, iteration: Iteration) -> bool:
-        """Tell whether the answer that has just been found must be shown to be isolated."""
+        """Tell whether an answer that acceleration has found must be shown to be isolated."""
         if not self.check_isolated or iteration.evaluator.hints.objective:
             return False
-        return self.seeks_plain_answer(iteration) and not iteration.trajectory.is_plain
+        return self.seeks_plain_answer(iteration)

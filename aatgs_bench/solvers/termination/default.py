@@ -68,7 +68,9 @@ class DefaultTest:
         reached = f"The smallest |f| was {norm:.3g}"
         slope = self._slopes.slope(best.residual_norm)
         tolerance = self._accuracy.limit(best, slope)
-        if slope and tolerance < norm:
+        if not slope:
+            return f"{reached}."
+        if tolerance < norm:
             return f"{reached}, and x needs about {tolerance:.3g} to be right to 8 digits."
         return f"{reached}, and no evaluation was left to confirm that x is right to 8 digits."
 

@@ -109,8 +109,10 @@ class EntrywiseTest:
             return xp.maximum(limit, floors)
 
         if self._floors is None:
-            return self._peaks.entrywise(limits, point.x)
-        return self._peaks.entrywise(limits, point.x, self._floors)
+            tolerances = self._peaks.entrywise(limits, point.x)
+        else:
+            tolerances = self._peaks.entrywise(limits, point.x, self._floors)
+        return self._state.evaluator.layout.paired_maximum(tolerances)
 
     def _greatest_excess(self, point: Point) -> float:
         """Return the largest |f_i|, in units of what would pass."""

@@ -204,6 +204,19 @@ class Layout:
         for leaf, part in self._parts(vector):
             yield namespace(vector).reshape(part, leaf.shape)
 
+    def paired_maximum(self, sizes: Vector) -> Vector:
+        """Return the sizes of the flat entries, with the greater one for both parts of a complex number."""
+        if self.complex or not self.has_complex:
+            return sizes
+        xp = namespace(sizes)
+        parts = []
+        for leaf, part in self._parts(sizes):
+            if self._is_paired(leaf):
+                greater = xp.maximum(part[0::2], part[1::2])
+                part = xp.reshape(xp.stack([greater, greater], axis=-1), (-1,))
+            parts.append(part)
+        return self._joined(parts)
+
     def entry_name(self, which: Vector, name: str = "x") -> str:
         """Name an entry as the user would, such as x["moves"][2, 0].
 

@@ -83,6 +83,7 @@ def test_the_diis_recipe_is_pulays_extrapolation_and_solves_a_hubbard_chain():
     assert abs(e).max() < 1e-8
 
 
+@np.errstate(invalid="ignore")
 def test_a_masked_value_at_a_trial_point_is_as_nan():
     masked, plain = (solve(lambda x, log=log: -log(x), np.array([5.0, 6.0])) for log in (np.ma.log, np.log))
     assert np.isnan(plain.residual_norms).any()

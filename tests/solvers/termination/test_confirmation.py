@@ -65,3 +65,30 @@ def test_complex_coefficients_are_quicker_on_a_holomorphic_map():
     )
     assert_allclose(complex_.x, real.x, rtol=1e-6)
     assert complex_.nfev < real.nfev
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_rounding_in_the_imaginary_part_of_a_real_entry_is_not_chased(seed):
+    """The steady state of a Lindblad equation. Its diagonal is real, but for rounding."""
+    A, B = np.random.default_rng(seed).normal(size=(2, 4, 4, 2)) @ [1, 1j]
+    H = (A + A.conj().T) / 2
+    jump = 0.15 * (B + B.conj().T) + np.eye(4, k=1)
+    loss = jump.conj().T @ jump / 2
+
+    def g(rho):
+        return rho + 0.03 * (1j * (rho @ H - H @ rho) + jump @ rho @ jump.conj().T - loss @ rho - rho @ loss)
+
+    result = solve_fixed_point(g, np.diag([1, 0, 0, 0j]))
+    assert result.success
+    assert result.nfev < 200
+
+
+def test_a_root_at_zero_is_a_value_of_g_too():
+    values = []
+
+    def g(x):
+        values.append(np.linspace(-0.8, 0.9, 7) * x)
+        return values[-1]
+
+    result = solve_fixed_point(g, np.ones(7))
+    assert any(np.array_equal(result.x, value) for value in values)

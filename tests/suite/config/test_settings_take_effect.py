@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import yaml
 
-from aatgs_bench import AA, AATGS, Auto, FixedPoint, Problem, compare, load_results, solve_fixed_point
+from aatgs_bench import AA, AATGS, Auto, FixedPoint, Problem, compare, load_results, solve
 from aatgs_bench.errors import InputError
 from aatgs_bench.solvers.checks import OneOf, flag, options_of
 from aatgs_bench.suite.config.model import SHIPPED
@@ -147,7 +147,7 @@ def test_a_subclass_runs_with_its_own_next_iterate(kind):
             return super().next_iterate(x, f, beta)
 
     def norms(method):
-        return solve_fixed_point(np.cos, np.arange(3.0), method, rtol=1e-6).residual_norms
+        return solve(lambda x: np.cos(x) - x, np.arange(3.0), method, rtol=1e-6).residual_norms
 
     assert norms(Damped()) == pytest.approx(norms(FixedPoint(0.5)))
     assert norms(Same()) == pytest.approx(norms(kind()))
