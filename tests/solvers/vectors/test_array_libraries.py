@@ -172,6 +172,6 @@ def test_steering_with_another_number_of_pairs_compiles_nothing_new():
             compiled.append(fun_name)
 
     jax.monitoring.register_event_duration_secs_listener(note)
-    assert solve_fixed_point(g, library.array(np.zeros(200)), xp=library.xp).success
+    assert solve_fixed_point(g, library.array(np.zeros(200)), xp=library.xp, check_isolated=False).success
     jax.monitoring.unregister_event_duration_listener(note)
     assert compiled.count("jit(_reduce_sum)") == 1  # of the moves, whose shape stays
