@@ -10,7 +10,7 @@ import aatgs_bench
 from aatgs_bench.cli import main
 from aatgs_bench.notation import short
 from aatgs_bench.report import parting
-from aatgs_bench.solvers import isolation, recovery
+from aatgs_bench.solvers import isolation, neighbourhood, recovery
 from aatgs_bench.solvers.auto import (
     backtracking,
     checkpoint,
@@ -21,6 +21,7 @@ from aatgs_bench.solvers.auto import (
 )
 from aatgs_bench.solvers.constraints import objective, steering
 from aatgs_bench.solvers.reuse import recycler
+from aatgs_bench.solvers.reuse.store import MAX_WAY_GROWTH
 from aatgs_bench.solvers.termination import accuracy, conservation, entries, growth
 from aatgs_bench.suite.config import document, planning, settings
 from aatgs_bench.suite.config.model import DEFAULTS, PROBLEMS, config_model
@@ -137,13 +138,15 @@ SOLVE_THRESHOLDS = {
     f"the largest that it has been, or {short(entries.TOLERANCE)} of its terms, or is only noise",
     "5. totals": "The sums over each array and along each axis are checked. With up to "
     f"{conservation.MAX_UNKNOWNS} unknowns, and more evaluations than unknowns, so are weighted sums",
-    "isolation": f"The second solve starts {isolation.MIN_SHARE:.0%} of the way back to x0, or up to "
-    f"{isolation.MAX_SHARE:.0%} if the answer is inexact. That move must shrink to "
-    f"{short(isolation.SHRINKAGE)} of itself within twice the evaluations so far, or {isolation.MIN_STEPS}",
+    "isolation": f"The second solve starts {neighbourhood.MIN_SHARE:.0%} of the way back to x0, or up to "
+    f"{neighbourhood.MAX_SHARE:.0%} if the answer is inexact. That move must shrink to "
+    f"{short(neighbourhood.SHRINKAGE)} of itself, within twice the evaluations so far or "
+    f"{isolation.MIN_STEPS}",
     "`objective`": f"{len(objective.SHARES)} lengths of a step are tried before the plain step",
     "`bounds`, and signs": f"An entry keeps {steering.MARGIN:.0%} of its distance from the bound",
     "`Reuse`": f"It keeps at most {recycler.MAX_PAIRS} pairs and {recycler.MAX_BYTES / 1e6:g} MB. Until they "
-    f"have proved accurate, they may move x by {recycler.MAX_UNPROVEN_MOVE:.0%} of its length",
+    f"have proved accurate, they may move x by {recycler.MAX_UNPROVEN_MOVE:.0%} of its length. Isolation is "
+    f"checked again if a solve travels {MAX_WAY_GROWTH} times as far as the one that was checked",
 }
 #: The numbers of the rules are those of auto.md.
 AUTO_THRESHOLDS = {
