@@ -4,13 +4,13 @@ The last call of the user's function is at the answer, so that whatever it has s
 The answer of a map is a value that g has returned, so that it has the zeros and the structure that g gives.
 """
 
-import math
 from collections.abc import Callable
 
 from ..history import History
 from ..step import Point
 
 MAX_IMAGES = 3  # plain steps from a point, in search of a value of g that is as accurate
+MAX_MAGNIFICATION = 4  # of the residual by them. A g that does more will not bring it back in time
 
 
 def confirmed(point: Point, history: History, admits: Callable[[Point], bool] | None) -> Point:
@@ -38,6 +38,6 @@ def _image(point: Point, history: History, admits: Callable[[Point], bool]) -> P
         image = history.probe_exactly(image.value)
         if admits(image):
             return image
-        if not image.residual_norm < math.inf:
+        if not image.residual_norm < MAX_MAGNIFICATION * point.residual_norm:
             break
     return None
