@@ -150,9 +150,10 @@ SOLVE_THRESHOLDS = {
 }
 #: The numbers of the rules are those of auto.md.
 AUTO_THRESHOLDS = {
-    "1. the window": f"It starts at {window_control.CHEAP:,} / n pairs for n unknowns, but from "
-    f"{window_control.SHALLOW} to {window_control.DEEP}. It grows to {window_control.DEEPEST}, or to as "
-    f"many as fit in {window_control.BUDGET / 1e6:g} MB",
+    "1. the window": f"It starts at {window_control.MAX_CHEAP_ENTRIES:,} / n pairs for n unknowns, but from "
+    f"{window_control.MIN_DEPTH} to {window_control.MAX_FIRST_DEPTH}. "
+    f"It grows to {window_control.MAX_DEPTH}, or to as "
+    f"many as fit in {window_control.MAX_BYTES / 1e6:g} MB",
     "2. dropping pairs": f"The bound may reach {window_control.MAX_GROWTH}, or "
     f"{window_control.MAX_GROWTH_IF_DEEP:,} in a window that has grown. A symmetric problem is exempt",
     "3. β": f"It is at most {relaxation.MAX_SLOPE} over the steepest ‖Δf‖ / ‖Δx‖ of the last "

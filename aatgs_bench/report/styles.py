@@ -102,7 +102,7 @@ def _usual_styles(runs: pd.DataFrame) -> dict[str, tuple[str, str, str]]:
 
     A label that stands for several methods has none of theirs.
     """
-    has_other_eta = runs.eta.notna() & (runs.eta != AATGS.defaults()["eta"])
+    has_other_eta = runs.eta.notna() & (runs.eta != AATGS().parameters["eta"])
     methods = runs.method.mask(has_other_eta, runs.method + " " + runs.eta.map(short).astype(str))
     usual = {}
     for label, names in methods.groupby(runs.label, sort=False).unique().items():

@@ -45,7 +45,7 @@ def _entry(stored: Stored, run: Row, swept: Mapping[str, Any]) -> dict[str, Any]
     if "m" in DEFAULTS.get(run["method"], ()) or run["method"] != run[METHOD_NAME]:
         options["m"] = run["m"]  # it may be unlimited
     if run[METHOD_NAME] == AATGS.name:
-        usual = AATGS.defaults()
+        usual = AATGS().parameters
         options = {
             key: value for key, value in options.items() if key in swept or value != usual.get(key, ...)
         }

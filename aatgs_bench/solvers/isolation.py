@@ -20,7 +20,7 @@ from .neighbourhood import Neighbourhood
 from .run import Run
 from .step import Point
 from .termination.accuracy import RTOL
-from .vectors.arrays import entrywise
+from .vectors.arrays import MAX_PART_LENGTH, entrywise
 
 ROUNDING_ERROR = 4  # of a residual, in machine epsilons of x
 SETTLED = 0.01  # of the second solve's first ‖f‖. Below it, a gauge may explain the distance that is left
@@ -116,8 +116,9 @@ class IsolationCheck:
         return space.anywhere(self._is_pulled & ~near.responds(point, MIN_SLOPE))
 
     def _free_window(self) -> None:
-        """Let go of the last solve's pairs, before any other long vectors are made."""
-        self._iteration.local_run(self._answer.x)
+        """Let go of the last solve's pairs if they are long, before any other vectors are made."""
+        if self._history.space.unknowns > MAX_PART_LENGTH:
+            self._iteration.local_run(self._answer.x)
 
     def _returns_at_once(self, point: Point, answer: Point, distance: float, rounding: float) -> bool:
         """Tell whether the plain step from a point at this distance ends at the answer, to rounding."""

@@ -27,16 +27,21 @@ UNCHECKED = f"The budget ended during the check that it is isolated. Raise max_i
 
 def headline(status: Status, j: int, norm: float) -> str:
     """Return the first sentence, for a solve that ended at iteration j and returns a point with this ‖f‖."""
-    return {
-        Status.CONVERGED: f"Converged at iteration {j}, with |f| = {norm:.3g}.",
-        Status.STOPPED: f"The callback stopped the solve at iteration {j}.",
-        Status.AMBIGUOUS: f"x has |f| = {norm:.3g}, but may not be where the plain iteration ends.",
-        Status.MAX_ITERATIONS: f"No convergence in {j} iterations.",
-        Status.NON_FINITE: f"x or f(x) is not finite at iteration {j}.",
-        Status.BREAKDOWN: f"At iteration {j} not even a plain step changes x.",
-        Status.STALLED: f"Stalled at iteration {j}: noise or rounding in f sets a floor of about "
-        f"|f| = {norm:.3g}.",
-    }[status]
+    match status:
+        case Status.CONVERGED:
+            return f"Converged at iteration {j}, with |f| = {norm:.3g}."
+        case Status.STOPPED:
+            return f"The callback stopped the solve at iteration {j}."
+        case Status.AMBIGUOUS:
+            return f"x has |f| = {norm:.3g}, but may not be where the plain iteration ends."
+        case Status.MAX_ITERATIONS:
+            return f"No convergence in {j} iterations."
+        case Status.NON_FINITE:
+            return f"x or f(x) is not finite at iteration {j}."
+        case Status.BREAKDOWN:
+            return f"At iteration {j} not even a plain step changes x."
+        case Status.STALLED:
+            return f"Stalled at iteration {j}: noise or rounding in f sets a floor of about |f| = {norm:.3g}."
 
 
 def caveats(iteration: Iteration) -> list[str]:

@@ -20,6 +20,7 @@ from .iteration import Iteration
 from .methods.aa import AA
 from .methods.aatgs import AATGS
 from .methods.accelerator import Accelerator, Method, constant_beta
+from .methods.fixed_point import FixedPoint
 from .registry import parse_label
 from .result import Result, Status
 from .reuse import Reuse
@@ -28,6 +29,8 @@ from .termination import Criteria
 from .vectors.ranks import Ranks
 
 MIN_ADJOINT_ITERATIONS = 1000
+_OURS = (AA, AATGS, Auto, FixedPoint)  # which hold nothing but their parameters, once they are reset
+_DEFAULT = Auto()
 _NORM = checks.OneOf(("2", "max"))
 
 
@@ -190,7 +193,7 @@ def _bound(name: str, function: Any, run: Callable[..., Any]) -> Callable[[Any],
 
 def _copied(method: Any) -> Method:
     if method is None:
-        return Auto()
+        method = _DEFAULT
     if isinstance(method, str):
         kind, arguments = parse_label(method)
         return kind(**arguments)
@@ -200,6 +203,8 @@ def _copied(method: Any) -> Method:
             f'method must be a label such as "AATGS[3,-]", or an object with step and reset such as AATGS(), '
             f"not {method!r}"
         )
+    if type(method) in _OURS:
+        return method._fresh()
     # A communicator or a schedule is not state.
     comm = getattr(method, "comm", None)
     shared = {id(comm): comm}

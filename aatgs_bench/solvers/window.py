@@ -32,14 +32,12 @@ class WindowOptions:
     """What a method asks of its window, beyond the usual.
 
     Attributes:
-        dx_norm, dx_max, step_cosine: Whether it reads these.
+        dx_norm: Whether it reads that.
         spare_rows: How many pairs it holds beyond its depth, in the middle of a step.
         max_skew: How far from orthonormal Q may get unnoticed, if that is more than rounding.
     """
 
     dx_norm: bool = False
-    dx_max: bool = False
-    step_cosine: bool = False
     spare_rows: int = 0
     max_skew: float = 0.0
 
@@ -66,7 +64,7 @@ class Window:
         s, s_jj: s_ij = (q_i, Δf), and the length of what is left of Δf without the q_i.
         theta: θ_i = (q_i, f_j) for the stored q_i and, last, for the new one.
         x_norm, step_norm: ‖x_{j+1}‖ and ‖x_{j+1} - x_j‖. Set by every kind of step.
-        beta, dx_max: The β and ‖Δx‖∞ of the last `mix`.
+        beta, dx_max: The β of the last `mix`, and its ‖Δx‖∞ if the engine follows that.
     """
 
     def __init__(self, space: Space, options: WindowOptions, preconditioner: Preconditioner | None) -> None:
@@ -253,7 +251,7 @@ class Window:
         return self.go(x, plain + self._preconditioner.correction(f, beta, self.space.norm(x)), ACCELERATED)
 
     def step_cosine(self, x_next: Vector) -> float:
-        """Return the cosine between the step that `mix` made and βf."""
+        """Return the cosine between the step that `mix` made and βf. The engine must follow `step_f`."""
         engine = self.engine
         lengths = self.step_norm * self.f_norm
         if engine.min_square < lengths < engine.max_square and self._preconditioner is None:
@@ -276,13 +274,13 @@ class Window:
         x_next, skew, x_square, step_square = engine.mix(x, f, beta, q, u, drop, W)
         self.beta = beta
         self.has_mixed = True
-        if self._options.dx_max:
-            self.dx_max = engine.dx_max()
-        if self._options.step_cosine:
-            self._step_f = engine.step_f(x_next)
+        self.dx_max = engine.dx_max
+        self._step_f = engine.step_f
         if self.space.ranks.comm is not None:
             sums, maxima = self.space.ranks.add([*skew, x_square, step_square, self._step_f], self.dx_max)
             *skew, x_square, step_square, self._step_f = sums
+            x_square = x_square.real
+            step_square = step_square.real
             self.dx_max = max(maxima)
 
         skew[-1] -= 1.0
@@ -296,7 +294,7 @@ class Window:
         if correction is not None:
             return self.go(x, x_next + correction, ACCELERATED)
         self._went_back = False
-        self._measure_step(x, x_next, x_square.real, step_square.real)
+        self._measure_step(x, x_next, x_square, step_square)
         return Step(x_next, ACCELERATED, self.x_norm, self.step_norm)
 
     def _correction(self, preconditioner: Preconditioner, f: Vector, beta: float, q: Recipe) -> Vector | None:
@@ -317,7 +315,10 @@ class Window:
             self.x_norm = sqrt(x_square)
         else:
             self.x_norm = self.space.norm(x_next)
-        self.step_norm = self._distance(x_next, x, step_square)
+        if engine.min_square < step_square < engine.max_square:
+            self.step_norm = sqrt(step_square)
+        else:
+            self.step_norm = self.space.norm(x_next - x)
 
     def _distance(self, a: Vector, b: Vector, square: float) -> float:
         """Return ‖a - b‖, from its square if that is in range."""

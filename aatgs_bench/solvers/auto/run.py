@@ -19,8 +19,8 @@ from .signs import Signs
 from .trust_region import TrustRegion
 from .window_control import WindowControl
 
-REPEATED, LONGER = 2, 1000  # g repeats if it moves by so many ε of ‖x‖, and x by so many times that
-_FAILED = (Trend.DIVERGED, Trend.OSCILLATES)
+MAX_REPEAT_ERROR = 2.0  # machine epsilons of ‖x‖, between two values of g that count as the same
+MIN_REPEAT_STEP = 1000.0  # times that, between the two points
 
 
 class Mode(Enum):
@@ -33,6 +33,9 @@ class Mode(Enum):
     PICARD = auto()  # a plain step on from there
     RESUME = auto()  # those led nowhere: back to where acceleration left off
     REJOIN = auto()  # a plain step from there, since that point makes no pair with the last
+
+
+ACCELERATE = Mode.ACCELERATE  # which is much quicker to look up
 
 
 class FailureReason(Enum):
@@ -58,9 +61,11 @@ class AutoRun(Run):
         may_repel: Whether it has settled for a root that the plain iteration may move away from.
     """
 
-    window_options = WindowOptions(dx_norm=True, step_cosine=True, max_skew=1e-10)
+    window_options = WindowOptions(dx_norm=True, max_skew=1e-10)
     takes_image = True
     _picard_run: PicardRun | None  # what the last one showed
+    _relaxation: Relaxation
+    _control: WindowControl
     _checkpoint: Checkpoint
     _backtracking: Backtracking
     _direction_test: DirectionTest
@@ -68,23 +73,22 @@ class AutoRun(Run):
 
     def __init__(self, method: Any, x0: Vector, setting: Setting) -> None:
         super().__init__(method, x0, setting)
+        self.window.engine.follow_step_f()
         self.trusts_plain = True
         self.may_repel = False
         self._seeks_stable = seeks_stable(method.seek, setting.is_map)
         self._mode: Mode | None = None
-        self._relaxation = Relaxation(self.window)
-        self._control = WindowControl(self.window, self._relaxation)
         self._signed: Vector = None  # the entries whose signs are kept
         self._trust_region: TrustRegion | None = None
         self._damping = Damping(self.window, self.constraints)
 
     @property
     def depth(self) -> float:
-        return self.method.memory or self._control.depth.pairs
+        return self.method.memory or self._control.depth
 
     @property
     def recovers(self) -> bool:
-        if self._mode is Mode.ACCELERATE:
+        if self._mode is ACCELERATE:
             return True
         if self._mode in (None, Mode.RESUME) or self._backtracking.norm == math.inf:  # no step to take back
             return False
@@ -108,14 +112,13 @@ class AutoRun(Run):
         return run
 
     def _first_step(self, point: Point, beta: float) -> Step:
-        self._mode = None
         self._relaxation = Relaxation(self.window)
         self._control = WindowControl(self.window, self._relaxation)
         signed = self.setting.signed
         if self._seeks_stable and signed is not False:
             self._signed = (point.x >= 0.0) & signed
             positive = self._signed & (point.x > 0.0)
-            if self.space.anywhere(positive):
+            if not self.setting.is_local and self.space.anywhere(positive):
                 self._trust_region = TrustRegion(self.window, self.constraints, positive, self.setting.probe)
         step = super()._first_step(point, beta)
         if self.window.is_preconditioned:
@@ -129,7 +132,8 @@ class AutoRun(Run):
         return super()._diagnose(step, beta) | {"kind": list(Kind).index(step.kind)}
 
     def _mixing_diagnostics(self) -> dict[str, float]:
-        return super()._mixing_diagnostics() | {"w": self._control.w[-1] if self._control.w else math.nan}
+        w = self._control.w or [math.nan]
+        return super()._mixing_diagnostics() | {"w": w[-1]}
 
     def _safeguarded(self, point: Point, step: Step, beta: float) -> Step:
         """Return a step that pairs have made, or else what the safeguards put in its place."""
@@ -146,9 +150,9 @@ class AutoRun(Run):
     def propose(self, point: Point, beta: float) -> Step:
         before = self._mode
         mode = self._mode = self._next_mode(point, beta)
+        if mode is ACCELERATE:
+            return self._accelerate(point, beta)
         match mode:
-            case Mode.ACCELERATE:
-                return self._accelerate(point, beta)
             case Mode.START:
                 return self._start_attempt(point, beta, is_first=before is None)
             case Mode.BACKTRACK:
@@ -167,7 +171,7 @@ class AutoRun(Run):
                 return self._plain_step(point, beta)
 
     def _next_mode(self, point: Point, beta: float) -> Mode:
-        if self._mode is not Mode.ACCELERATE:
+        if self._mode is not ACCELERATE:
             if self._mode is None:
                 return Mode.START
             if self._mode in (Mode.RETURN, Mode.PICARD):
@@ -181,24 +185,29 @@ class AutoRun(Run):
             return Mode.RETURN
         if self._has_failed(point):
             self._left_at = copy(point.x)
-            return Mode.RESUME if self._checkpoint.x is None else Mode.RETURN
-        return Mode.ACCELERATE
+            if self._checkpoint.x is None:
+                return Mode.RESUME
+            return Mode.RETURN
+        return ACCELERATE
 
     def _after_plain_step(self, point: Point, beta: float) -> Mode:
         self._picard_run = self._checkpoint.follow(self.window, self.constraints.plain(point, beta))
         if self._picard_run is None:
             return Mode.PICARD
-        return Mode.START if self._picard_has_helped(self._picard_run) else Mode.RESUME
+        if self._picard_has_helped(self._picard_run):
+            return Mode.START
+        return Mode.RESUME
 
     def _picard_has_helped(self, run: PicardRun) -> bool:
-        """Leaving a point that repels raises ‖f‖, and is what the run was for."""
+        """Tell whether the plain steps have gained. To leave a point that repels, ‖f‖ may have to rise."""
         if FailureReason.REPELLED in self._failures:
             return run.trend in (Trend.GAINED, Trend.NO_GAIN)
         return run.trend is Trend.GAINED
 
     def _step_went_wrong(self, point: Point, beta: float) -> bool:
-        backtracking, direction_test = self._backtracking, self._direction_test
-        if backtracking.rejects(expanded=direction_test.expansions > 0):
+        backtracking = self._backtracking
+        direction_test = self._direction_test
+        if backtracking.rejects(direction_test.expansions > 0):
             return True
         if direction_test.is_enabled or self.setting.is_local:
             return False
@@ -220,7 +229,7 @@ class AutoRun(Run):
         return can_go_back and not self._looks_linear()
 
     def _looks_linear(self) -> bool:
-        """Such a problem gets over a rise or a plateau by itself."""
+        """Tell whether the problem is of the kind that gets over a rise or a plateau by itself."""
         return self._control.is_symmetric()
 
     def _start_attempt(self, point: Point, beta: float, is_first: bool) -> Step:
@@ -231,55 +240,71 @@ class AutoRun(Run):
         if is_first and self.may_repel:  # after a rescaling, keep the decision to accept an unstable root
             self._direction_test.disable()
         self._backtracking = Backtracking(window, beta)
-        self._relaxation.forget()
+        if not is_first:
+            self._relaxation.forget()
         self._failures = set()
         self._picard_run = None
         if self._signed is not None:
             self.constraints.impose(Signs(self._signed & (point.x >= 0.0), window, self._control))
         step = self._plain_step(point, beta)
-        if is_first:  # `solve` keeps x0 for us. A user's loop may overwrite it, and may not want to go back
-            x0 = point.x if self.setting.keeps_best else copy(point.x) if self._seeks_stable else None
-            if self.setting.is_local:
-                x0 = None
-            self._checkpoint = Checkpoint(x0, window.f_norm, step.x_norm)
+        if is_first:
+            self._checkpoint = Checkpoint(self._first_checkpoint(point.x), window.f_norm, step.x_norm)
         return step
+
+    def _first_checkpoint(self, x0: Vector) -> Vector | None:
+        """Return x0 if the run may go back there. `solve` keeps it, but a user's loop may overwrite it."""
+        if self.setting.is_local:
+            return None
+        if self.setting.keeps_best:
+            return x0
+        if self._seeks_stable:
+            return copy(x0)
+        return None
 
     def _accelerate(self, point: Point, beta: float) -> Step:
         window = self.window
-        if not (window.informative(point.x, beta) and window.dx_norm > 0) or self._g_repeats(point, beta):
+        if not (window.informative(point.x, beta) and window.dx_norm > 0.0) or self._g_repeats(point, beta):
             return self._plain_step(point, beta)
         any_root = not self._direction_test.is_enabled
         mixing = self._relaxation.beta(beta, any_root)
         if window.is_preconditioned:  # the old pairs take care of the steep directions
             mixing = beta
-        step = self._control.step(point, mixing, any_root, may_deepen=not self.method.memory)
+        step = self._control.step(point, mixing, any_root, not self.method.memory)
         self._relaxation.note_step()
         return self._safeguarded(point, step, beta)
 
     def _g_repeats(self, point: Point, beta: float) -> bool:
-        """As it does once an inner solver has met its tolerance. Old pairs would only hold x back from g."""
-        window, rounding = self.window, REPEATED * self.window.space.eps * point.x_norm
-        if not abs(window.df_norm - window.dx_norm) <= rounding < window.dx_norm / LONGER:
+        """Tell whether g returned the same value twice.
+
+        A warm-started inner solver does so once it has met its tolerance, and a plain step is then best.
+        """
+        window = self.window
+        rounding = MAX_REPEAT_ERROR * window.space.eps * point.x_norm
+        if not abs(window.df_norm - window.dx_norm) <= rounding < window.dx_norm / MIN_REPEAT_STEP:
             return False
-        g, engine = point.image, window.engine
-        return beta == 1 and g is not None and window.space.norm(g - engine.x_old - engine.f_old) <= rounding
+        if beta != 1 or point.image is None:
+            return False
+        engine = window.engine
+        return window.space.norm(point.image - engine.x_old - engine.f_old) <= rounding
 
     def _resume(self, point: Point) -> Step:
-        """If the plain iteration is futile, an unstable root will do, and the direction test ends."""
-        x_next, run = self._left_at, self._picard_run
-        self._direction_test.way_out_is_long = run is not None and run.leaving
-        is_futile = (
-            self._checkpoint.x is None or FailureReason.DIVERGED in self._failures or (run and run.is_futile)
-        )
-        if is_futile and self._direction_test.best is not None:
-            nearest = self._direction_test.disable()
-            x_next = x_next if FailureReason.REPELLED in self._failures else nearest
+        """Go back to where acceleration left off. If plain steps are futile, an unstable root will do."""
+        x_next = self._left_at
+        run = self._picard_run
+        direction_test = self._direction_test
+        was_repelled = FailureReason.REPELLED in self._failures
+        direction_test.way_out_is_long = run is not None and run.leaving
+        is_futile = self._checkpoint.x is None or FailureReason.DIVERGED in self._failures
+        if (is_futile or (run and run.is_futile)) and direction_test.best is not None:
+            nearest = direction_test.disable()
+            if not was_repelled:
+                x_next = nearest
             if not self.setting.is_local:
                 self.constraints.impose(None)
             self.may_repel = self._seeks_stable
-        if FailureReason.REPELLED in self._failures or (run and run.trend in _FAILED):
-            self.trusts_plain = False
-        if FailureReason.REPELLED in self._failures:
+        if was_repelled:
             self.may_repel = True
+        if was_repelled or (run and run.trend in (Trend.DIVERGED, Trend.OSCILLATES)):
+            self.trusts_plain = False
         self._failures = set()
         return self.window.skip(point.x, point.f, x_next, RETURN, restarts=True)

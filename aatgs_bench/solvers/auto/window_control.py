@@ -8,7 +8,6 @@ condition, the choice of the depth and the restarts are ours.
 import math
 
 from ..._types import Vector
-from ..engines.space import Space
 from ..methods.aatgs import error_bound
 from ..methods.triangular import Inverse
 from ..step import Point, Step
@@ -18,33 +17,22 @@ from .relaxation import Relaxation
 MAX_GROWTH = 300  # how much a pair may amplify the errors in Δf
 MAX_GROWTH_IF_DEEP = 3000  # in a window that has deepened, which would otherwise never fill
 MAX_GROWTH_IF_STAGNANT = 1e8  # for one step, if ‖f‖ has not moved: all the news is then in a tiny part of Δf
-SYMMETRIC = 0.02  # a truncation error below which the three-term recurrence of a symmetric problem holds
+MAX_ASYMMETRY = 0.02  # a truncation error below which the three-term recurrence of a symmetric problem holds
 MAX_DROPS = 20  # a window that has dropped this many pairs to stay well conditioned has gone stale
-UNCHANGED = 1e-4  # a relative change of ‖f‖ that counts as none
-UNREDUCED = 0.5  # of the first ‖f‖
-SHALLOW, DEEP, DEEPEST = 5, 20, 50  # it starts between the first two
-CHEAP = 10_000  # pairs × unknowns, up to which a deeper window costs next to nothing
-BUDGET = 256e6  # bytes, that a window may deepen to
+MAX_STAGNANT_CHANGE = 1e-4  # of ‖f‖, in a step that counts as leaving it as it was
+MIN_CONVECTED_SHARE = 0.5  # of the first ‖f‖, that is left of a residual which is only being carried along
 
-
-class Depth:
-    def __init__(self, space: Space) -> None:
-        self.pairs = min(max(CHEAP // max(space.unknowns, 1), SHALLOW), DEEP)
-        self.deepened = False
-        self._space = space
-
-    def deepens(self, enough: bool) -> bool:
-        """The window is full. Return whether it now grows, in place of losing its oldest pair."""
-        if enough or self.deepened:
-            return False
-        most = greatest_depth(self._space.unknowns, self._space.entry_bytes)
-        self.deepened = most > self.pairs
-        self.pairs = most
-        return self.deepened
+MIN_DEPTH = 5  # pairs
+MAX_FIRST_DEPTH = 20
+MAX_DEPTH = 50
+MAX_CHEAP_ENTRIES = 10_000  # pairs × unknowns, up to which a deeper window costs next to nothing
+MAX_BYTES = 256e6  # that a window may deepen to
 
 
 def greatest_depth(unknowns: int, entry_bytes: int = 8) -> int:
-    return max(min(int(BUDGET / (2 * entry_bytes * max(unknowns, 1))), DEEPEST), SHALLOW)
+    """Return the most pairs that `Auto` would keep of its own accord."""
+    affordable = int(MAX_BYTES / (2 * entry_bytes * max(unknowns, 1)))
+    return max(min(affordable, MAX_DEPTH), MIN_DEPTH)
 
 
 class WindowControl:
@@ -52,7 +40,7 @@ class WindowControl:
 
     Attributes:
         w: The paper's bound for each pair, with ‖Δf‖ for ‖Δx‖∞, which makes it free of units.
-        depth: What it would choose, where the user has set no `memory`.
+        depth: How many pairs it would keep, where the user has set no `memory`. That grows at most once.
     """
 
     w: list[float]
@@ -64,87 +52,108 @@ class WindowControl:
         self._window = window
         self._relaxation = relaxation
         self._unknowns = window.space.unknowns
-        self._first_norm = self._norm = self._least = window.f_norm
-        self.depth = Depth(window.space)
+        self._first_norm = self._last_norm = self._least_norm = window.f_norm
+        self.depth = min(max(MAX_CHEAP_ENTRIES // max(self._unknowns, 1), MIN_DEPTH), MAX_FIRST_DEPTH)
+        self._has_deepened = False
         self._reset()
 
     def is_symmetric(self) -> bool:
-        """Whether the problem looks linear and symmetric, so that truncation loses nothing."""
-        if self._window.depth < SHALLOW:  # it never holds the four overlaps that the test below needs
+        """Tell whether the problem looks linear and symmetric, so that truncation loses nothing."""
+        if self._window.depth < MIN_DEPTH:  # it never holds the four overlaps that the test below needs
             return self._relaxation.looks_linear
-        return len(self._window.s) > 3 and self._truncation_error() < SYMMETRIC
+        return len(self._window.s) > 3 and self._truncation_error() < MAX_ASYMMETRY
 
     def step(self, point: Point, beta: float, any_root: bool, may_deepen: bool) -> Step:
         """Take in the pair that the window has measured, and mix."""
         window = self._window
-        stagnant = abs(window.f_norm - self._norm) < UNCHANGED * self._norm
-        self._norm = window.f_norm
-        self._least = min(self._least, self._norm)
-        self._admit(point.x, point.f, stagnant, self.depth.deepened or window.is_preconditioned)
-        full = window.pairs + 1 == window.depth
-        if full and may_deepen:
-            # A residual that has hardly fallen is being carried through the domain, as by strong convection.
-            # Frequent restarts with a large β do that fastest.
-            convected = any_root and self._least > UNREDUCED * self._first_norm
-            if self.depth.deepens(enough=convected or self.is_symmetric()):
-                window.reserve(self.depth.pairs)
-                full = False
-        step = window.mix(point.x, point.f, beta, full)
-        step.restarts = self._should_restart(full, stagnant)
+        norm = window.f_norm
+        is_stagnant = abs(norm - self._last_norm) < MAX_STAGNANT_CHANGE * self._last_norm
+        self._last_norm = norm
+        if norm < self._least_norm:
+            self._least_norm = norm
+
+        if is_stagnant:
+            self._admit(point.f, MAX_GROWTH_IF_STAGNANT)
+        elif self._has_deepened or window.is_preconditioned:
+            self._admit(point.f, MAX_GROWTH_IF_DEEP)
+        else:
+            self._admit(point.f, MAX_GROWTH)
+        is_full = window.pairs + 1 == window.depth
+        if is_full and may_deepen and self._deepens(any_root):
+            window.reserve(self.depth)
+            is_full = False
+        step = window.mix(point.x, point.f, beta, is_full)
+        step.restarts = self._should_restart(is_full, is_stagnant)
         return step
 
-    def _admit(self, x: Vector, f: Vector, stagnant: bool, deep: bool) -> None:
+    def _admit(self, f: Vector, max_growth: float) -> None:
         """Make room for the pair that the window has measured, oldest out first, and enter it in R."""
         window = self._window
-        limit = MAX_GROWTH_IF_STAGNANT if stagnant else MAX_GROWTH_IF_DEEP if deep else MAX_GROWTH
         if window.pairs != len(self.w):  # it has been emptied
             self._reset()
         while True:
             s = window.s
             bound = error_bound(window.df_norm, s, window.s_jj, self.w)
-            if not s or (window.pairs < self._unknowns and (bound <= limit or self._is_exempt(limit))):
+            has_room = window.pairs < self._unknowns
+            if not s or (has_room and (bound <= max_growth or self._is_exempt(max_growth))):
                 break
-            self._drop_oldest(x, f)
+            self._drop_oldest(f)
         if not window.orthogonalise(f):
-            self._drop_all(x, f)
+            self._drop_all(f)
         if window.s is not s:
             bound = error_bound(window.df_norm, window.s, window.s_jj, self.w)
         self.w.append(bound)
         if not self._total_truncation_error:
             self._inverse.append(window.s, window.s_jj, window.df_norm)
 
-    def _should_restart(self, truncated: bool, stagnant: bool) -> bool:
-        """After a step, which may have `truncated` the window as AATGS does: whether to restart."""
-        grown = self.w[-1] > MAX_GROWTH
-        if stagnant and grown and not (self._total_truncation_error or self.is_symmetric()):
+    def _deepens(self, any_root: bool) -> bool:
+        """Tell whether the window, which is full, now grows in place of losing its oldest pair."""
+        # A residual that has hardly fallen is being carried through the domain, as by strong convection.
+        # Frequent restarts with a large β do that fastest.
+        is_convected = any_root and self._least_norm > MIN_CONVECTED_SHARE * self._first_norm
+        if self._has_deepened or is_convected or self.is_symmetric():
+            return False
+        most = greatest_depth(self._unknowns, self._window.space.entry_bytes)
+        self._has_deepened = most > self.depth
+        self.depth = most
+        return self._has_deepened
+
+    def _should_restart(self, is_truncated: bool, is_stagnant: bool) -> bool:
+        """Tell whether to restart after a step, which may have truncated the window as AATGS does."""
+        has_grown = self.w[-1] > MAX_GROWTH
+        if is_stagnant and has_grown and not (self._total_truncation_error or self.is_symmetric()):
             return True
-        if not truncated:
+        if not is_truncated:
             return self._drops > MAX_DROPS
         del self.w[0]
         self._total_truncation_error += self._truncation_error() or math.ulp(0.0)
-        return self._total_truncation_error > SYMMETRIC and grown
+        return self._total_truncation_error > MAX_ASYMMETRY and has_grown
 
     def _truncation_error(self) -> float:
-        """The new Δf's overlap with all but the two latest q, relative to its new part."""
+        """Return the new Δf's overlap with all but the two latest q, relative to its new part."""
         window = self._window
-        return window.space.length(*window.s[:-2]) / window.s_jj if window.s_jj else math.inf
+        if not window.s_jj:
+            return math.inf
+        return window.space.length(*window.s[:-2]) / window.s_jj
 
-    def _is_exempt(self, limit: float) -> bool:
-        """The bound is far too high on a symmetric problem, and in a window that has been truncated."""
+    def _is_exempt(self, max_growth: float) -> bool:
+        """Tell whether the bound is far too high, as on a symmetric problem or in a truncated window."""
+        if self.is_symmetric():
+            return True
         window = self._window
-        return self.is_symmetric() or (
-            self._total_truncation_error > 0 and window.df_norm < limit * window.s_jj
-        )
+        return self._total_truncation_error > 0 and window.df_norm < max_growth * window.s_jj
 
-    def _drop_oldest(self, x: Vector, f: Vector) -> None:
-        if self._window.pairs == 1 or self._total_truncation_error:  # once truncated, R no longer factors ΔF
-            self._drop_all(x, f)
+    def _drop_oldest(self, f: Vector) -> None:
+        window = self._window
+        if window.pairs == 1 or self._total_truncation_error:  # once truncated, R no longer factors ΔF
+            self._drop_all(f)
             return
         W, self.w = self._inverse.drop_first()
-        self._window.rotate(W)
-        self._drops += self._window.pairs + 1 < self._unknowns
+        window.rotate(W)
+        if window.pairs + 1 < self._unknowns:  # or else it left only because no more are independent
+            self._drops += 1
 
-    def _drop_all(self, x: Vector, f: Vector) -> None:
+    def _drop_all(self, f: Vector) -> None:
         self._window.keep_only_new(f)
         self._reset()
 

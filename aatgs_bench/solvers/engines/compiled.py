@@ -27,6 +27,7 @@ class Compiled(Engine):
     max_square = 1e300
 
     def __init__(self, like: Array) -> None:
+        super().__init__()
         self._n = like.size
         self._dtype = like.dtype
         self._sum_type = np.promote_types(like.dtype, float)
@@ -91,20 +92,14 @@ class Compiled(Engine):
         sums = np.zeros(self._count + 4, self._sum_type)
         ring = self.Q, self.U, self._first, self._subtracted
         arguments = *ring, x, f, beta, recipes, rotations, x_next, _unread(self._sum_type)
-        self._dx_max = spread(kernels.mix, self._n, sums, arguments)
+        self.dx_max = spread(kernels.mix, self._n, sums, arguments)
 
         self._subtracted = False
         self._count += 1
         if drop or W is not None:
             self._forget(1)
-        *skew, x_square, step_square, self._step_f = sums.tolist()
+        *skew, x_square, step_square, self.step_f = sums.tolist()
         return x_next, skew, x_square.real, step_square.real
-
-    def dx_max(self) -> float:
-        return self._dx_max
-
-    def step_f(self, x_next: Array) -> complex:
-        return self._step_f
 
     def pairs(self) -> tuple[Array, Array]:
         rows = self.used_rows()

@@ -21,12 +21,26 @@ class Engine(WritesInPlace, ABC):
 
     Attributes:
         min_square, max_square: The squares that its sums hold to full precision lie between these.
+        dx_max, step_f: ‖Δx‖∞ of the last `mix`, and the inner product of its step with f. Each may cost a
+            pass, and so is set only once it is followed.
     """
 
     min_square: float
     max_square: float
     x_old: Vector
     f_old: Vector
+
+    def __init__(self) -> None:
+        self.dx_max = 0.0
+        self.step_f: complex = 0.0
+        self._follows_dx_max = False
+        self._follows_step_f = False
+
+    def follow_dx_max(self) -> None:
+        self._follows_dx_max = True
+
+    def follow_step_f(self) -> None:
+        self._follows_step_f = True
 
     @abstractmethod
     def reserve(self, depth: float) -> None:
@@ -63,14 +77,6 @@ class Engine(WritesInPlace, ABC):
             drop: Whether the oldest pair then leaves.
             W: If given, Q then turns as in `rotate`, and U loses its oldest.
         """
-
-    @abstractmethod
-    def dx_max(self) -> float:
-        """Return ‖Δx‖∞ of the last `mix`."""
-
-    @abstractmethod
-    def step_f(self, x_next: Vector) -> complex:
-        """Return the inner product of f with the step to x_next, which the last `mix` has made."""
 
     @abstractmethod
     def pairs(self) -> tuple[Any, Any]:

@@ -20,11 +20,13 @@ class InPlace(Engine):
     """
 
     def __init__(self, like: Array) -> None:
+        super().__init__()
         limits = precision(like)
         self.min_square = limits.smallest_normal / limits.eps**2
         self.max_square = limits.largest
         self._is_complex = limits.is_complex
         self._dtype = like.dtype
+        self._beta = np.ones((), like.dtype)  # NumPy is slow to convert a Python float
         self._multiplies_pairs = like.size <= MAX_PAIRED_LENGTH
         self._Q = self._U = np.empty((0, like.size), like.dtype)
         self._first = 0  # the stored pairs are the rows from this one
@@ -74,54 +76,59 @@ class InPlace(Engine):
         end = self._end + 1
         Q = self._Q[first:end]
         U = self._U[first:end]
-        U[-1] = self._dx = x - self.x_old
+        q_new = Q[-1]  # as yet these hold d and Δx
+        u_new = U[-1]
+        np.subtract(x, self.x_old, u_new)
+        if self._follows_dx_max:
+            self.dx_max = largest(u_new)
 
+        for_q = np.array(_weights(q), self._dtype)
+        size = end - first
         if u is q and self._multiplies_pairs:
-            weights = np.array(_weights(q), self._dtype)
+            weights = for_q.reshape(2, size)
             from_q = weights.dot(Q)
             from_u = weights.dot(U)
-            Q[-1] = from_q[0]
-            U[-1] = from_u[0]
+            q_new[...] = from_q[0]
+            u_new[...] = from_u[0]
             step = f - from_q[1]
             shift = from_u[1]
         else:
-            for_new, for_step = self._weight_vectors(q)
-            step = f - for_step.dot(Q)
-            Q[-1] = for_new.dot(Q)
+            for_new = for_q[:size]
+            for_step = for_q[size:]
+            step = for_step.dot(Q)
+            np.subtract(f, step, step)
+            q_new[...] = for_new.dot(Q)
             if u is not q:
-                for_new, for_step = self._weight_vectors(u)
+                for_new, for_step = np.array(_weights(u), self._dtype).reshape(2, size)
             shift = for_step.dot(U)
-            U[-1] = for_new.dot(U)
+            u_new[...] = for_new.dot(U)
         if beta != 1.0:
-            step *= beta
+            self._beta[()] = beta
+            step *= self._beta
         step -= shift
         x_next = x + step
-        step = x_next - x
+        np.subtract(x_next, x, step)
 
         if self._is_complex:
-            skew = Q.conj().dot(Q[-1]).tolist()
+            mixed = x_next, Q.conj().dot(q_new).tolist(), self.square(x_next), self.square(step)
+            self.step_f = complex(np.vdot(step, f))
         else:
-            skew = Q.dot(Q[-1]).tolist()
+            mixed = x_next, Q.dot(q_new).tolist(), float(x_next.dot(x_next)), float(step.dot(step))
+            if self._follows_step_f:
+                self.step_f = float(step.dot(f))
         if W is not None:
             Q[1:] = W.T.dot(Q)
-        self.keep(x, f)
+        self.x_old = x.copy()
+        self.f_old = f.copy()
         self._end = end
         if drop or W is not None:
             self._first = first + 1
-        return x_next, skew, self.square(x_next), self.square(step)
-
-    def dx_max(self) -> float:
-        return largest(self._dx)
-
-    def step_f(self, x_next: Array) -> complex:
-        step = x_next - self.x_old
-        if self._is_complex:
-            return complex(np.vdot(step, self.f_old))
-        return float(step.dot(self.f_old))
+        return mixed
 
     def rotate(self, W: Array) -> None:
+        turn = W.T
         for V in self.pairs():
-            V[1:] = W.T.dot(V)
+            V[1:] = turn.dot(V)
         self._first += 1
 
     def pairs(self) -> tuple[Array, Array]:
@@ -129,10 +136,6 @@ class InPlace(Engine):
 
     def clear(self) -> None:
         self._first = self._end
-
-    def _weight_vectors(self, recipe: Recipe) -> tuple[Array, Array]:
-        new, mixed = _weights(recipe)
-        return np.array(new, self._dtype), np.array(mixed, self._dtype)
 
     def _make_room(self) -> None:
         if self._first:
@@ -157,15 +160,14 @@ def _at_the_top(V: Array, kept: slice, capacity: int) -> Array:
     return V
 
 
-def _weights(recipe: Recipe) -> tuple[Numbers, Numbers]:
-    """Return the new vector, and Σ θ_i v_i, as combinations of the stored vectors and the difference."""
+def _weights(recipe: Recipe) -> Numbers:
+    """Return the new vector, and then Σ θ_i v_i, as combinations of the stored vectors and the difference."""
     overlaps, factor, theta = recipe
+    size = len(theta)
     on_difference = theta[-1] * factor
-    new = []
-    mixed = []
-    for s, weight in zip(overlaps, theta, strict=False):
-        new.append(-factor * s)
-        mixed.append(weight - on_difference * s)
-    new.append(factor)
-    mixed.append(on_difference)
-    return new, mixed
+    weights = [*overlaps, factor, *theta]
+    for i, s in enumerate(overlaps):
+        weights[i] = -factor * s
+        weights[size + i] -= on_difference * s
+    weights[-1] = on_difference
+    return weights

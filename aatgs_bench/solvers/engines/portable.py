@@ -21,6 +21,7 @@ class Portable(Engine):
     _d: Vector
 
     def __init__(self, like: Vector) -> None:
+        super().__init__()
         limits = precision(like)
         self.min_square = limits.smallest_normal / limits.eps**2
         self.max_square = limits.largest
@@ -64,9 +65,11 @@ class Portable(Engine):
         xp = namespace(x)
         q_overlaps, q_factor, theta = q
         u_overlaps, u_factor, gamma = u
-        self._dx = x - self.x_old
+        dx = x - self.x_old
+        if self._follows_dx_max:
+            self.dx_max = largest(dx)
         q_new = q_factor * (self._d - self._combination(q_overlaps, self._Q))
-        u_new = u_factor * (self._dx - self._combination(u_overlaps, self._U))
+        u_new = u_factor * (dx - self._combination(u_overlaps, self._U))
         self._store(q_new, u_new)
         step = beta * (f - self._combination(theta, self._Q)) - self._combination(gamma, self._U)
         x_next = x + step
@@ -77,19 +80,13 @@ class Portable(Engine):
         with_x, with_step = to_list(
             product(self._conj(xp.stack((x_next, step))), xp.stack((x_next, step, f)).mT)
         )
-        self._step_f = with_step[2]
+        self.step_f = with_step[2]
         self.keep(x, f)
         if W is not None:
             self._Q = self._turned(self._Q, W)
         if drop or W is not None:
             del self._used[0]
         return x_next, skew, with_x[0].real, with_step[1].real
-
-    def dx_max(self) -> float:
-        return largest(self._dx)
-
-    def step_f(self, x_next: Vector) -> complex:
-        return self._step_f
 
     def rotate(self, W: Array) -> None:
         self._Q = self._turned(self._Q, W)

@@ -11,7 +11,6 @@ from ..engines import EngineName
 from ..run import Run, Setting
 from ..step import Point, Step
 from ..vectors.ranks import Communicator
-from ..window import WindowOptions
 from .accelerator import RESTART_LENGTH, WINDOW_SIZE, Accelerator, Beta, Coefficients, Parameter
 from .adaptive_beta import AdaptiveBeta
 
@@ -42,13 +41,15 @@ class AATGSRun(Run):
     """
 
     method: "AATGS"
-    window_options = WindowOptions(dx_max=True)
 
     def __init__(self, method: "AATGS", x0: Vector, setting: Setting) -> None:
         super().__init__(method, x0, setting)
         self.w: list[float] = []
         self._growth: list[float] = []  # the same with ‖Δf‖ for C ‖Δx‖∞, if there are bounds to steer around
         self._adaptive = AdaptiveBeta(self.window)
+        self._follows_w = False  # with η = ∞, nothing may ever read it
+        if method.eta < math.inf or setting.diagnoses:
+            self._follow_w()
 
     @property
     def depth(self) -> float:
@@ -71,17 +72,34 @@ class AATGSRun(Run):
             step = window.mix(x, f, beta, pairs + 1 == window.depth)  # lines 8, 12 and 15
             if method.adapt_beta:
                 self._adaptive.note_step()
-            w = self.w
-            del w[: len(w) - pairs]
-            w.append(error_bound(method.C * window.dx_max, window.s, window.s_jj, w))
-            step.restarts = self._monitored() > method.eta
-            if method.adapt_beta and self._adaptive.trusts_recurrence:
-                step.restarts = False  # w only bounds the errors, and nothing shows that they are there
+            if self._follows_w:
+                step.restarts = self._should_restart(pairs)
         else:
             step = self._plain_step(point, beta)  # line 2
         if method.d and window.age >= method.d:
             step.restarts = True
         return step
+
+    def _should_restart(self, pairs: int) -> bool:
+        """Do Algorithm 3.1, for a new pair that was made orthogonal to so many others."""
+        method = self.method
+        window = self.window
+        w = self.w
+        del w[: len(w) - pairs]
+        w.append(error_bound(method.C * window.dx_max, window.s, window.s_jj, w))
+        if method.adapt_beta and self._adaptive.trusts_recurrence:
+            return False  # w only bounds the errors, and nothing shows that they are there
+        return self._monitored() > method.eta
+
+    def retune(self, method: "AATGS") -> None:
+        if method.eta < math.inf and not self._follows_w:
+            self._follow_w()
+        super().retune(method)
+
+    def _follow_w(self) -> None:
+        self._follows_w = True
+        self.w = [0.0] * self.window.pairs
+        self.window.engine.follow_dx_max()
 
     def _monitored(self) -> float:
         """Return what is compared with η."""

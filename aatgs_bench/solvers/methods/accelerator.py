@@ -3,7 +3,6 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
-from copy import copy as shallow_copy
 from importlib import import_module
 from numbers import Real
 from types import ModuleType
@@ -28,13 +27,24 @@ _OTHER_F = ", but the iterates have shape {}"
 
 
 class Method(Protocol):
-    """What `solve` needs of a method, yours included."""
+    """What `solve` needs of a method, yours included: any object with these two functions.
+
+    Example:
+        >>> from aatgs_bench import solve
+        >>> class HalfStep:
+        ...     def step(self, x, f):
+        ...         return x + f / 2
+        ...     def reset(self):
+        ...         pass
+        >>> print(round(solve(lambda x: 3 - x, 0.0, HalfStep()).x, 6))
+        3.0
+    """
 
     def step(self, x: Any, f: Any, /) -> Any:
-        """Return the next iterate from the current one and its residual."""
+        """Return the next iterate from the current one, x, and its residual f. All are laid out like x0."""
 
     def reset(self) -> None:
-        """Forget the past."""
+        """Forget the past. A solve calls this before its first step."""
 
 
 class Parameter(checks.Option):
@@ -117,7 +127,18 @@ class Accelerator:
         self._setting = Setting(self._ranks)
 
     def next_problem(self) -> None:
-        """Begin a related problem. As after `reset`, the next step is a first step, but old pairs help."""
+        """Begin a related problem. As after `reset`, the next step is a first step, but old pairs help.
+
+        Example:
+            >>> from aatgs_bench import AA
+            >>> method, x = AA(), 1.0
+            >>> for square in 2, 2.1, 2.2:
+            ...     for _ in range(6):
+            ...         x = method.step(x, square - x**2)
+            ...     method.next_problem()
+            >>> print(round(x**2, 4))
+            2.2
+        """
         reuse = self._setting.reuse or Reuse()
         if self._run and self._run.window.x_norm < math.inf:
             self._run.leave_pairs(reuse)
@@ -207,7 +228,8 @@ class Accelerator:
         if run is None:
             run = self._run = self._start_run(x)
         elif self._is_retuned:
-            run.retune(self._frozen())
+            self._is_retuned = False
+            run.retune(self._fresh())
         step = run.step(x, f, beta, self._image)
         self.restarted = step.restarts
         if run.diagnostics:
@@ -215,11 +237,27 @@ class Accelerator:
         return step.x
 
     def inner(self, a: Vector, b: Vector) -> Any:
-        """Return the inner product aᴴb of two flat vectors, summed over all ranks, as a Python number."""
+        """Return the inner product aᴴb of two flat vectors, summed over all ranks, as a Python number.
+
+        Example:
+            >>> print(Accelerator().inner(np.ones(3), np.arange(3.0)))
+            3.0
+        """
         return self.gram([a], [b]).item()
 
     def gram(self, left: Sequence[Vector], right: Sequence[Vector]) -> Array:
-        """Return the inner products of each vector on the left with each on the right, as a NumPy matrix."""
+        """Take many inner products of flat vectors at once, summed over all ranks.
+
+        Args:
+            left, right: Some vectors each.
+
+        Returns:
+            A NumPy matrix, with a row for each vector on the left and a column for each on the right.
+
+        Example:
+            >>> print(Accelerator().gram([np.ones(2)], [np.ones(2), np.arange(2.0)]))
+            [[2. 1.]]
+        """
         xp = namespace(left[0])
         products = inner_products(xp.stack(list(left)), xp.stack(list(right)))
         return np.array(self._ranks.add(products)[0])
@@ -235,12 +273,6 @@ class Accelerator:
             if declared.kind is not declared.KEYWORD_ONLY or value != declared.default:
                 values[name] = value
         return values
-
-    @classmethod
-    def defaults(cls) -> dict[str, Any]:
-        """Return the default of each positional argument."""
-        declared = _declared(cls).values()
-        return {each.name: each.default for each in declared if each.kind is not each.KEYWORD_ONLY}
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
@@ -294,15 +326,15 @@ class Accelerator:
             raise NotImplementedError(f"{type(self).__name__} must define next_iterate(self, x, f, beta)")
         signed = self._setting.signed is True and not self._layout.has_complex
         setting = self._setting._replace(engine=self.engine, beta=constant_beta(self), signed=signed)
-        return self._run_type(self._frozen(), x0, setting)
-
-    def _frozen(self) -> Self:
-        """Return the parameters, for a run to hold. If it held this object, the cycle would outlive both."""
         self._is_retuned = False
-        frozen = shallow_copy(self)
-        frozen._run = None
-        frozen._image = None
-        return frozen
+        return self._run_type(self._fresh(), x0, setting)  # with this object, the cycle would outlive both
+
+    def _fresh(self) -> Self:
+        """Return a method with the same parameters, and no past."""
+        fresh = object.__new__(type(self))
+        vars(fresh).update(vars(self), _ranks=Ranks(self.comm), _image=None)
+        fresh.reset()
+        return fresh
 
 
 def constant_beta(method: Method) -> float:

@@ -138,7 +138,8 @@ class EnergyTGS(Accelerator):
         if self._run is None:
             self._run = cast(EnergyRun, self._start_run(x))
         elif self._is_retuned:
-            self._run.retune(self._frozen())
+            self._is_retuned = False
+            self._run.retune(self._fresh())
         step = self._run.descend(copy(x), f, self._objective, beta)
         self.restarted = step.restarts
         return step.x
