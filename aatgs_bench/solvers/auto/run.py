@@ -80,6 +80,7 @@ class AutoRun(Run):
         self._mode: Mode | None = None
         self._signed: Vector = None  # the entries whose signs are kept
         self._trust_region: TrustRegion | None = None
+        self._may_leap = True  # whether a trust region has anything to do
         self._damping = Damping(self.window, self.constraints)
 
     @property
@@ -109,6 +110,8 @@ class AutoRun(Run):
         run = AutoRun(self.method, x, setting)
         run.trusts_plain = self.trusts_plain
         run.may_repel = self.may_repel
+        if setting.is_local:
+            run._may_leap = self._may_leap and not (self._trust_region and self._trust_region.is_lifted)
         return run
 
     def _first_step(self, point: Point, beta: float) -> Step:
@@ -118,7 +121,8 @@ class AutoRun(Run):
         if self._seeks_stable and signed is not False:
             self._signed = (point.x >= 0.0) & signed
             positive = self._signed & (point.x > 0.0)
-            if not self.setting.is_local and self.space.anywhere(positive):
+            self._may_leap = self._may_leap and self.space.anywhere(positive)
+            if self._may_leap:
                 self._trust_region = TrustRegion(self.window, self.constraints, positive, self.setting.probe)
         step = super()._first_step(point, beta)
         if self.window.is_preconditioned:

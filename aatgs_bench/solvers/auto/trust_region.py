@@ -45,6 +45,11 @@ class TrustRegion(WritesInPlace):
         self._shortenings = 0
         self._crossings: Vector = xp.zeros_like(positive, dtype=xp.int8)
 
+    @property
+    def is_lifted(self) -> bool:
+        """Whether f has proved straight."""
+        return self._watched is None
+
     def shortened(
         self, point: Point, step: Step, beta: float, expanded: bool, confine: Callable[[Step], Step]
     ) -> Step:

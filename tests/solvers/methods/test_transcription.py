@@ -133,3 +133,11 @@ def test_a_tighter_setting_in_mid_run_restarts(kind, name, value):
     setattr(method, name, value)
     method.step(x, f(x))
     assert method.restarted
+
+
+def test_the_automatic_restart_can_be_turned_on_in_mid_run():
+    method, f = AATGS(6, eta=np.inf), chain(40)
+    x = iterates(method, f, np.zeros(40), 5)[-1]
+    method.eta = 1e-9
+    method.step(x, f(x))
+    assert method.restarted

@@ -52,8 +52,8 @@ def test_real_coefficients_are_the_real_view(kind):
     def g(z):
         return k * z.real + np.exp(9j * k)
 
-    result = solve_fixed_point(g, np.zeros(50, complex), kind(coefficients="real"))
-    view = solve_fixed_point(lambda v: g(v.view(complex)).view(float), np.zeros(100), kind())
+    result = solve_fixed_point(g, np.zeros(50, complex), kind(coefficients="real"), rtol=1e-9)
+    view = solve_fixed_point(lambda v: g(v.view(complex)).view(float), np.zeros(100), kind(), rtol=1e-9)
     assert result.residual_norms.tolist() == view.residual_norms.tolist()
     assert_allclose(result.x, np.cos(9 * k) / (1 - k) + 1j * np.sin(9 * k), atol=1e-4)
     misled = solve_fixed_point(g, np.zeros(50, complex), kind(coefficients="complex"), max_iterations=9)
