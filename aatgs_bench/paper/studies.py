@@ -33,7 +33,8 @@ STUDIES = [
         "field",
         "When does AATGS pay?",
         "AATGS(m) meets AA(m), which holds as many vectors, and AA(50). Each had nine trials of β and its "
-        "restart on other problems.",
+        "restart on other problems. AATGS(3) was tuned to half of each problem's β. The whole of it is the "
+        "runner-up, and was as good in the tuning.",
         when_it_pays.findings,
         figure="asymmetry",
         linked=("asymmetry",),

@@ -23,6 +23,8 @@ WINDOWS = (3, 5, 10)
 DEEP = "AA(50)"
 KINDS = {"": ("fixed β", VERMILION, "o"), ", adaptive": ("adaptive β", BLUE, "+")}
 PAIRS = [(f"AATGS({m}){kind}", rival) for m in WINDOWS for kind in KINDS for rival in (f"AA({m})", DEEP)]
+#: The setting of AATGS(3) that came second in the tuning, by so little that rounding decides.
+RUNNER_UP = "AATGS(3), runner-up"
 TABLE_CAPTION = (
     f"A problem is symmetric if ‖J - Jᵀ‖ / ‖J‖ is below {MAX_SYMMETRIC} at its answer. Beside each ratio of "
     "evaluations are the problems that AATGS wins, ties and loses."
@@ -36,10 +38,11 @@ FIGURE_CAPTION = (
 def exhibits(view: View) -> Iterator[Exhibit]:
     if not (groups := _groups(view.scored)):
         return
-    cells = pd.DataFrame(index=pd.MultiIndex.from_tuples(PAIRS, names=["method", "over"]))
+    pairs = _pairs(view.scored)
+    cells = pd.DataFrame(index=pd.MultiIndex.from_tuples(pairs, names=["method", "over"]))
     for name, runs in groups.items():
         against = {rival: ratios(runs, rival) for rival in cells.index.unique("over")}
-        found = [against[rival].loc[own] for own, rival in PAIRS]
+        found = [against[rival].loc[own] for own, rival in pairs]
         cells[name] = [f"{ratio_cell(row)}; {row.wins:g}-{row.ties:g}-{row.losses:g}" for row in found]
     yield Drawing("asymmetry", FIGURE_CAPTION, partial(_draw, runs=view.scored), "by asymmetry")
     yield Table("asymmetry", TABLE_CAPTION, cells, "ratios by asymmetry", worded=list(groups))
@@ -47,10 +50,20 @@ def exhibits(view: View) -> Iterator[Exhibit]:
 
 def findings(view: View) -> list[str]:
     """Return the findings for the smallest window, with a fixed β."""
-    return [
-        f"On {name}, " + " ".join(f"{own} {verdict(runs, own, rival)}" for own, rival in PAIRS[:2])
-        for name, runs in _groups(view.scored).items()
-    ]
+    points = []
+    for name, runs in _groups(view.scored).items():
+        sentences = [f"{own} {verdict(runs, own, rival)}" for own, rival in PAIRS[:2]]
+        if RUNNER_UP in set(runs.label):
+            sentences.append(f"With the runner-up's β, it {verdict(runs, RUNNER_UP, 'AA(3)')}")
+        points.append(f"On {name}, {' '.join(sentences)}")
+    return points
+
+
+def _pairs(runs: pd.DataFrame) -> list[tuple[str, str]]:
+    """Return the rows of the table. The runner-up's follow the winner's, if it was run."""
+    if RUNNER_UP not in set(runs.label):
+        return PAIRS
+    return [*PAIRS[:2], (RUNNER_UP, "AA(3)"), (RUNNER_UP, DEEP), *PAIRS[2:]]
 
 
 def _groups(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -1,5 +1,6 @@
 # Ours: when does AATGS need fewer evaluations than AA? Each method has its best setting from
 # aatgs_vs_aa_tuning, which has none of these problems. Between close settings, rounding decides which is best.
+# For AATGS(3) that changes the answer, so its runner-up is entered too.
 stop: {rtol: 1e-8, max_iterations: 999}
 hints: false
 asymmetry: true
@@ -8,6 +9,7 @@ quick: {stop.max_iterations: 3}
 methods:
   - {method: "AA[3,20]", label: AA(3)}
   - {method: "AATGS[3,-]", beta_factor: 0.5, label: AATGS(3)}
+  - {method: "AATGS[3,-]", label: "AATGS(3), runner-up"}
   - {method: "AATGS[3,-]", adapt_beta: true, beta_factor: 0.5, label: "AATGS(3), adaptive"}
   - {method: "AA[5,50]", label: AA(5)}
   - {method: "AATGS[5,-]", label: AATGS(5)}

@@ -15,8 +15,8 @@ methods:
   - {method: anderson-type1, m: 5}
   - {method: scs, m: 10}
   - {method: adaptive-anderson, m: 5}
-  - {method: periodic-pulay, m: 5, period: 3}
-  - {method: periodic-pulay, m: 20, period: 25}
+  - {method: periodic-pulay, m: 5, period: 3, label: "periodic-pulay, m = 5"}
+  - {method: periodic-pulay, m: 20, period: 25, label: "periodic-pulay, m = 20"}
   - {method: ngmres, m: 10}
   - {method: rre, m: 20}
   - {method: rre, m: 50}

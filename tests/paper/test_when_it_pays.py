@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aatgs_bench import Problem, compare
-from aatgs_bench.paper.when_it_pays import PAIRS, findings
+from aatgs_bench.paper.when_it_pays import PAIRS, RUNNER_UP, exhibits, findings
 from aatgs_bench.report.view import View
 
 
@@ -32,3 +32,9 @@ def test_the_words_follow_the_intervals():
     (symmetric,) = findings(View.of(compare(problems, methods, asymmetry=True)._stored))
     assert "On 4 symmetric problems, AATGS(3) beats AA(3)" in symmetric
     assert "AATGS(3) loses to AA(50)" in symmetric
+    assert "runner-up" not in symmetric
+
+    view = View.of(compare(problems, methods | {RUNNER_UP: "fixed-point"}, asymmetry=True)._stored)
+    assert "With the runner-up's β, it cannot be told from AA(3)" in findings(view)[0]
+    _, table = exhibits(view)
+    assert table.cells.loc[(RUNNER_UP, "AA(3)")].item().endswith("0-4-0")
