@@ -183,7 +183,7 @@ def _joined(arrays: dict[str, Any], reading: Reading) -> Table:
             "Choose the labels with target: such a vector's name, or the number of a column"
         )
     for each in fitting:
-        if len(fitting) == 1 or each == reading.target:
+        if reading.target is None or fold(each) == fold(reading.target):
             table.frame[each] = dense(arrays[each]).ravel()
     return table
 

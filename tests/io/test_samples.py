@@ -303,3 +303,8 @@ def test_an_index_with_two_levels_gives_no_features(write, outer, reset, names):
     frame = pd.DataFrame(X, [outer, np.arange(12) % 4]).assign(y=Y).set_axis(list(names), axis=1)
     text = frame.reset_index().to_csv(index=False) if reset else frame.to_csv()
     assert read(write("data.csv", text)).features.tolist() == X.tolist()
+
+
+def test_a_vector_beside_a_table_is_never_a_feature(tmp_path):
+    np.savez(tmp_path / "data.npz", table=np.c_[X, Y], is_test=1 - Y)
+    assert read(tmp_path / "data.npz", 4).features.tolist() == X.tolist()
