@@ -125,8 +125,8 @@ def _surplus_labels(table: Table, columns: list[int], length: int) -> list[int]:
         return []
     # In a matrix the column too many may also be b, so that needs better evidence.
     is_counted = cells.tolist() in ([*range(len(cells))], [*range(1, len(cells) + 1)])
-    is_index = len(cells) == length and are_whole(cells) and cells.is_unique
-    if is_counted or is_index or are_words(cells):
+    is_index = len(cells) == length and are_whole(cells) and cells.is_monotonic_increasing
+    if cells.is_unique and (is_counted or is_index or are_words(cells)):
         return columns[:1]
     return []
 

@@ -289,3 +289,11 @@ def saved_text(A, **options):
 def test_complex_numbers_are_read(write, writer, length):
     A = np.array([[1 + 2j, -3e-9j, 4], [0, 1.5 - 2j, -1e20 - 1j], [7j, 1, 2]])[:, : 1 if length else 3]
     assert read_matrix(write("A", writer(A)), length=length).entries.toarray().tolist() == A.tolist()
+
+
+@pytest.mark.parametrize(
+    "content", ["re,im\n1,2\n5,-1\n3,0\n", "node,load\n3,7.5\n1,2.5\n2,-1\n", "- 1\n+ 2\n- 3\n"]
+)
+def test_a_column_beside_a_vector_is_dropped_only_if_it_labels_the_rows_in_order(write, content):
+    with pytest.raises(InputError):
+        read_matrix(write("b.csv", content), length=3)
