@@ -84,6 +84,9 @@ def read_table(text: str, delimiter: str, reading: Reading, whole: Path | None =
             if has_target and len(cells) == width:
                 return read_table(text, delimiter, reading._replace(header=row), whole)
         header = _find_header({row: top[row] for row in top if row < first}, lines, width, delimiter)
+        comment = heads.get(first - 1, [])
+        if not header and len(comment) == width and not _has_value(comment):
+            header = first - 1
     if header:
         names = heads.get(header, [])
     else:

@@ -308,3 +308,12 @@ def test_an_index_with_two_levels_gives_no_features(write, outer, reset, names):
 def test_a_vector_beside_a_table_is_never_a_feature(tmp_path):
     np.savez(tmp_path / "data.npz", table=np.c_[X, Y], is_test=1 - Y)
     assert read(tmp_path / "data.npz", 4).features.tolist() == X.tolist()
+
+
+@pytest.mark.parametrize("delimiter", ", \t")
+def test_the_header_that_savetxt_writes_names_the_columns_without_a_target(tmp_path, delimiter):
+    path = tmp_path / "data.txt"
+    ids = np.arange(12) * 5 % 12
+    np.savetxt(path, np.c_[ids, X, Y], delimiter=delimiter, header=delimiter.join(["id", *"abcy"]))
+    assert read(path).features.tolist() == X.tolist()
+    assert read(path, ignore=("a",)).features.tolist() == X[:, 1:].tolist()
