@@ -138,7 +138,10 @@ def _is_of_values(row: int, top: Rows, width: int, delimiter: str) -> bool:
     """Tell whether a row is like those below. A faulty one must end in an error, and not pass for a title."""
     cells = [cell.lower() for cell in top[row]]
     below = [later for k, later in top.items() if k > row]
-    known = {cell.lower() for later in filter(_has_value, below) for cell in later if cell}
+    # The first column counts only for the first cell, since a matrix may name its rows as its columns.
+    values = [[cell.lower() for cell in later] for later in filter(_has_value, below)]
+    known = {cell for later in values for cell in later[1:] if cell}
+    known |= {later[0] for later in values if later[0]} & {cells[0]}
     known |= MISSING - {"", "-"}  # a dash may also be a unit
     new = set(cells) - known - {"", "-"}
     if not _has_value(cells):  # as in "ND,yes"

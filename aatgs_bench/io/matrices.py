@@ -105,7 +105,8 @@ def _from_text(text: str, reading: Reading, length: int) -> Matrix:
 
     rows = table.frame.index
     numbers = list(filter(is_number, table.numbering))
-    if numbers[:1] == ["0"] and _fits((len(rows) - 1, len(numbers)), length):
+    is_header = numbers[:1] == ["0"] or table.numbering[:1] == ("",)
+    if is_header and _fits((len(rows) - 1, len(numbers)), length):
         if table.frame.shape == (length, length):
             raise InputError(f"row {rows[0]} may be names, or label a value. Set {key}: {rows[0]} or false")
         table = table.under_numbering()

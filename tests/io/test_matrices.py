@@ -297,3 +297,11 @@ def test_complex_numbers_are_read(write, writer, length):
 def test_a_column_beside_a_vector_is_dropped_only_if_it_labels_the_rows_in_order(write, content):
     with pytest.raises(InputError):
         read_matrix(write("b.csv", content), length=3)
+
+
+@pytest.mark.parametrize("names", [["u", "v", "w"], [1, 2, 3]])
+@pytest.mark.parametrize("sep", ",;\t")
+def test_rows_and_columns_may_have_the_same_names(write, names, sep):
+    A = [[4.5, -1, 0], [-1.25, 6, 2], [0, 3, 7]]
+    path = write("A.csv", pd.DataFrame(A, names, names).to_csv(sep=sep))
+    assert read_matrix(path).entries.toarray().tolist() == A
