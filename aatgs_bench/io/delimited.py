@@ -23,8 +23,8 @@ TOP_ROWS = 100
 SET_DECIMAL = 'Say which mark is the decimal one, with decimal: "." or decimal: ","'
 
 _COMMENT = re.compile(r"^ *[#%]+(?:[ \t].*|$)", re.MULTILINE)
-#: A number, or one gone wrong such as <5 or 15 %, but not "2024 survey" or the unit 1/s.
-_VALUE = re.compile(r"\W*\d(?!.*([^\W\d]{2}|/)).*|true|false", re.IGNORECASE)
+#: A number, or one gone wrong such as <5, 15 %, inf or #DIV/0!, but not "2024 survey" or the unit 1/s.
+_VALUE = re.compile(r"\W*\d(?!.*([^\W\d]{2}|/)).*|true|false|[-+]?inf|#\S+[!?]", re.IGNORECASE)
 #: R quotes its names, even if they are numbers, and never its values.
 _R_HEADER = re.compile(r'("[^"\n]*"[,; \t]?)+\n"[^"\n]*"[,; \t]+[^" ]')
 

@@ -101,7 +101,11 @@ def test_a_fault_in_the_samples_is_named_with_its_row(write, content, target, me
 
 @pytest.mark.parametrize("header", ["", "a,b,y\n", "A title\na,b,y\nm,kg,-\n"])
 @pytest.mark.parametrize(
-    "sample", ["1.5,,no", ",,no", "NA,NA,no", "1.5,2O,no", "1.5,2,", "?,3,yes", "l.5,2,no"]
+    "sample",
+    [
+        *["1.5,,no", ",,no", "NA,NA,no", "1.5,2O,no", "1.5,2,", "?,3,yes", "l.5,2,no"],
+        *["Inf,-Inf,no", "#DIV/0!,#VALUE!,no", "#REF!,#NAME?,#NUM!"],
+    ],
 )
 def test_a_faulty_first_sample_is_never_taken_for_a_title(write, header, sample):
     path = write("data", f"{header}{sample}\n1.5,2,yes\n2.5,1,no\n0.5,3,yes\n")
