@@ -91,7 +91,8 @@ def read_table(text: str, delimiter: str, reading: Reading, whole: Path | None =
         names = heads.get(header, [])
     else:
         names = [""] * width
-    if len(names) == width - 1 and lines[header - 1].startswith('"'):
+    labels = [cells[0] for row, cells in top.items() if row >= first]
+    if len(names) == width - 1 and (lines[header - 1].startswith('"') or _are_row_names(labels)):
         names = ["", *names]  # R gives its row labels no name
     if len(names) < width:
         raise InputError(
@@ -167,6 +168,12 @@ def _are_numbered(cells: list[str]) -> bool:
     if numbers[0] == 1:
         return 3 in numbers
     return numbers[0] == 0 and (2 in numbers or numbers.count(0) <= 2)
+
+
+def _are_row_names(cells: list[str]) -> bool:
+    """Tell whether a column counts from 1 or has distinct words, in more rows than two classes could fill."""
+    is_counted = cells == [str(k + 1) for k in range(len(cells))]
+    return len(set(cells)) == len(cells) > 2 and (is_counted or not _has_value(cells))
 
 
 def _find_decimal_mark(text: str, delimiter: str, first: int) -> str:

@@ -321,3 +321,10 @@ def test_the_header_that_savetxt_writes_names_the_columns_without_a_target(tmp_p
     np.savetxt(path, np.c_[ids, X, Y], delimiter=delimiter, header=delimiter.join(["id", *"abcy"]))
     assert read(path).features.tolist() == X.tolist()
     assert read(path, ignore=("a",)).features.tolist() == X[:, 1:].tolist()
+
+
+@pytest.mark.parametrize("labels", [range(1, 13), [f"mouse{k}" for k in range(12)]])
+@pytest.mark.parametrize("sep", ",;\t")
+def test_the_row_names_of_r_need_no_quotation_marks(write, labels, sep):
+    text = pd.DataFrame(X, labels, list("abc")).assign(y=Y).to_csv(sep=sep, index_label=False)
+    assert read(write("data", text)).features.tolist() == X.tolist()
