@@ -114,8 +114,10 @@ def _may_label_rows(table: Table, k: int) -> bool:
     if is_index or ID_NAME.fullmatch(name) or (name and INDEX_NAME.fullmatch(name)):
         return True
     steps = np.diff(cells)
-    is_rising = (steps == 1).all() or (k == 0 and not name and (steps > 0).all())
-    return (is_rising and len(cells) >= MIN_COUNTED_ROWS) or (fold(name).endswith("id") and cells.is_unique)
+    is_rising = len(cells) >= MIN_COUNTED_ROWS and (steps > 0).all()
+    if is_rising and (np.median(steps) == 1 or (k == 0 and not name)):  # deleted rows leave gaps in a count
+        return True
+    return bool(re.search(r"^id[\W_]|id$", fold(name))) and cells.is_unique
 
 
 def _classes(table: Table, k: int) -> Any:

@@ -15,8 +15,10 @@ from ..errors import InputError, suggest
 MISSING = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null", "<na>"}
 #: What pandas and R call the columns of their row labels.
 INDEX_NAME = re.compile(r"|unnamed: [\d.]+|level_\d+|index", re.IGNORECASE)
-#: Such as id, sample_id, PassengerId and No., but not acid.
-ID_NAME = re.compile(r"(?i:index|idx|(.*[\W_])?id|row(.?(id|no|number|names?))?|n[or]\.?|#)|.*[a-z\d]I[dD]")
+#: Such as id, sample_id, PassengerId and No., but not acid or the gas NO.
+ID_NAME = re.compile(
+    r"(?i:index|idx|(.*[\W_])?id|row(.?(id|no|number|names?))?|n[or]\.|#)|N[or]|.*[a-z\d]I[dD]"
+)
 
 _THOUSANDS = {".": "[,'’ \u00a0\u202f]", ",": "[.'’ \u00a0\u202f]"}  # by the decimal mark
 _UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"

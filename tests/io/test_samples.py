@@ -196,6 +196,8 @@ def test_distinct_whole_numbers_under_the_name_of_an_id_are_skipped(write, name)
         ("lipid,a,y", [892, 895, 850, 901, 7]),
         ("patient_id,a,y", [7, 7, 9, 9, 4]),
         ("k,a,y", [100, 101, 102, 103, 104]),
+        ("Case,a,y", [1, 2, 4, 5, 6]),
+        ("id_patient,a,y", [892, 895, 850, 901, 7]),
         ("", [3, 4, 8, 15, 16]),
         (",a,y", [0.1, 0.2, 0.3, 0.4, 0.5]),
     ],
@@ -328,3 +330,9 @@ def test_the_header_that_savetxt_writes_names_the_columns_without_a_target(tmp_p
 def test_the_row_names_of_r_need_no_quotation_marks(write, labels, sep):
     text = pd.DataFrame(X, labels, list("abc")).assign(y=Y).to_csv(sep=sep, index_label=False)
     assert read(write("data", text)).features.tolist() == X.tolist()
+
+
+@pytest.mark.parametrize(("name", "values"), [("NO", [31, 7, 112, 54, 9]), ("age", [22, 25, 26, 31, 47])])
+def test_whole_measurements_are_a_feature(write, name, values):
+    text = f"{name},a,y" + "".join(f"\n{value},{k}.5,{k % 2}" for k, value in enumerate(values))
+    assert read(write("data", text)).features[:, 0].tolist() == values
