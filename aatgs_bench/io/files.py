@@ -81,7 +81,8 @@ def load(path: Path, member: str = "") -> str | dict[str, Any]:
     except NotImplementedError:
         raise InputError("a .mat file of version 7.3 is not read. Save it with -v7, or as CSV") from None
     except Exception as error:  # each library has several of its own
-        raise InputError(f"it is damaged, or is not a {ending} file of numbers ({error!s:.100})") from None
+        cause = f"it is damaged, or is not a {ending} file of numbers ({error!s:.100})"
+        raise InputError(f"{cause}. If it is text, give it another ending, such as .txt") from None
 
 
 def is_plain(path: Path) -> bool:

@@ -14,6 +14,7 @@ import scipy.sparse
 
 from ..errors import InputError
 from .limits import check_shape
+from .table import quoted
 
 _MIRRORS: dict[str, Any] = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
 _BANNER = re.compile(
@@ -23,9 +24,9 @@ _BANNER = re.compile(
 _NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+"
 
 
-def read_matrix_market(text: str) -> Any:
+def read_matrix_market(written: str) -> Any:
     """Return the matrix in a file's text, as a dense or a sparse array."""
-    text = text.lower()
+    text = written.lower()
     banner = _BANNER.match(text)
     if not banner:
         raise InputError('line 1: expected a line like "%%MatrixMarket matrix coordinate real general"')
@@ -46,7 +47,8 @@ def read_matrix_market(text: str) -> Any:
     entry = r"[ \t]++".join([r"\d++"] * len(indices) + [_NUMBER] * len(values))
     if bad := re.compile(rf"(?am)^(?![ \t]*+(?:{entry})?+[ \t]*+$).+").search(text, sizes.end()):
         line = text.count("\n", 0, bad.start()) + 1
-        cause = f'line {line}: expected {" and ".join(indices + values)}, found "{bad[0].strip()[:60]}"'
+        shown = written.split("\n", line)[line - 1].strip()
+        cause = f"line {line}: expected {' and '.join(indices + values)}, found {quoted(shown)}"
         raise InputError(f"{cause}. Numbers need a decimal point, and spaces between them")
     found = len(re.compile(r"\n[ \t]*+\S").findall(text, sizes.end()))
     dense = {"general": rows * columns, "skew-symmetric": rows * (rows - 1) // 2}

@@ -51,6 +51,11 @@ def fold(word: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(word)).casefold().split())
 
 
+def quoted(text: str) -> str:
+    """Return the start of a text for a message, with its invisible characters spelled out."""
+    return f'"{repr(text[:60])[1:-1]}"'
+
+
 def are_whole(cells: Any) -> bool:
     """Tell whether a column has only whole numbers."""
     return cells.dtype.kind in "iuf" and (cells % 1 == 0).all()
@@ -148,7 +153,7 @@ class Table:
             return numbers
         i, j = divmod(int(is_finite.argmin()), len(columns))
         cell = str(self.frame.iat[i, columns[j]]).strip()
-        cause = f'"{cell[:60]}" is not a plain, finite number. Correct it{advice}'
+        cause = f"{quoted(cell)} is not a plain, finite number. Correct it{advice}"
         if cell.lower() in MISSING | {"none"}:
             cause = "the value is missing"
         elif is_number(cell):

@@ -305,3 +305,16 @@ def test_rows_and_columns_may_have_the_same_names(write, names, sep):
     A = [[4.5, -1, 0], [-1.25, 6, 2], [0, 3, 7]]
     path = write("A.csv", pd.DataFrame(A, names, names).to_csv(sep=sep))
     assert read_matrix(path).entries.toarray().tolist() == A
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("A.mtx", BANNER + "1 1 1\n1 1 1\nEnd\n", 'line 4: .* found "End"'),
+        ("A.csv", "1,2\n3,4\u200b\n", r'row 2, column 2: "4\\u200b" is not'),
+        ("A.mat", "1.0000000e+00 2.0000000e+00\n3.0000000e+00 4.0000000e+00\n", "another ending"),
+    ],
+)
+def test_a_message_shows_what_the_file_has(write, name, content, message):
+    with pytest.raises(InputError, match=message):
+        read_matrix(write(name, content))
