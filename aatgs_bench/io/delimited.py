@@ -111,7 +111,7 @@ def read_table(text: str, delimiter: str, reading: Reading, whole: Path | None =
     table = Table(frame.iloc[:, : len(names)].set_axis(names, axis=1), above, header)
     if not header:
         table.advice = f"If a row has the names, give its number with {key}: N. Put # before a title."
-    may_be_names = reading.header is None and not 0 < header == first - 1
+    may_be_names = reading.header is None and not (header in top and header == first - 1)
     if may_be_names and len(top[first]) == len(names) and _are_numbered(top[first]):
         table.numbering = tuple(top[first])
     return table

@@ -336,3 +336,8 @@ def test_the_row_names_of_r_need_no_quotation_marks(write, labels, sep):
 def test_whole_measurements_are_a_feature(write, name, values):
     text = f"{name},a,y" + "".join(f"\n{value},{k}.5,{k % 2}" for k, value in enumerate(values))
     assert read(write("data", text)).features[:, 0].tolist() == values
+
+
+def test_a_comment_never_makes_a_sample_of_the_numbers_that_name_the_columns(write):
+    with pytest.raises(InputError, match="header: 2 or header: false"):
+        read(write("data", "# made by me\n0 1 0\n1.5 2 1\n2.5 1 0\n"))
