@@ -39,13 +39,17 @@ def parse(text: str, source: str, numbered: bool = True) -> Node:
         documents = [converter.node(each, "", 0) for each in yaml.compose_all(text, _Loader)]
     except yaml.MarkedYAMLError as error:
         lines = text.split("\n")
-        line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
+        mark = error.problem_mark
+        if "simple key" in (error.context or ""):  # a missing colon is noticed only in the next line
+            mark = error.context_mark
+        line = min(mark.line if mark else 0, len(lines) - 1)
         cause = _explain(error, lines[line][:MAX_EXPLAINED_LENGTH])
         raise InputError(f"{converter.place(line)}: {cause}") from None
     except yaml.reader.ReaderError:
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)
         place = converter.place(text.count("\n", 0, found.start() if found else 0))
-        raise InputError(f"{place}: there is a control character in this line. Delete it") from None
+        cause = "there is a control character in this line. Delete it, or save the file as UTF-8"
+        raise InputError(f"{place}: {cause}") from None
     documents = [each for each in documents if not each.is_empty]
     if len(documents) > 1:
         raise documents[1].error(
@@ -91,6 +95,8 @@ def _explain(error: yaml.MarkedYAMLError, line: str) -> str:
         return "this line is Markdown, not YAML. Delete it"
     if re.match(r"\s*\t", line):
         return "the line is indented with a tab. Use spaces"
+    if "simple key" in (error.context or ""):
+        return 'expected "key: value" or "- item", with a space after the colon or the dash'
     if error.context_mark and (in_flow or in_quotes):
         opened = error.context_mark.line + 1
         return f"{problem}. Check the commas, and close the bracket or quote that opens in line {opened}"
