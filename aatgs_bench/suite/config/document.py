@@ -6,6 +6,7 @@ expand aliases without limit.
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import yaml
@@ -23,6 +24,7 @@ _TOO_DEEP = f"the config is nested more than {MAX_DEPTH} deep"
 _BULLET = re.compile(r"^( *)[‐‑‒–—―−•](?= )", re.MULTILINE)
 _DASH = re.compile(r"^( *(?:- +)?[\w.]+: +)[-‐‑‒–—―−](?= *(?:#|$))", re.MULTILINE)  # as in "d: -"
 _CURLY = re.compile(r"""((?:[:,-] |[\[{]) *)[“”„‘]([^“”„‘"'\n]*)[“”’](?= *(?:[,\]}#]|$))""", re.MULTILINE)
+_DIGITS = re.compile(r"-?\d+([eE][-+]?\d+)?")
 _BARE_LABEL = re.compile(r"""(?<![\w"'])[A-Za-z]+ ?\[[^\[\]"']*\]""")
 
 
@@ -105,6 +107,17 @@ def _explain(error: yaml.MarkedYAMLError, line: str) -> str:
     return f"{problem}. Check the indentation, and quote text that has a colon or starts with a sign"
 
 
+def _may_have_commas_in_numbers(sequence: yaml.SequenceNode) -> bool:
+    """Tell whether a list is spaced like [0,5, 1,5], in which YAML finds four numbers and a reader two."""
+    items = sequence.value
+    if not all(isinstance(item.value, str) and _DIGITS.fullmatch(item.value) for item in items):
+        return False
+    if sequence.start_mark.line != sequence.end_mark.line:
+        return False
+    is_tight = [after.start_mark.column - before.end_mark.column == 1 for before, after in pairwise(items)]
+    return any(is_tight) and not all(is_tight) and not any(map(all, pairwise(is_tight)))
+
+
 class _Converter:
     """Turns PyYAML's nodes into ours, and expands their aliases up to the limits."""
 
@@ -137,6 +150,11 @@ class _Converter:
                 composed.value, here.place, path, bool(composed.style) or composed.tag.endswith(":str")
             )
         if isinstance(composed, yaml.SequenceNode):
+            if _may_have_commas_in_numbers(composed):
+                raise here.error(
+                    "a comma in this list may be inside a number. Use a decimal point, no mark between "
+                    "thousands, and a space after each comma"
+                )
             items = [self.node(item, f"{path}[{k}]", depth + 1) for k, item in enumerate(composed.value)]
             return Node(items, here.place, path)
         return Node(self._entries(composed, path, depth + 1), here.place, path)
