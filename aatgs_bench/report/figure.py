@@ -17,7 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 from PIL import Image
 
 from ..errors import InputError
@@ -211,6 +211,9 @@ def round_log_ticks(axis: Axis, low: float, high: float, most: int = 6) -> None:
         ticks = ticks[(low <= ticks) & (ticks <= high)]
         if len(ticks) <= most:
             break
+    if len(ticks) < 2:  # on so short an axis the logarithm is nearly linear
+        ticks = np.asarray(MaxNLocator(most - 1, steps=[1, 2, 5, 10]).tick_values(low, high))
+        ticks = ticks[(low <= ticks) & (ticks <= high)]
     ticks = ticks[:: math.ceil(len(ticks) / most) or 1]
     axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
     axis.set_minor_locator(NullLocator())

@@ -1,17 +1,17 @@
-"""A style for each method of a result. No two share a colour. Dashes and markers differ too, for print."""
+"""A style for each method of a result. No two colours look alike. Dashes and markers differ too."""
 
 import colorsys
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from itertools import chain, count
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgba_array
 
+from .._types import Array
 from ..notation import short
 from ..solvers import AATGS
 from ..suite.storage.columns import BASE_LABEL
@@ -32,6 +32,8 @@ WINE = "#882255"
 BROWN = "#7f4f24"
 GREY = "#777777"
 
+MIN_COLOUR_GAP = 0.45  # nearer colours look alike in thin lines; no two of those above do
+_SENSITIVITY = np.array([2, 4, 3])  # of the eye, to squared differences in red, green and blue
 _COLOURS = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INDIGO, OLIVE, WINE, BLACK, BROWN, GREY]
 _HUES = [0.58, 0.06, 0.38, 0.8, 0.95, 0.14, 0.48, 0.68]
 _DASHES = ["-", "--", "-.", ":"]
@@ -75,12 +77,12 @@ def styles_of(runs: pd.DataFrame, colours: Mapping[str, str]) -> dict[str, Style
     The user's `colours` come first, then those of sweeps, then the usual.
     """
     styles = _swept_styles(runs)
-    taken = {to_hex(colour) for colour in colours.values()}
+    taken = [*colours.values(), *(style["color"] for style in styles.values())]
     for label, (colour, dash, marker) in _usual_styles(runs).items():
-        if label not in styles and (label in colours or colour not in taken):
+        if label not in styles and (label in colours or _gaps([colour], taken)[0] >= MIN_COLOUR_GAP):
             styles[label] = _style(colour, dash, marker)
-            taken.add(colour)
-    free = (colour for colour in chain(_COLOURS, _further_colours()) if colour not in taken)
+            taken.append(colour)
+    free = _free_colours(taken, runs.label.nunique())
     dashes = Counter(style["linestyle"] for style in styles.values())
     markers = Counter(style["marker"] for style in styles.values())
     for label in runs.label.unique():
@@ -146,5 +148,18 @@ def _shade(hue: int, lightness: float) -> str:
     return to_hex(colorsys.hls_to_rgb((_HUES[place] + 0.037 * rounds) % 1, lightness, 0.7))
 
 
-def _further_colours() -> Iterator[str]:
-    return (_shade(hue, lightness=(0.68, 0.33)[hue // len(_HUES) % 2]) for hue in count())
+def _free_colours(taken: Sequence[str], count: int) -> Iterator[str]:
+    """Yield `count` colours, each the first that stands out from all before it, or else the most unlike."""
+    hues = range(max(count, 3 * len(_HUES)))
+    candidates = [*_COLOURS, *(_shade(hue, lightness) for hue in hues for lightness in (0.5, 0.25, 0.68))]
+    gaps = _gaps(candidates, taken).clip(max=MIN_COLOUR_GAP)
+    for _ in range(count):
+        colour = candidates[gaps.argmax()]
+        gaps = np.minimum(gaps, _gaps(candidates, [colour]))
+        yield colour
+
+
+def _gaps(colours: Sequence[str], others: Sequence[str]) -> Array:
+    """Return each colour's distance from the nearest of the others."""
+    differences = to_rgba_array(colours)[:, None, :3] - to_rgba_array(others)[:, :3]
+    return np.sqrt(differences**2 @ _SENSITIVITY).min(axis=1, initial=np.inf)

@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex, to_rgb
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 from aatgs_bench import compare, load_results
 from aatgs_bench.errors import InputError
 from aatgs_bench.report.choices import Choices
 from aatgs_bench.report.exhibits import exhibits
+from aatgs_bench.report.figure import round_log_ticks
 from aatgs_bench.report.stored import Stored
 
 H = {"name": "h_equation", "n": 9}
@@ -37,6 +39,17 @@ def test_no_two_methods_share_a_colour(seed):
     (axes,) = comparison.plot(methods=methods, color={methods[0]: "#0072B2"}).axes
     assert len(set(colours(axes))) == len(methods)
     assert colours(axes)[0] == "#0072b2"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_method_stands_out_from_all_others_and_from_a_sweep(seed):
+    others = np.random.default_rng(seed).permutation(POOL[:6] + POOL[9:])[: 1 + 4 * seed].tolist()
+    sweep = {"method": "aatgs", "sweep": {"m": [2, 4, 6, 8]}}
+    comparison = compare(H, [*others, sweep], max_iterations=3)
+    (axes,) = comparison.plot(methods=comparison.summary.label).axes
+    rgb = np.array([to_rgb(colour) for colour in colours(axes)])
+    for k in range(len(others)):
+        assert np.linalg.norm(rgb[k + 1 :] - rgb[k], axis=1).min() > 0.2
 
 
 @pytest.mark.parametrize("others", [[], ["auto"]])
@@ -129,6 +142,14 @@ def test_every_swept_value_has_its_tick(bench, write, windows):
     bench("run", write("my.yaml", f"problem: {H}\nmethods: [aa]\nsweep: {{m: {windows}}}"))
     sweep = next(each for each in exhibits(Stored.read(Path("results/my"))) if each.file == "sweep.png")
     assert len(sweep.figure(Choices()).axes[0].get_xticks()) == len(windows)
+
+
+@pytest.mark.parametrize("limits", [(66, 82), (101, 103), (0.97, 1.04), (9, 11), (3, 4e4)])
+def test_a_logarithmic_axis_has_enough_ticks_to_be_read(limits):
+    axes = Figure().subplots()
+    round_log_ticks(axes.yaxis, *limits)
+    assert 2 <= len(axes.get_yticks()) <= 6
+    assert all(limits[0] <= tick <= limits[1] for tick in axes.get_yticks())
 
 
 def test_the_rows_of_a_large_heat_map_have_names_that_do_not_overlap(bench, write):
