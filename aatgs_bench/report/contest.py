@@ -73,11 +73,15 @@ def contests(runs: pd.DataFrame, chosen: str | None, fewest: int = FEWEST_MEETIN
     Args:
         runs: What `scored` gives.
         chosen: The first baseline. Otherwise each is the first of the methods with the most runs.
+            Among those, one that is never right comes last, as it would give no ratios.
         fewest: The problems or seeds on which a baseline must have met some other method.
     """
     found: list[Contest] = []
-    counts = runs.groupby("label", sort=False).size()
-    for baseline in sorted(counts.index, key=lambda label: (label != chosen, -counts[label])):
+    by_method = runs.groupby("label", sort=False)
+    counts = by_method.size()
+    is_never_right = ~by_method.right.any()
+    ranks = {label: (label != chosen, -count, is_never_right[label]) for label, count in counts.items()}
+    for baseline in sorted(ranks, key=ranks.__getitem__):
         instances = runs.loc[runs.label == baseline, ["problem_number", "seed"]]
         meetings = runs[["problem_number", "seed", "label"]].merge(instances).label.value_counts()
         if instances.empty or max(meetings.drop(baseline), default=0) < fewest:

@@ -26,7 +26,7 @@ def test_each_contest_has_its_own_problems_and_only_methods_that_met_its_baselin
     met = [set(random.choice(list("abcdef"), random.integers(1, 4), replace=False)) for _ in range(8)]
     runs = pd.DataFrame(
         {"problem_number": k, "seed": 0, "label": m} for k, own in enumerate(met) for m in sorted(own)
-    )
+    ).assign(right=True)
     found = contests(runs, None)
     covered = [k for contest in found for k in contest.runs.problem_number.unique()]
     assert len(covered) == len(set(covered))
@@ -67,6 +67,12 @@ def test_a_shared_problem_counts_once_and_a_method_is_judged_where_it_ran(bench,
     assert "rre ran on only some of the 2 problems" in outcomes.attrs["caption"]
     assert results.table("comparison").rre[1] == "not run"
     assert results.profile().legends[0].get_texts()[0].get_text() == "rre (on 1 of 2)"
+
+
+def test_a_method_that_is_never_right_is_the_baseline_only_on_request(scripted):
+    comparison = scripted({"plain": [[None]] * 3, "a": [[10]] * 3, "b": [[20]] * 3})
+    assert comparison.table("outcomes").ratio.tolist()[1:] == pytest.approx([1, 2])
+    assert comparison.table("outcomes", baseline="plain").ratio.isna().all()
 
 
 def test_a_profile_keeps_failures_weighs_problems_alike_and_leaves_out_what_was_not_run():
