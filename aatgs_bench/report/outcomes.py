@@ -68,8 +68,10 @@ def outcomes_table(view: View, contest: Contest) -> Table:
         for name in ("wins", "ties", "losses"):
             cells[name] = numbers(found[name].mask(found.index == contest.baseline))
         matches = "problems"
-        if over.is_seeds:
+        if contest.problems == 1:
             matches = "seeds"
+        elif over.is_one_problem:
+            matches = "runs"
         caption = (
             f"Right runs, evaluations of f as a ratio to {contest.baseline} where both are right, "
             f"and {matches} won against it. {over.sentence(found)}"

@@ -23,16 +23,16 @@ class Scope(NamedTuple):
     """What an interval is taken over.
 
     Attributes:
-        units: For each run, its family, problem or seed.
+        units: For each run, its family, its problem, or its seed and draw.
         words: Such as "9 families of 18 problems".
         limit: For a caption, what the interval covers if that is less than a reader would expect.
-        is_seeds: Whether there is one problem, so that wins count seeds.
+        is_one_problem: Whether there is one problem, in any variations, so that wins count runs.
     """
 
     units: pd.Series
     words: str
     limit: str = ""
-    is_seeds: bool = False
+    is_one_problem: bool = False
 
     def sentence(self, found: pd.DataFrame) -> str:
         """Say, for the caption of these `ratios`, what their intervals are over."""
@@ -52,8 +52,13 @@ def scope(runs: pd.DataFrame) -> Scope:
     families = runs.family.where(runs.family.notna(), runs.system).astype(str)
     problems = counted(runs.system.nunique(), "problem")
     if runs.system.nunique() == 1:
-        seeds = counted(runs.seed.nunique(), "seed")
-        return Scope(runs.seed, f"{seeds} of one problem", ", and hold for that problem alone", is_seeds=True)
+        samples = runs.filter(["seed", "vary.draw"]).fillna(0)  # either gives other random numbers
+        units = samples.groupby(list(samples)).ngroup()
+        unit = "seed"
+        if units.nunique() > runs.seed.nunique():
+            unit = "draw"
+        words = f"{counted(units.nunique(), unit)} of one problem"
+        return Scope(units, words, ", and hold for that problem alone", is_one_problem=True)
     if families.nunique() == 1:
         return Scope(runs.system, f"{problems} of one family", ", and hold for that family alone")
     if families.nunique() == runs.system.nunique():
@@ -87,7 +92,7 @@ def ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd
     without_each = ((sums.sum() - sums) / (sizes.sum() - sizes)).where((sizes > 0) & units.notna())
     half_width = stdtrit(units - 1, (1 + LEVEL) / 2) * np.sqrt((units - 1) * without_each.var(ddof=0))
 
-    if over.is_seeds:
+    if over.is_one_problem:
         matches = ["problem_number", "seed"]
     else:
         matches = ["problem_number"]

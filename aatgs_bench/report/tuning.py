@@ -10,7 +10,7 @@ import pandas as pd
 from ..notation import assignments, listed
 from ..suite.storage.columns import BASE_LABEL
 from .captions import joined
-from .ratios import ratio_cells, ratios, scope
+from .ratios import LEVEL, ratio_cells, ratios, scope
 from .runs import geometric_means, penalised
 from .table import Number, Table, numbers
 from .tuned import tuned_yaml
@@ -79,10 +79,9 @@ def tuning_table(view: View) -> Iterator[Table]:
     against_best = [ratios(each.runs, each.best) for each in found]
     data, cells = zip(*map(_rows, found, against_best), strict=True)
     winners = [(each.runs[each.runs.label == each.best], each.settings.options[each.best]) for each in found]
-    over = scope(pd.concat(each.runs for each in found))
     yield Table(
         "tuning",
-        joined(CAPTION, over.sentence(pd.concat(against_best)), view.caveat, tuning_warnings(found)),
+        joined(CAPTION, _intervals(found, against_best), view.caveat, tuning_warnings(found)),
         pd.concat(cells),
         "tuning",
         data=pd.concat(data, ignore_index=True),
@@ -90,6 +89,14 @@ def tuning_table(view: View) -> Iterator[Table]:
         bold="each method's best setting",
         attached={"tuned.yaml": tuned_yaml(view.stored, winners)},
     )
+
+
+def _intervals(found: list[Tuning], against_best: list[pd.DataFrame]) -> str:
+    """Say what the intervals are over. Each method's come from its own problems."""
+    scopes = [scope(each.runs) for each in found]
+    if len({over.words for over in scopes}) > 1:
+        return f"Any {LEVEL:.0%} interval is over that method's own problems or, with only one, over seeds."
+    return scopes[0].sentence(pd.concat(against_best))
 
 
 def _settings(runs: pd.DataFrame) -> pd.DataFrame:

@@ -110,6 +110,8 @@ class View:
         notes = [counted(contest.problems, "problem"), *self.remarks]
         if contest.problems == 1:
             notes[0] += f", {counted(contest.runs.seed.nunique(), 'seed')}"
+        elif contest.runs.system.nunique() == 1:
+            notes[0] = f"{contest.problems} variations of one problem"
         if contest.runs.stand_in.any():
             notes.append(f"{STAND_IN} data")
         return "; ".join(notes)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from aatgs_bench import AATGS, Problem, compare
+from aatgs_bench import AATGS, Problem, compare, load_results
 from aatgs_bench.report.ratios import ratios
 
 
@@ -44,6 +44,21 @@ def test_with_one_problem_the_interval_and_the_wins_are_over_its_seeds():
     found = ratio_of([[own.tolist(), theirs.tolist()]])
     assert [found.ratio, found.low, found.high] == students(np.log(own / theirs))
     assert (found.wins, found.losses) == ((own < theirs).sum(), (own > theirs).sum())
+
+
+@pytest.mark.parametrize("seeds", [1, 2])
+def test_the_draws_of_one_problem_give_an_interval_as_its_seeds_do(bench, write, seeds):
+    config = "problem: {name: h_equation, n: 9}\nmethods: [fixed-point, auto]\nvary: {start: 0.5}\n"
+    bench("run", write("my.yaml", config + f"seeds: {seeds}\nsweep: {{vary.draw: [0, 1, 2, 3]}}"))
+    results = load_results("results/my")
+    counts = results.summary.groupby("label").evaluations.apply(np.array)
+    table = results.table("outcomes")
+    assert table.loc[1, ["ratio", "low", "high"]].tolist() == students(
+        np.log(counts["auto"] / counts["fixed-point"])
+    )
+    assert table.wins[1] == 4 * seeds
+    assert f"runs won against it. The 95% intervals are over {4 * seeds} draws" in table.attrs["caption"]
+    assert results.ratios().axes[0].get_title().startswith("4 variations of one problem")
 
 
 def test_each_problem_weighs_the_same_and_a_failure_loses():

@@ -78,6 +78,18 @@ def test_a_tuned_method_shows_its_setting_and_is_marked_on_its_training_problems
     assert "Warning: test: " in bench("plot", "test", "--format", "svg")
 
 
+@pytest.mark.parametrize(
+    ("omegas", "words"), [([1, 2, 3], "over 3 problems"), ([4, 5, 6, 7], "own problems")]
+)
+def test_the_caption_counts_no_problems_that_an_interval_lacks(bench, write, omegas, words):
+    experiments = [
+        {"methods": [method], "sweep": {"m": [1, 2], "problem.omega": [k / 10 for k in own]}}
+        for method, own in (("aa", [1, 2, 3]), ("aatgs", omegas))
+    ]
+    bench("run", write("my.yaml", f"problem: {{name: h_equation, n: 5}}\nexperiments: {experiments}"))
+    assert words in load_results("results/my").table("tuning").attrs["caption"]
+
+
 def test_an_unlimited_window_and_a_default_threshold_survive_tuned_yaml(bench, write):
     methods = "[{method: aa, d: 50, sweep: {m: [1, inf]}}, {method: aatgs, m: 4, sweep: {eta: [1e-9, 1e3]}}]"
     bench("run", write("train.yaml", f"problem: {{name: bratu, n: 4}}\nbeta: 0.2\nmethods: {methods}"))
