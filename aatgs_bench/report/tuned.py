@@ -41,6 +41,7 @@ def tuned_yaml(stored: Stored, winners: Sequence[tuple[pd.DataFrame, Mapping[str
 def _entry(stored: Stored, run: Row, swept: Mapping[str, Any]) -> dict[str, Any]:
     """Return the method and its options. A β that was only the problem's is left to the next problem."""
     options = {key.removeprefix("method."): decoded(value) for key, value in method_of(run).items()}
+    options |= _as_configured(stored, run, options) | dict(swept)
     options["method"] = run[METHOD_NAME]
     if "m" in DEFAULTS.get(run["method"], ()) or run["method"] != run[METHOD_NAME]:
         options["m"] = run["m"]  # it may be unlimited
@@ -57,6 +58,18 @@ def _entry(stored: Stored, run: Row, swept: Mapping[str, Any]) -> dict[str, Any]
     for kind in options.keys() & {"factory", "solver"}:
         options |= {"method": "python", kind: _from_working_folder(stored, options[kind])}
     return {"method": options.pop("method"), **options}
+
+
+def _as_configured(stored: Stored, run: Row, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a user's options as the config has them. Columns confuse None with absent, and "1" with 1."""
+    function = options.get("factory") or options.get("solver")
+    return {
+        key: value
+        for entry in stored.experiments[run["experiment"]]["methods"]
+        if function and function in (entry.get("factory"), entry.get("solver"))
+        for key, value in entry.items()
+        if decoded(value) == options.get(key)
+    }
 
 
 def _from_working_folder(stored: Stored, function: str) -> str:

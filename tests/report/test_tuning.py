@@ -19,6 +19,17 @@ def counted(f, x, s, costs):
         f(np.array([1e-4 * (call - 1), x[1]]))
     f(np.array([1, x[1]]))
 """
+DAMPED = """
+class Damped:
+    def __init__(self, k=1.0, cap=0.4, mode=0):
+        self.k = min(k, cap or k) * (0.9 if mode == "1" else 1)
+
+    def reset(self):
+        pass
+
+    def step(self, x, f):
+        return x + self.k * f
+"""
 PROBLEM = {"name": "python", "factory": "m.py:make"}
 
 
@@ -88,6 +99,26 @@ def test_the_caption_counts_no_problems_that_an_interval_lacks(bench, write, ome
     ]
     bench("run", write("my.yaml", f"problem: {{name: h_equation, n: 5}}\nexperiments: {experiments}"))
     assert words in load_results("results/my").table("tuning").attrs["caption"]
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        {"method": "m.py:Damped", "cap": None, "mode": "1", "sweep": {"k": [0.5, 0.6]}},
+        {"method": "m.py:Damped", "sweep": {"cap": [0.3, None]}},
+        {"method": "auto", "sweep": {"hints": [True, False]}},
+    ],
+)
+def test_a_tuned_entry_repeats_its_best_run(bench, write, entry):
+    write("m.py", DAMPED)
+    problem = {"name": "h_equation", "n": 5}
+    bench("run", write("train.yaml", yaml.safe_dump({"problem": problem, "methods": [entry]})))
+    (best,) = tuned(bench)
+    assert "hints = -" not in best["label"]
+    assert {key: best.get(key, ...) for key in entry.keys() - {"method", "sweep"}}.items() <= entry.items()
+    bench("run", write("test.yaml", yaml.safe_dump({"problem": problem, "methods": [best]})))
+    before = load_results("results/train").summary.sort_values("evaluations", kind="stable")
+    assert load_results("results/test").summary.residual_norm[0] == before.residual_norm.iloc[0]
 
 
 def test_an_unlimited_window_and_a_default_threshold_survive_tuned_yaml(bench, write):

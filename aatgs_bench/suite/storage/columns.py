@@ -104,6 +104,8 @@ def setting(run: Row, key: str) -> Any:
             return run[column]
     if key.startswith("vary."):  # only what differs from the default is stored
         return getattr(Vary(), key.removeprefix("vary."))
+    if key == "hints":  # likewise
+        return True
     parent, _, name = key.rpartition(".")
     if not parent:
         return None
