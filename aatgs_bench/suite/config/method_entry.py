@@ -10,6 +10,7 @@ from typing import Any
 
 from ...baselines import BASELINES
 from ...errors import InputError
+from ...notation import listed
 from ...problems.spec import AUTO, Inputs
 from ...solvers import checks
 from ...solvers.registry import BY_NAME, parse_label
@@ -59,7 +60,7 @@ def whose(option: str) -> str:
     """Return a clause for a message, which says what methods take the option."""
     if option in _SWITCHES:
         return "that is for methods with a step, and not for those with their own loop"
-    return f"that is an option of {' and '.join(name for name in DEFAULTS if option in DEFAULTS[name])}"
+    return f"that is an option of {listed(name for name in DEFAULTS if option in DEFAULTS[name])}"
 
 
 class MethodEntry(ABC):
