@@ -83,9 +83,9 @@ def ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd
     runs = runs.assign(unit=over.units)
     logs = log_ratios(runs, baseline, column)
     pairs = logs.notna().astype(float)
-    weights = (pairs / pairs.groupby("problem_number").transform("sum")).fillna(0)
-    sums = (weights * logs).groupby("unit").sum()
-    sizes = weights.groupby("unit").sum()
+    weights = (pairs / pairs.groupby(level="problem_number").transform("sum")).fillna(0)
+    sums = (weights * logs).groupby(level="unit").sum()
+    sizes = weights.groupby(level="unit").sum()
     mean = sums.sum() / sizes.sum()
 
     units = (sizes > 0).sum().where(lambda count: count >= FEWEST_UNITS)
@@ -97,8 +97,8 @@ def ratios(runs: pd.DataFrame, baseline: str, column: str = "evaluations") -> pd
     else:
         matches = ["problem_number"]
     right = _by_label(runs, runs.right.astype(float))
-    more_right = right.sub(right[baseline], axis="index").groupby(matches).sum(min_count=1)
-    lead = more_right.mask(more_right == 0, -logs.groupby(matches).sum().round(12))
+    more_right = right.sub(right[baseline], axis="index").groupby(level=matches).sum(min_count=1)
+    lead = more_right.mask(more_right == 0, -logs.groupby(level=matches).sum().round(12))
     return pd.DataFrame(
         {
             "ratio": np.exp(mean),
@@ -131,10 +131,9 @@ def tied_for_best(runs: pd.DataFrame, found: pd.DataFrame) -> pd.Series:
 
     Without an interval, only an equal cost is a tie.
     """
-    ranked = found.assign(lacks_interval=found.low.isna()).dropna(subset="ratio")
-    if len(ranked) < 2:
+    if found.ratio.count() < 2:
         return pd.Series(False, found.index)
-    gaps = ratios(runs, ranked.sort_values(["lacks_interval", "ratio"]).index[0])
+    gaps = ratios(runs, found.ratio.idxmin())
     return gaps.low.fillna(gaps.ratio).round(12) <= 1
 
 

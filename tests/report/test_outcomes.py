@@ -82,6 +82,11 @@ def test_bold_is_the_best_and_what_an_interval_cannot_tell_from_it(scripted, wri
     assert bold_rows(written(scripted({"a": [[2]] * len(others["slow"]), **others}))) == bold
 
 
+def test_a_slow_baseline_is_not_bold_because_the_best_has_no_interval(scripted, write):
+    comparison = scripted({"slow": [[90], [80], [70]], "quick": [[2], [2], [None]]})
+    assert bold_rows(written(comparison)) == ["quick"]
+
+
 def test_all_tables_have_one_ratio_and_the_baseline_can_be_chosen(scripted):
     comparison = scripted({"a": [[10], [40]], "b": [[20], [20]], "c": [[40], [40]]})
     by_problem = comparison.table("comparison", baseline="c").set_index("problem")

@@ -69,6 +69,11 @@ def test_each_problem_weighs_the_same_and_a_failure_loses():
     assert (found.wins, found.ties, found.losses) == (2, 1, 2)
 
 
+def test_a_method_may_have_the_name_of_a_column(scripted):
+    comparison = scripted({name: [[10, 20, 30]] for name in ("unit", "seed", "problem_number")})
+    assert comparison.table("outcomes").ties.tolist() == [3, 3, 3]
+
+
 def test_variants_of_two_families_give_no_interval():
     found = ratio_of([[[20], [10]]] * 10, "xxxxxyyyyy")
     assert found.ratio == pytest.approx(2)
