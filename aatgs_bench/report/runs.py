@@ -15,6 +15,7 @@ from ..suite.storage.columns import (
     UNKNOWNS,
     VARIED,
     method_of,
+    null_parameters,
     problem_of,
     setting,
     swept_keys,
@@ -60,6 +61,7 @@ def _derived(run: Row, experiment: Mapping[str, Any]) -> Row:
     of_problem = {key: setting(run, key) for key in swept_keys(experiment) if "." in key}
     of_method = {key: setting(run, key) for key in run[VARIED].split(", ") if key}
     in_order = [key for key in swept_keys(experiment) if key in of_problem | of_method]
+    parameters = [item for item in problem_of(run).items() if item[0].startswith("problem")]
     return {
         "right": run["status"] == Status.CONVERGED,
         "wrong": run["status"] == WRONG,
@@ -67,7 +69,7 @@ def _derived(run: Row, experiment: Mapping[str, Any]) -> Row:
         "heading": None,
         "swept": dict.fromkeys(in_order) | of_problem | of_method,
         "task": repr([run[key] for key in (PROBLEM_ID, *STOPPING)]),
-        "system": repr([item for item in problem_of(run).items() if item[0].startswith("problem")]),
+        "system": repr([*parameters, *null_parameters(run, experiment)]),
         "settings": repr(method_of(run)),
         "plotted": experiment["plot"],
     }

@@ -123,6 +123,14 @@ def swept_keys(experiment: Mapping[str, Any]) -> list[str]:
     return list(dict.fromkeys(key for grid in grids for key in grid))
 
 
+def null_parameters(run: Row, experiment: Mapping[str, Any]) -> list[str]:
+    """Return the parameters that a user's problem was given as None. Their columns show them as absent."""
+    if not run.get("problem.factory"):
+        return []
+    keys = (f"problem.{name}" for name, value in experiment["problem"].items() if value is None)
+    return sorted(key for key in keys if run.get(key) is None)
+
+
 def decoded(value: Any) -> Any:
     """Decode a value from a column of several types. Such a column holds JSON, which has no infinity."""
     if isinstance(value, str):

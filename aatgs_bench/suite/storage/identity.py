@@ -10,12 +10,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...problems.spec import STAND_IN
-from .columns import STOPPING, Row, decoded, problem_of
+from .columns import STOPPING, Row, decoded, null_parameters, problem_of
 
 
 def problem_ids(runs: Sequence[Row], metadata: Mapping[str, Any]) -> list[str]:
     """Return the id of each run's problem, such as "bratu-3fa2c1d09b"."""
-    descriptions = [_description(run, metadata) for run in runs]
+    experiments = {each["name"]: each for each in metadata["config"]["experiments"]}
+    descriptions = [_description(run, experiments[run["experiment"]], metadata) for run in runs]
     # A run that raised does not say which data it had, so the others speak for it.
     on_stand_in = {own for own, run in zip(descriptions, runs, strict=True) if run.get("dataset") == STAND_IN}
     ids = []
@@ -31,8 +32,8 @@ def file_digest(text: object, metadata: Mapping[str, Any]) -> str | None:
     return metadata["files"].get(metadata["named"].get(f"problem {text}"))
 
 
-def _description(run: Row, metadata: Mapping[str, Any]) -> str:
-    parameters = {}
+def _description(run: Row, experiment: Mapping[str, Any], metadata: Mapping[str, Any]) -> str:
+    parameters = dict.fromkeys(null_parameters(run, experiment))
     for key, value in problem_of(run).items():
         if digest := file_digest(value, metadata):
             function = ""

@@ -33,6 +33,24 @@ def test_a_problem_keeps_its_id_under_another_seed_tolerance_or_file_name(bench,
     assert summary().problem_id[0] == ids["data"]
 
 
+def test_a_parameter_that_is_none_is_not_its_default(bench, write):
+    code = """
+        import numpy as np
+        from aatgs_bench import Problem
+
+        def make(a=0.5):
+            return Problem.from_map(lambda x: (a or 1) * np.cos(x), np.zeros(2))
+    """
+    config = """
+        problem: {name: python, factory: "p.py:make"}
+        methods: [aa, fixed-point]
+        experiments: [{name: default}, {name: none, problem: {a: null}}, {name: other, problem: {a: 0.2}}]
+    """
+    write("p.py", code)
+    assert "intervals are over 3 problems" in bench("run", write("my.yaml", config))
+    assert summary().problem_id.nunique() == 3
+
+
 def test_the_base_label_leaves_out_what_is_swept(bench, write):
     config = """
         problem: {name: h_equation, n: 5}
