@@ -118,7 +118,7 @@ class Comparison:
         """Draw each method's ratio to a baseline with its interval, and return the Matplotlib figure.
 
         Args:
-            baseline: A method's label; by default the first.
+            baseline: A method's label; by default the first of those with the most runs.
             x: The cost, "evaluations" or "seconds". The other keywords are those of `plot`.
 
         Example:

@@ -189,7 +189,11 @@ def run(
     help="Rename a method or a panel. An empty NEW hides a panel's title.",
 )
 @click.option("--color", "colours", multiple=True, metavar="LABEL=COLOUR", help="Give a method this colour.")
-@click.option("--baseline", metavar="LABEL", help="The method that ratios refer to; by default the first.")
+@click.option(
+    "--baseline",
+    metavar="LABEL",
+    help="The method that ratios refer to; by default the first of those with the most runs.",
+)
 @click.option("--restarts", is_flag=True, help="Mark the restarts, on the curves of one seed.")
 @click.option("--rows", type=int, metavar="N", help="Of panels.")
 @click.option("--columns", type=int, metavar="N", help="Of panels. With --rows, those that fit are shown.")

@@ -101,18 +101,22 @@ def _print_details(found: list[Match]) -> None:
     """The real differences, and the runs to which rounding gave another status or count."""
     noteworthy = (each for each in found if each.is_real or _outcome(each.old) != _outcome(each.new))
     rows = []
-    for each in sorted(noteworthy, key=lambda each: not each.is_real):
+    for each in sorted(noteworthy, key=lambda each: (not each.is_real, _heading(each))):
         run = each.new or each.old or {}
         title = ", ".join(
             filter(None, [run["experiment"], run.get("problem.case"), run["label"], f"seed {run['seed']}"])
         )
         parting = "" if each.iteration is None else str(each.iteration)
-        rows.append(
-            [title, each.verdict, parting, _outcome(each.old), _outcome(each.new), "; ".join(each.changed)]
-        )
+        rows.append([_heading(each), title, parting, _outcome(each.old), _outcome(each.new)])
     if rows:
-        header = ["run", "verdict", "from iteration", "old", "new", "what differs, or is unknown"]
-        print_table("", header, rows, MAX_SHOWN)
+        print_table("", ["verdict", "run", "from iteration", "old", "new"], rows, MAX_SHOWN, grouped=True)
+
+
+def _heading(match: Match) -> str:
+    """The verdict, with what differs or is unknown."""
+    if not match.changed:
+        return match.verdict
+    return f"{match.verdict}: {'; '.join(match.changed)}"
 
 
 def _outcome(run: Row | None) -> str:
