@@ -141,7 +141,7 @@ SOLVE_THRESHOLDS = {
     "isolation": f"The second solve starts {neighbourhood.MIN_SHARE:.0%} of the way back to x0, or up to "
     f"{neighbourhood.MAX_SHARE:.0%} if the answer is inexact. That move must shrink to "
     f"{short(neighbourhood.SHRINKAGE)} of itself, within twice the evaluations so far or "
-    f"{isolation.MIN_STEPS}",
+    f"{isolation.MIN_STEPS}, or longer while it keeps halving",
     "`objective`": f"{len(objective.SHARES)} lengths of a step are tried before the plain step",
     "`bounds`, and signs": f"An entry keeps {steering.MARGIN:.0%} of its distance from the bound",
     "`Reuse`": f"It keeps at most {recycler.MAX_PAIRS} pairs and {recycler.MAX_BYTES / 1e6:g} MB. Until they "

@@ -12,6 +12,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import Enum, auto
+from itertools import islice
 
 from .._types import Vector
 from .gauge import GaugeTest
@@ -27,7 +28,7 @@ SETTLED = 0.01  # of the second solve's first ‖f‖. Below it, a gauge may exp
 MIN_SLOPE = 1e-6  # f counts as constant along a direction in which it is less steep
 MIN_PULL = 1e-3  # a slope of one entry that is clearly more
 MIN_APPROACH = 10  # a slope is taken from a point that was this many times as far from the answer
-MIN_STEPS = 30  # that the second solve may take. Otherwise it has twice those of the first
+MIN_STEPS = 30  # that the second solve may take, or twice those of the first. It has more if it closes in
 TOWARD_START = 1
 BEYOND = -1
 
@@ -97,6 +98,8 @@ class IsolationCheck:
                 return Finding.OTHER_ANSWER
             if is_away and residual <= near.spurious_slope * distance:
                 return Finding.UNCLEAR
+            if len(path) % self._max_steps == 0 and not _is_closing_in(path, self._max_steps // 2):
+                break
         return Finding.OTHER_ANSWER
 
     def _may_go_on_beyond(self, answer: Point, near: Neighbourhood) -> bool:
@@ -131,7 +134,7 @@ class IsolationCheck:
         """Return a more exact answer, for the check alone."""
         best = self._answer
         run = self._iteration.local_run(best.x)
-        for point, _ in self._iterates(run, best.x + self._beta * best.f, None):
+        for point, _ in islice(self._iterates(run, best.x + self._beta * best.f, None), self._max_steps):
             if point.residual_norm < best.residual_norm:
                 best = replace(point)
             if point.residual_norm <= RTOL * self._history.norms[0]:
@@ -140,7 +143,7 @@ class IsolationCheck:
 
     def _iterates(self, run: Run, x: Vector, target: Vector) -> Iterator[tuple[Point, Vector]]:
         """Solve f = `target` from x. Yield each finite point, with f - `target` for its f, and the next x."""
-        for _ in range(self._max_steps):
+        while True:
             point = self._history.probe(x)
             is_finite = point.residual_norm < math.inf
             if not (is_finite or run.recovers):
@@ -156,6 +159,12 @@ class IsolationCheck:
                 point.residual_norm = run.space.norm(point.f)
                 yield point, x
             point.release(keep_x=False)
+
+
+def _is_closing_in(path: list[tuple[float, float]], steps: int) -> bool:
+    """Tell whether the last so many steps have halved the least distance from the answer."""
+    distances = [distance for distance, _ in path]
+    return min(distances[-steps:]) < min(distances[:-steps]) / 2
 
 
 def _is_lost_in_rounding(path: list[tuple[float, float]], rounding: float) -> bool:

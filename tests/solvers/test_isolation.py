@@ -236,3 +236,11 @@ def test_a_run_that_is_stuck_in_a_flat_region_leaves_it_to_the_plain_loop(seed):
     result = solve_fixed_point(g, [start, 0])
     assert result.success
     assert_allclose(result.x, solve_fixed_point(g, [start, 0], "fixed-point").x, atol=1e-7)
+
+
+@pytest.mark.parametrize(("n", "start"), [(150, 1.0), (400, 0.0)])
+def test_jacobis_iteration_for_a_long_rod_is_no_continuum(n, start):
+    result = solve_fixed_point(lambda x: np.convolve(x, [0.5, 0, 0.5], "same") + 1 / n**2, np.full(n, start))
+    places = np.arange(1, n + 1)
+    assert result.success
+    assert_allclose(result.x, places * (n + 1 - places) / n**2, atol=1e-6)

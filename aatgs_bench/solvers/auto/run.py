@@ -269,7 +269,8 @@ class AutoRun(Run):
         window = self.window
         if not (window.informative(point.x, beta) and window.dx_norm > 0.0) or self._g_repeats(point, beta):
             return self._plain_step(point, beta)
-        any_root = not self._direction_test.is_enabled
+        # A local run mixes as the first one did, so that it takes no longer.
+        any_root = not (self._direction_test.is_enabled or self.setting.is_local)
         mixing = self._relaxation.beta(beta, any_root)
         if window.is_preconditioned:  # the old pairs take care of the steep directions
             mixing = beta
