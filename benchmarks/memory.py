@@ -17,17 +17,16 @@ def measure() -> Iterator[Finding]:
     slopes = np.linspace(0, 0.9, N)
     offsets = 0.1 + np.random.default_rng(0).random(N)
     solve = partial(solve_fixed_point, lambda x: slopes * x + offsets, np.ones(N))
+    added = {}
     for name, method in {"AATGS(3)": AATGS(3), "AA(5)": AA(5), "Auto": Auto()}.items():
         given = _peak_vectors(partial(solve, method, rtol=1e-8))
         default = _peak_vectors(partial(solve, method))
+        added[name] = default - _peak_vectors(partial(solve, method, check_isolated=False))
         yield Finding(f"{name}, n = {N:,}: peak vectors", f"{given:.1f} with `rtol`", default)
 
-    checked = _peak_vectors(solve)
-    unchecked = _peak_vectors(partial(solve, check_isolated=False))
-    detail = f"{checked:.1f} and {unchecked:.1f}"
-    yield Finding(
-        "vectors that the check of isolation adds", detail, round(checked - unchecked, 1), at_most=2
-    )
+    detail = ", ".join(f"{name} {vectors:z.1f}" for name, vectors in added.items())
+    most = round(max(0.0, *added.values()), 1)
+    yield Finding("the most vectors that the check of isolation adds", detail, most, at_most=2)
 
     def energy(x):
         image = (1 - slopes) * x
