@@ -333,7 +333,7 @@ class Accelerator:
         """Return a method with the same parameters, and no past."""
         fresh = object.__new__(type(self))
         vars(fresh).update(vars(self), _ranks=Ranks(self.comm), _image=None)
-        fresh.reset()
+        Accelerator.reset(fresh)  # a subclass's own could clear something that the two share
         return fresh
 
 

@@ -108,3 +108,25 @@ def test_the_example_runs_on_containers_of_another_library():
 def test_a_subclass_with_no_step_is_told_what_to_define():
     with pytest.raises(NotImplementedError, match="next_iterate"):
         solve(np.cos, 0.0, Accelerator())
+
+
+@pytest.mark.parametrize("kind", [AA, AATGS, Auto])
+def test_a_step_never_resets_what_a_subclass_keeps(kind):
+    class Logging(kind):
+        def __init__(self):
+            self.log = []
+            super().__init__()
+
+        def reset(self):
+            super().reset()
+            self.log.clear()
+
+        def step(self, x, f):
+            self.log.append(x)
+            return super().step(x, f)
+
+    method = Logging()
+    x = method.step(1.0, 0.5)
+    method.beta = 0.5
+    method.step(x, 0.2)
+    assert method.log == [1.0, 1.5]
